@@ -1,0 +1,75 @@
+// Zeroing and copying. On shared memory V8 runs Uint8Array's fill, and its set between unequal
+// alignments, one byte at a time: 10 to 40 times slower than the ways chosen here.
+
+import { invalidArgument } from './arguments.js';
+
+export type TypedArray =
+  | Int8Array
+  | Uint8Array
+  | Uint8ClampedArray
+  | Int16Array
+  | Uint16Array
+  | Int32Array
+  | Uint32Array
+  | Float32Array
+  | Float64Array
+  | BigInt64Array
+  | BigUint64Array;
+
+/** A typed array class, such as `Float64Array`. */
+export interface TypedArrayType<T extends ArrayBufferView> {
+  readonly prototype: T;
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: SharedArrayBuffer, byteOffset: number, length: number): unknown;
+}
+
+/** Node's Buffer fills with memcpy, whatever the alignment. Browsers have none. */
+const NodeBuffer = globalThis.Buffer as typeof Buffer | undefined;
+const memcpyFill = NodeBuffer?.prototype.fill as
+  | ((this: Uint8Array, pattern: Uint8Array, start: number, end: number) => void)
+  | undefined;
+
+const ZEROS = new Uint8Array(4096);
+const encoder = new TextEncoder();
+
+/** Zeroes `size` bytes from `start`, which is a multiple of 8. */
+export function zero(u8: Uint8Array, f64: Float64Array, start: number, size: number): void {
+  const first = start >>> 3;
+  const stop = first + (size >>> 3);
+  if (size <= 256) for (let i = first; i < stop; i++) f64[i] = 0;
+  else if (size < 8192 || memcpyFill === undefined) f64.fill(0, first, stop);
+  else memcpyFill.call(u8, ZEROS, start, stop * 8);
+  for (let i = stop * 8; i < start + size; i++) u8[i] = 0;
+}
+
+/** Copies bytes `start` to `end` of `source` to `target` at `at`. The ranges must not overlap. */
+export function copyBytes(
+  target: Uint8Array,
+  at: number,
+  source: Uint8Array,
+  start: number,
+  end: number,
+): void {
+  const size = end - start;
+  if (size <= 64) {
+    for (let i = 0; i < size; i++) target[at + i] = source[start + i];
+    return;
+  }
+  const part = size === source.length ? source : source.subarray(start, end);
+  if (size < 256 || memcpyFill === undefined) target.set(part, at);
+  else memcpyFill.call(target, part, at, at + size);
+}
+
+/** The bytes of a view, or the UTF-8 of a string. */
+export function toBytes(data: string | ArrayBufferView): Uint8Array {
+  if (data instanceof Uint8Array) return data;
+  if (typeof data === 'string') return NodeBuffer?.from(data) ?? encoder.encode(data);
+  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  throw invalidArgument('data', 'a string, a typed array or a DataView', data);
+}
+
+export function elementSize(type: TypedArrayType<ArrayBufferView>): number {
+  const size = typeof type === 'function' ? type.BYTES_PER_ELEMENT : undefined;
+  if (size === undefined) throw invalidArgument('type', 'a typed array class, such as Float64Array', type);
+  return size;
+}

@@ -1,0 +1,2 @@
+// The part of core that needs Node.
+export { closeFileOnCleanup, deleteFileOnCleanup, runFileCleanup } from './cleanups.js';

@@ -1,0 +1,188 @@
+import { CyclepoolError, corruption } from '../errors.js';
+import { addFree, findFree, removeFree, searchOwnClass } from './free-lists.js';
+import {
+  AUX,
+  CHUNK_HEADER,
+  chunkSizeFor,
+  END,
+  FREE,
+  HEADER_SIZE,
+  HEAP_SIZE,
+  KIND_MASK,
+  kindOf,
+  MAGIC,
+  MAGIC_VALUE,
+  PEAK,
+  PREV_SIZE,
+  type Ptr,
+  type Region,
+  regionOf,
+  SALT,
+  SEAL,
+  SIZE,
+  SPARE,
+  SPARE_STACKS,
+  SPARES,
+  sizeOf,
+  USED,
+  VERSION,
+  VERSION_VALUE,
+} from './layout.js';
+import { readStats } from './stats.js';
+
+/** Larger blocks are not kept as spares: beside using one, the cost of allocating it is nothing. */
+const MAX_SPARE_SIZE = 2 ** (SPARE_STACKS - 1);
+/** Spares may hold this much, or a sixteenth of a small heap, since they split its free memory. */
+const MAX_SPARE_BYTES = 2 * 2 ** 20;
+/** What the smallest spare counts for. It bounds their number, which `readStats` relies on. */
+const MIN_SPARE_WEIGHT = 2048;
+
+/** Hands out and takes back the chunks of one heap. Its callers have checked their arguments. */
+export class Allocator implements Region {
+  readonly i32: Int32Array;
+  readonly header: number;
+  readonly first: Ptr;
+  readonly end: Ptr;
+  readonly salt: number = (Math.random() * 2 ** 30) | 1;
+  /** A sentence for out-of-memory errors, from an owner who knows what holds the memory. */
+  explainExhaustion: (() => string) | undefined = undefined;
+  /** How many more bytes may become spares. */
+  private spareRoom: number;
+
+  constructor(buffer: SharedArrayBuffer, offset: number, size: number) {
+    const { i32, header, first, end } = regionOf(buffer, offset, size);
+    this.i32 = i32;
+    this.header = header;
+    this.first = first;
+    this.end = end;
+    this.spareRoom = Math.min(size >>> 4, MAX_SPARE_BYTES);
+
+    i32.fill(0, header + HEAP_SIZE + 1, header + HEADER_SIZE / 4);
+    i32[header + SALT] = this.salt;
+    i32[(first >> 2) + PREV_SIZE] = 0;
+    i32[(end >> 2) + SIZE] = END;
+    addFree(i32, header, first, end - first);
+    i32[header + HEAP_SIZE] = size;
+    i32[header + VERSION] = VERSION_VALUE;
+    i32[header + MAGIC] = MAGIC_VALUE;
+  }
+
+  allocate(payload: number, alignment: number, kind: number): Ptr {
+    const { i32, header } = this;
+    const slack = alignment > 16 ? alignment - 16 : 0;
+    if (payload + slack > this.end - this.first - CHUNK_HEADER) throw this.exhausted(payload, slack);
+    const size = chunkSizeFor(payload);
+    let chunk = findFree(i32, header, size + slack) || this.findHarder(size + slack);
+    if (chunk === 0) throw this.exhausted(payload, slack);
+
+    let available = sizeOf(i32, chunk);
+    removeFree(i32, header, chunk, available);
+    const lead = -chunk & (alignment - 1);
+    if (lead !== 0) {
+      addFree(i32, header, chunk, lead);
+      chunk += lead;
+      available -= lead;
+    }
+    if (available > size) addFree(i32, header, chunk + size, available - size);
+    i32[((chunk + size) >> 2) + PREV_SIZE] = size;
+    i32[(chunk >> 2) + SEAL] = chunk ^ this.salt;
+    this.markUsed(chunk, size, kind);
+    return chunk;
+  }
+
+  release(chunk: Ptr): void {
+    this.i32[this.header + USED] -= this.merge(chunk);
+  }
+
+  /** The quick path for pool blocks. `blockSize` is a multiple of 16. */
+  allocateBlock(blockSize: number, kind: number): Ptr {
+    const { i32 } = this;
+    if (blockSize <= MAX_SPARE_SIZE) {
+      const stack = this.header + SPARES + 31 - Math.clz32(blockSize);
+      const chunk = i32[stack];
+      const size = blockSize + CHUNK_HEADER;
+      if (chunk !== 0 && i32[(chunk >> 2) + SIZE] === (size | SPARE)) {
+        i32[stack] = i32[(chunk >> 2) + AUX];
+        this.spareRoom += Math.max(size, MIN_SPARE_WEIGHT);
+        this.markUsed(chunk, size, kind);
+        return chunk;
+      }
+    }
+    return this.allocate(blockSize, 16, kind);
+  }
+
+  releaseBlock(chunk: Ptr, blockSize: number, kind: number): void {
+    const { i32 } = this;
+    const size = blockSize + CHUNK_HEADER;
+    if (i32[(chunk >> 2) + SIZE] !== (size | kind)) {
+      throw corruption(`the header of the pool block at ${chunk} was overwritten`);
+    }
+    const weight = Math.max(size, MIN_SPARE_WEIGHT);
+    if (blockSize > MAX_SPARE_SIZE || weight > this.spareRoom) {
+      this.release(chunk);
+      return;
+    }
+    const stack = this.header + SPARES + 31 - Math.clz32(blockSize);
+    i32[(chunk >> 2) + SIZE] = size | SPARE;
+    i32[(chunk >> 2) + AUX] = i32[stack];
+    i32[stack] = chunk;
+    i32[this.header + USED] -= size;
+    this.spareRoom -= weight;
+  }
+
+  private markUsed(chunk: Ptr, size: number, kind: number): void {
+    const { i32, header } = this;
+    i32[(chunk >> 2) + SIZE] = size | kind;
+    const used = i32[header + USED] + size;
+    i32[header + USED] = used;
+    if (used > i32[header + PEAK]) i32[header + PEAK] = used;
+  }
+
+  /** Frees a chunk, merges it with its free neighbours, and returns the size it had. */
+  private merge(chunk: Ptr): number {
+    const { i32, header } = this;
+    const size = sizeOf(i32, chunk);
+    const before = i32[(chunk >> 2) + PREV_SIZE];
+    const next = chunk + size;
+    if (i32[(next >> 2) + PREV_SIZE] !== size || (before !== 0 && sizeOf(i32, chunk - before) !== before)) {
+      throw corruption(`a header next to the allocation at ${chunk} was overwritten`);
+    }
+    i32[(chunk >> 2) + SEAL] = 0;
+
+    let start = chunk;
+    let total = size;
+    if (before !== 0 && kindOf(i32, chunk - before) === FREE) {
+      start -= before;
+      total += before;
+      removeFree(i32, header, start, before);
+    }
+    const after = i32[(next >> 2) + SIZE];
+    if ((after & KIND_MASK) === FREE) {
+      total += after - FREE;
+      removeFree(i32, header, next, after - FREE);
+    }
+    addFree(i32, header, start, total);
+    return size;
+  }
+
+  private findHarder(size: number): Ptr {
+    const { i32, header } = this;
+    for (let stack = header + SPARES; stack < header + SPARES + SPARE_STACKS; stack++) {
+      for (let chunk = i32[stack]; chunk !== 0; chunk = i32[stack]) {
+        i32[stack] = i32[(chunk >> 2) + AUX];
+        this.spareRoom += Math.max(this.merge(chunk), MIN_SPARE_WEIGHT);
+      }
+    }
+    return findFree(i32, header, size) || searchOwnClass(i32, header, size);
+  }
+
+  private exhausted(payload: number, slack: number): CyclepoolError {
+    const { size, used, largestFree } = readStats(this);
+    const request = slack === 0 ? `${payload} bytes` : `${payload} bytes aligned to ${slack + 16}`;
+    const wayOut = this.explainExhaustion?.() ?? 'Free memory, or create the heap with a larger size.';
+    return new CyclepoolError(
+      'ERR_OUT_OF_MEMORY',
+      `Cannot allocate ${request}: ${used} of the heap's ${size} bytes are in use, and its largest free piece is ${largestFree}. ${wayOut}`,
+    );
+  }
+}

@@ -1,0 +1,76 @@
+import { checkInteger, checkKeys, checkType, invalidArgument } from '../arguments.js';
+import { CyclepoolError } from '../errors.js';
+import { Allocator } from './allocator.js';
+import { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, MIN_HEAP_SIZE } from './layout.js';
+import type { Ledger } from './ledger.js';
+
+export interface HeapOptions {
+  /** Bytes, from 4 KiB to 2 GiB. By default 256 MiB, or the rest of `buffer`. Pages commit as they are touched. */
+  size?: number;
+  /** Poisons fresh and freed memory, and reports overruns. */
+  debug?: boolean;
+  /** Memory to build the heap in, such as the buffer of a shared `WebAssembly.Memory`. */
+  buffer?: SharedArrayBuffer;
+  /** Where in `buffer` the heap starts: a multiple of 16. */
+  offset?: number;
+}
+
+/** What the pools of one heap share: the allocator, and views of its buffer. */
+export class Memory extends Allocator {
+  readonly buffer: SharedArrayBuffer;
+  readonly u8: Uint8Array;
+  readonly f64: Float64Array;
+  /** In debug mode, the ledgers of all pools that have memory. */
+  readonly ledgers: Set<Ledger> | undefined;
+  /** Counts the pools created, to keep snapshots in order. */
+  serial = 0;
+
+  constructor(options: HeapOptions) {
+    checkKeys('the heap options', options, ['size', 'debug', 'buffer', 'offset']);
+    const { debug = false, offset = 0 } = options;
+    checkType('debug', debug, 'boolean');
+    const buffer = options.buffer === undefined ? createBuffer(options) : options.buffer;
+    checkPlace(buffer, offset);
+    const room = Math.min(buffer.byteLength, MAX_HEAP_SIZE) - offset;
+    const { size = room } = options;
+    checkInteger('size', size, MIN_HEAP_SIZE, room);
+
+    super(buffer, offset, size);
+    this.buffer = buffer;
+    this.u8 = new Uint8Array(buffer);
+    this.f64 = new Float64Array(buffer, 0, Math.floor(buffer.byteLength / 8));
+    this.ledgers = debug ? new Set() : undefined;
+  }
+}
+
+function createBuffer({ size = DEFAULT_HEAP_SIZE, offset }: HeapOptions): SharedArrayBuffer {
+  if (offset) throw invalidArgument('offset', 'given together with buffer', offset);
+  checkInteger('size', size, MIN_HEAP_SIZE, MAX_HEAP_SIZE);
+  if (typeof SharedArrayBuffer === 'undefined') {
+    throw new CyclepoolError(
+      'ERR_UNSUPPORTED',
+      'A heap needs SharedArrayBuffer, but this page is not cross-origin isolated. Serve it with the headers "Cross-Origin-Opener-Policy: same-origin" and "Cross-Origin-Embedder-Policy: require-corp".',
+    );
+  }
+  try {
+    return new SharedArrayBuffer(size);
+  } catch (cause) {
+    const message = `The system refused a heap of ${size} bytes. Ask for a smaller one.`;
+    throw new CyclepoolError('ERR_OUT_OF_MEMORY', message, { cause });
+  }
+}
+
+/** Checks that a heap could lie in `buffer` at `offset`. */
+export function checkPlace(buffer: SharedArrayBuffer, offset: number): void {
+  if (Object.prototype.toString.call(buffer) !== '[object SharedArrayBuffer]') {
+    throw invalidArgument('buffer', 'a SharedArrayBuffer', buffer);
+  }
+  // V8 reads through a view of a growable buffer 35 to 55 times slower.
+  const { growable } = buffer as { growable?: boolean };
+  if (growable) throw invalidArgument('buffer.growable', 'false', growable);
+  if (buffer.byteLength < MIN_HEAP_SIZE) {
+    throw invalidArgument('buffer.byteLength', `at least ${MIN_HEAP_SIZE}`, buffer.byteLength);
+  }
+  checkInteger('offset', offset, 0, Math.min(buffer.byteLength, MAX_HEAP_SIZE) - MIN_HEAP_SIZE);
+  if (offset % 16 !== 0) throw invalidArgument('offset', 'a multiple of 16', offset);
+}

@@ -1,0 +1,9 @@
+// What packages/workers needs from core and users do not get.
+export { checkInteger, checkKeys, checkType, invalidArgument, isThenable } from './arguments.js';
+export { copyBytes } from './bytes.js';
+export { messageOf, show } from './errors.js';
+export { deleteRecordedFiles } from './files/records.js';
+export { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, type Region, regionOf } from './heap/layout.js';
+export { readStats } from './heap/stats.js';
+export { holdsHeap } from './inspect/inspect-heap.js';
+export { callCleanups, endPool, explainExhaustion, KeptMemory } from './pool/ownership.js';

@@ -1,0 +1,31 @@
+import { checkInteger, checkKeys, checkSize, checkType, invalidArgument } from '../arguments.js';
+import { DEFAULT_BLOCK_SIZE, MIN_BLOCK_SIZE } from './layout.js';
+import type { PoolEvent } from './log.js';
+
+export interface PoolOptions {
+  /** Bytes in each block: at least 112, rounded up to 16. By default 16384. */
+  blockSize?: number;
+  /** Caps the bytes in the blocks and large allocations of this pool and its children. */
+  limit?: number;
+  /** Shown in errors, events and snapshots. */
+  name?: string;
+  /** Called for everything that this pool does. Children do not inherit it. */
+  log?: (event: PoolEvent) => void;
+}
+
+const KEYS = ['blockSize', 'limit', 'name', 'log'];
+
+/** Checks all the options, and returns the block size that they ask for. */
+export function checkPoolOptions(options: PoolOptions): number {
+  checkKeys('the pool options', options, KEYS);
+  const { blockSize = DEFAULT_BLOCK_SIZE, limit, name, log } = options;
+  checkInteger('blockSize', blockSize, MIN_BLOCK_SIZE, Number.MAX_SAFE_INTEGER);
+  const rounded = blockSize + (-blockSize & 15);
+  if (limit !== undefined && limit !== Number.POSITIVE_INFINITY) {
+    checkSize('limit', limit);
+    if (limit < rounded) throw invalidArgument('limit', `at least the blockSize of ${rounded}`, limit);
+  }
+  if (name !== undefined) checkType('name', name, 'string');
+  if (log !== undefined) checkType('log', log, 'function');
+  return rounded;
+}

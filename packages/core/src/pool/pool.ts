@@ -1,0 +1,197 @@
+import { checkAlignment, checkSize, invalidArgument } from '../arguments.js';
+import { copyBytes, elementSize, type TypedArrayType, toBytes, zero } from '../bytes.js';
+import type { Heap } from '../heap.js';
+import type { Ptr } from '../heap/layout.js';
+import { allocSlow } from './allocate.js';
+import { type Arena, checkLive, createArena, DESTROYED } from './arena.js';
+import { addCleanup, type Cleanup } from './cleanup.js';
+import { allocLarge, freeLarge } from './large.js';
+import { LAST } from './layout.js';
+import type { PoolOptions } from './options.js';
+import { closeArena, releaseArena } from './release.js';
+import { resizeSmall } from './small.js';
+import { type PoolSnapshot, snapshotTree } from './snapshot.js';
+import { Teardown } from './teardown.js';
+
+// Registered, so that a pool also works with a second copy of this package, such as tsx loads for CommonJS.
+const ARENA = Symbol.for('cyclepool.arena');
+
+/** Allocates by moving a pointer, and frees everything at once. Get one from `heap.createPool`. */
+export class Pool {
+  readonly heap: Heap;
+  /** The largest size that is served from the pool's blocks. Anything above is a large allocation. */
+  readonly max: number;
+  readonly #arena: Arena;
+
+  private constructor(heap: Heap, arena: Arena) {
+    this.heap = heap;
+    this.max = arena.max;
+    this.#arena = arena;
+  }
+
+  /** @internal */
+  static open(heap: Heap, arena: Arena): Pool {
+    const pool = new Pool(heap, arena);
+    if (arena.log !== undefined) announce(pool, arena);
+    return pool;
+  }
+
+  /** `size` bytes at a multiple of 8. They hold whatever was there before. */
+  alloc(size: number): Ptr {
+    const arena = this.#arena;
+    if (typeof size === 'number' && (size | 0) === size && size > arena.floor && size <= arena.max) {
+      const ptr = (arena.last + 7) & ~7;
+      if (size <= arena.end - ptr) {
+        arena.last = arena.i32[(arena.block >> 2) + LAST] = (ptr + size) | 0;
+        return ptr;
+      }
+    }
+    return allocSlow(arena, size, 7);
+  }
+
+  /** As `alloc`, but packed right behind the previous allocation. For text and other bytes. */
+  allocUnaligned(size: number): Ptr {
+    const arena = this.#arena;
+    if (typeof size === 'number' && (size | 0) === size && size > arena.floor && size <= arena.max) {
+      const ptr = arena.last;
+      if (size <= arena.end - ptr) {
+        arena.last = arena.i32[(arena.block >> 2) + LAST] = (ptr + size) | 0;
+        return ptr;
+      }
+    }
+    return allocSlow(arena, size, 0);
+  }
+
+  /** As `alloc`, but filled with zeros. */
+  allocZeroed(size: number): Ptr {
+    const ptr = this.alloc(size);
+    const { u8, f64 } = this.#arena.memory;
+    zero(u8, f64, ptr, size);
+    return ptr;
+  }
+
+  /** `size` bytes at a multiple of `alignment`, a power of two. Always a large allocation. */
+  allocAligned(size: number, alignment: number): Ptr {
+    const arena = this.#arena;
+    checkLive(arena);
+    checkSize('size', size);
+    checkAlignment(alignment);
+    try {
+      return allocLarge(arena, size, alignment, 'data');
+    } finally {
+      arena.log?.flush();
+    }
+  }
+
+  /** Frees a live large allocation of this pool. For any other pointer it returns false. */
+  free(ptr: Ptr): boolean {
+    const arena = this.#arena;
+    checkLive(arena);
+    if (typeof ptr !== 'number') throw invalidArgument('ptr', 'a number', ptr);
+    try {
+      return freeLarge(arena, ptr);
+    } finally {
+      arena.log?.flush();
+    }
+  }
+
+  /** Grows or shrinks a small allocation in place. Returns false unless it is last in its block, and fits. */
+  resize(ptr: Ptr, oldSize: number, newSize: number): boolean {
+    checkLive(this.#arena);
+    checkSize('ptr', ptr);
+    checkSize('oldSize', oldSize);
+    checkSize('newSize', newSize);
+    return resizeSmall(this.#arena, ptr, oldSize, newSize);
+  }
+
+  /** A zeroed typed array in pool memory. */
+  array<T extends ArrayBufferView>(type: TypedArrayType<T>, length: number): T {
+    checkSize('length', length);
+    return new type(this.heap.buffer, this.allocZeroed(length * elementSize(type)), length) as T;
+  }
+
+  /** Copies bytes into the pool. A string becomes UTF-8. A view's copy starts at a multiple of 8. */
+  copy(data: string | ArrayBufferView): Uint8Array {
+    const bytes = toBytes(data);
+    const { length } = bytes;
+    const ptr = typeof data === 'string' ? this.allocUnaligned(length) : this.alloc(length);
+    copyBytes(this.heap.u8, ptr, bytes, 0, length);
+    return new Uint8Array(this.heap.buffer, ptr, length);
+  }
+
+  /**
+   * Has `handler` run once, when the pool is reset or destroyed, before older cleanups and while all
+   * memory is readable. With a `size`, it is called with that much pool memory.
+   */
+  addCleanup(handler: (data: Ptr) => unknown, size = 0): Cleanup {
+    return addCleanup(this.#arena, handler, size);
+  }
+
+  /** A pool that ends with this one at the latest, and counts towards its `limit`. */
+  child(options?: PoolOptions): Pool {
+    checkLive(this.#arena);
+    return Pool.open(this.heap, createArena(this.#arena.memory, options, this.#arena));
+  }
+
+  /** Destroys the children, runs the cleanups and frees all allocations, but keeps the blocks for reuse. */
+  reset(): void {
+    Teardown.runSync(this.#arena, 'reset');
+  }
+
+  /** As `reset`, awaiting each handler in turn. */
+  async resetAsync(): Promise<void> {
+    await Teardown.run(this.#arena, 'reset');
+  }
+
+  /** Destroys the children, runs the cleanups and frees all memory. A second call does nothing. */
+  destroy(): void {
+    const arena = this.#arena;
+    if (arena.scope !== undefined || arena.log !== undefined || arena.ledger !== undefined) {
+      Teardown.runSync(arena, 'destroy');
+    } else if (arena.epoch !== DESTROYED) {
+      closeArena(arena);
+      releaseArena(arena);
+    }
+  }
+
+  /** As `destroy`, awaiting each handler in turn. */
+  async destroyAsync(): Promise<void> {
+    await Teardown.run(this.#arena, 'destroy');
+  }
+
+  [Symbol.dispose](): void {
+    this.destroy();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.destroyAsync();
+  }
+
+  /** The blocks, large allocations, cleanups and children, as plain data. */
+  inspect(): PoolSnapshot {
+    checkLive(this.#arena);
+    return snapshotTree(this.#arena);
+  }
+
+  /** @internal */
+  get [ARENA](): Arena {
+    return this.#arena;
+  }
+}
+
+/** If a pool's log throws at its first event, no pool is left behind. */
+function announce(pool: Pool, arena: Arena): void {
+  try {
+    arena.log?.flush();
+  } catch (error) {
+    arena.log = undefined;
+    pool.destroy();
+    throw error;
+  }
+}
+
+export function arenaOf(pool: Pool): Arena {
+  const arena = pool?.[ARENA];
+  if (arena === undefined) throw invalidArgument('pool', 'a Pool', pool);
+  return arena;
+}
