@@ -1,0 +1,66 @@
+import type { Pool, PoolOptions } from '@cyclepool/core';
+import type { Module, Untyped } from '../protocol/module.js';
+import type { CallOptions } from './call.js';
+import type { Lease } from './lease.js';
+import type { ReloadOptions } from './options.js';
+import type { WorkerStats } from './worker.js';
+
+/** The modules of a master that was given no types: any task name, input and result. */
+export type UntypedModule = Module<Record<string, (input?: Untyped) => Untyped>>;
+export type AnyModule = { name: string; tasks?: object };
+
+type TasksOf<M> = M extends { tasks?: infer T } ? NonNullable<T> : never;
+type NamesIn<T> = T extends unknown ? keyof T & string : never;
+type Lookup<T, Name> = T extends unknown ? (Name extends keyof T ? T[Name] : never) : never;
+type TaskName<M> = NamesIn<TasksOf<M>>;
+type TaskOf<M, Name> = Lookup<TasksOf<M>, Name>;
+type InputOf<M, Name> =
+  TaskOf<M, Name> extends (...args: infer Args) => unknown ? (Args extends [] ? undefined : Args[0]) : never;
+type ResultOf<M, Name> = TaskOf<M, Name> extends (...args: never) => infer Result ? Awaited<Result> : never;
+/** The input may be left out where the task accepts undefined. */
+type Arguments<Input, Rest extends unknown[]> = undefined extends Input
+  ? [input?: Input, ...Rest]
+  : [input: Input, ...Rest];
+
+/** Starts, feeds and ends the workers. `M` is the type of its module, or a union for several. */
+export interface Master<M extends AnyModule = UntypedModule> extends AsyncDisposable {
+  /** Runs a task on a free worker. Views of pool memory in the result are copied out, so it is always safe. */
+  run<Name extends TaskName<M>>(
+    task: Name,
+    ...args: Arguments<InputOf<M, Name>, [options?: CallOptions]>
+  ): Promise<ResultOf<M, Name>>;
+
+  /** As `run`, but with no copy: the task's memory stays allocated until the lease is released. */
+  borrow<Name extends TaskName<M>>(
+    task: Name,
+    ...args: Arguments<InputOf<M, Name>, [options?: CallOptions]>
+  ): Promise<Lease<ResultOf<M, Name>>>;
+
+  /** Runs a task for each input, and yields the results in order. It reads ahead only a little, and batches small tasks. */
+  map<Name extends TaskName<M>>(
+    task: Name,
+    inputs: Iterable<InputOf<M, Name>> | AsyncIterable<InputOf<M, Name>>,
+    options?: { signal?: AbortSignal },
+  ): AsyncIterableIterator<ResultOf<M, Name>>;
+
+  /** Runs a task once on each worker, ahead of the queue. The results are by slot. */
+  broadcast<Name extends TaskName<M>>(
+    task: Name,
+    ...args: Arguments<InputOf<M, Name>, []>
+  ): Promise<ResultOf<M, Name>[]>;
+
+  /** A pool in the master's heap, for inputs that workers read without a copy. It ends with the master at the latest. */
+  createPool(options?: PoolOptions): Pool;
+
+  /** One entry for each worker, by generation and slot. */
+  stats(): WorkerStats[];
+
+  /** Starts a new generation, and resolves when the old one has drained and gone. On failure the old one serves on. */
+  reload(options?: ReloadOptions): Promise<void>;
+
+  /** Refuses new calls, finishes accepted ones, and runs all exit hooks and cleanups. */
+  quit(): Promise<void>;
+
+  /** As `quit`, but queued calls reject and running ones are aborted. */
+  stop(): Promise<void>;
+}

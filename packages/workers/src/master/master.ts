@@ -1,0 +1,117 @@
+import type { Pool, PoolOptions } from '@cyclepool/core';
+import { checkKeys, checkType } from '@cyclepool/core/internal';
+import type { AnyModule, Master, UntypedModule } from './api.js';
+import { Call, type CallOptions, checkSignal } from './call.js';
+import type { Lease } from './lease.js';
+import { checkIterable, mapInBatches } from './map.js';
+import { type MasterOptions, type ReloadOptions, readMasterOptions, readReloadOptions } from './options.js';
+import { Supervisor } from './supervisor.js';
+import { loadThreadKit } from './thread.js';
+import type { WorkerStats } from './worker.js';
+
+/** Checks what users pass, and turns it into calls. api.ts documents the methods. */
+class RunningMaster implements Record<keyof Master, unknown> {
+  readonly #supervisor: Supervisor;
+
+  constructor(supervisor: Supervisor) {
+    this.#supervisor = supervisor;
+  }
+
+  run(task: string, input?: unknown, options?: CallOptions): Promise<unknown> {
+    return this.#call('run', task, input, options);
+  }
+
+  borrow(task: string, input?: unknown, options?: CallOptions): Promise<Lease<unknown>> {
+    return this.#call('borrow', task, input, options);
+  }
+
+  map(
+    task: string,
+    inputs: Iterable<unknown> | AsyncIterable<unknown>,
+    options: { signal?: AbortSignal } = {},
+  ): AsyncIterableIterator<unknown> {
+    checkType('The task name', task, 'string');
+    checkIterable(inputs);
+    checkKeys('the map options', options, ['signal']);
+    checkSignal(options.signal);
+    const supervisor = this.#supervisor;
+    const host = { submit: (call: Call) => supervisor.crew.submit(call), workers: () => supervisor.workers };
+    return mapInBatches(host, task, inputs, options.signal);
+  }
+
+  async broadcast(task: string, input?: unknown): Promise<unknown[]> {
+    const { crew } = this.#supervisor;
+    crew.checkStaffed();
+    const results = new Array<unknown>(crew.slots.length);
+    const calls = crew.slots
+      .filter((slot) => slot.failure === undefined)
+      .map(async (slot) => {
+        results[slot.index] = await new Promise((resolve, reject) => {
+          crew.submitTo(slot, new Call(task, input, 'broadcast', resolve, reject));
+        });
+      });
+    // Not Promise.all alone: after the first failure, other workers may still be reading the input.
+    await Promise.allSettled(calls);
+    await Promise.all(calls);
+    return results;
+  }
+
+  createPool(options?: PoolOptions): Pool {
+    return this.#supervisor.createPool(options);
+  }
+
+  stats(): WorkerStats[] {
+    return this.#supervisor.stats();
+  }
+
+  async reload(options: ReloadOptions = {}): Promise<void> {
+    await this.#supervisor.reload(readReloadOptions(options));
+  }
+
+  quit(): Promise<void> {
+    return this.#supervisor.quit();
+  }
+
+  stop(): Promise<void> {
+    return this.#supervisor.stop();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.quit();
+  }
+
+  #call<T>(
+    mode: 'run' | 'borrow',
+    task: string,
+    input: unknown,
+    options: CallOptions | undefined,
+  ): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const call = new Call(task, input, mode, resolve, reject);
+      try {
+        if (options !== undefined) call.watch(options);
+        this.#supervisor.crew.submit(call);
+      } catch (error) {
+        call.fail(error);
+      }
+    });
+  }
+}
+
+/**
+ * Runs each module's `initModule`, starts the workers, and resolves when all are ready. If anything
+ * fails, it unwinds all that began and rejects. The master keeps the process alive until `quit` or `stop`.
+ */
+export async function startMaster<M extends AnyModule = UntypedModule>(
+  options: MasterOptions,
+): Promise<Master<M>> {
+  const { settings, plan } = readMasterOptions(options);
+  const supervisor = new Supervisor(await loadThreadKit(), settings, plan);
+  try {
+    await supervisor.reload({});
+  } catch (error) {
+    await supervisor.stop();
+    throw error;
+  }
+  return new RunningMaster(supervisor) as unknown as Master<M>;
+}

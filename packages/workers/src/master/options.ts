@@ -1,0 +1,163 @@
+import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import { type ResourceLimits, SHARE_ENV } from 'node:worker_threads';
+import {
+  checkInteger,
+  checkKeys,
+  checkType,
+  DEFAULT_HEAP_SIZE,
+  invalidArgument,
+  MAX_HEAP_SIZE,
+} from '@cyclepool/core/internal';
+import { notCloneable } from '../protocol/packer.js';
+import type { MasterEvent } from './events.js';
+
+/** What a reload may change. What it leaves out stays as it is. */
+export interface ReloadOptions {
+  /** File URLs or paths, in hook order. A relative path starts from the working directory. */
+  modules?: readonly (string | URL)[];
+  /** By default, the machine's available parallelism. */
+  workers?: number;
+  /** Cloned to `cycle.config`. */
+  config?: unknown;
+}
+
+/** Times are in milliseconds, and `Infinity` means no limit. */
+export interface MasterOptions extends ReloadOptions {
+  modules: readonly (string | URL)[];
+  /** Bytes in each thread's heap. By default 256 MiB. */
+  heapSize?: number;
+  /** Puts each thread's heap in debug mode. */
+  debug?: boolean;
+  /** How many calls may wait for a worker. Beyond it, calls reject. */
+  maxQueue?: number;
+  /** For a worker's init. By default 30 s. */
+  startTimeout?: number;
+  /** How long quit and reload drain before they turn into a stop. By default, for ever. */
+  shutdownTimeout?: number;
+  /** How long an aborted task, or a worker's exit, may take before the thread is terminated. By default 10 s. */
+  killTimeout?: number;
+  /** Retires a worker gracefully after this many tasks. */
+  maxTasksPerWorker?: number;
+  /** Retires a worker gracefully when, after a call, its JavaScript heap and its arena hold more bytes. */
+  maxWorkerMemory?: number;
+  /** Reloads on SIGHUP, quits on SIGQUIT, and stops on SIGTERM and SIGINT. */
+  signals?: boolean;
+  resourceLimits?: ResourceLimits;
+  execArgv?: readonly string[];
+  env?: NodeJS.Dict<string> | typeof SHARE_ENV;
+  /** Without it, failures that reject no call become process warnings. */
+  onEvent?: (event: MasterEvent) => void;
+}
+
+/** What differs between generations. */
+export interface Plan {
+  modules: readonly string[];
+  workers: number;
+  config: unknown;
+}
+
+type PassedOn = 'resourceLimits' | 'execArgv' | 'env' | 'onEvent';
+/** What holds for a master's whole life. */
+export type Settings = Required<Omit<MasterOptions, keyof Plan | PassedOn>> & Pick<MasterOptions, PassedOn>;
+
+const NONE = Number.POSITIVE_INFINITY;
+const MAX_WORKERS = 4096;
+/** Room for a cycle pool and a task pool, or for the cycle pools of two generations. */
+const MIN_THREAD_HEAP = 64 * 1024;
+/** A longer timer would fire at once. */
+const MAX_TIMEOUT = 2 ** 31 - 1;
+const PLAN_KEYS = ['modules', 'workers', 'config'];
+const DEFAULTS: Settings = {
+  heapSize: DEFAULT_HEAP_SIZE,
+  debug: false,
+  maxQueue: NONE,
+  startTimeout: 30_000,
+  shutdownTimeout: NONE,
+  killTimeout: 10_000,
+  maxTasksPerWorker: NONE,
+  maxWorkerMemory: NONE,
+  signals: false,
+  resourceLimits: undefined,
+  execArgv: undefined,
+  env: undefined,
+  onEvent: undefined,
+};
+
+export function readMasterOptions(options: MasterOptions): { settings: Settings; plan: Plan } {
+  checkKeys('the master options', options, [...PLAN_KEYS, ...Object.keys(DEFAULTS)]);
+  const { modules, workers = availableParallelism(), config, ...rest } = options;
+  const given = Object.entries(rest).filter(([, value]) => value !== undefined);
+  const settings: Settings = { ...DEFAULTS, ...Object.fromEntries(given) };
+
+  checkInteger('heapSize', settings.heapSize, MIN_THREAD_HEAP, MAX_HEAP_SIZE);
+  for (const key of ['debug', 'signals'] as const) checkType(key, settings[key], 'boolean');
+  for (const key of ['startTimeout', 'shutdownTimeout', 'killTimeout'] as const)
+    checkTimeout(key, settings[key]);
+  for (const key of ['maxQueue', 'maxTasksPerWorker', 'maxWorkerMemory'] as const) {
+    if (settings[key] !== NONE)
+      checkInteger(key, settings[key], key === 'maxQueue' ? 0 : 1, Number.MAX_SAFE_INTEGER);
+  }
+  const { resourceLimits, execArgv, env, onEvent } = settings;
+  if (onEvent !== undefined) checkType('onEvent', onEvent, 'function');
+  if (resourceLimits !== undefined && !isObject(resourceLimits)) {
+    throw invalidArgument('resourceLimits', 'an object', resourceLimits);
+  }
+  if (env !== undefined && env !== SHARE_ENV && !isObject(env))
+    throw invalidArgument('env', 'an object or SHARE_ENV', env);
+  if (
+    execArgv !== undefined &&
+    !(Array.isArray(execArgv) && execArgv.every((arg) => typeof arg === 'string'))
+  ) {
+    throw invalidArgument('execArgv', 'an array of strings', execArgv);
+  }
+  return {
+    settings,
+    plan: { config: undefined, ...readReloadOptions({ workers, config }), workers, modules: toUrls(modules) },
+  };
+}
+
+/** Only the parts that are given. */
+export function readReloadOptions(options: ReloadOptions): Partial<Plan> {
+  checkKeys('the reload options', options, PLAN_KEYS);
+  const { modules, workers, config } = options;
+  if (workers !== undefined) checkInteger('workers', workers, 1, MAX_WORKERS);
+  return {
+    ...(modules !== undefined && { modules: toUrls(modules) }),
+    ...(workers !== undefined && { workers }),
+    ...(config !== undefined && { config: cloneConfig(config) }),
+  };
+}
+
+export function checkTimeout(what: string, value: number): void {
+  if (typeof value === 'number' && value >= 0 && (value <= MAX_TIMEOUT || value === NONE)) return;
+  throw invalidArgument(what, `from 0 to ${MAX_TIMEOUT} milliseconds, or Infinity`, value);
+}
+
+/** A timer for a checked timeout, or none for `Infinity`. */
+export function startTimer(timeout: number, callback: () => void): NodeJS.Timeout | undefined {
+  return timeout === NONE ? undefined : setTimeout(callback, timeout);
+}
+
+function isObject(value: unknown): boolean {
+  return typeof value === 'object' && value !== null;
+}
+
+function toUrls(modules: readonly (string | URL)[]): string[] {
+  if (!Array.isArray(modules)) throw invalidArgument('modules', 'an array of URLs or paths', modules);
+  if (modules.length === 0) throw invalidArgument('modules.length', 'at least 1', 0);
+  return modules.map((module: unknown) => {
+    if (module instanceof URL) return module.href;
+    if (typeof module !== 'string' || module === '')
+      throw invalidArgument('Each of modules', 'a URL or a path', module);
+    return /^(file|data):/.test(module) && URL.canParse(module) ? module : pathToFileURL(module).href;
+  });
+}
+
+function cloneConfig(config: unknown): unknown {
+  try {
+    return structuredClone(config);
+  } catch (cause) {
+    throw notCloneable('config', cause);
+  }
+}

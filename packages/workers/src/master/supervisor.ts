@@ -1,0 +1,132 @@
+import { CyclepoolError, Heap, type Pool, type PoolOptions } from '@cyclepool/core';
+import { endPool, KeptMemory } from '@cyclepool/core/internal';
+import { BufferStore } from './buffers.js';
+import type { Crew } from './crew.js';
+import { Generation, type Site } from './generation.js';
+import type { Plan, Settings } from './options.js';
+import { handleSignals } from './signals.js';
+import type { ThreadKit } from './thread.js';
+import type { WorkerStats } from './worker.js';
+
+/** Takes a master from one generation to the next, and to its end: the counterpart of ngx_master_process_cycle. */
+export class Supervisor {
+  readonly #site: Site;
+  /** The parent of the user's pools. */
+  readonly #pools: Pool;
+  readonly #removeSignals: (() => void) | undefined;
+  /** Those that are starting, serving or draining: at most two. */
+  readonly #generations = new Set<Generation>();
+  /** The one that takes new calls. */
+  #current: { generation: Generation; crew: Crew } | undefined;
+  #plan: Plan;
+  #lastNumber = 0;
+  /** The end of the line of reloads. Never rejects. */
+  #reloads: Promise<unknown> = Promise.resolve();
+  /** Set from the first quit or stop on. */
+  #closing: Promise<void> | undefined;
+
+  constructor(kit: ThreadKit, settings: Settings, plan: Plan) {
+    const heap = new Heap({ size: settings.heapSize, debug: settings.debug });
+    this.#site = { kit, settings, heap, buffers: new BufferStore(settings.heapSize), workers: new Set() };
+    this.#pools = heap.createPool({ name: 'master', blockSize: 112 });
+    this.#plan = plan;
+    if (!settings.signals) return;
+    this.#removeSignals = handleSignals({
+      reload: () => {
+        this.reload({}).catch((error) => {
+          if (this.#closing === undefined)
+            this.#current?.generation.reporter.failure('the reload on SIGHUP', error);
+        });
+      },
+      quit: () => void this.quit(),
+      stop: () => void this.stop(),
+    });
+  }
+
+  /** The crew that takes new calls. Throws after a quit or stop. */
+  get crew(): Crew {
+    if (this.#closing !== undefined || this.#current === undefined) throw closedError();
+    return this.#current.crew;
+  }
+
+  get workers(): number {
+    return this.#plan.workers;
+  }
+
+  createPool(options: PoolOptions | undefined): Pool {
+    if (this.#closing !== undefined) throw closedError();
+    return this.#pools.child(options);
+  }
+
+  stats(): WorkerStats[] {
+    const stats = [...this.#site.workers].map((worker) => worker.stats());
+    return stats.sort((a, b) => a.generation - b.generation || a.slot - b.slot);
+  }
+
+  /** The start is the first reload. */
+  reload(changes: Partial<Plan>): Promise<void> {
+    const reload = this.#reloads.then(() => this.#succeed({ ...this.#plan, ...changes }));
+    this.#reloads = reload.catch(() => {});
+    return reload;
+  }
+
+  quit(): Promise<void> {
+    if (this.#closing !== undefined) return this.#closing;
+    this.#closing = this.#reloads.then(() => this.#exit());
+    this.#current?.crew.drain('quit');
+    const newest = [...this.#generations].at(-1);
+    if (newest !== this.#current?.generation) newest?.stop(closedError());
+    return this.#closing;
+  }
+
+  stop(): Promise<void> {
+    const error = new CyclepoolError(
+      'ERR_CLOSED',
+      'The master was stopped before this could end. quit() waits for calls.',
+    );
+    for (const generation of this.#generations) generation.stop(error);
+    return this.quit();
+  }
+
+  async #succeed(plan: Plan): Promise<void> {
+    if (this.#closing !== undefined) throw closedError();
+    const generation = new Generation(this.#site, plan, ++this.#lastNumber);
+    const old = this.#current;
+    this.#generations.add(generation);
+    try {
+      // The switch is made in the same turn as the last check for a quit.
+      await generation.start((crew) => {
+        this.#current = { generation, crew };
+        this.#plan = plan;
+        old?.crew.drain('reload');
+      });
+    } catch (error) {
+      this.#generations.delete(generation);
+      throw error;
+    }
+    if (old === undefined) return;
+    await old.generation.finish();
+    this.#generations.delete(old.generation);
+  }
+
+  async #exit(): Promise<void> {
+    const generation = this.#current?.generation;
+    await this.#current?.crew.gone;
+    await generation?.exitMaster();
+    try {
+      // A lease may be a view of an input.
+      await endPool(this.#pools, this.#site.workers.size > 0 ? new KeptMemory() : undefined);
+    } catch (error) {
+      generation?.reporter.failure("the cleanups of the master's pools", error);
+    }
+    await generation?.finish();
+    this.#generations.clear();
+    this.#site.buffers.close();
+    this.#removeSignals?.();
+    generation?.reporter.emit({ type: 'master-exit' });
+  }
+}
+
+function closedError(): CyclepoolError {
+  return new CyclepoolError('ERR_CLOSED', 'The master has quit or stopped. Start a new one.');
+}

@@ -1,0 +1,53 @@
+// Loading modules, which the master does for its hooks and each worker for its own.
+
+import { CyclepoolError } from '@cyclepool/core';
+import { messageOf } from '@cyclepool/core/internal';
+import { checkModule, type Module, type Tasks } from './module.js';
+
+/** Node remembers that an import failed, so a mended file needs a new URL. */
+const failures = new Map<string, number>();
+
+export async function loadModule(url: string): Promise<Module> {
+  const failed = failures.get(url) ?? 0;
+  const target = new URL(url);
+  if (failed > 0 && target.protocol === 'file:') target.searchParams.set('attempt', String(failed + 1));
+  failures.set(url, failed + 1);
+
+  let exported: { default?: unknown; name?: unknown } | undefined;
+  try {
+    exported = (await import(target.href)).default;
+  } catch (cause) {
+    const hint =
+      (cause as NodeJS.ErrnoException)?.code === 'ERR_UNKNOWN_FILE_EXTENSION'
+        ? ' For TypeScript on Node 20, install tsx and run "node --import tsx".'
+        : '';
+    throw new CyclepoolError(
+      'ERR_INVALID_ARGUMENT',
+      `Cannot load module ${url}: ${messageOf(cause)}${hint}`,
+      { cause },
+    );
+  }
+  // A default export that was compiled to CommonJS arrives one level down.
+  const module = exported?.name === undefined ? (exported?.default ?? exported) : exported;
+  checkModule(module, `The default export of ${url}`);
+  failures.set(url, failed);
+  return module;
+}
+
+/** All tasks by name. */
+export function collectTasks(modules: readonly Module[]): Map<string, Tasks[string]> {
+  const tasks = new Map<string, Tasks[string]>();
+  for (const module of modules) {
+    for (const [name, task] of Object.entries(module.tasks ?? {})) {
+      if (tasks.has(name)) {
+        const first = modules.find((other) => Object.hasOwn(other.tasks ?? {}, name));
+        throw new CyclepoolError(
+          'ERR_INVALID_ARGUMENT',
+          `Modules "${first?.name}" and "${module.name}" both have a task "${name}". Rename one.`,
+        );
+      }
+      tasks.set(name, task.bind(module.tasks));
+    }
+  }
+  return tasks;
+}

@@ -1,0 +1,74 @@
+import type { Pool } from '@cyclepool/core';
+import { checkKeys, checkType, invalidArgument } from '@cyclepool/core/internal';
+
+// biome-ignore lint/suspicious/noExplicitAny: what a user has not given a type must not need casts
+export type Untyped = any;
+
+/** One generation of the configuration, as the master sees it. */
+export interface Cycle<Config = Untyped> {
+  /** Lives as long as the worker or, in the master, as long as the generation. */
+  readonly pool: Pool;
+  /** 1 at the start. Each reload takes the next number. */
+  readonly generation: number;
+  /** This thread's clone of the `config` option. */
+  readonly config: Config;
+}
+
+export interface WorkerCycle<Config = Untyped> extends Cycle<Config> {
+  /** The worker's slot, from 0. */
+  readonly worker: number;
+}
+
+export interface Task<Config = Untyped> {
+  /** A fresh pool. Its cleanups run before the call settles. */
+  readonly pool: Pool;
+  readonly cycle: WorkerCycle<Config>;
+  /** Fires when the call is aborted, times out or is stopped. */
+  readonly signal: AbortSignal;
+  /** The same news, read from shared memory, so that a busy loop sees it too. */
+  readonly aborted: boolean;
+}
+
+export type Tasks<Config = Untyped> = Record<string, (input: Untyped, task: Task<Config>) => unknown>;
+
+/** Hooks and tasks. Each may be async. A module's top-level variables are per thread. */
+export interface Module<T = Tasks, Inherited = Untyped, Config = Untyped> {
+  name: string;
+  /** In the master, once a generation. Each worker gets a clone of the result, which shares its pool memory. */
+  initModule?(cycle: Cycle<Config>): Inherited | PromiseLike<Inherited>;
+  /** In each worker, before its first task. */
+  initProcess?(cycle: WorkerCycle<Config>, inherited: Inherited): unknown;
+  tasks?: T;
+  /** In each worker, before its cycle pool is destroyed. */
+  exitProcess?(cycle: WorkerCycle<Config>): unknown;
+  /** In the master, after the last worker has gone for good. */
+  exitMaster?(cycle: Cycle<Config>): unknown;
+}
+
+const HOOKS = ['initModule', 'initProcess', 'exitProcess', 'exitMaster'] as const;
+
+/** Checks a module and infers its types. Make the result the default export of its file. */
+export function defineModule<T extends Tasks = Record<never, never>, Inherited = Untyped, Config = Untyped>(
+  module: Module<T & Tasks<Config>, Inherited, Config>,
+): Module<T, Inherited, Config> {
+  checkKeys('a module', module, ['name', 'tasks', ...HOOKS]);
+  checkModule(module, 'The module');
+  return module;
+}
+
+export function checkModule(value: unknown, what: string): asserts value is Module {
+  const module = value as Module | null | undefined;
+  if (typeof module !== 'object' || module === null)
+    throw invalidArgument(what, 'made by defineModule', value);
+  const { name, tasks = {} } = module;
+  if (typeof name !== 'string' || name === '')
+    throw invalidArgument(`${what}'s name`, 'a non-empty string', name);
+  for (const hook of HOOKS) {
+    if (module[hook] !== undefined) checkType(`${hook} of module "${name}"`, module[hook], 'function');
+  }
+  if (typeof tasks !== 'object' || tasks === null || Array.isArray(tasks)) {
+    throw invalidArgument(`tasks of module "${name}"`, 'an object of functions', tasks);
+  }
+  for (const [key, task] of Object.entries(tasks))
+    checkType(`Task "${key}" of module "${name}"`, task, 'function');
+}
