@@ -1,0 +1,83 @@
+// The workers' side of the job. As in nginx, the top-level variables are per worker.
+
+import { openSync } from 'node:fs';
+import { closeFileOnCleanup, defineModule, type Pool, type WorkerCycle } from 'cyclepool';
+import { countLines, type Tally } from './parse.js';
+import { readLines } from './read.js';
+import { cannotRead, type Slice } from './slices.js';
+import { Table } from './table.js';
+
+const BUFFER_SIZE = 256 * 1024;
+
+export const CLEANUPS = ['close log file', 'wipe read buffer'];
+
+export interface Config {
+  /** Shared. Bit n of a worker's byte says that its cleanup n has run. */
+  cleanupsRun: Uint8Array;
+}
+
+export interface Work {
+  slices: Slice[];
+  /** These two are in the master's pool, so all workers share them. */
+  nextSlice: Int32Array;
+  bytesRead: BigInt64Array;
+}
+
+let buffer: Buffer;
+let file: { path: string; fd: number; pool: Pool } | undefined;
+
+function noteCleanup({ config, worker }: WorkerCycle<Config>, name: string): void {
+  config.cleanupsRun[worker] |= 1 << CLEANUPS.indexOf(name);
+}
+
+/** A plain file stays open from slice to slice, in a child of the cycle pool. */
+function open(cycle: WorkerCycle<Config>, { path, kind }: Slice): number {
+  if (file?.path === path && kind === 'lines') return file.fd;
+  file?.pool.destroy();
+  file = { path, fd: openSync(path, 'r'), pool: cycle.pool.child({ name: 'file', blockSize: 256 }) };
+  file.pool.addCleanup(() => noteCleanup(cycle, 'close log file'));
+  closeFileOnCleanup(file.pool, file.fd);
+  return file.fd;
+}
+
+export default defineModule({
+  name: 'access-log',
+
+  initProcess(cycle: WorkerCycle<Config>) {
+    // The buffer is the cleanup's own data. Logs hold addresses, and a heap outlives its worker.
+    const { data } = cycle.pool.addCleanup(() => {
+      buffer.fill(0);
+      noteCleanup(cycle, 'wipe read buffer');
+    }, BUFFER_SIZE);
+    buffer = Buffer.from(cycle.pool.heap.buffer, data, BUFFER_SIZE);
+  },
+
+  tasks: {
+    /** Takes slices until none is left. The table is in the task's pool, so it lives as long as the lease. */
+    async count({ slices, nextSlice, bytesRead }: Work, task) {
+      const table = new Table(task.pool);
+      const tallies = new Map<string, Tally>();
+      while (!task.aborted) {
+        const slice = slices[Atomics.add(nextSlice, 0, 1)];
+        if (slice === undefined) break;
+        const tally = tallies.get(slice.path) ?? { requests: 0, malformed: 0 };
+        tallies.set(slice.path, tally);
+        try {
+          const onLines = (end: number): void => countLines(buffer, end, table, tally);
+          await readLines(open(task.cycle, slice), slice, buffer, onLines, (bytes) => {
+            task.signal.throwIfAborted();
+            Atomics.add(bytesRead, 0, BigInt(bytes));
+          });
+        } catch (error) {
+          throw cannotRead(slice.path, error);
+        }
+      }
+      return { table: table.views(), tallies };
+    },
+  },
+
+  exitProcess({ config, worker }) {
+    // The report is of the cleanups that run from here on.
+    config.cleanupsRun[worker] = 0;
+  },
+});
