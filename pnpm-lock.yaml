@@ -24,9 +24,6 @@ importers:
       '@types/node':
         specifier: ^20.19.0
         version: 20.19.43
-      bullmq:
-        specifier: ^6.7.12
-        version: 6.7.12
       esbuild:
         specifier: ^0.28.2
         version: 0.28.2
@@ -52,8 +49,20 @@ importers:
         specifier: ^4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16))
 
+  examples:
+    dependencies:
+      bullmq:
+        specifier: ^6.7.12
+        version: 6.7.12
+      cyclepool:
+        specifier: workspace:*
+        version: link:..
+
   packages/bench:
     dependencies:
+      '@cyclepool/examples':
+        specifier: workspace:*
+        version: link:../../examples
       '@thi.ng/malloc':
         specifier: ^6.1.150
         version: 6.1.150

@@ -1,5 +1,6 @@
 packages:
   - packages/*
+  - examples
 
 # `pnpm start` and `pnpm test` work in a fresh clone.
 verifyDepsBeforeRun: install

@@ -4,10 +4,10 @@ export default defineConfig({
   // The tests' own `using` declarations need compiling for Node 20.
   oxc: { target: 'node20' },
   test: {
-    include: ['packages/*/test/**/*.test.{js,ts}', 'test/*.test.js'],
+    include: ['packages/*/test/**/*.test.{js,ts}', 'examples/test/*.test.js', 'test/*.test.js'],
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Worker tests use the built package, which Node must load itself for threads to share its code.
-    server: { deps: { external: [/\/dist\//, /\/build\//, /\/fixtures\//] } },
+    server: { deps: { external: [/\/dist\//, /\/fixtures\//] } },
   },
 });

@@ -23,46 +23,50 @@ const targets = {
     // V8 cannot fold a constant that it has to load from another module.
     inputOptions: { optimization: { inlineConst: { mode: 'all', pass: 3 } } },
   },
-  examples: { sources: ['examples'], outDir: 'build/examples', entry: 'examples/**/*.ts', root: 'examples' },
-  bench: {
-    sources: ['packages/bench/src'],
-    outDir: 'packages/bench/dist',
-    entry: ['packages/bench/src/**/*.ts', '!**/*.d.ts'],
-    root: 'packages/bench/src',
+  examples: {
+    root: 'examples',
+    sources: ['access-log', 'bullmq', 'http-server', 'lifecycle'].map((name) => `examples/${name}`),
+    outDir: 'examples/dist',
   },
+  bench: { root: 'packages/bench/src', sources: ['packages/bench/src'], outDir: 'packages/bench/dist' },
 };
 
-function fingerprint(folders) {
-  const hash = createHash('sha256');
+function sourceFiles(folders) {
   const files = folders.flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
   );
-  for (const file of [
-    'scripts/build.js',
-    'package.json',
-    ...files.filter((name) => name.endsWith('.ts')).sort(),
-  ]) {
+  return files.filter((file) => /(?<!\.d)\.ts$/.test(file)).sort();
+}
+
+function fingerprint(files) {
+  const hash = createHash('sha256');
+  for (const file of ['scripts/build.js', 'package.json', ...files])
     hash.update(file).update(readFileSync(file));
-  }
   return hash.digest('hex');
 }
 
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(targets)) {
   const { sources, ...config } = targets[name];
+  const files = sourceFiles(sources);
   const stamp = join(config.outDir, '.fingerprint');
-  const current = fingerprint(sources);
+  const current = fingerprint(files);
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === current) continue;
+
+  // Without an entry, each file is compiled by itself, so that workers can load theirs by URL.
+  const fileByFile = {
+    entry: files,
+    unbundle: true,
+    dts: false,
+    deps: { neverBundle: /^(?!@oxc-project)[@a-z][\w/.-]*$/ },
+  };
   const { build } = await import('tsdown');
-  const bundled = name === 'package';
   await build({
     config: false,
     platform: 'node',
     target: 'node20',
     fixedExtension: false,
     logLevel: 'error',
-    unbundle: !bundled,
-    dts: false,
-    ...(!bundled && { deps: { neverBundle: (id) => !/^[./]|^\w:|^@oxc-project|^\0/.test(id) } }),
+    ...(config.entry === undefined && fileByFile),
     ...config,
   });
   writeFileSync(stamp, current);

@@ -1,7 +1,7 @@
 import { checkAlignment, checkSize, invalidArgument } from '../arguments.js';
 import { copyBytes, elementSize, type TypedArrayType, toBytes, zero } from '../bytes.js';
-import type { Heap } from '../heap.js';
 import type { Ptr } from '../heap/layout.js';
+import type { Heap } from '../heap.js';
 import { allocSlow } from './allocate.js';
 import { type Arena, checkLive, createArena, DESTROYED } from './arena.js';
 import { addCleanup, type Cleanup } from './cleanup.js';

@@ -3,7 +3,7 @@ import { CyclepoolError } from '@cyclepool/core';
 import { explainExhaustion, isThenable, KeptMemory } from '@cyclepool/core/internal';
 import { REPLIES_SEEN, type Reply, type Request, type Setup } from '../protocol/messages.js';
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
-import { Packer } from '../protocol/packer.js';
+import type { Packer } from '../protocol/packer.js';
 import { type Parcel, unpack } from '../protocol/parcel.js';
 import { Job } from './job.js';
 import { Loans } from './loans.js';

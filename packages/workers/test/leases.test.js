@@ -1,0 +1,111 @@
+import { inspectHeap } from 'cyclepool';
+import { expect, test } from 'vitest';
+import { code, coded, fixture, MiB, rejection, start } from './helpers.js';
+
+const isAll = (view, byte) => Buffer.alloc(view.length, byte).equals(view);
+
+test("a lease is the worker's own memory, and stays right until released", async () => {
+  const { master } = await start({ debug: true });
+  const lease = await master.borrow('fill', { size: MiB, byte: 1 });
+  await master.run('fill', { size: 4 * MiB, byte: 2 });
+  expect([lease.value.buffer instanceof SharedArrayBuffer, isAll(lease.value, 1)]).toEqual([true, true]);
+  expect(inspectHeap(lease.value.buffer).pools).toMatchObject([
+    { name: 'cycle' },
+    { name: 'fill', large: [{ size: MiB }] },
+  ]);
+  expect(master.stats()).toMatchObject([{ leases: 1 }]);
+
+  lease[Symbol.dispose]();
+  lease.release();
+  expect(master.stats()).toMatchObject([{ leases: 0 }]);
+  expect(() => lease.value).toThrow(expect.objectContaining({ code: 'ERR_LEASE_RELEASED' }));
+});
+
+test("the task's cleanups run before the lease is given, and its children's memory stays", async () => {
+  const { master, lines } = await start({ debug: true });
+  const task = ({ pool }, { note }) => {
+    const child = pool.child();
+    child.addCleanup(async () => note('child cleaned'));
+    return child.array(Uint8Array, 10).fill(7);
+  };
+  const lease = await master.borrow('evaluate', code(task));
+  expect([lines(/cleaned/), isAll(lease.value, 7)]).toEqual([['child cleaned'], true]);
+});
+
+test.each(['run', 'borrow', 'broadcast'])('memory released before a %s is free for it', async (method) => {
+  const { master } = await start();
+  for (let byte = 0; byte < 30; byte++) {
+    (await master.borrow('fill', { size: 5 * MiB, byte })).release();
+    const next = await master[method](
+      'evaluate',
+      code(({ pool }) => pool.alloc(5 * 2 ** 20)),
+    );
+    next.release?.();
+  }
+  expect(master.stats()).toMatchObject([{ tasks: 60, leases: 0 }]);
+});
+
+test('a release reaches an idle worker by itself', async () => {
+  const { master } = await start();
+  const { used } = master.stats()[0].heap;
+  (await master.borrow('fill', { size: MiB, byte: 1 })).release();
+  await expect.poll(() => master.stats()[0].heap.used, { timeout: 30_000 }).toBe(used);
+});
+
+test.each([
+  ['crash', ({ master }) => rejection(master.run('die', { how: 'uncaught exception' }))],
+  ['termination', ({ terminate }) => terminate()],
+  [
+    'retirement',
+    ({ master, event }) => Promise.all([master.run('echo'), master.run('echo'), event('worker-exit')]),
+  ],
+  ['reload', ({ master }) => master.reload()],
+  ['quit', ({ master }) => master.quit()],
+])("a lease survives its worker's %s", async (how, end) => {
+  const rig = await start({ debug: true, killTimeout: 1000, maxTasksPerWorker: 3 });
+  const { master } = rig;
+  const input = master.createPool().array(Uint8Array, 5000).fill(1);
+  const task = ({ pool, cycle }, _, view) => [
+    view,
+    ...[pool, cycle.pool].map((from) => from.array(Uint8Array, 5000).fill(1)),
+  ];
+  const lease = await master.borrow('evaluate', code(task, input));
+  await end(rig);
+  if (how !== 'quit') await master.run('fill', { size: 6 * MiB, byte: 2 });
+  expect(lease.value.map((view) => isAll(view, 1))).toEqual([true, true, true]);
+
+  const exited = () => master.stats().filter(({ state }) => state === 'exited');
+  expect(exited()).toMatchObject([{ slot: 0, generation: 1, leases: 1 }]);
+  lease.release();
+  expect(exited()).toEqual([]);
+});
+
+test('a lease keeps inherited memory past its generation', async () => {
+  const { master } = await start({ modules: [fixture('counter.js')], debug: true });
+  const { heap } = master.createPool();
+  const { used } = heap.stats();
+  const lease = await master.borrow('counter');
+  await master.reload();
+  await master.reload();
+  expect(lease.value[0]).toBe(100);
+  lease.release();
+  expect(heap.stats().used).toBe(used);
+});
+
+test('a heap filled by unreleased leases says so', async () => {
+  const { master } = await start();
+  const borrow = () => master.borrow('fill', { size: 3 * MiB, byte: 1 });
+  const leases = [await borrow(), await borrow()];
+  const held = 2 * (3 * MiB + 16384);
+  expect(await rejection(borrow())).toMatchObject(
+    coded('ERR_OUT_OF_MEMORY', new RegExp(`2 unreleased leases hold ${held} bytes.*Release`)),
+  );
+  leases[0].release();
+  expect((await borrow()).value).toHaveLength(3 * MiB);
+});
+
+test('leases spread over the workers', async () => {
+  const { master } = await start({ workers: 2 });
+  for (let i = 0; i < 4; i++) await master.borrow('fill', { size: 3 * MiB, byte: 1 });
+  expect(master.stats()).toMatchObject([{ leases: 2 }, { leases: 2 }]);
+});

@@ -1,0 +1,167 @@
+import { expect, test } from 'vitest';
+import { code, coded, MiB, range, rejection, start } from './helpers.js';
+
+async function collect(iterable, results = []) {
+  for await (const result of iterable) results.push(result);
+  return results;
+}
+
+function endless(make = (i) => i) {
+  const source = { pulled: 0, closed: false };
+  source.items = (function* () {
+    try {
+      for (;;) yield make(source.pulled++);
+    } finally {
+      source.closed = true;
+    }
+  })();
+  return source;
+}
+
+test('yields in order, from arrays and async sources, however long items take', async () => {
+  const { master } = await start({ workers: 3, maxQueue: 0 });
+  expect(await collect(master.map('echo', range(50_000)))).toEqual(range(50_000));
+  expect(await collect(master.map('echo', []))).toEqual([]);
+  const task = (_, __, i) => (i % 500 === 499 ? new Promise((resolve) => setTimeout(resolve, 15, i)) : i);
+  const source = async function* () {
+    for (const i of range(3000))
+      yield code(task, i % 700 === 0 ? await new Promise((resolve) => setImmediate(resolve, i)) : i);
+  };
+  expect(await collect(master.map('evaluate', source()))).toEqual(range(3000));
+});
+
+test('gives each item a fresh pool, and runs its cleanups before the next', async () => {
+  const { master } = await start();
+  const task = ({ pool }, { state }) => {
+    const seen = [pool.inspect().blocks[0].used, state.open ?? false];
+    state.open = true;
+    pool.addCleanup(async () => Object.assign(state, { open: false }), 100);
+    return seen;
+  };
+  expect(await collect(master.map('evaluate', Array(2000).fill(code(task))))).toEqual(
+    Array(2000).fill([80, false]),
+  );
+});
+
+test('batching never shows: reused inputs, results and scratch memory keep their values', async () => {
+  const { master } = await start();
+  const task = ({ cycle }, { state }, i) => {
+    state.result ??= { scratch: cycle.pool.array(Int32Array, 1), own: new Int32Array(1) };
+    state.result.scratch[0] = state.result.own[0] = state.result.i = i;
+    return state.result;
+  };
+  const source = function* () {
+    for (const input = code(task, 0); input.input < 2000; input.input++) yield input;
+  };
+  const results = await collect(master.map('evaluate', source()));
+  expect(results.map(({ scratch, own, i }) => [scratch[0], own[0], i])).toEqual(
+    range(2000).map((i) => [i, i, i]),
+  );
+});
+
+test('reads an endless source only a little ahead, and stops when the loop breaks', async () => {
+  const { master } = await start({ workers: 2 });
+  const source = endless();
+  const results = master.map('echo', source.items);
+  expect(source.pulled).toBe(0);
+  let ahead = 0;
+  for await (const i of results) {
+    ahead = Math.max(ahead, source.pulled - i);
+    if (i === 100_000) break;
+  }
+  expect(ahead).toBeLessThanOrEqual(9 * 1024);
+  const tasks = () => master.stats().reduce((sum, worker) => sum + worker.tasks, 0);
+  const atBreak = tasks();
+  await master.broadcast('echo');
+  expect([source.closed, tasks()]).toEqual([true, atBreak + 2]);
+});
+
+test('holds few results when they turn large', async () => {
+  const { master } = await start();
+  const source = endless((i) => ({ size: i < 20_000 ? 1 : 2 * MiB, byte: i }));
+  let taken = 0;
+  for await (const view of master.map('fill', source.items)) {
+    expect(view[0]).toBe(taken++ % 256);
+    if (taken === 20_020) break;
+  }
+  expect(master.stats()[0].tasks).toBeLessThan(20_040);
+});
+
+test('a break aborts the running items, and waits for them', async () => {
+  const { master, lines } = await start({ workers: 2 });
+  const task = async ({ signal }, { note, noted }, i) => {
+    if (i === 0) return noted('began');
+    note('began');
+    await new Promise((resolve) => signal.addEventListener('abort', resolve));
+    note('ended');
+  };
+  for await (const _ of master.map(
+    'evaluate',
+    range(50).map((i) => code(task, i)),
+  ))
+    break;
+  expect(lines(/ended/).length).toBe(lines(/began/).length);
+  expect(lines(/ended/).length).toBeLessThanOrEqual(2);
+});
+
+test('a source that waits holds back no result, and no break', async () => {
+  const { master } = await start();
+  const source = async function* () {
+    yield* range(3001);
+    await new Promise(() => {});
+  };
+  let last;
+  for await (last of master.map('echo', source())) if (last === 3000) break;
+  expect(last).toBe(3000);
+});
+
+test.each([
+  ['a task', code(() => JSON.parse('{')), { name: 'SyntaxError' }],
+  ['a result', code(() => Symbol()), coded('ERR_NOT_CLONEABLE', /result/)],
+  ['an input', { fn() {} }, coded('ERR_NOT_CLONEABLE', /input/)],
+  ['the source', undefined, { message: 'source' }],
+])('a failure of %s comes after the results before it', async (_, bad, expected) => {
+  const { master } = await start({ workers: 2 });
+  const source = endless((i) => {
+    if (i === 1234 && bad === undefined) throw new Error('source');
+    return i === 1234 ? bad : code((_, __, n) => n, i);
+  });
+  const results = [];
+  expect(await rejection(collect(master.map('evaluate', source.items), results))).toMatchObject(expected);
+  expect([results, source.closed]).toEqual([range(1234), true]);
+});
+
+test('ends with the reason of its signal, even while it waits for the source', async () => {
+  const { master } = await start();
+  const controller = new AbortController();
+  const stalled = { [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) };
+  const loops = [stalled, ['a', 'b']].map((inputs) =>
+    rejection(collect(master.map('hold', inputs, { signal: controller.signal }))),
+  );
+  controller.abort('enough');
+  expect(await Promise.all(loops)).toEqual(['enough', 'enough']);
+});
+
+test('goes on across a reload, and ends with a quit or a death', async () => {
+  const { master } = await start();
+  const died = await rejection(collect(master.map('die', [{ how: 'process.exit' }])));
+  expect(died).toMatchObject({ code: 'ERR_WORKER_DIED' });
+  const reloading = master.reload();
+  const loop = async () => {
+    for await (const { generation } of master.map('whoami', endless().items))
+      if (generation === 2) master.quit();
+  };
+  expect(await rejection(loop())).toMatchObject({ code: 'ERR_CLOSED' });
+  await reloading;
+});
+
+test('refuses bad arguments at once', async () => {
+  const { master } = await start();
+  for (const args of [
+    ['echo', 5],
+    [1, []],
+    ['echo', [], { timeout: 1 }],
+  ]) {
+    expect(() => master.map(...args)).toThrow(expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT' }));
+  }
+});
