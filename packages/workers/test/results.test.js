@@ -143,7 +143,7 @@ describe('errors', () => {
         throw Object.assign(new TypeError('outer', { cause }), fields);
       }),
     );
-    expect([error, error.cause, error.cause.errors[0]].map(({ constructor }) => constructor)).toEqual([
+    expect([error, error.cause, error.cause.errors[0]].map((each) => each.constructor)).toEqual([
       TypeError,
       AggregateError,
       RangeError,

@@ -1,0 +1,56 @@
+import { type EChartsOption, init } from 'echarts';
+import type { Result, Row } from '../measure.js';
+import { formatSize, formatTime } from './cells.js';
+
+/** Drawn here as SVG, so that the report needs no script and no network. */
+function lineChart(title: string, results: Result[], yOf: (row: Row) => number, axes: EChartsOption): string {
+  const chart = init(null, null, { renderer: 'svg', ssr: true, width: 720, height: 400 });
+  chart.setOption({
+    animation: false,
+    backgroundColor: '#fff',
+    color: ['#009639', '#7cc99a', '#3b6fd4', '#e08a1e'],
+    title: { text: title, left: 'center', textStyle: { fontSize: 15 } },
+    legend: { bottom: 8 },
+    grid: { left: 80, right: 40, top: 56, bottom: 84 },
+    series: results[0].rows.map(({ name }, i) => ({
+      name,
+      type: 'line',
+      symbolSize: 7,
+      data: results.map(({ rows }) => yOf(rows[i])),
+    })),
+    ...axes,
+  });
+  const svg = chart.renderToSVGString();
+  chart.dispose();
+  return svg;
+}
+
+export function renderCharts(results: Result[]): string[] {
+  const pointsOf = (chart: string): Result[] => results.filter(({ point }) => point?.chart === chart);
+  const xAxis = (name: string, points: Result[], label: (x: number) => string): EChartsOption['xAxis'] => ({
+    type: 'category',
+    name,
+    nameLocation: 'middle',
+    nameGap: 28,
+    data: points.map(({ point }) => label(point?.x as number)),
+  });
+  const [bySize, byWorkers] = [pointsOf('size'), pointsOf('workers')];
+  const charts: string[] = [];
+  if (bySize.length > 0) {
+    charts.push(
+      lineChart('Time to write and return an array (lower is better)', bySize, ({ median }) => median, {
+        xAxis: xAxis('Result size', bySize, formatSize),
+        yAxis: { type: 'log', axisLabel: { formatter: formatTime } },
+      }),
+    );
+  }
+  if (byWorkers.length > 0) {
+    charts.push(
+      lineChart('Million allocations a second (higher is better)', byWorkers, ({ median }) => 1000 / median, {
+        xAxis: xAxis('Workers', byWorkers, String),
+        yAxis: { type: 'value' },
+      }),
+    );
+  }
+  return charts;
+}

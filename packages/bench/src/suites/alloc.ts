@@ -1,0 +1,122 @@
+// A request's worth of small allocations: begin, allocate and write one byte to each, free them all.
+
+import { Heap } from 'cyclepool';
+import { smallSizes } from '../random.js';
+import type { Comparison, Contender, Trial } from '../suite.js';
+
+const ARENA_SIZE = 16 * 2 ** 20;
+
+/** Does one request, writing `mark` to each allocation, and reads the last one back. */
+type Request = (sizes: Int32Array, mark: number) => number;
+
+const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
+  cyclepool() {
+    const heap = new Heap({ size: ARENA_SIZE });
+    const { u8 } = heap;
+    return (sizes, mark) => {
+      const pool = heap.createPool();
+      let ptr = 0;
+      for (let i = 0; i < sizes.length; i++) {
+        ptr = pool.alloc(sizes[i]);
+        u8[ptr] = mark;
+      }
+      const last = u8[ptr];
+      pool.destroy();
+      return last;
+    };
+  },
+
+  'bare pointer bump'() {
+    const u8 = new Uint8Array(new SharedArrayBuffer(ARENA_SIZE));
+    return (sizes, mark) => {
+      let top = 0;
+      let ptr = 0;
+      for (let i = 0; i < sizes.length; i++) {
+        ptr = (top + 7) & ~7;
+        top = ptr + sizes[i];
+        u8[ptr] = mark;
+      }
+      return u8[ptr];
+    };
+  },
+
+  async '@thi.ng/malloc, freeAll'() {
+    const pool = new (await import('@thi.ng/malloc')).MemPool({ size: ARENA_SIZE });
+    const u8 = new Uint8Array(pool.buf);
+    return (sizes, mark) => {
+      let ptr = 0;
+      for (let i = 0; i < sizes.length; i++) {
+        ptr = pool.malloc(sizes[i]);
+        u8[ptr] = mark;
+      }
+      const last = u8[ptr];
+      pool.freeAll();
+      return last;
+    };
+  },
+
+  'Buffer.allocUnsafe': () => collected((size) => Buffer.allocUnsafe(size)),
+
+  async 'typedarray-pool'() {
+    const pool = (await import('typedarray-pool')).default;
+    const live: Uint8Array[] = [];
+    return (sizes, mark) => {
+      for (let i = 0; i < sizes.length; i++) {
+        live[i] = pool.mallocUint8(sizes[i]);
+        live[i][0] = mark;
+      }
+      const last = live[sizes.length - 1][0];
+      for (const array of live) pool.freeUint8(array);
+      return last;
+    };
+  },
+
+  'new Uint8Array': () => collected((size) => new Uint8Array(size)),
+};
+
+function collected(allocate: (size: number) => Uint8Array): Request {
+  return (sizes, mark) => {
+    let array = allocate(sizes[0]);
+    array[0] = mark;
+    for (let i = 1; i < sizes.length; i++) {
+      array = allocate(sizes[i]);
+      array[0] = mark;
+    }
+    return array[0];
+  };
+}
+
+function trial(request: Request, count: number): Trial {
+  const sizes = smallSizes(count);
+  const requests = 20_000 / count;
+  return {
+    units: requests * count,
+    expected: (requests * (requests + 1)) / 2,
+    run() {
+      let sum = 0;
+      for (let mark = 1; mark <= requests; mark++) sum += request(sizes, mark);
+      return sum;
+    },
+  };
+}
+
+function comparison(count: number, targets: Record<string, Contender['target']>): Comparison {
+  return {
+    title: `Create, ${count.toLocaleString('en-US')} allocations of 8–263 bytes, destroy`,
+    unit: 'allocation',
+    contenders: Object.entries(CONTENDERS).map(([name, make]) => ({
+      name,
+      target: targets[name],
+      prepare: async () => trial(await make(), count),
+    })),
+  };
+}
+
+export default (): Comparison[] => [
+  comparison(100, {
+    'bare pointer bump': { atMost: 2.5 },
+    '@thi.ng/malloc, freeAll': { faster: 1.7 },
+    'Buffer.allocUnsafe': { faster: 20 },
+  }),
+  comparison(4000, { '@thi.ng/malloc, freeAll': { faster: 1 } }),
+];

@@ -1,0 +1,28 @@
+// The tasks, for Piscina and tinypool.
+
+import { fillRamp, REQUEST_SIZES, SCRATCH_LENGTHS } from './work.js';
+
+export { gcTime } from './work.js';
+
+export default function echo(value: number): number {
+  return value;
+}
+
+export function ramp(length: number): Float64Array {
+  return fillRamp(new Float64Array(length));
+}
+
+export function requests(count: number): number {
+  let sum = 0;
+  for (let i = 0; i < count * REQUEST_SIZES.length; i++) {
+    const buffer = Buffer.allocUnsafe(REQUEST_SIZES[i % REQUEST_SIZES.length]);
+    buffer[0] = 1;
+    sum += buffer[0];
+  }
+  return sum;
+}
+
+export function scratch(): number {
+  const arrays = SCRATCH_LENGTHS.map(ramp);
+  return arrays.reduce((sum, array) => sum + array[array.length - 1], 0);
+}

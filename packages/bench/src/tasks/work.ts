@@ -1,0 +1,28 @@
+// The parts of tasks that are the same for every contender.
+
+import { PerformanceObserver } from 'node:perf_hooks';
+import { seeded, smallSizes } from '../random.js';
+
+export const REQUEST_SIZES = smallSizes(100);
+
+const random = seeded(2);
+export const SCRATCH_LENGTHS = Array.from({ length: 200 }, () => 16 + random(1000));
+
+export function fillRamp(array: Float64Array): Float64Array {
+  for (let i = 0; i < array.length; i++) array[i] = i;
+  return array;
+}
+
+let gcMilliseconds = 0;
+let observer: PerformanceObserver | undefined;
+
+/** How long this thread has paused for garbage collection since the first call. */
+export function gcTime(): number {
+  if (observer === undefined) {
+    observer = new PerformanceObserver((list) => {
+      for (const { duration } of list.getEntries()) gcMilliseconds += duration;
+    });
+    observer.observe({ type: 'gc' });
+  }
+  return gcMilliseconds;
+}
