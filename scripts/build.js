@@ -40,7 +40,7 @@ function sourceFiles(folders) {
 
 function fingerprint(files) {
   const hash = createHash('sha256');
-  for (const file of ['scripts/build.js', 'package.json', ...files])
+  for (const file of ['scripts/build.js', 'package.json', 'tsconfig.base.json', ...files])
     hash.update(file).update(readFileSync(file));
   return hash.digest('hex');
 }

@@ -27,7 +27,11 @@ function check(result: unknown): void {
   throw new Error(`Wrong result: ${JSON.stringify(result)} is not ${JSON.stringify(trial.expected)}`);
 }
 
-const first = trial.run();
+// Opaque to the optimiser. Inlined into the timing loop, which is seldom hot, the work can get stuck in a slow tier.
+const run = new Proxy(trial.run, {});
+
+const began = performance.now();
+const first = run();
 const isAsync = first instanceof Promise;
 check(await first);
 
@@ -35,13 +39,13 @@ const bench = new Bench({
   time: settings.quick ? 40 : 500,
   iterations: settings.quick ? 1 : 2,
   warmupTime: settings.quick ? 30 : 300,
-  // The run above was the warm-up of a slow trial.
-  warmup: performance.now() < 2000,
+  // For a slow trial, the run above was warm-up enough.
+  warmup: performance.now() - began < 2000,
   warmupIterations: 1,
   retainSamples: true,
   throws: true,
 });
-bench.add('trial', isAsync ? async () => check(await trial.run()) : () => check(trial.run()), {
+bench.add('trial', isAsync ? async () => check(await run()) : () => check(run()), {
   async: isAsync,
 });
 const [{ result }] = await bench.run();

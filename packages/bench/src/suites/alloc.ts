@@ -6,19 +6,19 @@ import type { Comparison, Contender, Trial } from '../suite.js';
 
 const ARENA_SIZE = 16 * 2 ** 20;
 
-/** Does one request, writing `mark` to each allocation, and reads the last one back. */
-type Request = (sizes: Int32Array, mark: number) => number;
+/** Does one request, writing its number to each allocation, and reads the last one back. */
+type Request = (sizes: Int32Array) => number;
 
 const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
   cyclepool() {
     const heap = new Heap({ size: ARENA_SIZE });
     const { u8 } = heap;
-    return (sizes, mark) => {
+    return (sizes) => {
       const pool = heap.createPool();
       let ptr = 0;
       for (let i = 0; i < sizes.length; i++) {
         ptr = pool.alloc(sizes[i]);
-        u8[ptr] = mark;
+        u8[ptr] = i;
       }
       const last = u8[ptr];
       pool.destroy();
@@ -28,13 +28,13 @@ const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
 
   'bare pointer bump'() {
     const u8 = new Uint8Array(new SharedArrayBuffer(ARENA_SIZE));
-    return (sizes, mark) => {
+    return (sizes) => {
       let top = 0;
       let ptr = 0;
       for (let i = 0; i < sizes.length; i++) {
         ptr = (top + 7) & ~7;
         top = ptr + sizes[i];
-        u8[ptr] = mark;
+        u8[ptr] = i;
       }
       return u8[ptr];
     };
@@ -43,11 +43,11 @@ const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
   async '@thi.ng/malloc, freeAll'() {
     const pool = new (await import('@thi.ng/malloc')).MemPool({ size: ARENA_SIZE });
     const u8 = new Uint8Array(pool.buf);
-    return (sizes, mark) => {
+    return (sizes) => {
       let ptr = 0;
       for (let i = 0; i < sizes.length; i++) {
         ptr = pool.malloc(sizes[i]);
-        u8[ptr] = mark;
+        u8[ptr] = i;
       }
       const last = u8[ptr];
       pool.freeAll();
@@ -60,10 +60,10 @@ const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
   async 'typedarray-pool'() {
     const pool = (await import('typedarray-pool')).default;
     const live: Uint8Array[] = [];
-    return (sizes, mark) => {
+    return (sizes) => {
       for (let i = 0; i < sizes.length; i++) {
         live[i] = pool.mallocUint8(sizes[i]);
-        live[i][0] = mark;
+        live[i][0] = i;
       }
       const last = live[sizes.length - 1][0];
       for (const array of live) pool.freeUint8(array);
@@ -75,12 +75,12 @@ const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
 };
 
 function collected(allocate: (size: number) => Uint8Array): Request {
-  return (sizes, mark) => {
+  return (sizes) => {
     let array = allocate(sizes[0]);
-    array[0] = mark;
+    array[0] = 0;
     for (let i = 1; i < sizes.length; i++) {
       array = allocate(sizes[i]);
-      array[0] = mark;
+      array[0] = i;
     }
     return array[0];
   };
@@ -91,10 +91,10 @@ function trial(request: Request, count: number): Trial {
   const requests = 20_000 / count;
   return {
     units: requests * count,
-    expected: (requests * (requests + 1)) / 2,
+    expected: requests * ((count - 1) & 255),
     run() {
       let sum = 0;
-      for (let mark = 1; mark <= requests; mark++) sum += request(sizes, mark);
+      for (let i = 0; i < requests; i++) sum += request(sizes);
       return sum;
     },
   };

@@ -42,9 +42,10 @@ export class Arena {
 
   /** The frontier: nothing is allocated from the blocks behind this one. */
   block: Ptr;
-  /** Copies of the frontier block's LAST and END. */
-  last: Ptr;
-  end: Ptr;
+  /** The int32 index of the frontier's LAST. A copy of LAST in a field would be slower, not quicker. */
+  lastIndex: number;
+  /** How far the fast path may move LAST: to the block's end, unless a size above `max` would then fit. */
+  stop: Ptr;
   /** No block from CURRENT up to the frontier has more room than this. */
   gap = -1;
   /** Sizes above this may take the fast path. It is `gap`, unless the pool is watched or destroyed. */
@@ -66,8 +67,8 @@ export class Arena {
     this.max = Math.min(blockSize - POOL_HEADER, MAX_SMALL_SIZE);
     this.name = name;
     this.block = address;
-    this.last = address + POOL_HEADER;
-    this.end = address + blockSize;
+    this.lastIndex = (address >> 2) + LAST;
+    this.stop = address + blockSize;
   }
 }
 

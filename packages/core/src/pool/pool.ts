@@ -6,7 +6,7 @@ import { allocSlow } from './allocate.js';
 import { type Arena, checkLive, createArena, DESTROYED } from './arena.js';
 import { addCleanup, type Cleanup } from './cleanup.js';
 import { allocLarge, freeLarge } from './large.js';
-import { LAST } from './layout.js';
+import { MAX_SMALL_SIZE } from './layout.js';
 import type { PoolOptions } from './options.js';
 import { closeArena, releaseArena } from './release.js';
 import { resizeSmall } from './small.js';
@@ -39,10 +39,13 @@ export class Pool {
   /** `size` bytes at a multiple of 8. They hold whatever was there before. */
   alloc(size: number): Ptr {
     const arena = this.#arena;
-    if (typeof size === 'number' && (size | 0) === size && size > arena.floor && size <= arena.max) {
-      const ptr = (arena.last + 7) & ~7;
-      if (size <= arena.end - ptr) {
-        arena.last = arena.i32[(arena.block >> 2) + LAST] = (ptr + size) | 0;
+    if (typeof size === 'number' && (size & MAX_SMALL_SIZE) === size && size > arena.floor) {
+      const { i32, lastIndex } = arena;
+      const ptr = (i32[lastIndex] + 7) & ~7;
+      const last = (ptr + size) | 0;
+      // A difference, because near the top of a 2 GiB heap the sum wraps around.
+      if (((arena.stop - last) | 0) >= 0) {
+        i32[lastIndex] = last;
         return ptr;
       }
     }
@@ -52,10 +55,12 @@ export class Pool {
   /** As `alloc`, but packed right behind the previous allocation. For text and other bytes. */
   allocUnaligned(size: number): Ptr {
     const arena = this.#arena;
-    if (typeof size === 'number' && (size | 0) === size && size > arena.floor && size <= arena.max) {
-      const ptr = arena.last;
-      if (size <= arena.end - ptr) {
-        arena.last = arena.i32[(arena.block >> 2) + LAST] = (ptr + size) | 0;
+    if (typeof size === 'number' && (size & MAX_SMALL_SIZE) === size && size > arena.floor) {
+      const { i32, lastIndex } = arena;
+      const ptr = i32[lastIndex];
+      const last = (ptr + size) | 0;
+      if (((arena.stop - last) | 0) >= 0) {
+        i32[lastIndex] = last;
         return ptr;
       }
     }

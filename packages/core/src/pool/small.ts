@@ -11,6 +11,7 @@ import {
   FAILED,
   LAST,
   MAX_FAILED,
+  MAX_SMALL_SIZE,
   NEXT_BLOCK,
   POOL_HEADER,
 } from './layout.js';
@@ -37,16 +38,13 @@ function place(arena: Arena, size: number, mask: number): Ptr {
   // Blocks end on a multiple of 16, so rounding up the size tells the same as rounding up LAST.
   const room = (size + mask) & ~mask;
   const { i32 } = arena;
-  const older = room > arena.gap ? 0 : findOlderBlock(arena, room);
-  if (older !== 0) {
-    const ptr = (i32[(older >> 2) + LAST] + mask) & ~mask;
-    moveOlderLast(arena, older, ptr + size);
-    return ptr;
+  let block = room > arena.gap ? 0 : findOlderBlock(arena, room);
+  if (block === 0) {
+    while (room > roomIn(i32, arena.block)) advanceFrontier(arena);
+    block = arena.block;
   }
-  while (room > arena.end - arena.last) advanceFrontier(arena);
-  const ptr = (arena.last + mask) & ~mask;
-  arena.last = ptr + size;
-  i32[(arena.block >> 2) + LAST] = ptr + size;
+  const ptr = (i32[(block >> 2) + LAST] + mask) & ~mask;
+  moveLast(arena, block, ptr + size);
   return ptr;
 }
 
@@ -64,10 +62,22 @@ function findOlderBlock(arena: Arena, room: number): Ptr {
   return 0;
 }
 
-function moveOlderLast(arena: Arena, block: Ptr, last: Ptr): void {
+function moveLast(arena: Arena, block: Ptr, last: Ptr): void {
   arena.i32[(block >> 2) + LAST] = last;
-  arena.index?.update(block, roomIn(arena.i32, block));
-  measureGap(arena);
+  if (block === arena.block) {
+    setFrontier(arena, block);
+  } else {
+    arena.index?.update(block, roomIn(arena.i32, block));
+    measureGap(arena);
+  }
+}
+
+function setFrontier(arena: Arena, block: Ptr): void {
+  const { i32, max } = arena;
+  const room = roomIn(i32, block);
+  arena.block = block;
+  arena.lastIndex = (block >> 2) + LAST;
+  arena.stop = i32[(block >> 2) + LAST] + (max < MAX_SMALL_SIZE ? Math.min(room, max) : room);
 }
 
 function measureGap(arena: Arena): void {
@@ -88,10 +98,8 @@ function measureGap(arena: Arena): void {
 function advanceFrontier(arena: Arena): void {
   const { i32, block } = arena;
   const next = i32[(block >> 2) + NEXT_BLOCK] || appendBlock(arena);
-  arena.index?.append(block, arena.end - arena.last);
-  arena.block = next;
-  arena.last = i32[(next >> 2) + LAST];
-  arena.end = next + arena.blockSize;
+  arena.index?.append(block, roomIn(i32, block));
+  setFrontier(arena, next);
   measureGap(arena);
 }
 
@@ -133,24 +141,19 @@ export function resizeSmall(arena: Arena, ptr: Ptr, oldSize: number, newSize: nu
 }
 
 function moveEnd(arena: Arena, ptr: Ptr, oldSize: number, newSize: number): boolean {
-  const { i32, address, block: frontier } = arena;
+  const { i32, address } = arena;
   const block = triedBlockEndingAt(arena, ptr + oldSize) || address;
   const start = block + (block === address ? POOL_HEADER : BLOCK_HEADER);
   if (i32[(block >> 2) + LAST] !== ptr + oldSize || ptr < start || ptr + newSize > block + arena.blockSize) {
     return false;
   }
-  if (block === frontier) {
-    arena.last = ptr + newSize;
-    i32[(block >> 2) + LAST] = arena.last;
-  } else {
-    moveOlderLast(arena, block, ptr + newSize);
-  }
+  moveLast(arena, block, ptr + newSize);
   return true;
 }
 
 function triedBlockEndingAt(arena: Arena, last: Ptr): Ptr {
   const { i32, block: frontier } = arena;
-  if (arena.last === last) return frontier;
+  if (i32[arena.lastIndex] === last) return frontier;
   if (arena.index !== undefined) return arena.index.blockBefore(last);
   for (let block = i32[(arena.address >> 2) + CURRENT]; block !== frontier; ) {
     if (i32[(block >> 2) + LAST] === last) return block;
@@ -167,9 +170,7 @@ export function rewindBlocks(arena: Arena, blocks: readonly Ptr[]): void {
     i32[(block >> 2) + FAILED] = 0;
   }
   i32[(address >> 2) + CURRENT] = address;
-  arena.block = address;
-  arena.last = address + POOL_HEADER;
-  arena.end = address + blockSize;
+  setFrontier(arena, address);
   // The index also takes the blocks that are appended before CURRENT first moves.
   arena.index =
     blocks.length > MAX_WALK ? new RoomIndex(blocks.length + MAX_FAILED + 2, blockSize) : undefined;

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, type Worker as NodeWorker } from 'node:worker_threads';
 import { CyclepoolError } from '@cyclepool/core';
-import { type Endpoint, type Remote, wrap } from 'comlink';
+import { type Endpoint, type Remote, wrap } from 'comlink/dist/esm/comlink.mjs';
 import type { Piscina } from 'piscina';
 import type { Connection, Control, Notice, Reply, Request } from '../protocol/messages.js';
 import type { Settings } from './options.js';

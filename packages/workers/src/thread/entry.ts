@@ -1,7 +1,7 @@
 // The file that Piscina loads in each worker thread.
 
 import { createRequire } from 'node:module';
-import { type Endpoint, expose } from 'comlink';
+import { type Endpoint, expose } from 'comlink/dist/esm/comlink.mjs';
 import {
   type Connection,
   type Control,
