@@ -6,9 +6,7 @@ import { isChunk, type Ptr, USER } from './heap/layout.js';
 import { GUARD_SIZE, Ledger } from './heap/ledger.js';
 import { type HeapOptions, Memory } from './heap/memory.js';
 import { type HeapStats, readStats } from './heap/stats.js';
-import { createArena, createPlainArena } from './pool/arena.js';
 import { checkPools } from './pool/check.js';
-import { DEFAULT_BLOCK_SIZE, DEFAULT_NAME } from './pool/layout.js';
 import type { PoolOptions } from './pool/options.js';
 import { Pool } from './pool/pool.js';
 
@@ -77,10 +75,7 @@ export class Heap {
   }
 
   createPool(options?: PoolOptions): Pool {
-    if (options === undefined && this.#ledger === undefined) {
-      return Pool.open(this, createPlainArena(this.#memory, DEFAULT_BLOCK_SIZE, DEFAULT_NAME));
-    }
-    return Pool.open(this, createArena(this.#memory, options));
+    return Pool.open(this, this.#memory, options);
   }
 
   stats(): HeapStats {

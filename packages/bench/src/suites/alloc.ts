@@ -7,13 +7,14 @@ import type { Comparison, Contender, Trial } from '../suite.js';
 const ARENA_SIZE = 16 * 2 ** 20;
 
 /** Does one request, writing its number to each allocation, and reads the last one back. */
-type Request = (sizes: Int32Array) => number;
+type Request = () => number;
 
-const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
-  cyclepool() {
+/** Each closes over `sizes`, so that reading them costs all the same, whatever the compiler inlines. */
+const CONTENDERS: Record<string, (sizes: Int32Array) => Request | Promise<Request>> = {
+  cyclepool(sizes) {
     const heap = new Heap({ size: ARENA_SIZE });
     const { u8 } = heap;
-    return (sizes) => {
+    return () => {
       const pool = heap.createPool();
       let ptr = 0;
       for (let i = 0; i < sizes.length; i++) {
@@ -26,9 +27,9 @@ const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
     };
   },
 
-  'bare pointer bump'() {
+  'bare pointer bump'(sizes) {
     const u8 = new Uint8Array(new SharedArrayBuffer(ARENA_SIZE));
-    return (sizes) => {
+    return () => {
       let top = 0;
       let ptr = 0;
       for (let i = 0; i < sizes.length; i++) {
@@ -40,10 +41,10 @@ const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
     };
   },
 
-  async '@thi.ng/malloc, freeAll'() {
+  async '@thi.ng/malloc, freeAll'(sizes) {
     const pool = new (await import('@thi.ng/malloc')).MemPool({ size: ARENA_SIZE });
     const u8 = new Uint8Array(pool.buf);
-    return (sizes) => {
+    return () => {
       let ptr = 0;
       for (let i = 0; i < sizes.length; i++) {
         ptr = pool.malloc(sizes[i]);
@@ -55,12 +56,12 @@ const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
     };
   },
 
-  'Buffer.allocUnsafe': () => collected((size) => Buffer.allocUnsafe(size)),
+  'Buffer.allocUnsafe': (sizes) => collected(sizes, (size) => Buffer.allocUnsafe(size)),
 
-  async 'typedarray-pool'() {
+  async 'typedarray-pool'(sizes) {
     const pool = (await import('typedarray-pool')).default;
     const live: Uint8Array[] = [];
-    return (sizes) => {
+    return () => {
       for (let i = 0; i < sizes.length; i++) {
         live[i] = pool.mallocUint8(sizes[i]);
         live[i][0] = i;
@@ -71,11 +72,11 @@ const CONTENDERS: Record<string, () => Request | Promise<Request>> = {
     };
   },
 
-  'new Uint8Array': () => collected((size) => new Uint8Array(size)),
+  'new Uint8Array': (sizes) => collected(sizes, (size) => new Uint8Array(size)),
 };
 
-function collected(allocate: (size: number) => Uint8Array): Request {
-  return (sizes) => {
+function collected(sizes: Int32Array, allocate: (size: number) => Uint8Array): Request {
+  return () => {
     let array = allocate(sizes[0]);
     array[0] = 0;
     for (let i = 1; i < sizes.length; i++) {
@@ -87,14 +88,13 @@ function collected(allocate: (size: number) => Uint8Array): Request {
 }
 
 function trial(request: Request, count: number): Trial {
-  const sizes = smallSizes(count);
   const requests = 20_000 / count;
   return {
     units: requests * count,
     expected: requests * ((count - 1) & 255),
     run() {
       let sum = 0;
-      for (let i = 0; i < requests; i++) sum += request(sizes);
+      for (let i = 0; i < requests; i++) sum += request();
       return sum;
     },
   };
@@ -107,7 +107,7 @@ function comparison(count: number, targets: Record<string, Contender['target']>)
     contenders: Object.entries(CONTENDERS).map(([name, make]) => ({
       name,
       target: targets[name],
-      prepare: async () => trial(await make(), count),
+      prepare: async () => trial(await make(smallSizes(count)), count),
     })),
   };
 }

@@ -8,8 +8,6 @@ import {
   CHAIN_LIST,
   CLEANUP_LIST,
   CURRENT,
-  DEFAULT_BLOCK_SIZE,
-  DEFAULT_NAME,
   FAILED,
   LARGE_LIST,
   LAST,
@@ -21,7 +19,7 @@ import {
   SERIAL,
 } from './layout.js';
 import { Log } from './log.js';
-import { checkPoolOptions, type PoolOptions } from './options.js';
+import type { PoolOptions } from './options.js';
 import type { RoomIndex } from './room-index.js';
 import { Scope } from './scope.js';
 
@@ -30,8 +28,19 @@ export const NO_FAST_PATH = MAX_SMALL_SIZE;
 /** The `epoch` of a destroyed pool. */
 export const DESTROYED = -1;
 
-/** The state behind a `Pool`: caches of what is in the buffer, and what only JavaScript can hold. */
+/** All that the fast path reads. A `Pool` is its own cursor, which saves that path a hop. */
+export interface Cursor {
+  /** The int32 index of the frontier's LAST. A copy of LAST in a field would be slower, not quicker. */
+  lastIndex: number;
+  /** How far LAST may move: to the block's end, unless a size above `max` would then fit. */
+  stop: Ptr;
+  /** Only sizes above this may take the fast path. It is `gap`, unless the pool is watched or destroyed. */
+  floor: number;
+}
+
+/** The rest of a pool's state: caches of what is in the buffer, and what only JavaScript can hold. */
 export class Arena {
+  readonly cursor: Cursor;
   readonly memory: Memory;
   readonly i32: Int32Array;
   /** The first block, which starts with the pool header. */
@@ -42,14 +51,8 @@ export class Arena {
 
   /** The frontier: nothing is allocated from the blocks behind this one. */
   block: Ptr;
-  /** The int32 index of the frontier's LAST. A copy of LAST in a field would be slower, not quicker. */
-  lastIndex: number;
-  /** How far the fast path may move LAST: to the block's end, unless a size above `max` would then fit. */
-  stop: Ptr;
   /** No block from CURRENT up to the frontier has more room than this. */
   gap = -1;
-  /** Sizes above this may take the fast path. It is `gap`, unless the pool is watched or destroyed. */
-  floor = -1;
   /** Counts resets, so that containers can tell when their memory is gone. */
   epoch = 0;
 
@@ -59,22 +62,25 @@ export class Arena {
   log: Log | undefined = undefined;
   ledger: Ledger | undefined = undefined;
 
-  constructor(memory: Memory, address: Ptr, blockSize: number, name: string) {
+  /** The cursor must still be on the first block. */
+  constructor(cursor: Cursor, memory: Memory, name: string) {
+    this.cursor = cursor;
     this.memory = memory;
     this.i32 = memory.i32;
-    this.address = address;
-    this.blockSize = blockSize;
-    this.max = Math.min(blockSize - POOL_HEADER, MAX_SMALL_SIZE);
+    this.address = this.block = (cursor.lastIndex - LAST) << 2;
+    this.blockSize = cursor.stop - this.address;
+    this.max = maxSmallSize(this.blockSize);
     this.name = name;
-    this.block = address;
-    this.lastIndex = (address >> 2) + LAST;
-    this.stop = address + blockSize;
   }
+}
+
+export function maxSmallSize(blockSize: number): number {
+  return Math.min(blockSize - POOL_HEADER, MAX_SMALL_SIZE);
 }
 
 export function setGap(arena: Arena, gap: number): void {
   arena.gap = gap;
-  arena.floor = arena.log === undefined && arena.ledger === undefined ? gap : NO_FAST_PATH;
+  arena.cursor.floor = arena.log === undefined && arena.ledger === undefined ? gap : NO_FAST_PATH;
 }
 
 export function checkLive(arena: Arena): void {
@@ -90,8 +96,7 @@ export function scopeOf(arena: Arena): Scope {
   return arena.scope;
 }
 
-/** A pool with nothing but blocks: the common case, kept short. */
-export function createPlainArena(memory: Memory, blockSize: number, name: string): Arena {
+export function allocateFirstBlock(memory: Memory, blockSize: number): Ptr {
   const { i32 } = memory;
   const address = memory.allocateBlock(blockSize, POOL);
   const at = address >> 2;
@@ -107,14 +112,12 @@ export function createPlainArena(memory: Memory, blockSize: number, name: string
   i32[at + POOL_NAME] = 0;
   i32[at + SERIAL] = memory.serial;
   memory.serial = (memory.serial + 1) | 0;
-  return new Arena(memory, address, blockSize, name);
+  return address;
 }
 
-export function createArena(memory: Memory, options: PoolOptions | undefined, parent?: Arena): Arena {
-  const blockSize = options === undefined ? DEFAULT_BLOCK_SIZE : checkPoolOptions(options);
-  parent?.budget?.require(blockSize);
-  const arena = createPlainArena(memory, blockSize, options?.name ?? DEFAULT_NAME);
-  const { address, name } = arena;
+/** Gives a new pool what it needs beyond blocks: name, limit, parent, ledger and log. */
+export function equip(arena: Arena, options: PoolOptions | undefined, parent: Arena | undefined): void {
+  const { memory, address, blockSize, name } = arena;
   if (options?.name !== undefined) storeName(arena);
 
   const limit = options?.limit;
@@ -133,7 +136,6 @@ export function createArena(memory: Memory, options: PoolOptions | undefined, pa
     arena.log.note({ type: 'create', pool: name, address, size: blockSize });
   }
   setGap(arena, -1);
-  return arena;
 }
 
 /** The name gets a chunk of its own, because in a block it would move every allocation. */

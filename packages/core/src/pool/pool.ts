@@ -1,13 +1,14 @@
 import { checkAlignment, checkSize, invalidArgument } from '../arguments.js';
 import { copyBytes, elementSize, type TypedArrayType, toBytes, zero } from '../bytes.js';
-import type { Ptr } from '../heap/layout.js';
+import { POOL, type Ptr } from '../heap/layout.js';
+import type { Memory } from '../heap/memory.js';
 import type { Heap } from '../heap.js';
 import { allocSlow } from './allocate.js';
-import { type Arena, checkLive, createArena, DESTROYED } from './arena.js';
+import { Arena, allocateFirstBlock, checkLive, DESTROYED, equip, maxSmallSize, NO_FAST_PATH } from './arena.js';
 import { addCleanup, type Cleanup } from './cleanup.js';
 import { allocLarge, freeLarge } from './large.js';
-import { MAX_SMALL_SIZE } from './layout.js';
-import type { PoolOptions } from './options.js';
+import { DEFAULT_BLOCK_SIZE, DEFAULT_NAME, LAST, MAX_SMALL_SIZE } from './layout.js';
+import { checkPoolOptions, type PoolOptions } from './options.js';
 import { closeArena, releaseArena } from './release.js';
 import { resizeSmall } from './small.js';
 import { type PoolSnapshot, snapshotTree } from './snapshot.js';
@@ -21,63 +22,86 @@ export class Pool {
   readonly heap: Heap;
   /** The largest size that is served from the pool's blocks. Anything above is a large allocation. */
   readonly max: number;
-  readonly #arena: Arena;
+  /** @internal */
+  lastIndex: number;
+  /** @internal */
+  stop: Ptr;
+  /** @internal */
+  floor: number;
+  private readonly i32: Int32Array;
+  private readonly memory: Memory;
+  /** Made on first need. A pool that stays within its first block and has no extras never has one. */
+  private arena: Arena | undefined;
 
-  private constructor(heap: Heap, arena: Arena) {
+  private constructor(heap: Heap, memory: Memory, blockSize: number) {
+    const address = allocateFirstBlock(memory, blockSize);
     this.heap = heap;
-    this.max = arena.max;
-    this.#arena = arena;
+    this.max = maxSmallSize(blockSize);
+    this.lastIndex = (address >> 2) + LAST;
+    this.stop = address + blockSize;
+    this.floor = -1;
+    this.i32 = memory.i32;
+    this.memory = memory;
+    this.arena = undefined;
   }
 
   /** @internal */
-  static open(heap: Heap, arena: Arena): Pool {
-    const pool = new Pool(heap, arena);
+  static open(heap: Heap, memory: Memory, options: PoolOptions | undefined): Pool {
+    if (options === undefined && memory.ledgers === undefined) return new Pool(heap, memory, DEFAULT_BLOCK_SIZE);
+    return Pool.openWith(heap, memory, options, undefined);
+  }
+
+  private static openWith(heap: Heap, memory: Memory, options: PoolOptions | undefined, parent: Arena | undefined): Pool {
+    const blockSize = options === undefined ? DEFAULT_BLOCK_SIZE : checkPoolOptions(options);
+    parent?.budget?.require(blockSize);
+    const pool = new Pool(heap, memory, blockSize);
+    const arena = new Arena(pool, memory, options?.name ?? DEFAULT_NAME);
+    pool.arena = arena;
+    equip(arena, options, parent);
     if (arena.log !== undefined) announce(pool, arena);
     return pool;
   }
 
   /** `size` bytes at a multiple of 8. They hold whatever was there before. */
   alloc(size: number): Ptr {
-    const arena = this.#arena;
-    if (typeof size === 'number' && (size & MAX_SMALL_SIZE) === size && size > arena.floor) {
-      const { i32, lastIndex } = arena;
+    if (typeof size === 'number' && (size & MAX_SMALL_SIZE) === size && size > this.floor) {
+      const { i32, lastIndex } = this;
       const ptr = (i32[lastIndex] + 7) & ~7;
       const last = (ptr + size) | 0;
       // A difference, because near the top of a 2 GiB heap the sum wraps around.
-      if (((arena.stop - last) | 0) >= 0) {
+      if (((this.stop - last) | 0) >= 0) {
         i32[lastIndex] = last;
         return ptr;
       }
     }
-    return allocSlow(arena, size, 7);
+    return allocSlow(this[ARENA], size, 7);
   }
 
   /** As `alloc`, but packed right behind the previous allocation. For text and other bytes. */
   allocUnaligned(size: number): Ptr {
-    const arena = this.#arena;
-    if (typeof size === 'number' && (size & MAX_SMALL_SIZE) === size && size > arena.floor) {
-      const { i32, lastIndex } = arena;
+    if (typeof size === 'number' && (size & MAX_SMALL_SIZE) === size && size > this.floor) {
+      const { i32, lastIndex } = this;
       const ptr = i32[lastIndex];
       const last = (ptr + size) | 0;
-      if (((arena.stop - last) | 0) >= 0) {
+      if (((this.stop - last) | 0) >= 0) {
         i32[lastIndex] = last;
         return ptr;
       }
     }
-    return allocSlow(arena, size, 0);
+    return allocSlow(this[ARENA], size, 0);
   }
 
   /** As `alloc`, but filled with zeros. */
   allocZeroed(size: number): Ptr {
     const ptr = this.alloc(size);
-    const { u8, f64 } = this.#arena.memory;
+    const { u8, f64 } = this.memory;
     zero(u8, f64, ptr, size);
     return ptr;
   }
 
   /** `size` bytes at a multiple of `alignment`, a power of two. Always a large allocation. */
   allocAligned(size: number, alignment: number): Ptr {
-    const arena = this.#arena;
+    const arena = this[ARENA];
     checkLive(arena);
     checkSize('size', size);
     checkAlignment(alignment);
@@ -90,7 +114,7 @@ export class Pool {
 
   /** Frees a live large allocation of this pool. For any other pointer it returns false. */
   free(ptr: Ptr): boolean {
-    const arena = this.#arena;
+    const arena = this[ARENA];
     checkLive(arena);
     if (typeof ptr !== 'number') throw invalidArgument('ptr', 'a number', ptr);
     try {
@@ -102,11 +126,11 @@ export class Pool {
 
   /** Grows or shrinks a small allocation in place. Returns false unless it is last in its block, and fits. */
   resize(ptr: Ptr, oldSize: number, newSize: number): boolean {
-    checkLive(this.#arena);
+    checkLive(this[ARENA]);
     checkSize('ptr', ptr);
     checkSize('oldSize', oldSize);
     checkSize('newSize', newSize);
-    return resizeSmall(this.#arena, ptr, oldSize, newSize);
+    return resizeSmall(this[ARENA], ptr, oldSize, newSize);
   }
 
   /** A zeroed typed array in pool memory. */
@@ -129,39 +153,39 @@ export class Pool {
    * memory is readable. With a `size`, it is called with that much pool memory.
    */
   addCleanup(handler: (data: Ptr) => unknown, size = 0): Cleanup {
-    return addCleanup(this.#arena, handler, size);
+    return addCleanup(this[ARENA], handler, size);
   }
 
   /** A pool that ends with this one at the latest, and counts towards its `limit`. */
   child(options?: PoolOptions): Pool {
-    checkLive(this.#arena);
-    return Pool.open(this.heap, createArena(this.#arena.memory, options, this.#arena));
+    checkLive(this[ARENA]);
+    return Pool.openWith(this.heap, this.memory, options, this[ARENA]);
   }
 
   /** Destroys the children, runs the cleanups and frees all allocations, but keeps the blocks for reuse. */
   reset(): void {
-    Teardown.runSync(this.#arena, 'reset');
+    Teardown.runSync(this[ARENA], 'reset');
   }
 
   /** As `reset`, awaiting each handler in turn. */
   async resetAsync(): Promise<void> {
-    await Teardown.run(this.#arena, 'reset');
+    await Teardown.run(this[ARENA], 'reset');
   }
 
   /** Destroys the children, runs the cleanups and frees all memory. A second call does nothing. */
   destroy(): void {
-    const arena = this.#arena;
-    if (arena.scope !== undefined || arena.log !== undefined || arena.ledger !== undefined) {
-      Teardown.runSync(arena, 'destroy');
-    } else if (arena.epoch !== DESTROYED) {
-      closeArena(arena);
-      releaseArena(arena);
+    if (this.arena !== undefined) {
+      destroyArena(this.arena);
+    } else if (this.floor !== NO_FAST_PATH) {
+      const address = (this.lastIndex - LAST) << 2;
+      this.floor = NO_FAST_PATH;
+      this.memory.releaseBlock(address, this.stop - address, POOL);
     }
   }
 
   /** As `destroy`, awaiting each handler in turn. */
   async destroyAsync(): Promise<void> {
-    await Teardown.run(this.#arena, 'destroy');
+    await Teardown.run(this[ARENA], 'destroy');
   }
 
   [Symbol.dispose](): void {
@@ -174,13 +198,26 @@ export class Pool {
 
   /** The blocks, large allocations, cleanups and children, as plain data. */
   inspect(): PoolSnapshot {
-    checkLive(this.#arena);
-    return snapshotTree(this.#arena);
+    checkLive(this[ARENA]);
+    return snapshotTree(this[ARENA]);
   }
 
   /** @internal */
   get [ARENA](): Arena {
-    return this.#arena;
+    if (this.arena === undefined) {
+      this.arena = new Arena(this, this.memory, DEFAULT_NAME);
+      if (this.floor === NO_FAST_PATH) closeArena(this.arena);
+    }
+    return this.arena;
+  }
+}
+
+function destroyArena(arena: Arena): void {
+  if (arena.scope !== undefined || arena.log !== undefined || arena.ledger !== undefined) {
+    Teardown.runSync(arena, 'destroy');
+  } else if (arena.epoch !== DESTROYED) {
+    closeArena(arena);
+    releaseArena(arena);
   }
 }
 

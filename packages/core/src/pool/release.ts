@@ -19,7 +19,7 @@ import { rewindBlocks } from './small.js';
 /** From here on the pool refuses all use, though its memory may stay a while. */
 export function closeArena(arena: Arena): void {
   arena.epoch = DESTROYED;
-  arena.floor = NO_FAST_PATH;
+  arena.cursor.floor = NO_FAST_PATH;
 }
 
 export function releaseArena(arena: Arena): void {

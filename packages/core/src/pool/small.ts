@@ -37,14 +37,37 @@ export function allocSmall(arena: Arena, size: number, mask: number, purpose: Al
 function place(arena: Arena, size: number, mask: number): Ptr {
   // Blocks end on a multiple of 16, so rounding up the size tells the same as rounding up LAST.
   const room = (size + mask) & ~mask;
+  const ptr = room > arena.gap ? 0 : placeInOlderBlock(arena, size, mask, room);
+  if (ptr !== 0) return ptr;
   const { i32 } = arena;
-  let block = room > arena.gap ? 0 : findOlderBlock(arena, room);
-  if (block === 0) {
-    while (room > roomIn(i32, arena.block)) advanceFrontier(arena);
-    block = arena.block;
+  while (room > roomIn(i32, arena.block)) advanceFrontier(arena);
+  const start = (i32[(arena.block >> 2) + LAST] + mask) & ~mask;
+  moveLast(arena, arena.block, start + size);
+  return start;
+}
+
+/** Returns 0 if none has `room`. One walk both finds the block and measures the new gap. */
+function placeInOlderBlock(arena: Arena, size: number, mask: number, room: number): Ptr {
+  const { i32, index, block: frontier } = arena;
+  let ptr = 0;
+  if (index !== undefined) {
+    const block = index.firstFit(room);
+    if (block === 0) return 0;
+    ptr = (i32[(block >> 2) + LAST] + mask) & ~mask;
+    moveLast(arena, block, ptr + size);
+    return ptr;
   }
-  const ptr = (i32[(block >> 2) + LAST] + mask) & ~mask;
-  moveLast(arena, block, ptr + size);
+  let gap = -1;
+  for (let block = i32[(arena.address >> 2) + CURRENT]; block !== frontier; block = i32[(block >> 2) + NEXT_BLOCK]) {
+    const end = block + arena.blockSize;
+    let last = i32[(block >> 2) + LAST];
+    if (end - last >= room && ptr === 0) {
+      ptr = (last + mask) & ~mask;
+      last = i32[(block >> 2) + LAST] = ptr + size;
+    }
+    gap = Math.max(gap, end - last);
+  }
+  setGap(arena, gap);
   return ptr;
 }
 
@@ -52,23 +75,14 @@ function roomIn(i32: Int32Array, block: Ptr): number {
   return i32[(block >> 2) + BLOCK_END] - i32[(block >> 2) + LAST];
 }
 
-function findOlderBlock(arena: Arena, room: number): Ptr {
-  if (arena.index !== undefined) return arena.index.firstFit(room);
-  const { i32, block: frontier } = arena;
-  for (let block = i32[(arena.address >> 2) + CURRENT]; block !== frontier; ) {
-    if (roomIn(i32, block) >= room) return block;
-    block = i32[(block >> 2) + NEXT_BLOCK];
-  }
-  return 0;
-}
-
 function moveLast(arena: Arena, block: Ptr, last: Ptr): void {
   arena.i32[(block >> 2) + LAST] = last;
   if (block === arena.block) {
     setFrontier(arena, block);
   } else {
-    arena.index?.update(block, roomIn(arena.i32, block));
-    measureGap(arena);
+    const room = roomIn(arena.i32, block);
+    arena.index?.update(block, room);
+    noteRoom(arena, room);
   }
 }
 
@@ -76,31 +90,23 @@ function setFrontier(arena: Arena, block: Ptr): void {
   const { i32, max } = arena;
   const room = roomIn(i32, block);
   arena.block = block;
-  arena.lastIndex = (block >> 2) + LAST;
-  arena.stop = i32[(block >> 2) + LAST] + (max < MAX_SMALL_SIZE ? Math.min(room, max) : room);
+  arena.cursor.lastIndex = (block >> 2) + LAST;
+  arena.cursor.stop = i32[(block >> 2) + LAST] + (max < MAX_SMALL_SIZE ? Math.min(room, max) : room);
 }
 
-function measureGap(arena: Arena): void {
-  const { i32, index, block: frontier } = arena;
-  let gap = -1;
-  if (index !== undefined) {
-    gap = index.largest;
-  } else {
-    for (let block = i32[(arena.address >> 2) + CURRENT]; block !== frontier; ) {
-      gap = Math.max(gap, roomIn(i32, block));
-      block = i32[(block >> 2) + NEXT_BLOCK];
-    }
-  }
-  setGap(arena, gap);
+/** Notes the room that is now left in a block before the frontier. */
+function noteRoom(arena: Arena, room: number): void {
+  setGap(arena, arena.index?.largest ?? Math.max(arena.gap, room));
 }
 
 /** Moves on to the block that a reset kept, or else to a new one. */
 function advanceFrontier(arena: Arena): void {
   const { i32, block } = arena;
   const next = i32[(block >> 2) + NEXT_BLOCK] || appendBlock(arena);
-  arena.index?.append(block, roomIn(i32, block));
+  const room = roomIn(i32, block);
+  arena.index?.append(block, room);
   setFrontier(arena, next);
-  measureGap(arena);
+  noteRoom(arena, room);
 }
 
 function appendBlock(arena: Arena): Ptr {
@@ -153,7 +159,7 @@ function moveEnd(arena: Arena, ptr: Ptr, oldSize: number, newSize: number): bool
 
 function triedBlockEndingAt(arena: Arena, last: Ptr): Ptr {
   const { i32, block: frontier } = arena;
-  if (i32[arena.lastIndex] === last) return frontier;
+  if (i32[(frontier >> 2) + LAST] === last) return frontier;
   if (arena.index !== undefined) return arena.index.blockBefore(last);
   for (let block = i32[(arena.address >> 2) + CURRENT]; block !== frontier; ) {
     if (i32[(block >> 2) + LAST] === last) return block;
