@@ -17,7 +17,9 @@ export interface Measurement {
   notes: Record<string, number>;
 }
 
-const MAX_SAMPLES = 200;
+const SAMPLES = 200;
+/** A run this long has warmed itself up, and is the process's only sample. */
+const SELF_WARMING_MILLISECONDS = 10_000;
 
 const { suite, comparison, contender, settings }: Assignment = JSON.parse(process.argv[2]);
 const trial = await (await loadSuite(suite))(settings)[comparison].contenders[contender].prepare();
@@ -30,31 +32,34 @@ function check(result: unknown): void {
 // Opaque to the optimiser. Inlined into the timing loop, which is seldom hot, the work can get stuck in a slow tier.
 const run = new Proxy(trial.run, {});
 
-const began = performance.now();
-const first = run();
-const isAsync = first instanceof Promise;
-check(await first);
+/** Sorted milliseconds. */
+async function time(): Promise<readonly number[]> {
+  const began = performance.now();
+  const first = run();
+  const isAsync = first instanceof Promise;
+  check(await first);
+  const elapsed = performance.now() - began;
+  if (elapsed > SELF_WARMING_MILLISECONDS) return [elapsed];
 
-const bench = new Bench({
-  time: settings.quick ? 40 : 500,
-  iterations: settings.quick ? 1 : 2,
-  warmupTime: settings.quick ? 30 : 300,
-  // For a slow trial, the run above was warm-up enough.
-  warmup: performance.now() - began < 2000,
-  warmupIterations: 1,
-  retainSamples: true,
-  throws: true,
-});
-bench.add('trial', isAsync ? async () => check(await run()) : () => check(run()), {
-  async: isAsync,
-});
-const [{ result }] = await bench.run();
-const times = result.state === 'completed' ? (result.latency.samples as number[]) : [];
+  const bench = new Bench({
+    time: settings.quick ? 40 : 300,
+    iterations: settings.quick ? 1 : 2,
+    warmupTime: settings.quick ? 30 : 300,
+    warmupIterations: 1,
+    retainSamples: true,
+    throws: true,
+  });
+  bench.add('trial', isAsync ? async () => check(await run()) : () => check(run()), { async: isAsync });
+  const [{ result }] = await bench.run();
+  if (result.state !== 'completed') throw new Error(`The benchmark ended as ${result.state}`);
+  return result.latency.samples as number[];
+}
 
+const times = await time();
 // Evenly spaced picks keep the quantiles, and keep one round from outweighing another.
 const picks = Array.from(
-  { length: MAX_SAMPLES },
-  (_, i) => times[Math.floor(((i + 0.5) * times.length) / MAX_SAMPLES)],
+  { length: SAMPLES },
+  (_, i) => times[Math.floor(((i + 0.5) * times.length) / SAMPLES)],
 );
 const measurement: Measurement = {
   samples: picks.map((ms) => (ms * 1e6) / trial.units),

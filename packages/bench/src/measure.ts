@@ -22,7 +22,7 @@ export interface Result extends Pick<Comparison, 'title' | 'unit' | 'point'> {
 
 /** Processes differ in their luck with the JIT and with memory, so a full run gives each contender several. */
 export function roundsFor({ quick }: Settings): number {
-  return quick ? 1 : 3;
+  return quick ? 1 : 5;
 }
 
 export function quantile(sorted: readonly number[], share: number): number {

@@ -89,15 +89,17 @@ function collected(sizes: Int32Array, allocate: (size: number) => Uint8Array): R
 
 function trial(request: Request, count: number): Trial {
   const requests = 20_000 / count;
-  return {
-    units: requests * count,
-    expected: requests * ((count - 1) & 255),
-    run() {
-      let sum = 0;
-      for (let i = 0; i < requests; i++) sum += request();
-      return sum;
-    },
+  let handler: Request;
+  const run = (): number => {
+    let sum = 0;
+    for (let i = 0; i < requests; i++) sum += handler();
+    return sum;
   };
+  // Like a server's, this dispatcher has seen other handlers. Otherwise V8 merges the request into its
+  // loop in some processes and not in others, and on Node 20 the pool takes a third longer if it does.
+  for (handler of [() => 0, () => 1]) for (let i = 0; i < 100; i++) run();
+  handler = request;
+  return { units: requests * count, expected: requests * ((count - 1) & 255), run };
 }
 
 function comparison(count: number, targets: Record<string, Contender['target']>): Comparison {
