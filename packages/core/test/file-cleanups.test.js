@@ -1,15 +1,14 @@
-import { closeSync, existsSync, fstatSync, mkdtempSync, openSync, rmSync, unlinkSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { closeSync, existsSync, fstatSync, openSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { tempFolder } from '../../../test/helpers.js';
 import { closeFileOnCleanup, deleteFileOnCleanup, runFileCleanup } from '../src/files/index.js';
 import { Heap } from '../src/index.js';
 import { caught, expectCode, MiB } from './helpers.js';
 
 function setUp() {
-  const folder = mkdtempSync(join(tmpdir(), 'cyclepool-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = tempFolder();
   const path = join(folder, 'fïle name');
   return { folder, path, fd: openSync(path, 'w'), pool: new Heap({ size: MiB, debug: true }).createPool() };
 }

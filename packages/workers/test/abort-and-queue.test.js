@@ -189,3 +189,19 @@ test('a broadcast that fails on one worker waits for the others', async () => {
   expect(await rejection(master.broadcast('evaluate', code(task)))).toMatchObject({ message: 'first' });
   expect(lines(/second/)).toHaveLength(1);
 });
+
+test('task.signal never fires between two lines of a task, unless it has seen task.aborted', async () => {
+  const { evaluate, noted, note, lines } = await start();
+  const controller = new AbortController();
+  const task = (context, { note, blockUntil }) => {
+    note('checked');
+    blockUntil('aborted');
+    note(`saw ${[context.signal.aborted, context.aborted, context.signal.aborted]}`);
+  };
+  const call = rejection(evaluate(task, undefined, { signal: controller.signal }));
+  await noted('checked');
+  controller.abort();
+  note('aborted');
+  await call;
+  expect(lines(/saw/)).toEqual(['saw false,true,true']);
+});

@@ -1,9 +1,8 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { startMaster } from 'cyclepool';
 import { expect, onTestFinished } from 'vitest';
 import { createJournal, note, noted, read } from './fixtures/journal.js';
+
+export { tempFolder } from '../../../test/helpers.js';
 
 export const MiB = 2 ** 20;
 export const fixture = (name) => new URL(`fixtures/${name}`, import.meta.url);
@@ -14,12 +13,6 @@ export const rejection = (promise) =>
     (error) => error,
   );
 export const coded = (code, message = /./) => ({ code, message: expect.stringMatching(message) });
-
-export function tempFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'cyclepool '));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  return folder;
-}
 
 /** The input for the task `evaluate`. `task(context, tools, input)` runs in the worker, without its closure. */
 export const code = (task, input) => ({ source: String(task), input });

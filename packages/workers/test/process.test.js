@@ -1,27 +1,15 @@
 // Real child processes: signals, piped output, and ending by themselves.
 
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { launchNode } from '../../../test/helpers.js';
 import { fixture, range } from './helpers.js';
 
 function daemon(scene) {
-  const child = spawn(process.execPath, [fileURLToPath(fixture('daemon.js')), scene]);
-  onTestFinished(() => child.kill('SIGKILL'));
-  const output = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (output[name] += text));
+  const program = launchNode([fileURLToPath(fixture('daemon.js')), scene]);
   return {
-    child,
-    output,
-    ended: once(child, 'close').then(([code, signal]) => ({
-      code,
-      signal,
-      lines: output.stdout.trim().split('\n'),
-    })),
-    async printed(line) {
-      while (!output.stdout.includes(`${line}\n`)) await once(child.stdout, 'data');
-    },
+    ...program,
+    ended: program.ended.then(({ code, stdout }) => ({ code, lines: stdout.trim().split('\n') })),
   };
 }
 
@@ -36,7 +24,7 @@ test.each(['quit', 'stop', 'process.exit'])(
 
 test.each(['SIGTERM', 'SIGINT'])('%s stops', async (signal) => {
   const { child, printed, ended } = daemon('signals');
-  await printed('waiting');
+  await printed(/waiting/);
   child.kill(signal);
   const { code, lines } = await ended;
   expect(lines.slice(-5)).toEqual([
@@ -51,11 +39,11 @@ test.each(['SIGTERM', 'SIGINT'])('%s stops', async (signal) => {
 
 test('SIGHUP reloads and SIGQUIT quits, both after the running call', async () => {
   const { child, printed, ended } = daemon('signals');
-  await printed('waiting');
+  await printed(/waiting/);
   child.kill('SIGHUP');
-  await printed('generation-ready 2');
+  await printed(/generation-ready 2/);
   child.kill('SIGQUIT');
-  await printed('worker-exit 2 quit');
+  await printed(/worker-exit 2 quit/);
   child.kill('SIGUSR2');
   const { code, lines } = await ended;
   expect(lines.slice(-6)).toEqual([
@@ -73,4 +61,10 @@ test('without onEvent, a failure that rejects no call is a warning', async () =>
   const { ended, output } = daemon('warning');
   expect(await ended).toMatchObject({ code: 0 });
   expect(output.stderr).toMatch(/\[ERR_WORKER_DIED\].*worker 0 of generation 1.*JSON/);
+});
+
+test('the master holds on to nothing of dead workers', async () => {
+  const { lines } = await daemon('restarts').ended;
+  // The live one, and perhaps the last that died.
+  expect(Number(lines[0])).toBeLessThanOrEqual(2);
 });

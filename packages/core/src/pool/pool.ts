@@ -4,7 +4,15 @@ import { POOL, type Ptr } from '../heap/layout.js';
 import type { Memory } from '../heap/memory.js';
 import type { Heap } from '../heap.js';
 import { allocSlow } from './allocate.js';
-import { Arena, allocateFirstBlock, checkLive, DESTROYED, equip, maxSmallSize, NO_FAST_PATH } from './arena.js';
+import {
+  Arena,
+  allocateFirstBlock,
+  checkLive,
+  DESTROYED,
+  equip,
+  maxSmallSize,
+  NO_FAST_PATH,
+} from './arena.js';
 import { addCleanup, type Cleanup } from './cleanup.js';
 import { allocLarge, freeLarge } from './large.js';
 import { DEFAULT_BLOCK_SIZE, DEFAULT_NAME, LAST, MAX_SMALL_SIZE } from './layout.js';
@@ -47,11 +55,17 @@ export class Pool {
 
   /** @internal */
   static open(heap: Heap, memory: Memory, options: PoolOptions | undefined): Pool {
-    if (options === undefined && memory.ledgers === undefined) return new Pool(heap, memory, DEFAULT_BLOCK_SIZE);
+    if (options === undefined && memory.ledgers === undefined)
+      return new Pool(heap, memory, DEFAULT_BLOCK_SIZE);
     return Pool.openWith(heap, memory, options, undefined);
   }
 
-  private static openWith(heap: Heap, memory: Memory, options: PoolOptions | undefined, parent: Arena | undefined): Pool {
+  private static openWith(
+    heap: Heap,
+    memory: Memory,
+    options: PoolOptions | undefined,
+    parent: Arena | undefined,
+  ): Pool {
     const blockSize = options === undefined ? DEFAULT_BLOCK_SIZE : checkPoolOptions(options);
     parent?.budget?.require(blockSize);
     const pool = new Pool(heap, memory, blockSize);

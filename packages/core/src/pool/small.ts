@@ -58,7 +58,11 @@ function placeInOlderBlock(arena: Arena, size: number, mask: number, room: numbe
     return ptr;
   }
   let gap = -1;
-  for (let block = i32[(arena.address >> 2) + CURRENT]; block !== frontier; block = i32[(block >> 2) + NEXT_BLOCK]) {
+  for (
+    let block = i32[(arena.address >> 2) + CURRENT];
+    block !== frontier;
+    block = i32[(block >> 2) + NEXT_BLOCK]
+  ) {
     const end = block + arena.blockSize;
     let last = i32[(block >> 2) + LAST];
     if (end - last >= room && ptr === 0) {

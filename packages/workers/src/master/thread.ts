@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, type Worker as NodeWorker } from 'node:worker_threads';
 import { CyclepoolError } from '@cyclepool/core';
-import { type Endpoint, type Remote, wrap } from 'comlink/dist/esm/comlink.mjs';
+import { type Endpoint, type Remote, releaseProxy, wrap } from 'comlink/dist/esm/comlink.mjs';
 import type { Piscina } from 'piscina';
 import type { Connection, Control, Notice, Reply, Request } from '../protocol/messages.js';
 import type { Settings } from './options.js';
@@ -65,6 +65,8 @@ export class Thread {
     let fault: unknown;
     const end = (code: number): void => {
       this.alive = false;
+      // Or Comlink's finalizer would keep the unanswered calls, and through them this whole worker, for good.
+      this.control[releaseProxy]();
       port1.close();
       void this.#piscina.destroy();
       listener.onExit(code, fault);

@@ -19,7 +19,7 @@ export async function loadModule(url: string): Promise<Module> {
   } catch (cause) {
     const hint =
       (cause as NodeJS.ErrnoException)?.code === 'ERR_UNKNOWN_FILE_EXTENSION'
-        ? ' For TypeScript on Node 20, install tsx and run "node --import tsx".'
+        ? '. For TypeScript on Node 20, install tsx and run "node --import tsx".'
         : '';
     throw new CyclepoolError(
       'ERR_INVALID_ARGUMENT',

@@ -13,6 +13,7 @@ export class Job {
   readonly #board: Int32Array;
   #task: Task | undefined;
   #controller: AbortController | undefined;
+  #knownAborted = false;
 
   constructor(id: number, name: string, cycle: WorkerCycle, board: Int32Array) {
     this.id = id;
@@ -23,21 +24,25 @@ export class Job {
 
   get aborted(): boolean {
     const board = this.#board;
-    if (Atomics.load(board, ABORTED_CALL) === (this.id | 0) || Atomics.load(board, STOPPING) !== 0)
-      return true;
-    return this.#controller?.signal.aborted ?? false;
+    this.#knownAborted ||=
+      Atomics.load(board, ABORTED_CALL) === (this.id | 0) || Atomics.load(board, STOPPING) !== 0;
+    return this.#knownAborted;
   }
 
-  /** Busy code never gets the master's message, so asking for the signal also brings it up to date. */
+  /**
+   * Fires with the master's message, or when the task has seen `aborted` and so expects it to. It must
+   * not follow the board by itself: it could fire between a task's check and its adding of a listener.
+   */
   get signal(): AbortSignal {
     this.#controller ??= new AbortController();
-    if (this.aborted) this.#controller.abort();
+    if (this.#knownAborted) this.#controller.abort();
     return this.#controller.signal;
   }
 
   abort(reason: unknown): void {
     this.#controller ??= new AbortController();
     this.#controller.abort(reason);
+    this.#knownAborted = true;
   }
 
   beginTask(): Task {

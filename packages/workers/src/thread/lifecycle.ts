@@ -7,6 +7,7 @@ import { parcelOfThrown } from '../protocol/packer.js';
 import { unpack } from '../protocol/parcel.js';
 import { notify, reportError } from './notify.js';
 import { Runner } from './runner.js';
+import { inheritTsx } from './tsx.js';
 
 const TASK_CLEANUPS = 'the cleanups of a running task';
 const CYCLE_CLEANUPS = 'the cleanups of its cycle pool';
@@ -37,6 +38,7 @@ export class Lifecycle {
 
   async init(): Promise<void> {
     try {
+      inheritTsx();
       const modules: Module[] = [];
       for (const url of this.#setup.modules) {
         if (this.#exiting) return;

@@ -1,0 +1,78 @@
+import { openSync } from 'node:fs';
+import { join } from 'node:path';
+import { defineModule, deleteFileOnCleanup, type Pool, type Task, type WorkerCycle } from 'cyclepool';
+
+export interface Config {
+  folder: string;
+  /** Shared. How many tickets have been taken. */
+  tickets: Int32Array;
+  /** Shared. For each ticket, how often its cleanup ran, plus EXCUSED if its thread was to be terminated. */
+  runs: Uint8Array;
+}
+
+export const EXCUSED = 128;
+export type Death = 'exception' | 'rejection' | 'exit' | 'late exception';
+
+let cycleTicket = 0;
+
+/** Registers a cleanup that counts its runs, and returns its ticket. */
+function addCountedCleanup(pool: Pool, { tickets, runs }: Config, isAsync: boolean): number {
+  const ticket = Atomics.add(tickets, 0, 1);
+  pool.addCleanup(() => {
+    Atomics.add(runs, ticket, 1);
+    return isAsync ? new Promise(setImmediate) : undefined;
+  });
+  return ticket;
+}
+
+function addTempFile(pool: Pool, { folder }: Config, ticket: number): void {
+  const path = join(folder, String(ticket));
+  deleteFileOnCleanup(pool, openSync(path, 'wx'), path);
+}
+
+function begin({ pool, cycle }: Task<Config>, withFile: boolean): number {
+  const ticket = addCountedCleanup(pool, cycle.config, withFile);
+  if (withFile) addTempFile(pool, cycle.config, ticket);
+  return ticket;
+}
+
+/** One call in a hundred has a large result. */
+export function lengthFor(n: number): number {
+  return n % 100 === 0 ? 20_000 : 1 + (n % 64);
+}
+
+export default defineModule({
+  name: 'soak',
+  initProcess({ pool, config }: WorkerCycle<Config>) {
+    cycleTicket = addCountedCleanup(pool, config, true);
+    addTempFile(pool, config, cycleTicket);
+  },
+  tasks: {
+    work(n: number, task) {
+      begin(task, n % 200 === 0);
+      return task.pool.array(Int32Array, lengthFor(n)).fill(n);
+    },
+    die(how: Death, task) {
+      begin(task, true);
+      const error = new Error('a planned crash');
+      if (how === 'exit') process.exit(1);
+      if (how === 'rejection') void Promise.reject(error);
+      else setImmediate(() => JSON.parse(error.message));
+      return how === 'late exception' ? undefined : new Promise(() => {});
+    },
+    /** These two set `began`, so that the abort finds them running. */
+    wait(began: Int32Array, task) {
+      begin(task, true);
+      Atomics.store(began, 0, 1);
+      Atomics.notify(began, 0);
+      return task.aborted || new Promise((resolve) => task.signal.addEventListener('abort', resolve));
+    },
+    spin(began: Int32Array, task) {
+      for (const ticket of [begin(task, true), cycleTicket])
+        Atomics.add(task.cycle.config.runs, ticket, EXCUSED);
+      Atomics.store(began, 0, 1);
+      Atomics.notify(began, 0);
+      for (;;);
+    },
+  },
+});

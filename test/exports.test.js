@@ -1,0 +1,97 @@
+// What is exported has to keep working for good, so a change to these lists must be deliberate.
+
+import ts from 'typescript';
+import { expect, test } from 'vitest';
+import { inRepository } from './helpers.js';
+
+const CORE_VALUES = [
+  'Chain',
+  'CyclepoolError',
+  'Heap',
+  'Interner',
+  'Pool',
+  'PoolArray',
+  'formatPool',
+  'inspectHeap',
+];
+const CORE_TYPES = [
+  'Cleanup',
+  'ErrorCode',
+  'HeapOptions',
+  'HeapSnapshot',
+  'HeapStats',
+  'InternerKeys',
+  'PoolEvent',
+  'PoolOptions',
+  'PoolSnapshot',
+  'Ptr',
+];
+const NODE_VALUES = [
+  'closeFileOnCleanup',
+  'defineModule',
+  'deleteFileOnCleanup',
+  'runFileCleanup',
+  'startMaster',
+];
+const NODE_TYPES = [
+  'CallOptions',
+  'Cycle',
+  'Lease',
+  'Master',
+  'MasterEvent',
+  'MasterOptions',
+  'Module',
+  'ReloadOptions',
+  'Task',
+  'WorkerCycle',
+  'WorkerStats',
+];
+const MEMBERS = {
+  Heap: 'alloc allocAligned allocZeroed buffer check createPool f64 free i32 stats u32 u8 view',
+  Pool: 'addCleanup alloc allocAligned allocUnaligned allocZeroed array child copy destroy destroyAsync free heap inspect max reset resetAsync resize',
+  PoolArray: 'destroy get length push resize set view',
+  Interner: 'find intern key keys size',
+  Chain: 'append clear length views',
+  Master: 'borrow broadcast createPool map quit reload run stats stop',
+  Lease: 'release value',
+  Cleanup: 'cancel data run',
+};
+
+const files = {
+  cyclepool: inRepository('dist/index.d.ts'),
+  'cyclepool/core': inRepository('dist/core.d.ts'),
+};
+const program = ts.createProgram(Object.values(files), {
+  module: ts.ModuleKind.NodeNext,
+  target: ts.ScriptTarget.ES2022,
+  types: [],
+});
+const checker = program.getTypeChecker();
+const declared = (entry) =>
+  checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(files[entry])));
+
+test.each([
+  ['cyclepool/core', CORE_VALUES, CORE_TYPES],
+  ['cyclepool', [...CORE_VALUES, ...NODE_VALUES], [...CORE_TYPES, ...NODE_TYPES]],
+])('%s exports these names', async (entry, values, types) => {
+  expect(Object.keys(await import(files[entry].replace('.d.ts', '.js'))).sort()).toEqual(values.toSorted());
+  expect(
+    declared(entry)
+      .map(({ name }) => name)
+      .sort(),
+  ).toEqual([...values, ...types].sort());
+});
+
+test.each(Object.entries(MEMBERS))('%s has these public members', (name, members) => {
+  const symbol = checker.getAliasedSymbol(declared('cyclepool').find((each) => each.name === name));
+  const isPublic = (member) =>
+    /^[a-z]/.test(member.name) &&
+    !(ts.getCombinedModifierFlags(member.declarations[0]) & ts.ModifierFlags.Private);
+  const found = checker.getDeclaredTypeOfSymbol(symbol).getProperties().filter(isPublic);
+  expect(
+    found
+      .map((member) => member.name)
+      .sort()
+      .join(' '),
+  ).toBe(members);
+});

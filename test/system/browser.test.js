@@ -1,0 +1,104 @@
+import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { basename, delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { inRepository } from '../helpers.js';
+
+const ISOLATION = {
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  'Cross-Origin-Embedder-Policy': 'require-corp',
+};
+const INSPECTOR = `import { formatPool, inspectHeap } from './core.js';
+onmessage = ({ data }) => {
+  const { pools } = inspectHeap(data.buffer);
+  postMessage({ pools, picture: formatPool(pools[0]), text: new TextDecoder().decode(data.slice()) });
+};`;
+const PAGE = '<script type="module">import * as core from "./core.js"; window.core = core;</script>';
+
+const server = createServer(({ url }, response) => {
+  const file = inRepository(`dist/${basename(url)}`);
+  const isScript = url.endsWith('.js');
+  response.writeHead(200, {
+    'Content-Type': isScript ? 'text/javascript' : 'text/html',
+    ...(url.startsWith('/isolated') && ISOLATION),
+  });
+  response.end(isScript ? (existsSync(file) ? readFileSync(file) : INSPECTOR) : PAGE);
+});
+let browser;
+
+beforeAll(async () => {
+  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
+  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
+  if (executablePath === undefined) throw new Error('Put chromium on the PATH, or name it in CHROMIUM.');
+  const args = [
+    '--disable-gpu',
+    '--disable-quic',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--disable-sync',
+  ];
+  [browser] = await Promise.all([
+    chromium.launch({ executablePath, args }),
+    once(server.listen(0, '127.0.0.1'), 'listening'),
+  ]);
+});
+
+afterAll(async () => {
+  await browser?.close();
+  server.close();
+});
+
+async function inPage(path, action) {
+  const page = await browser.newPage();
+  await page.goto(`http://127.0.0.1:${server.address().port}${path}`);
+  return page.evaluate(action);
+}
+
+test('core allocates in a page, and a Web Worker inspects it', async () => {
+  const result = await inPage('/isolated/', async () => {
+    const { Chain, Heap, Interner, PoolArray } = window.core;
+    const heap = new Heap({ size: 2 ** 22 });
+    const dirty = heap.createPool();
+    dirty.array(Uint8Array, 100_000).fill(1);
+    dirty.destroy();
+
+    const pool = heap.createPool({ name: 'pagé' });
+    const zeroed = pool.array(Uint8Array, 99_999).every((byte) => byte === 0);
+    const text = pool.copy('héllo 😀'.repeat(100));
+    const [chain, interner, array] = [new Chain(pool), new Interner(pool), new PoolArray(pool, Uint32Array)];
+    chain.append('é'.repeat(5000));
+    for (let i = 0; i < 5000; i++) array.push(interner.intern(text, 0, i % 1000));
+
+    const worker = new Worker('./inspector.js', { type: 'module' });
+    worker.postMessage(text);
+    const { data } = await new Promise((resolve, reject) =>
+      Object.assign(worker, { onmessage: resolve, onerror: reject }),
+    );
+    const own = pool.inspect();
+    await pool[Symbol.asyncDispose]();
+    heap.check();
+    return { ...data, own, figures: [zeroed, chain.length, interner.size, heap.stats().used] };
+  });
+  expect(result.pools).toEqual([result.own]);
+  expect(result).toMatchObject({
+    text: 'héllo 😀'.repeat(100),
+    picture: expect.stringMatching(/^pool "pagé"/),
+    figures: [true, 10_000, 1000, 0],
+  });
+});
+
+test('a page that is not cross-origin isolated is told so', async () => {
+  const error = await inPage('/plain/', () => {
+    try {
+      return new window.core.Heap();
+    } catch ({ code, message }) {
+      return { code, message };
+    }
+  });
+  expect(error).toEqual({
+    code: 'ERR_UNSUPPORTED',
+    message: expect.stringMatching(/not cross-origin isolated.*Cross-Origin-Embedder-Policy/),
+  });
+});

@@ -1,0 +1,155 @@
+// The package as a new user gets it: installed with npm into an empty folder whose path has a space.
+
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { inRepository, launchNode, tempFolder } from '../helpers.js';
+
+const INSTALL_TIMEOUT = 600_000;
+const scratch = tempFolder(afterAll);
+// Without what pnpm tells its scripts, which npm would take for its own settings.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([key]) => !/^(npm|pnpm)_|^NODE_PATH$/.test(key)),
+);
+const sh = (cwd, command, ...args) =>
+  execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+
+const definition = (
+  types,
+) => `defineModule({ name: 'squares', tasks: { squares(n${types ? ': number' : ''}, task) {
+  const squares = new PoolArray(task.pool, Float64Array);
+  for (let i = 0; i < n; i++) squares.push(i * i);
+  return squares.view();
+} } })`;
+const job = (module) => `startMaster({ modules: ['${module}'], workers: 2 }).then(async (master) => {
+  const results = await Promise.all([master.run('squares', 3), master.run('squares', 100000)]);
+  console.log(String(results[0]), results[1].length);
+  await master.quit();
+});`;
+const IMPORT = "import { defineModule, PoolArray, startMaster } from 'cyclepool';\n";
+const REQUIRE = "const { defineModule, PoolArray, startMaster } = require('cyclepool');\n";
+const FILES = {
+  'package.json': '{ "private": true }',
+  'my task.mjs': `${IMPORT}export default ${definition()};`,
+  'my task.cjs': `${REQUIRE}module.exports = ${definition()};`,
+  'my task.mts': `${IMPORT}export default ${definition(true)};`,
+  'my task.ts': `${IMPORT}export default ${definition(true)};`,
+  'main.mjs': IMPORT + job('./my task.mjs'),
+  'main.cjs': REQUIRE + job('./my task.cjs'),
+  'main.mts': IMPORT + job('./my task.mts'),
+  'main.ts': IMPORT + job('./my task.ts'),
+  'plain-main.mjs': IMPORT + job('./my task.mts'),
+};
+const DONE = { code: 0, stdout: '0,1,4 100000\n' };
+
+function createApp(name, ...packages) {
+  const app = join(scratch, name);
+  mkdirSync(app);
+  for (const [file, text] of Object.entries(FILES)) writeFileSync(join(app, file), text);
+  sh(app, 'npm', 'install', ...packages);
+  return (...args) => launchNode(args, { cwd: app, env }).ended;
+}
+
+test('it installs from a git URL, and runs a parallel job', { timeout: INSTALL_TIMEOUT }, async () => {
+  const repository = join(scratch, 'repository');
+  const files = sh(
+    inRepository(''),
+    'git',
+    'ls-files',
+    '-z',
+    '--cached',
+    '--others',
+    '--exclude-standard',
+  ).split('\0');
+  for (const file of files.filter((name) => name !== '' && existsSync(inRepository(name)))) {
+    mkdirSync(dirname(join(repository, file)), { recursive: true });
+    cpSync(inRepository(file), join(repository, file));
+  }
+  sh(repository, 'git', 'init', '--quiet');
+  sh(repository, 'git', 'add', '.');
+  sh(
+    repository,
+    'git',
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@example.com',
+    'commit',
+    '--quiet',
+    '--message',
+    'Snapshot',
+  );
+  const node = createApp('from git', `git+${decodeURI(pathToFileURL(repository))}`);
+  expect(await node('main.mjs')).toMatchObject(DONE);
+});
+
+describe('from the tarball', () => {
+  const app = join(scratch, 'from tarball');
+  let tarball;
+  let node;
+
+  beforeAll(() => {
+    tarball = join(
+      scratch,
+      sh(inRepository(''), 'npm', 'pack', '--silent', '--pack-destination', scratch)
+        .trim()
+        .split('\n')
+        .at(-1),
+    );
+    node = createApp('from tarball', tarball, 'tsx@4');
+  }, INSTALL_TIMEOUT);
+
+  test.each([
+    [['publint', 'run', '--strict'], /All good/],
+    [['attw', '--profile', 'esm-only', '--no-color'], /node16 \(from ESM\)/],
+  ])('%s finds nothing', ([tool, ...args], verdict) => {
+    // Each exits with an error code if it does.
+    expect(sh(scratch, inRepository(`node_modules/.bin/${tool}`), ...args, tarball)).toMatch(verdict);
+  });
+
+  test.each([
+    ['ESM', ['main.mjs']],
+    ['CommonJS', ['main.cjs']],
+    ['TypeScript, with node --import tsx', ['--import', 'tsx', 'main.mts']],
+    ['TypeScript as CommonJS, with node --import tsx', ['--import', 'tsx', 'main.ts']],
+    ['TypeScript, with the tsx command', ['node_modules/tsx/dist/cli.mjs', 'main.mts']],
+    ['TypeScript as CommonJS, with the tsx command', ['node_modules/tsx/dist/cli.mjs', 'main.ts']],
+    ['ESM, from --eval', ['--input-type=module', '--eval', FILES['main.mjs']]],
+    ['ESM, beside flags that only a process takes', ['--max-old-space-size=512', '--expose-gc', 'main.mjs']],
+  ])('a job runs as %s', async (_, args) => {
+    const result = await node(...args);
+    expect(result, result.stderr).toMatchObject(DONE);
+  });
+
+  test('TypeScript runs natively where Node can, and elsewhere the error says what to do', async () => {
+    const advice = { code: 1, stderr: expect.stringContaining('node --import tsx') };
+    expect(await node('plain-main.mjs')).toMatchObject(process.features.typescript ? DONE : advice);
+  });
+
+  test.each(['esm', 'cjs'])(
+    'bundled as %s, it says at once what to mark external, and then works',
+    async (format) => {
+      const outfile = join(app, `bundle.${format === 'esm' ? 'mjs' : 'cjs'}`);
+      const bundle = (external) => {
+        buildSync({
+          entryPoints: [join(app, 'main.mjs')],
+          bundle: true,
+          platform: 'node',
+          format,
+          outfile,
+          external,
+          logLevel: 'silent',
+        });
+        return node(outfile);
+      };
+      expect(await bundle([])).toMatchObject({
+        code: 1,
+        stderr: expect.stringMatching(/CyclepoolError.*--external:cyclepool/),
+      });
+      expect(await bundle(['cyclepool'])).toMatchObject(DONE);
+    },
+  );
+});

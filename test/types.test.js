@@ -1,0 +1,7 @@
+import { expect, test } from 'vitest';
+import { compile } from './compile.js';
+import { inRepository } from './helpers.js';
+
+test('right calls compile, and a wrong task name, input or result does not', () => {
+  expect(compile([inRepository('test/fixtures/typed-calls.ts')], false)).toEqual([]);
+});
