@@ -2,8 +2,9 @@ packages:
   - packages/*
   - examples
 
-# `pnpm start` and `pnpm test` work in a fresh clone.
-verifyDepsBeforeRun: install
+# pnpm prints its banner on standard output, which `pnpm start --json` needs for itself.
+# To see what a pnpm command does, add --reporter=default.
+reporter: silent
 
 # Their binaries ship inside registry packages, so their install scripts have nothing to do.
 ignoredBuiltDependencies:

@@ -1,10 +1,11 @@
-// Builds what is out of date: `node scripts/build.js [TARGET...]`. It prints nothing unless it fails,
+// Builds what is out of date: `node scripts/build.js [TARGET...]`. It leaves standard output alone,
 // because `pnpm start --json` runs it first.
 
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import './install.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 

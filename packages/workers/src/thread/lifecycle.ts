@@ -38,7 +38,7 @@ export class Lifecycle {
 
   async init(): Promise<void> {
     try {
-      inheritTsx();
+      await inheritTsx();
       const modules: Module[] = [];
       for (const url of this.#setup.modules) {
         if (this.#exiting) return;
