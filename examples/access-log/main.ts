@@ -23,6 +23,7 @@ function wholeNumber(flag: string, text: string, min: number, max: number): numb
 function makeSample(): string {
   const folder = mkdtempSync(join(tmpdir(), 'cyclepool-'));
   process.on('exit', () => rmSync(folder, { recursive: true }));
+  process.on('SIGINT', () => process.exit(130));
   console.error(
     `No file given, so this is a generated sample of ${SAMPLE_LINES.toLocaleString('en-US')} lines.\n`,
   );

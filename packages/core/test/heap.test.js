@@ -91,7 +91,7 @@ test('check finds a write past an allocation, without debug mode', () => {
 });
 
 test('check finds a damaged pool header or record', () => {
-  for (const offset of [0, 4, 8, 32, 36, 40, 48, 56, 80, 84, 92, 96, 100]) {
+  for (const offset of [0, 4, 8, 32, 36, 40, 44, 48, 56, 80, 84, 92, 96, 100]) {
     const heap = new Heap({ size: MiB });
     const pool = heap.createPool();
     pool.alloc(5000);

@@ -109,3 +109,27 @@ test('leases spread over the workers', async () => {
   for (let i = 0; i < 4; i++) await master.borrow('fill', { size: 3 * MiB, byte: 1 });
   expect(master.stats()).toMatchObject([{ leases: 2 }, { leases: 2 }]);
 });
+
+test("a worker's heap can be inspected while it changes, and after its owner was killed in the act", async () => {
+  const { master, evaluate, noted } = await start({ killTimeout: 100 });
+  const lease = await master.borrow('fill', { size: 8, byte: 1 });
+  const churn = ({ pool }, { note }) => {
+    note('churning');
+    for (let i = 0, live = []; ; i++) {
+      live[i % 50]?.destroy();
+      live[i % 50] = pool.child({ name: `child ${i}`, blockSize: 112 + (i % 13) * 160 });
+      for (let size = 1; size < 3000; size *= 3) live[i % 50].alloc(size);
+    }
+  };
+  const controller = new AbortController();
+  const call = rejection(evaluate(churn, undefined, { signal: controller.signal }));
+  await noted('churning');
+  const firstNames = () =>
+    inspectHeap(lease.value.buffer)
+      .pools.map(({ name }) => name)
+      .slice(0, 2);
+  for (let i = 0; i < 500; i++) expect(firstNames()).toEqual(['cycle', 'fill']);
+  controller.abort();
+  await call;
+  expect(firstNames()).toEqual(['cycle', 'fill']);
+});

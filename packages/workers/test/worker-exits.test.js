@@ -101,7 +101,9 @@ describe('a killed worker runs nothing, and the master deletes its files', () =>
 
   test('on JavaScript heap exhaustion', async () => {
     const path = join(tempFolder(), 'temp');
-    const { master, lines } = await start({ resourceLimits: { maxOldGenerationSizeMb: 32 } });
+    const { master, lines } = await start({
+      resourceLimits: { maxOldGenerationSizeMb: 32, maxYoungGenerationSizeMb: 4 },
+    });
     const error = await rejection(master.run('die', { how: 'heap exhaustion', path }));
     expect(error).toMatchObject({ code: 'ERR_WORKER_DIED', cause: { code: 'ERR_WORKER_OUT_OF_MEMORY' } });
     expect([lines(EXIT_LINES), existsSync(path)]).toEqual([[], false]);

@@ -97,7 +97,8 @@ export class Interner {
   }
 
   #readFrom(bytes: Uint8Array): void {
-    if (!(bytes instanceof Uint8Array)) throw invalidArgument('bytes', 'a Uint8Array', bytes);
+    if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1)
+      throw invalidArgument('bytes', 'a Uint8Array', bytes);
     const { buffer } = bytes;
     if (buffer === this.#pool.heap.buffer) this.#sourceView = this.#heapView;
     else if (buffer !== this.#sourceView.buffer) this.#sourceView = new DataView(buffer);

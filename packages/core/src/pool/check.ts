@@ -16,6 +16,7 @@ import {
 import {
   BLOCK_END,
   BLOCK_HEADER,
+  CHAIN_LIST,
   CLEANUP_LIST,
   CLEANUP_PENDING,
   CLEANUP_RECORD_SIZE,
@@ -88,6 +89,7 @@ function listFault(region: Region, pool: Ptr, claim: Claim): string | undefined 
   for (const [what, list, size, isSound] of [
     ['large', LARGE_LIST, LARGE_RECORD_SIZE, isSoundLarge],
     ['cleanup', CLEANUP_LIST, CLEANUP_RECORD_SIZE, isSoundCleanup],
+    ['spare link', CHAIN_LIST, 8, () => true],
   ] as const) {
     let next = i32[(pool >> 2) + list];
     for (const record of records(region, next, size, new Set())) {

@@ -63,6 +63,8 @@ export type Settings = Required<Omit<MasterOptions, keyof Plan | PassedOn>> & Pi
 
 const NONE = Number.POSITIVE_INFINITY;
 const MAX_WORKERS = 4096;
+/** With less, a worker may fail to read a deep input that the master could write, and Piscina drops the call. */
+const MIN_STACK_MB = 2;
 /** Room for a cycle pool and a task pool, or for the cycle pools of two generations. */
 const MIN_THREAD_HEAP = 64 * 1024;
 /** A longer timer would fire at once. */
@@ -103,6 +105,9 @@ export function readMasterOptions(options: MasterOptions): { settings: Settings;
   if (resourceLimits !== undefined && !isObject(resourceLimits)) {
     throw invalidArgument('resourceLimits', 'an object', resourceLimits);
   }
+  const stack = resourceLimits?.stackSizeMb;
+  if (stack !== undefined && stack < MIN_STACK_MB)
+    throw invalidArgument('resourceLimits.stackSizeMb', `at least ${MIN_STACK_MB}`, stack);
   if (env !== undefined && env !== SHARE_ENV && !isObject(env))
     throw invalidArgument('env', 'an object or SHARE_ENV', env);
   if (
