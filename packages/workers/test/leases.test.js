@@ -124,12 +124,15 @@ test("a worker's heap can be inspected while it changes, and after its owner was
   const controller = new AbortController();
   const call = rejection(evaluate(churn, undefined, { signal: controller.signal }));
   await noted('churning');
-  const firstNames = () =>
-    inspectHeap(lease.value.buffer)
-      .pools.map(({ name }) => name)
-      .slice(0, 2);
-  for (let i = 0; i < 500; i++) expect(firstNames()).toEqual(['cycle', 'fill']);
+  const expectSane = () => {
+    const { stats, pools } = inspectHeap(lease.value.buffer);
+    const ends = pools
+      .flatMap(({ blocks, large }) => [...blocks, ...large])
+      .map(({ address, size }) => address + size);
+    expect([pools[0].name, Math.max(...ends) <= stats.size]).toEqual(['cycle', true]);
+  };
+  for (let i = 0; i < 500; i++) expectSane();
   controller.abort();
   await call;
-  expect(firstNames()).toEqual(['cycle', 'fill']);
+  expectSane();
 });

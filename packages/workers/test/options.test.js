@@ -23,7 +23,7 @@ test.each([
   [{ execArgv: '--inspect' }, /execArgv/],
   [{ env: 'X=1' }, /env/],
   [{ resourceLimits: null }, /resourceLimits/],
-  [{ resourceLimits: { stackSizeMb: 0.5 } }, /stackSizeMb.*at least 2/],
+  [{ resourceLimits: { stackSizeMb: 0.5 } }, /stackSizeMb.*at least 3/],
 ])('startMaster refuses %o', async (options, message) => {
   expect(await rejection(start(options))).toMatchObject(coded('ERR_INVALID_ARGUMENT', message));
 });

@@ -102,7 +102,7 @@ describe('a killed worker runs nothing, and the master deletes its files', () =>
   test('on JavaScript heap exhaustion', async () => {
     const path = join(tempFolder(), 'temp');
     const { master, lines } = await start({
-      resourceLimits: { maxOldGenerationSizeMb: 32, maxYoungGenerationSizeMb: 4 },
+      resourceLimits: { maxOldGenerationSizeMb: 32 },
     });
     const error = await rejection(master.run('die', { how: 'heap exhaustion', path }));
     expect(error).toMatchObject({ code: 'ERR_WORKER_DIED', cause: { code: 'ERR_WORKER_OUT_OF_MEMORY' } });

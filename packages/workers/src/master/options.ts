@@ -64,7 +64,7 @@ export type Settings = Required<Omit<MasterOptions, keyof Plan | PassedOn>> & Pi
 const NONE = Number.POSITIVE_INFINITY;
 const MAX_WORKERS = 4096;
 /** With less, a worker may fail to read a deep input that the master could write, and Piscina drops the call. */
-const MIN_STACK_MB = 2;
+const MIN_STACK_MB = 3;
 /** Room for a cycle pool and a task pool, or for the cycle pools of two generations. */
 const MIN_THREAD_HEAP = 64 * 1024;
 /** A longer timer would fire at once. */
