@@ -1,5 +1,5 @@
 // Zeroing and copying. On shared memory V8 runs Uint8Array's fill, and its set between unequal
-// alignments, one byte at a time: 10 to 40 times slower than the ways chosen here.
+// alignments, one byte at a time: 7 to 40 times slower than it could be.
 
 import { invalidArgument } from './arguments.js';
 

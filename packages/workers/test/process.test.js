@@ -1,12 +1,14 @@
 // Real child processes: signals, piped output, and ending by themselves.
 
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { launchNode } from '../../../test/helpers.js';
-import { fixture, range } from './helpers.js';
+import { fixture, range, tempFolder } from './helpers.js';
 
-function daemon(scene) {
-  const program = launchNode([fileURLToPath(fixture('daemon.js')), scene]);
+function daemon(...args) {
+  const program = launchNode([fileURLToPath(fixture('daemon.js')), ...args]);
   return {
     ...program,
     ended: program.ended.then(({ code, stdout }) => ({ code, lines: stdout.trim().split('\n') })),
@@ -67,4 +69,10 @@ test('the master holds on to nothing of dead workers', async () => {
   const { lines } = await daemon('restarts').ended;
   // The live one, and perhaps the last that died.
   expect(Number(lines[0])).toBeLessThanOrEqual(2);
+});
+
+test("a process that exits without a quit still deletes its workers' files", async () => {
+  const path = join(tempFolder(), 'temp');
+  expect(await daemon('abandon', path).ended).toEqual({ code: 0, lines: ['true'] });
+  expect(existsSync(path)).toBe(false);
 });

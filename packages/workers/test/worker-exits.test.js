@@ -133,7 +133,10 @@ describe('a killed worker runs nothing, and the master deletes its files', () =>
       'keep',
       'keep',
     ]);
-    expect(eventsOf('error')).toMatchObject([{ error: { cause: coded('ERR_CORRUPTION', /file stays/) } }]);
+    expect(eventsOf('error')).toMatchObject([
+      { error: { cause: coded('ERR_CORRUPTION', /file stays/) } },
+      { error: coded('ERR_WORKER_DIED', /terminated/) },
+    ]);
   });
 });
 

@@ -102,8 +102,8 @@ export class Exchange implements CallHolder {
     for (const call of this.#all()) call.abort(reason);
   }
 
-  /** After the thread's exit: fails the calls that it began, and returns the others. */
-  wreck(error: Error): { failed: number; unbegun: Call[] } {
+  /** After the thread's exit: fails the calls that it began, and returns the others. `isTold` if one got `error`. */
+  wreck(error: Error): { isTold: boolean; unbegun: Call[] } {
     const calls = this.#all();
     const unbegun = calls.filter((call) => {
       const started = Atomics.load(this.board, call.mode === 'broadcast' ? STARTED_BROADCAST : STARTED_CALL);
@@ -113,7 +113,7 @@ export class Exchange implements CallHolder {
       this.#remove(call);
       if (!unbegun.includes(call)) call.fail(error);
     }
-    return { failed: calls.length - unbegun.length, unbegun };
+    return { isTold: calls.some((call) => call.abortion === undefined && !unbegun.includes(call)), unbegun };
   }
 
   #all(): Call[] {

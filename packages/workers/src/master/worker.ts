@@ -4,13 +4,14 @@
 //
 // A failed start or a crash jumps to exiting, and the thread's death jumps to exited, from anywhere.
 
-import { CyclepoolError, type HeapStats } from '@cyclepool/core';
-import { deleteRecordedFiles, messageOf, type Region, readStats, regionOf } from '@cyclepool/core/internal';
+import { CyclepoolError, type ErrorCode, type HeapStats } from '@cyclepool/core';
+import { messageOf, type Region, readStats, regionOf } from '@cyclepool/core/internal';
 import type { Notice, Setup } from '../protocol/messages.js';
 import { unpack } from '../protocol/parcel.js';
 import type { Call } from './call.js';
 import type { ExitReason, Reporter } from './events.js';
 import { Exchange, type ExchangeListener } from './exchange.js';
+import { sweepFiles, watchFiles } from './heap-files.js';
 import { Leases } from './lease.js';
 import { type Settings, startTimer } from './options.js';
 import { Thread, type ThreadKit, type ThreadListener } from './thread.js';
@@ -90,10 +91,11 @@ export class Worker implements ThreadListener, ExchangeListener {
     );
     this.exchange = new Exchange(this.#thread, this.leases, settings.killTimeout, this);
 
+    watchFiles(this.#heap);
     reporter.emit({ type: 'worker-start', slot: this.slot });
     this.#limitStart('startTimeout');
-    this.#thread.control.init({ ...setup, board: this.exchange.board }).catch((error) => {
-      this.#failStart(`failed in ${this.#step}: ${messageOf(error)}`, error);
+    this.#thread.control.init({ ...setup, board: this.exchange.board }).catch((cause) => {
+      this.#noteDeath({ cause });
       this.#terminate();
     });
   }
@@ -141,7 +143,7 @@ export class Worker implements ThreadListener, ExchangeListener {
     } else if (notice.cyclepool === 'error') {
       this.#reporter.failure(`${notice.where}, in ${this.#name}`, unpack(notice.error), this.slot);
     } else if (notice.cyclepool === 'failing') {
-      this.#noteDeath(unpack(notice.error), 'failed');
+      this.#noteDeath({ cause: unpack(notice.error) });
       if (this.state !== 'exiting') this.#beginExit();
     } else if (this.state === 'starting') {
       clearTimeout(this.#timer);
@@ -153,18 +155,18 @@ export class Worker implements ThreadListener, ExchangeListener {
 
   onExit(code: number, fault: unknown): void {
     clearTimeout(this.#timer);
-    if (fault !== undefined) this.#noteDeath(fault, 'failed');
-    else if (this.state !== 'exiting' || code !== 0) this.#noteDeath(undefined, `exited with code ${code}`);
+    if (fault !== undefined) this.#noteDeath({ cause: fault });
+    else if (this.state !== 'exiting' || code !== 0) this.#noteDeath({ code });
     const ending = this.#ending as Ending;
     this.state = 'exited';
 
     const { slot } = this;
-    for (const error of deleteRecordedFiles(this.#heap)) {
+    for (const error of sweepFiles(this.#heap)) {
       this.#reporter.failure(`the deletion of the files of ${this.#name}`, error, slot);
     }
-    const { failed, unbegun } = this.exchange.wreck(ending.error as Error);
+    const { isTold, unbegun } = this.exchange.wreck(ending.error as Error);
     // A failed start is for the generation to report: once, however many follow it.
-    if (ending.error !== undefined && failed === 0 && ending.reason !== 'start-failed') {
+    if (ending.error !== undefined && !isTold && ending.reason !== 'start-failed') {
       this.#reporter.emit({ type: 'error', slot, error: ending.error });
     }
     this.#reporter.emit({ type: 'worker-exit', slot, ...ending });
@@ -188,9 +190,8 @@ export class Worker implements ThreadListener, ExchangeListener {
   #limitStart(option: 'startTimeout' | 'killTimeout'): void {
     const timeout = this.#settings[option];
     this.#setDeadline(timeout, () => {
-      this.#failStart(
-        `did not finish ${this.#step} within the ${option} of ${timeout} ms. Make it end sooner, or raise ${option}.`,
-      );
+      const what = `did not finish ${this.#step} within the ${option} of ${timeout} ms. Make it end sooner, or raise ${option}.`;
+      this.#ending = { reason: 'start-failed', error: this.#error('ERR_WORKER_INIT', what) };
       this.state = 'exiting';
       this.#probing = true;
       this.#setDeadline(Math.min(SIGN_OF_LIFE_MILLISECONDS, this.#settings.killTimeout), () =>
@@ -207,8 +208,8 @@ export class Worker implements ThreadListener, ExchangeListener {
 
   #kill(culprit: string, advice: string): void {
     const { killTimeout } = this.#settings;
-    const message = `The thread of ${this.#name} was terminated: ${culprit} did not end within the killTimeout of ${killTimeout} ms. ${advice}, or raise killTimeout.`;
-    const error = new CyclepoolError('ERR_WORKER_DIED', message);
+    const what = `was terminated: ${culprit} did not end within the killTimeout of ${killTimeout} ms. ${advice}, or raise killTimeout.`;
+    const error = this.#error('ERR_WORKER_DIED', what);
     if (this.#ending?.error === undefined) this.#ending = { reason: 'terminated', error };
     else this.#reporter.emit({ type: 'error', slot: this.slot, error });
     this.#terminate();
@@ -221,26 +222,20 @@ export class Worker implements ThreadListener, ExchangeListener {
     this.#thread.terminate();
   }
 
-  /** Records an end that the master did not ask for, unless the cause is known already. */
-  #noteDeath(cause: unknown, verb: string): void {
+  /** Records an end that the master did not ask for, unless its cause is known already. */
+  #noteDeath(fault: { cause: unknown } | { code: number }): void {
     if (this.#ending?.error !== undefined) return;
-    const detail = verb === 'failed' ? `: ${messageOf(cause)}` : '.';
-    if (this.state === 'starting') {
-      this.#failStart(`${verb} in ${this.#step}${detail}`, cause);
-      return;
-    }
-    const options = cause === undefined ? undefined : { cause };
-    const error = new CyclepoolError(
-      'ERR_WORKER_DIED',
-      `The thread of ${this.#name} ${verb}${detail}`,
-      options,
-    );
-    this.#ending = { reason: 'crashed', error };
+    const isStart = this.state === 'starting';
+    const where = isStart ? ` in ${this.#step}` : '';
+    const [what, options] =
+      'code' in fault
+        ? [`exited with code ${fault.code}${where}.`]
+        : [`failed${where}: ${messageOf(fault.cause)}`, fault];
+    const error = this.#error(isStart ? 'ERR_WORKER_INIT' : 'ERR_WORKER_DIED', what, options);
+    this.#ending = { reason: isStart ? 'start-failed' : 'crashed', error };
   }
 
-  #failStart(what: string, cause?: unknown): void {
-    const options = cause === undefined ? undefined : { cause };
-    const error = new CyclepoolError('ERR_WORKER_INIT', `The thread of ${this.#name} ${what}`, options);
-    this.#ending = { reason: 'start-failed', error };
+  #error(code: ErrorCode, what: string, options?: ErrorOptions): CyclepoolError {
+    return new CyclepoolError(code, `The thread of ${this.#name} ${what}`, options);
   }
 }
