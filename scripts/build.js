@@ -20,7 +20,7 @@ const targets = {
     },
     // So that a user's compiler knows Symbol.dispose, whatever its `lib`.
     banner: { dts: '/// <reference lib="esnext.disposable" />' },
-    dts: { compilerOptions: { stripInternal: true } },
+    dts: { entry: ['src/index.ts', 'packages/core/src/index.ts'], compilerOptions: { stripInternal: true } },
     // V8 cannot fold a constant that it has to load from another module.
     inputOptions: { optimization: { inlineConst: { mode: 'all', pass: 3 } } },
   },

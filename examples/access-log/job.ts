@@ -51,7 +51,7 @@ export async function runJob(
   }
 }
 
-export function sliceFiles(paths: string[], workers: number): Slice[] {
+function sliceFiles(paths: string[], workers: number): Slice[] {
   const slices = paths.flatMap((path) => {
     try {
       return sliceFile(path, workers);

@@ -11,7 +11,7 @@ export const FREE = 4;
 export const RESIZE = 5;
 export const CLEANUP = 6;
 export const CANCEL = 7;
-export const DESTROY = 8;
+const DESTROY = 8;
 
 export interface Step {
   op: number;

@@ -38,7 +38,7 @@ export interface Comparison {
   point?: { chart: 'size' | 'workers'; x: number };
 }
 
-export type Suite = (settings: Settings) => Comparison[];
+type Suite = (settings: Settings) => Comparison[];
 
 export const SUITES = [
   'alloc',

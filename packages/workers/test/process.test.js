@@ -76,3 +76,11 @@ test("a process that exits without a quit still deletes its workers' files", asy
   expect(await daemon('abandon', path).ended).toEqual({ code: 0, lines: ['true'] });
   expect(existsSync(path)).toBe(false);
 });
+
+test('a program that is its own module is told why it cannot start', async () => {
+  const { ended } = launchNode([fileURLToPath(fixture('own-module.js'))]);
+  expect(await ended).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/never finishes loading.*file of its own/),
+  });
+});

@@ -30,12 +30,13 @@ export class Pool {
   readonly heap: Heap;
   /** The largest size that is served from the pool's blocks. Anything above is a large allocation. */
   readonly max: number;
-  /** @internal */
+  /** @internal This and the next two make it a `Cursor`: see arena.ts. */
   lastIndex: number;
   /** @internal */
   stop: Ptr;
   /** @internal */
   floor: number;
+  // Not #private, which would cost each new pool a call to an initialiser.
   private readonly i32: Int32Array;
   private readonly memory: Memory;
   /** Made on first need. A pool that stays within its first block and has no extras never has one. */
@@ -55,16 +56,15 @@ export class Pool {
 
   /** @internal */
   static open(heap: Heap, memory: Memory, options: PoolOptions | undefined): Pool {
-    if (options === undefined && memory.ledgers === undefined)
-      return new Pool(heap, memory, DEFAULT_BLOCK_SIZE);
-    return Pool.openWith(heap, memory, options, undefined);
+    const isPlain = options === undefined && memory.ledgers === undefined;
+    return isPlain ? new Pool(heap, memory, DEFAULT_BLOCK_SIZE) : Pool.openWith(heap, memory, options);
   }
 
   private static openWith(
     heap: Heap,
     memory: Memory,
     options: PoolOptions | undefined,
-    parent: Arena | undefined,
+    parent?: Arena,
   ): Pool {
     const blockSize = options === undefined ? DEFAULT_BLOCK_SIZE : checkPoolOptions(options);
     parent?.budget?.require(blockSize);

@@ -58,11 +58,8 @@ function placeInOlderBlock(arena: Arena, size: number, mask: number, room: numbe
     return ptr;
   }
   let gap = -1;
-  for (
-    let block = i32[(arena.address >> 2) + CURRENT];
-    block !== frontier;
-    block = i32[(block >> 2) + NEXT_BLOCK]
-  ) {
+  const current = i32[(arena.address >> 2) + CURRENT];
+  for (let block = current; block !== frontier; block = i32[(block >> 2) + NEXT_BLOCK]) {
     const end = block + arena.blockSize;
     let last = i32[(block >> 2) + LAST];
     if (end - last >= room && ptr === 0) {

@@ -10,7 +10,7 @@ import { type Arena, checkLive, DESTROYED, scopeOf } from './arena.js';
 import { closeArena, releaseArena, rewindArena } from './release.js';
 import type { Scope } from './scope.js';
 
-export type Goal = 'reset' | 'destroy';
+type Goal = 'reset' | 'destroy';
 
 export class Teardown {
   #root: Scope;

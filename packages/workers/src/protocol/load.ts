@@ -15,7 +15,7 @@ export async function loadModule(url: string): Promise<Module> {
 
   let exported: { default?: unknown; name?: unknown } | undefined;
   try {
-    exported = (await import(target.href)).default;
+    exported = (await importOrExplain(target.href)).default;
   } catch (cause) {
     const hint =
       (cause as NodeJS.ErrnoException)?.code === 'ERR_UNKNOWN_FILE_EXTENSION'
@@ -32,6 +32,20 @@ export async function loadModule(url: string): Promise<Module> {
   checkModule(module, `The default export of ${url}`);
   failures.set(url, failed);
   return module;
+}
+
+/** A program that names itself as a module and awaits the start at its top level would end without a word. */
+function importOrExplain(url: string): Promise<{ default?: object }> {
+  return new Promise((resolve, reject) => {
+    const onStuck = (): void =>
+      reject(
+        new Error(
+          'it never finishes loading. If it awaits startMaster itself, move the module to a file of its own',
+        ),
+      );
+    process.once('beforeExit', onStuck);
+    import(url).then(resolve, reject).finally(() => process.off('beforeExit', onStuck));
+  });
 }
 
 /** All tasks by name. */
