@@ -45,10 +45,11 @@ test.each(['run', 'borrow', 'broadcast'])('memory released before a %s is free f
   expect(master.stats()).toMatchObject([{ tasks: 60, leases: 0 }]);
 });
 
-test('a release reaches an idle worker by itself', async () => {
+test('a release reaches an idle worker, even if the call that took it along could not be sent', async () => {
   const { master } = await start();
   const { used } = master.stats()[0].heap;
   (await master.borrow('fill', { size: MiB, byte: 1 })).release();
+  await rejection(master.run('echo', Symbol()));
   await expect.poll(() => master.stats()[0].heap.used, { timeout: 30_000 }).toBe(used);
 });
 

@@ -1,6 +1,6 @@
 // A round trip in which the worker writes every element of a Float64Array and returns it.
 
-import { startCyclepool, startPiscina } from '../pools.js';
+import { startCyclepool, startPiscina, sumOfCalls } from '../pools.js';
 import { formatSize } from '../report/cells.js';
 import type { Comparison, Settings, Trial } from '../suite.js';
 
@@ -8,12 +8,14 @@ const KiB = 1024;
 const MiB = 1024 * KiB;
 const TARGETS: Record<number, number> = { [MiB]: 2, [16 * MiB]: 4 };
 
-function comparison(bytes: number): Comparison {
+function comparison(bytes: number, quick: boolean): Comparison {
   const length = bytes / 8;
-  const trial = (run: () => Promise<number>, close: () => unknown): Trial => ({
-    units: 1,
-    expected: length - 1,
-    run,
+  // A sample is many calls, so that it has its share of the page faults and collections that come in bursts.
+  const units = quick ? 2 : Math.min(Math.max((128 * MiB) / bytes, 16), 512);
+  const trial = (call: () => Promise<number>, close: () => unknown): Trial => ({
+    units,
+    expected: units * (length - 1),
+    run: () => sumOfCalls(units, 1, call),
     close,
   });
   const onPiscina = (tasks: string, name: string) => async (): Promise<Trial> => {
@@ -61,5 +63,5 @@ function comparison(bytes: number): Comparison {
 
 export default ({ quick }: Settings): Comparison[] =>
   (quick ? [KiB, MiB, 16 * MiB] : [KiB, 4 * KiB, 16 * KiB, 64 * KiB, 256 * KiB, MiB, 4 * MiB, 16 * MiB]).map(
-    comparison,
+    (bytes) => comparison(bytes, quick),
   );

@@ -68,7 +68,7 @@ export class Exchange implements CallHolder {
     const { id, task, input, mode } = call;
     const request: Request = { id, task, input };
     if (mode === 'borrow' || mode === 'batch') request.mode = mode;
-    const { released } = this.#leases;
+    const released = this.#leases.takeAlong();
     if (released !== undefined) request.released = released;
 
     if (mode === 'broadcast') this.#broadcasts.add(call);
@@ -80,6 +80,7 @@ export class Exchange implements CallHolder {
       },
       (cause) => {
         if (!this.#thread.alive || !this.#remove(call)) return;
+        this.#leases.flushSoon();
         call.fail(notCloneable(`The input of task "${task}"`, cause));
         this.#listener.onSettled(false);
       },

@@ -43,7 +43,8 @@ export class Leases {
   readonly #unconfirmed = new Set<number>();
   readonly #send: (ids: number[]) => Promise<void>;
   readonly #onNoneLeft: () => void;
-  #flushTimer: NodeJS.Timeout | undefined;
+  /** Whether some release has not been sent at all. */
+  #isNews = false;
 
   constructor(send: (ids: number[]) => Promise<void>, onNoneLeft: () => void) {
     this.#send = send;
@@ -55,29 +56,33 @@ export class Leases {
     this.count++;
     return new OpenLease(value, () => {
       this.#unconfirmed.add(id);
-      this.#flushSoon();
+      this.flushSoon();
       if (--this.count === 0) this.#onNoneLeft();
     });
   }
 
   /**
-   * The releases that the worker has not confirmed. Each request repeats them, because it travels on
-   * another channel than the control messages and may overtake them.
+   * The releases to send with a message: all that the worker has not confirmed, because the channels
+   * may overtake each other.
    */
-  get released(): number[] | undefined {
-    return this.#unconfirmed.size === 0 ? undefined : [...this.#unconfirmed];
+  takeAlong(): number[] | undefined {
+    if (this.#unconfirmed.size === 0) return undefined;
+    this.#isNews = false;
+    return [...this.#unconfirmed];
   }
 
   confirm(ids: readonly number[]): void {
     for (const id of ids) this.#unconfirmed.delete(id);
   }
 
-  /** Tells the worker by itself, unless a call has done so within a moment. */
-  #flushSoon(): void {
-    this.#flushTimer ??= setTimeout(() => {
-      this.#flushTimer = undefined;
-      const ids = this.released;
+  /** Tells the worker by itself, unless a request takes the releases along within this turn. */
+  flushSoon(): void {
+    if (this.#isNews) return;
+    this.#isNews = true;
+    setImmediate(() => {
+      const ids = this.#isNews ? this.takeAlong() : undefined;
+      this.#isNews = false;
       if (ids !== undefined) void this.#send(ids).then(() => this.confirm(ids));
-    }, 1).unref();
+    });
   }
 }

@@ -178,7 +178,7 @@ export class Worker implements ThreadListener, ExchangeListener {
     if (this.state !== 'draining' || !this.exchange.isEmpty) return;
     this.#step = 'its exit, which something is blocking,';
     this.#beginExit();
-    void this.#thread.control.exit(this.leases.released ?? []);
+    void this.#thread.control.exit(this.leases.takeAlong() ?? []);
   }
 
   #beginExit(): void {
