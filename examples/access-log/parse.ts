@@ -12,8 +12,8 @@ const BACKSLASH = 0x5c;
 const BRACKET = 0x5d;
 const NO_PATH = Uint8Array.of(DASH);
 
-/** A search reads four bytes at a time, so the text needs this many spare ones behind its last line. */
-export const PADDING = 4;
+/** A search reads up to eight bytes at a time, so the text needs this many spare ones behind its last line. */
+export const PADDING = 8;
 
 export interface Counts {
   readonly statuses: Float64Array;
@@ -30,7 +30,7 @@ export function countLines(text: Uint8Array, end: number, counts: Counts, tally:
   const words = new DataView(text.buffer, text.byteOffset, text.length);
   for (let start = 0; start < end; ) {
     const rest = countRequest(text, words, start, counts);
-    const stop = findEither(words, rest < 0 ? start : rest, LF, LF);
+    const stop = findLineFeed(words, rest < 0 ? start : rest);
     if (rest >= 0) tally.requests++;
     else if (!isBlank(text, start, stop)) tally.malformed++;
     start = stop + 1;
@@ -42,7 +42,7 @@ function countRequest(text: Uint8Array, words: DataView, start: number, counts: 
   // The request follows the time. An earlier quote would belong to the user's name.
   let at = start;
   do {
-    at = findEither(words, at, QUOTE, LF);
+    at = findQuoteOrLineFeed(words, at);
     if (text[at++] === LF) return -1;
   } while (at - start < 3 || text[at - 2] !== SPACE || text[at - 3] !== BRACKET);
 
@@ -51,18 +51,17 @@ function countRequest(text: Uint8Array, words: DataView, start: number, counts: 
   const hasMethod = at > method && text[at] === SPACE;
   while (text[at] === SPACE) at++;
   const path = at;
-  for (
-    let byte = text[at];
-    byte !== SPACE && byte !== QUESTION_MARK && byte !== QUOTE && byte !== LF;
-    byte = text[at]
-  ) {
-    at += byte === BACKSLASH && isEscapable(text[at + 1]) ? 2 : 1;
+  for (let byte = text[at]; ; byte = text[++at]) {
+    // Most bytes of a path are lower-case letters, and pass with one comparison.
+    if (byte > BACKSLASH) continue;
+    if (byte === SPACE || byte === QUESTION_MARK || byte === QUOTE || byte === LF) break;
+    if (byte === BACKSLASH && isEscapable(text[at + 1])) at++;
   }
   const pathEnd = at;
   const hasTarget = hasMethod && (at > path || text[at] === QUESTION_MARK);
 
   do {
-    at = findEither(words, at, QUOTE, LF);
+    at = findQuoteOrLineFeed(words, at);
     if (text[at++] === LF) return -1;
   } while (isEscaped(text, at - 1));
 
@@ -84,19 +83,28 @@ function countRequest(text: Uint8Array, words: DataView, start: number, counts: 
   return at;
 }
 
-/** Where the next `a` or `b` is. One of them must come. */
-function findEither(words: DataView, from: number, a: number, b: number): number {
-  for (let at = from; ; at += 4) {
-    const word = words.getInt32(at, true);
-    const found = zeroBytes(word ^ (a * 0x0101_0101)) | zeroBytes(word ^ (b * 0x0101_0101));
-    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+function findLineFeed(words: DataView, from: number): number {
+  for (let at = from; ; at += 8) {
+    const low = marksOf(words.getInt32(at, true), LF);
+    const high = marksOf(words.getInt32(at + 4, true), LF);
+    if ((low | high) !== 0) return low !== 0 ? at + firstMarked(low) : at + 4 + firstMarked(high);
   }
 }
 
-/** The lowest set bit, if any, is the top bit of the first byte that is 0. */
-function zeroBytes(word: number): number {
-  return (word - 0x0101_0101) & ~word & 0x8080_8080;
+function findQuoteOrLineFeed(words: DataView, from: number): number {
+  for (let at = from; ; at += 4) {
+    const word = words.getInt32(at, true);
+    const marks = marksOf(word, QUOTE) | marksOf(word, LF);
+    if (marks !== 0) return at + firstMarked(marks);
+  }
 }
+
+/** The lowest set bit, if any, is the top bit of the first of the word's four bytes that equals `byte`. */
+const marksOf = (word: number, byte: number): number => {
+  const difference = word ^ (byte * 0x0101_0101);
+  return (difference - 0x0101_0101) & ~difference & 0x8080_8080;
+};
+const firstMarked = (marks: number): number => (31 - Math.clz32(marks & -marks)) >> 3;
 
 function isEscaped(text: Uint8Array, quote: number): boolean {
   let at = quote;

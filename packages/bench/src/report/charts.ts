@@ -8,7 +8,8 @@ function lineChart(title: string, results: Result[], yOf: (row: Row) => number, 
   chart.setOption({
     animation: false,
     backgroundColor: '#fff',
-    color: ['#009639', '#7cc99a', '#3b6fd4', '#e08a1e'],
+    // The pool's series come first, and are green.
+    color: results[0].rows.length > 2 ? ['#009639', '#7cc99a', '#3b6fd4', '#e08a1e'] : ['#009639', '#3b6fd4'],
     title: { text: title, left: 'center', textStyle: { fontSize: 15 } },
     legend: { bottom: 8 },
     grid: { left: 80, right: 40, top: 56, bottom: 84 },

@@ -9,7 +9,7 @@ h2 { font-size: 1rem; margin: 1.8rem 0 .3rem } h2 small, th, p { color: #666; fo
 svg { display: block; max-width: 100%; height: auto; margin: 1.5rem auto }
 table { border-collapse: collapse; width: 100%; table-layout: fixed; font-variant-numeric: tabular-nums }
 th, td { text-align: left; padding: .2rem .5rem; border-bottom: 1px solid #e4e4e4 }
-th:nth-child(1) { width: 24% } th:nth-child(2), th:nth-child(3) { width: 7% } th:nth-child(4) { width: 13% }
+th:nth-child(1) { width: 24% } th:nth-child(2), th:nth-child(3) { width: 7% } th:nth-child(4) { width: 13% } th:nth-child(5) { width: 22% }
 tr > :nth-child(n + 2):nth-child(-n + 4) { text-align: right; white-space: nowrap } .missed td:nth-child(5) { color: #b00020 }`;
 
 const text = (raw: string): string => raw.replace(/[&<>]/g, (char) => `&#${char.charCodeAt(0)};`);
