@@ -65,12 +65,7 @@ export class Heap {
         `Cannot free ${show(ptr)}: it is freed already, or did not come from this heap's alloc. A pool's memory is freed through that pool.`,
       );
     }
-    const overrun = this.#ledger?.remove(ptr);
-    try {
-      this.#memory.release(ptr);
-    } catch (error) {
-      throw overrun ?? error;
-    }
+    const overrun = this.#memory.releaseListed(ptr, this.#ledger);
     if (overrun !== undefined) throw overrun;
   }
 

@@ -1,7 +1,7 @@
 import { checkInteger, checkKeys, checkType, invalidArgument } from '../arguments.js';
 import { CyclepoolError } from '../errors.js';
 import { Allocator } from './allocator.js';
-import { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, MIN_HEAP_SIZE } from './layout.js';
+import { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, MIN_HEAP_SIZE, type Ptr } from './layout.js';
 import type { Ledger } from './ledger.js';
 
 export interface HeapOptions {
@@ -40,6 +40,18 @@ export class Memory extends Allocator {
     this.u8 = new Uint8Array(buffer);
     this.f64 = new Float64Array(buffer, 0, Math.floor(buffer.byteLength / 8));
     this.ledgers = debug ? new Set() : undefined;
+  }
+
+  /** Frees a chunk that `ledger` lists in debug mode, and returns the report of its overrun, if any. */
+  releaseListed(chunk: Ptr, ledger: Ledger | undefined): CyclepoolError | undefined {
+    const overrun = ledger?.remove(chunk);
+    try {
+      this.release(chunk);
+    } catch (error) {
+      // The overrun names the culprit, where the allocator only sees a damaged header.
+      throw overrun ?? error;
+    }
+    return overrun;
   }
 }
 

@@ -92,12 +92,7 @@ export function freeAllLarge(arena: Arena): void {
 
 /** Returns the report of an overrun, if debug mode found one. */
 function releaseLarge(arena: Arena, address: Ptr, size: number): CyclepoolError | undefined {
-  const overrun = arena.ledger?.remove(address);
-  try {
-    arena.memory.release(address);
-  } catch (error) {
-    throw overrun ?? error;
-  }
+  const overrun = arena.memory.releaseListed(address, arena.ledger);
   arena.budget?.add(-size);
   arena.log?.note({ type: 'free', pool: arena.name, address, size, kind: 'large' });
   return overrun;

@@ -58,6 +58,8 @@ export function rewindArena(arena: Arena): void {
   rewindBlocks(arena, blocks);
   if (ledger === undefined) return;
   ledger.sizes.clear();
-  for (const block of blocks) poison(memory.u8, block + POOL_HEADER, blockSize - POOL_HEADER);
-  for (const block of blocks.slice(1)) poison(memory.u8, block + BLOCK_HEADER, POOL_HEADER - BLOCK_HEADER);
+  for (const block of blocks) {
+    const header = block === address ? POOL_HEADER : BLOCK_HEADER;
+    poison(memory.u8, block + header, blockSize - header);
+  }
 }

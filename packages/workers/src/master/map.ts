@@ -41,7 +41,7 @@ class Pipeline {
   #packer = new Packer('share');
   #batchSize = 1;
   #sourceState: 'idle' | 'reading' | 'ended' = 'idle';
-  /** Set when no more is to be read or sent: after a failure, or at the end. */
+  /** Set when no more is to be read: after a failure, or at the end. */
   #halted = false;
   #sealTimer: NodeJS.Immediate | undefined;
   #wake: (() => void) | undefined;
