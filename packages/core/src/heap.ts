@@ -9,6 +9,7 @@ import { type HeapStats, readStats } from './heap/stats.js';
 import { checkPools } from './pool/check.js';
 import type { PoolOptions } from './pool/options.js';
 import { Pool } from './pool/pool.js';
+import { THREAD_BOUND } from './thread-bound.js';
 
 /** A fixed piece of shared memory, with malloc and free. Any thread may read it; only its owner may allocate. */
 export class Heap {
@@ -84,5 +85,10 @@ export class Heap {
       if (overrun !== undefined) throw overrun;
     }
     checkPools(this.#memory, checkChunks(this.#memory));
+  }
+
+  /** @internal */
+  get [THREAD_BOUND](): string {
+    return 'Heap';
   }
 }

@@ -3,6 +3,7 @@ import { CyclepoolError } from '../errors.js';
 import { Allocator } from './allocator.js';
 import { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, MIN_HEAP_SIZE, type Ptr } from './layout.js';
 import type { Ledger } from './ledger.js';
+import { noteHeap } from './places.js';
 
 export interface HeapOptions {
   /** Bytes, from 4 KiB to 2 GiB. By default 256 MiB, or the rest of `buffer`. Pages commit as they are touched. */
@@ -36,6 +37,7 @@ export class Memory extends Allocator {
     checkInteger('size', size, MIN_HEAP_SIZE, room);
 
     super(buffer, offset, size);
+    noteHeap(buffer, offset);
     this.buffer = buffer;
     this.u8 = new Uint8Array(buffer);
     this.f64 = new Float64Array(buffer, 0, Math.floor(buffer.byteLength / 8));

@@ -69,8 +69,3 @@ function attach(buffer: SharedArrayBuffer, offset: number): Region {
   const room = Math.min(buffer.byteLength, MAX_HEAP_SIZE) - offset;
   return regionOf(buffer, offset, Math.max(MIN_HEAP_SIZE, Math.min(header[HEAP_SIZE] >>> 0, room)));
 }
-
-/** Whether a heap starts at the start of this buffer. It recognises a buffer that was posted, as `===` cannot. */
-export function holdsHeap(buffer: SharedArrayBuffer): boolean {
-  return buffer.byteLength >= MIN_HEAP_SIZE && new Int32Array(buffer, 0, MAGIC + 1)[MAGIC] === MAGIC_VALUE;
-}

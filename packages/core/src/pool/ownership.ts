@@ -4,20 +4,15 @@ import { isThenable } from '../arguments.js';
 import { type Arena, DESTROYED } from './arena.js';
 import { arenaOf, type Pool } from './pool.js';
 import { releaseArena } from './release.js';
-import { readPool } from './snapshot.js';
+import { type Spans, spansOfArenas } from './spans.js';
 import { Teardown } from './teardown.js';
 
 /** The memory of destroyed pools, kept because somebody still reads it. */
 export class KeptMemory {
   readonly arenas: Arena[] = [];
 
-  get bytes(): number {
-    let bytes = 0;
-    for (const { memory, address } of this.arenas) {
-      const { blocks, large } = readPool(memory, address, new Set());
-      for (const { size } of [...blocks, ...large]) bytes += size;
-    }
-    return bytes;
+  spans(): Spans {
+    return spansOfArenas(this.arenas);
   }
 
   free(): void {
@@ -40,6 +35,13 @@ export function endPool(pool: Pool, keep?: KeptMemory): Promise<void> | undefine
   return other === undefined
     ? Teardown.run(arena, 'destroy', keep?.arenas)
     : other.then(() => endPool(pool, keep));
+}
+
+/** Where the memory of a live pool and its children lies. A destroyed pool has none. */
+export function spansOfPool(pool: Pool): Spans {
+  const arena = arenaOf(pool);
+  if (arena.epoch === DESTROYED) return [];
+  return spansOfArenas(arena.scope ? Array.from(arena.scope.descendants(), (scope) => scope.arena) : [arena]);
 }
 
 /** For a thread that is ending now: calls each waiting handler in the usual order, and awaits none. */

@@ -3,6 +3,7 @@ import { copyBytes, elementSize, type TypedArrayType, toBytes, zero } from '../b
 import { POOL, type Ptr } from '../heap/layout.js';
 import type { Memory } from '../heap/memory.js';
 import type { Heap } from '../heap.js';
+import { THREAD_BOUND } from '../thread-bound.js';
 import { allocSlow } from './allocate.js';
 import {
   Arena,
@@ -214,6 +215,11 @@ export class Pool {
   inspect(): PoolSnapshot {
     checkLive(this[ARENA]);
     return snapshotTree(this[ARENA]);
+  }
+
+  /** @internal */
+  get [THREAD_BOUND](): string {
+    return 'Pool';
   }
 
   /** @internal */

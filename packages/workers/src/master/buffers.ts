@@ -1,26 +1,35 @@
 import { Heap } from '@cyclepool/core';
+import { LINK_SIZE, ORDERS } from '../transport/layout.js';
+
+/** The shared memory of one worker. */
+export interface WorkerBuffers {
+  readonly heap: SharedArrayBuffer;
+  readonly link: SharedArrayBuffer;
+}
 
 /**
- * Heap buffers for workers. A dropped SharedArrayBuffer is collected late, so one for each new worker
+ * Buffers for workers. A dropped SharedArrayBuffer is collected late, so new ones for each new worker
  * would make memory grow with every restart.
  */
 export class BufferStore {
   readonly #heapSize: number;
   /** Undefined once the master has gone. */
-  #spares: SharedArrayBuffer[] | undefined = [];
+  #spares: WorkerBuffers[] | undefined = [];
 
   constructor(heapSize: number) {
     this.#heapSize = heapSize;
   }
 
-  /** Holds an empty heap, so nothing of its last worker shows, even if the next dies before it begins. */
-  take(): SharedArrayBuffer {
-    return new Heap({ size: this.#heapSize, buffer: this.#spares?.pop() }).buffer;
+  /** The heap and the rings are empty, so nothing of their last worker shows, even if the next dies before it begins. */
+  take(): WorkerBuffers {
+    const { heap, link = new SharedArrayBuffer(LINK_SIZE) } = this.#spares?.pop() ?? {};
+    new Int32Array(link, 0, ORDERS.start / 4).fill(0);
+    return { heap: new Heap({ size: this.#heapSize, buffer: heap }).buffer, link };
   }
 
-  /** For a buffer that no thread or lease uses. Beyond `limit` spares, it is left to the collector. */
-  put(buffer: SharedArrayBuffer, limit: number): void {
-    if (this.#spares !== undefined && this.#spares.length < limit) this.#spares.push(buffer);
+  /** For buffers that no thread or lease uses. Beyond `limit` spares, they are left to the collector. */
+  put(buffers: WorkerBuffers, limit: number): void {
+    if (this.#spares !== undefined && this.#spares.length < limit) this.#spares.push(buffers);
   }
 
   close(): void {

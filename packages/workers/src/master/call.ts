@@ -1,5 +1,9 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { checkKeys, checkType, invalidArgument } from '@cyclepool/core/internal';
+import { checkKeys, checkType } from '@cyclepool/core/internal';
+import type { Message } from '../codec/message.js';
+import { BORROW, type CallKind } from '../protocol/messages.js';
+import { type Abortable, checkSignal, unwatchSignal, watchSignal } from './abort-signal.js';
+import { Failure } from './failure.js';
 import { checkTimeout, startTimer } from './options.js';
 
 export interface CallOptions {
@@ -9,54 +13,44 @@ export interface CallOptions {
   timeout?: number;
 }
 
-/** Whoever has a call at the moment: a queue or a worker. */
+/** Whoever has a call at the moment: a backlog, the queue or a worker. */
 export interface CallHolder {
   /** The call was aborted. The holder settles it when nothing can touch its input any more. */
   withdraw(call: Call): void;
 }
 
-/** One listener for each signal, however many calls share it: Node warns above ten, and searches them in turn. */
-const watchers = new WeakMap<AbortSignal, { calls: Set<Call>; listener: () => void }>();
-
-export function checkSignal(signal: AbortSignal | undefined): void {
-  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
-    throw invalidArgument('signal', 'an AbortSignal', signal);
-  }
-}
-
-/** A request from its making to its settling. A 'batch' resolves with the whole Reply, a 'borrow' with a Lease. */
-export class Call {
+/** A request from its making to its settling. */
+export class Call implements Abortable {
+  readonly kind: CallKind;
   readonly task: string;
+  /** For a batch, the Batch. */
   readonly input: unknown;
-  readonly mode: 'run' | 'borrow' | 'batch' | 'broadcast';
-  readonly #resolve: (value: unknown) => void;
-  readonly #reject: (error: unknown) => void;
+  /** A promise's `resolve`. A batch or a broadcast that fails gives it the Failure. */
+  readonly #settle: (outcome: unknown) => void;
   holder: CallHolder | undefined = undefined;
-  /** Set once the call is aborted. It then rejects with this reason, whatever its task does. */
-  abortion: { reason: unknown } | undefined = undefined;
-  /** Its number on the worker that it was last sent to. */
-  id = 0;
-  /** How many workers it was sent to. More than one only if they died before beginning it. */
+  /** Set once the call is aborted. It then fails with this, whatever its task does. */
+  abortion: Failure | undefined = undefined;
+  /** Its name and input, from their encoding until they are sent. */
+  message: Message | undefined = undefined;
+  /** Lets go of the leases that its input shows. */
+  unpin: (() => void) | undefined = undefined;
+  /** Valid while a worker can see the call. */
+  ticket = 0;
+  /** How many workers died with it in their hands, before they began it. */
   attempts = 0;
-  /** Its neighbours in a queue. */
+  /** Its neighbours in a CallList. */
   earlier: Call | undefined = undefined;
   later: Call | undefined = undefined;
   #signal: AbortSignal | undefined;
+  /** For its timeout and then, once it is aborted, for the killTimeout. */
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(
-    task: string,
-    input: unknown,
-    mode: Call['mode'],
-    resolve: (value: never) => void,
-    reject: (error: unknown) => void,
-  ) {
+  constructor(kind: CallKind, task: string, input: unknown, settle: (outcome: never) => void) {
     checkType('The task name', task, 'string');
+    this.kind = kind;
     this.task = task;
     this.input = input;
-    this.mode = mode;
-    this.#resolve = resolve as (value: unknown) => void;
-    this.#reject = reject;
+    this.#settle = settle as (outcome: unknown) => void;
   }
 
   /** Throws if the options are bad, or the signal has fired already. */
@@ -66,52 +60,43 @@ export class Call {
     checkSignal(signal);
     if (timeout !== undefined) checkTimeout('timeout', timeout);
     if (signal?.aborted) throw signal.reason;
-    if (signal !== undefined) this.#listenTo(signal);
+    this.#signal = signal;
+    if (signal !== undefined) watchSignal(signal, this);
     if (timeout === undefined) return;
-    this.#timer = startTimer(timeout, () => {
+    this.setDeadline(timeout, () => {
       const message = `Task "${this.task}" did not end within its timeout of ${timeout} ms. Allow more time, or give it less work.`;
-      this.abort(new CyclepoolError('ERR_TASK_TIMEOUT', message));
+      this.abort(new Failure(new CyclepoolError('ERR_TASK_TIMEOUT', message), 'master'));
     });
   }
 
-  abort(reason: unknown): void {
+  /** It replaces the last one, and ends with the call. */
+  setDeadline(timeout: number, callback: () => void): void {
+    clearTimeout(this.#timer);
+    this.#timer = startTimer(timeout, callback);
+  }
+
+  abort(failure: Failure): void {
     if (this.abortion !== undefined) return;
-    this.abortion = { reason };
+    this.abortion = failure;
     this.holder?.withdraw(this);
   }
 
   succeed(value: unknown): void {
-    this.#unwatch();
-    this.#resolve(value);
+    this.#close();
+    this.#settle(value);
   }
 
-  fail(error?: unknown): void {
-    this.#unwatch();
-    this.#reject(this.abortion === undefined ? error : this.abortion.reason);
+  /** The failure may be left out only if the call is aborted. */
+  fail(failure?: Failure): void {
+    this.#close();
+    const cause = this.abortion ?? (failure as Failure);
+    this.#settle(this.kind <= BORROW ? cause.rejectCall() : cause);
   }
 
-  #listenTo(signal: AbortSignal): void {
-    this.#signal = signal;
-    let watcher = watchers.get(signal);
-    if (watcher === undefined) {
-      const calls = new Set<Call>();
-      const listener = (): void => {
-        for (const call of calls) call.abort(signal.reason);
-      };
-      watcher = { calls, listener };
-      watchers.set(signal, watcher);
-      signal.addEventListener('abort', listener);
-    }
-    watcher.calls.add(this);
-  }
-
-  #unwatch(): void {
+  #close(): void {
     this.holder = undefined;
     if (this.#timer !== undefined) clearTimeout(this.#timer);
-    const signal = this.#signal;
-    const watcher = signal === undefined ? undefined : watchers.get(signal);
-    if (signal === undefined || !watcher?.calls.delete(this) || watcher.calls.size > 0) return;
-    signal.removeEventListener('abort', watcher.listener);
-    watchers.delete(signal);
+    if (this.#signal !== undefined) unwatchSignal(this.#signal, this);
+    this.unpin?.();
   }
 }

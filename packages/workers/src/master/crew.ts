@@ -1,16 +1,20 @@
-// The workers of one generation, and the calls that wait for them.
+// The workers of one generation: when each slot is filled, and when its worker goes.
 //
 //   starting --> serving --> draining --> gone
 //
 // A failed start goes straight to draining. A stop is a drain whose calls have been aborted.
 
 import { CyclepoolError } from '@cyclepool/core';
+import type { SharedView } from '../codec/binaries.js';
+import { BATCH } from '../protocol/messages.js';
 import type { Call } from './call.js';
+import { Dispatcher, type DispatchHost } from './dispatcher.js';
 import type { Reporter } from './events.js';
+import { copyOf, Failure } from './failure.js';
 import { type Settings, startTimer } from './options.js';
-import { CallQueue } from './queue.js';
+import type { SharedQueue } from './shared-queue.js';
 import { Slot } from './slot.js';
-import type { Ending, Worker, WorkerListener } from './worker.js';
+import type { Ending, Worker, WorkerHost } from './worker.js';
 
 type Phase =
   | { name: 'starting'; resolve: () => void; reject: (error: unknown) => void }
@@ -18,18 +22,19 @@ type Phase =
   | { name: 'draining'; reason: 'quit' | 'stop' | 'reload'; timer: NodeJS.Timeout | undefined }
   | { name: 'gone' };
 
-export interface CrewHost {
-  hire(slot: number, listener: WorkerListener): Worker;
+export interface CrewHost extends Omit<DispatchHost, 'onProgress'> {
+  hire(slot: number, host: WorkerHost): Worker;
   onVacated(worker: Worker): void;
 }
 
-export class Crew implements WorkerListener {
+export class Crew implements WorkerHost {
   /** Resolves when all workers are ready. Rejects at the first failure, and the others are then stopped. */
   readonly ready: Promise<void>;
   /** Resolves when the last worker has exited for good. */
   readonly gone: Promise<void>;
   readonly slots: readonly Slot[];
-  readonly #queue = new CallQueue(() => this.#reconcile());
+  readonly queue: SharedQueue;
+  readonly #dispatcher: Dispatcher;
   readonly #settings: Settings;
   readonly #reporter: Reporter;
   readonly #host: CrewHost;
@@ -41,6 +46,12 @@ export class Crew implements WorkerListener {
     this.#reporter = reporter;
     this.#host = host;
     this.slots = Array.from({ length: size }, (_, index) => new Slot(index));
+    this.#dispatcher = new Dispatcher(this.slots, {
+      masterHeap: host.masterHeap,
+      pinViews: (views) => host.pinViews(views),
+      onProgress: () => this.#onProgress(),
+    });
+    this.queue = this.#dispatcher.queue;
     this.gone = new Promise((resolve) => {
       this.#onGone = resolve;
     });
@@ -52,32 +63,27 @@ export class Crew implements WorkerListener {
 
   /** Throws if the call cannot be accepted. */
   submit(call: Call): void {
-    const worker = this.#queue.size === 0 ? this.#freeWorker() : undefined;
-    if (worker !== undefined) {
-      worker.exchange.send(call);
-      return;
-    }
     this.checkStaffed();
     const { maxQueue } = this.#settings;
     // A map bounds its own batches.
-    if (this.#queue.size >= maxQueue && call.mode !== 'batch') {
+    if (maxQueue !== Number.POSITIVE_INFINITY && call.kind !== BATCH && this.#dispatcher.excess >= maxQueue) {
       throw new CyclepoolError(
         'ERR_QUEUE_FULL',
-        `Task "${call.task}" was refused: ${this.#queue.size} calls are waiting, and maxQueue is ${maxQueue}. Try again later, or raise maxQueue.`,
+        `Task "${call.task}" was refused: ${this.#dispatcher.excess} calls are waiting, and maxQueue is ${maxQueue}. Try again later, or raise maxQueue.`,
       );
     }
-    this.#queue.push(call);
+    this.#dispatcher.submit(call);
   }
 
   /** Sends a broadcast to the slot's worker, now or when it has one. */
   submitTo(slot: Slot, call: Call): void {
-    if (slot.worker?.isServing) slot.worker.exchange.send(call);
-    else slot.broadcasts.push(call);
+    this.#dispatcher.submitTo(slot, call);
   }
 
   /** Throws if every slot is given up. */
   checkStaffed(): void {
-    if (this.slots.every((slot) => slot.failure !== undefined)) throw this.slots[0].failure;
+    const { failure } = this.slots[0];
+    if (failure !== undefined && this.#isGivenUp()) throw copyOf(failure);
   }
 
   /** Finishes the accepted calls, then has the workers exit. */
@@ -89,49 +95,57 @@ export class Crew implements WorkerListener {
       this.stop(new CyclepoolError('ERR_CLOSED', message));
     });
     this.#phase = { name: 'draining', reason, timer };
+    this.#dispatcher.drain();
     this.#reconcile();
   }
 
   /** Rejects the queued calls and aborts the running ones with `error`, then has the workers exit. */
-  stop(error: Error): void {
+  stop(error: CyclepoolError): void {
     const phase = this.#phase;
     if (phase.name === 'gone' || (phase.name === 'draining' && phase.reason === 'stop')) return;
     if (phase.name === 'starting') phase.reject(error);
     if (phase.name === 'draining') clearTimeout(phase.timer);
     this.#phase = { name: 'draining', reason: 'stop', timer: undefined };
-    this.#queue.failAll(error);
-    for (const slot of this.slots) {
-      slot.broadcasts.failAll(error);
-      slot.worker?.hurry(error);
-    }
+    this.#dispatcher.drain();
+    this.#dispatcher.abortAll(new Failure(error, 'master'));
     this.#reconcile();
   }
 
-  onAvailable(worker: Worker): void {
+  pinViews(views: readonly SharedView[]): (() => void) | undefined {
+    return this.#host.pinViews(views);
+  }
+
+  onReady(worker: Worker): void {
     const phase = this.#phase;
-    if (worker.isServing) {
-      const { broadcasts } = this.slots[worker.slot];
-      while (broadcasts.size > 0) worker.exchange.send(broadcasts.shift() as Call);
-      if (worker.exchange.hasRoom && this.#queue.size > 0) worker.exchange.send(this.#queue.shift() as Call);
-    }
-    if (phase.name === 'starting' && this.slots.every((slot) => slot.worker?.state === 'ready')) {
+    this.#dispatcher.admit(worker);
+    if (phase.name === 'starting' && this.slots.every((slot) => slot.worker?.isServing)) {
       this.#phase = { name: 'serving' };
       phase.resolve();
-    } else if (phase.name === 'draining') {
-      this.#reconcile();
     }
+    this.#onProgress();
+  }
+
+  onParcel(): void {
+    this.#dispatcher.catchUp();
   }
 
   onExit(worker: Worker, ending: Ending, unbegun: Call[]): void {
     const slot = this.slots[worker.slot];
-    for (const call of unbegun.reverse())
-      (call.mode === 'broadcast' ? slot.broadcasts : this.#queue).unshift(call);
+    this.#dispatcher.takeBack(slot, unbegun);
     this.#vacate(slot, ending);
-    for (const { worker: other } of this.slots) if (other !== undefined) this.onAvailable(other);
   }
 
   onVacated(worker: Worker): void {
     this.#host.onVacated(worker);
+  }
+
+  #onProgress(): void {
+    for (const { worker } of this.slots) worker?.exitIfDrained();
+    if (this.#phase.name === 'draining') this.#reconcile();
+  }
+
+  #isGivenUp(): boolean {
+    return this.slots.every(({ failure }) => failure !== undefined);
   }
 
   #fill(slot: Slot): void {
@@ -148,29 +162,19 @@ export class Crew implements WorkerListener {
     if (slot.failure !== undefined) {
       this.#reporter.emit({ type: 'slot-given-up', slot: slot.index });
       this.#reporter.emit({ type: 'error', slot: slot.index, error: slot.failure });
-      if (this.slots.every(({ failure }) => failure !== undefined)) this.#queue.failAll(slot.failure);
+      if (this.#isGivenUp()) this.#dispatcher.abortAll(new Failure(slot.failure, 'master'));
     }
     this.#reconcile();
-  }
-
-  /** The serving worker with room and the fewest leases, so that heaps fill evenly. */
-  #freeWorker(): Worker | undefined {
-    let best: Worker | undefined;
-    for (const { worker } of this.slots) {
-      if (worker === undefined || !worker.isServing || !worker.exchange.hasRoom) continue;
-      if (worker.leases.count === 0) return worker;
-      if (best === undefined || worker.leases.count < best.leases.count) best = worker;
-    }
-    return best;
   }
 
   /** Keeps a worker in each slot that is needed, and dismisses the others. */
   #reconcile(): void {
     const phase = this.#phase;
     if (phase.name !== 'serving' && phase.name !== 'draining') return;
+    const hasWork = this.#dispatcher.hasWaiting;
     let isGone = true;
     for (const slot of this.slots) {
-      if (phase.name === 'serving' || this.#queue.size > 0 || slot.broadcasts.size > 0) {
+      if (phase.name === 'serving' || hasWork || slot.broadcasts.size > 0) {
         slot.scheduleRefill(() => this.#fill(slot));
         isGone = false;
       } else {
@@ -182,13 +186,14 @@ export class Crew implements WorkerListener {
     if (!isGone || phase.name !== 'draining') return;
     clearTimeout(phase.timer);
     this.#phase = { name: 'gone' };
+    this.#dispatcher.close();
     this.#onGone();
   }
 }
 
 /** A worker that was ready, but died while the others were starting, fails the start too. */
-function startError({ reason, error }: Ending): Error {
-  if (reason === 'start-failed') return error as Error;
+function startError({ reason, error }: Ending): CyclepoolError {
+  if (reason === 'start-failed') return error as CyclepoolError;
   return new CyclepoolError('ERR_WORKER_INIT', `The start failed. ${error?.message}`, {
     cause: error?.cause ?? error,
   });

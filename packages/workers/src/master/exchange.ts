@@ -1,156 +1,229 @@
+import type { SharedView } from '../codec/binaries.js';
+import { decode } from '../codec/decode.js';
+import { encodeThrown } from '../codec/encode.js';
+import { notCloneable } from '../codec/errors.js';
+import { Message } from '../codec/message.js';
+import type { Parcel, Shipment } from '../codec/parcel.js';
 import {
-  ABORTED_CALL,
-  BOARD_WORDS,
-  REPLIES_SEEN,
-  type Reply,
-  type Request,
-  STARTED_BROADCAST,
-  STARTED_CALL,
-  STOPPING,
+  ABORT,
+  BROADCAST,
+  DISMISS,
+  DONE,
+  FAILURE,
+  FULL_LOAD,
+  LOAN,
+  PART,
+  RELEASE,
+  SERVE,
+  type Setup,
+  SPENT,
 } from '../protocol/messages.js';
-import { notCloneable, parcelOfThrown } from '../protocol/packer.js';
-import { applyPatches } from '../protocol/parcel.js';
+import { Bell } from '../transport/bell.js';
+import { FIRST_NUMBER, HUNGRY, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../transport/layout.js';
+import { RingReader, RingWriter } from '../transport/ring.js';
+import { openDirect } from '../transport/tickets.js';
+import type { Batch } from './batch.js';
 import type { Call, CallHolder } from './call.js';
-import type { Leases } from './lease.js';
-import { startTimer } from './options.js';
-import type { Thread } from './thread.js';
+import { Failure } from './failure.js';
+import type { Lease } from './lease.js';
+import type { Claimer, SharedQueue } from './shared-queue.js';
 
 /** A call that several workers in a row die of receiving is not passed on for ever. */
 const MAX_ATTEMPTS = 5;
 
-export interface ExchangeListener {
-  /** A call has settled. If `spent`, the worker has passed a limit. */
-  onSettled(spent: boolean): void;
+export interface ExchangeHost {
+  readonly killTimeout: number;
+  post(shipment: Shipment): void;
+  /** `views` are those of shared memory in the value, and `spans` the memory of the loan. */
+  openLease(loan: number, value: unknown, views: SharedView[], spans: number[]): Lease<unknown>;
+  /** The worker has passed a limit. */
+  onSpent(): void;
   /** An aborted call has outlasted `killTimeout`. */
   onStuck(call: Call): void;
 }
 
-/** The calls that one worker has: at most one ordinary call, and any number of broadcasts. */
-export class Exchange implements CallHolder {
-  readonly board: Int32Array = new Int32Array(new SharedArrayBuffer(BOARD_WORDS * 4));
+/** The master's end of one worker's link: orders go out, replies come in, and it holds the worker's calls. */
+export class Exchange implements CallHolder, Claimer {
   /** How many tasks the worker has run. */
   tasks = 0;
-  readonly #thread: Thread;
-  readonly #leases: Leases;
-  readonly #killTimeout: number;
-  readonly #listener: ExchangeListener;
-  #call: Call | undefined;
-  readonly #broadcasts = new Set<Call>();
-  readonly #killTimers = new Map<Call, NodeJS.Timeout | undefined>();
-  #lastId = 0;
+  /** How many it holds of each. A call that the worker has claimed may still be held by the queue. */
+  calls = 0;
+  broadcasts = 0;
+  /** Whether the worker ever began a call. */
+  wasUsed = false;
+  readonly bell: Bell;
+  readonly #setup: Pick<Setup, 'slot' | 'heaps'>;
+  readonly #queue: SharedQueue;
+  readonly #host: ExchangeHost;
+  readonly #orders: RingWriter;
+  readonly #replies: RingReader;
+  #nextNumber = FIRST_NUMBER;
 
-  constructor(thread: Thread, leases: Leases, killTimeout: number, listener: ExchangeListener) {
-    this.#thread = thread;
-    this.#leases = leases;
-    this.#killTimeout = killTimeout;
-    this.#listener = listener;
-  }
-
-  get hasRoom(): boolean {
-    return this.#call === undefined;
+  constructor({ slot, heaps, link }: Setup, queue: SharedQueue, host: ExchangeHost) {
+    this.#setup = { slot, heaps };
+    this.#queue = queue;
+    this.#host = host;
+    this.bell = new Bell(new Int32Array(link), WORKER_BELL);
+    this.#orders = new RingWriter(link, ORDERS, this.bell, (shipment) => host.post(shipment));
+    this.#replies = new RingReader(link, REPLIES, this.bell);
   }
 
   get isEmpty(): boolean {
-    return this.#call === undefined && this.#broadcasts.size === 0;
+    return this.calls === 0 && this.broadcasts === 0;
   }
 
-  /** Whether the worker ever began a call. */
-  get wasUsed(): boolean {
-    return Atomics.load(this.board, STARTED_CALL) !== 0 || Atomics.load(this.board, STARTED_BROADCAST) !== 0;
+  /** Lets the worker claim calls, once it is rung for one. */
+  serve(): void {
+    this.#orders.write(SERVE, 0, 0);
+    Atomics.store(this.#replies.words, HUNGRY, 1);
+    this.#queue.writer.noteHunger();
   }
 
-  send(call: Call): void {
-    // The board holds the low 32 bits of an id, and 0 means none.
-    this.#lastId += ((this.#lastId + 1) | 0) === 0 ? 2 : 1;
-    call.id = this.#lastId;
-    call.holder = this;
-    call.attempts++;
-    const { id, task, input, mode } = call;
-    const request: Request = { id, task, input };
-    if (mode === 'borrow' || mode === 'batch') request.mode = mode;
-    const released = this.#leases.takeAlong();
-    if (released !== undefined) request.released = released;
-
-    if (mode === 'broadcast') this.#broadcasts.add(call);
-    else this.#call = call;
-    (mode === 'broadcast' ? this.#thread.control.broadcast(request) : this.#thread.call(request)).then(
-      (reply) => {
-        if (released !== undefined) this.#leases.confirm(released);
-        this.#answer(call, reply);
-      },
-      (cause) => {
-        if (!this.#thread.alive || !this.#remove(call)) return;
-        this.#leases.flushSoon();
-        call.fail(notCloneable(`The input of task "${task}"`, cause));
-        this.#listener.onSettled(false);
-      },
-    );
+  /** For a worker that has nothing left to claim. After this it holds all the calls that the worker will run. */
+  dismiss(): void {
+    this.#orders.send(DISMISS, 0, 0);
+    this.#queue.handOverClaimed(this.#setup.slot);
   }
 
-  withdraw(call: Call): void {
-    // Only a stop aborts a broadcast, and a stop aborts everything.
-    const id = call === this.#call ? call.id : undefined;
-    if (id === undefined) Atomics.store(this.board, STOPPING, 1);
-    else Atomics.store(this.board, ABORTED_CALL, id);
-    void this.#thread.control.abort(id, parcelOfThrown(call.abortion?.reason));
-    this.#killTimers.set(
-      call,
-      startTimer(this.#killTimeout, () => this.#listener.onStuck(call)),
-    );
-  }
-
-  abortAll(reason: Error): void {
-    for (const call of this.#all()) call.abort(reason);
-  }
-
-  /** After the thread's exit: fails the calls that it began, and returns the others. `isTold` if one got `error`. */
-  wreck(error: Error): { isTold: boolean; unbegun: Call[] } {
-    const calls = this.#all();
-    const unbegun = calls.filter((call) => {
-      const started = Atomics.load(this.board, call.mode === 'broadcast' ? STARTED_BROADCAST : STARTED_CALL);
-      return ((call.id - started) | 0) > 0 && call.abortion === undefined && call.attempts < MAX_ATTEMPTS;
-    });
-    for (const call of calls) {
-      this.#remove(call);
-      if (!unbegun.includes(call)) call.fail(error);
-    }
-    return { isTold: calls.some((call) => call.abortion === undefined && !unbegun.includes(call)), unbegun };
-  }
-
-  #all(): Call[] {
-    return this.#call === undefined ? [...this.#broadcasts] : [this.#call, ...this.#broadcasts];
-  }
-
-  #remove(call: Call): boolean {
-    if (call.abortion !== undefined) {
-      clearTimeout(this.#killTimers.get(call));
-      this.#killTimers.delete(call);
-      Atomics.compareExchange(this.board, ABORTED_CALL, call.id, 0);
-    }
-    if (call !== this.#call) return this.#broadcasts.delete(call);
-    this.#call = undefined;
+  /** Rings the worker if it waits for the queue, and returns whether it did. */
+  feed(): boolean {
+    const { words } = this.#replies;
+    if (Atomics.load(words, HUNGRY) === 0) return false;
+    Atomics.store(words, HUNGRY, 0);
+    this.bell.ring();
     return true;
   }
 
-  #answer(call: Call, reply: Reply): void {
-    Atomics.add(this.board, REPLIES_SEEN, 1);
-    if (!this.#remove(call)) return;
-    const { value, failure, patches } = reply;
-    this.tasks = Math.max(this.tasks, reply.tasks);
-    if (patches !== undefined) applyPatches(patches);
-    const lease =
-      call.mode === 'borrow' && failure === undefined ? this.#leases.open(call.id, value) : undefined;
+  /** Gives a call to this worker alone. It needs a free ticket. */
+  send(call: Call, message: Message): void {
+    const open = openDirect(this.#nextNumber);
+    this.#nextNumber = (this.#nextNumber + 1) | 0;
+    this.#queue.issueTicket(call);
+    this.#queue.tickets.open(call.ticket, open);
+    this.adopt(call);
+    this.#orders.send(call.kind, call.ticket, open, message);
+  }
 
-    if (call.abortion !== undefined) {
-      lease?.release();
-      call.fail();
-    } else if (call.mode === 'batch') {
-      call.succeed(reply);
-    } else if (failure !== undefined) {
-      call.fail(failure.thrown);
-    } else {
-      call.succeed(lease ?? value);
+  release(loan: number): void {
+    this.#orders.send(RELEASE, loan, 0);
+  }
+
+  setPinned(isPinned: boolean): void {
+    Atomics.store(this.#replies.words, PINNED, Number(isPinned));
+  }
+
+  adopt(call: Call): void {
+    call.holder = this;
+    if (call.kind === BROADCAST) this.broadcasts++;
+    else this.calls++;
+  }
+
+  withdraw(call: Call): void {
+    if (!this.#queue.tickets.withdraw(call.ticket)) {
+      this.interrupt(call);
+      return;
     }
-    this.#listener.onSettled(reply.spent === true);
+    this.#remove(call);
+    call.fail();
+    this.#queue.writer.masterBell.ring();
+  }
+
+  interrupt(call: Call): void {
+    const { tickets } = this.#queue;
+    tickets.abort(call.ticket);
+    call.setDeadline(this.#host.killTimeout, () => {
+      if (tickets.isRunning(call.ticket)) this.#host.onStuck(call);
+    });
+    const reason = Message.take();
+    encodeThrown(reason, call.abortion?.thrown, this.#setup.heaps);
+    this.#orders.send(ABORT, call.ticket, 0, reason);
+  }
+
+  receive(parcel: Parcel): void {
+    this.#replies.receive(parcel);
+  }
+
+  /** Settles the calls that have been answered, and sends the orders that waited for room. */
+  catchUp(): void {
+    while (this.#replies.next()) this.#readReply();
+    this.#replies.release();
+    this.#orders.flush();
+  }
+
+  /** After the thread's exit: fails the calls that it began, and returns the others. `isTold` if one got `failure`. */
+  wreck(failure: Failure): { isTold: boolean; unbegun: Call[] } {
+    const queue = this.#queue;
+    const unbegun: Call[] = [];
+    let isTold = false;
+    queue.handOverClaimed(this.#setup.slot);
+    for (const call of this.#inOrder()) {
+      const hasBegun = queue.tickets.hasBegun(call.ticket);
+      this.wasUsed ||= hasBegun;
+      this.#remove(call);
+      if (!hasBegun && call.abortion === undefined && ++call.attempts < MAX_ATTEMPTS) {
+        unbegun.push(call);
+      } else {
+        isTold ||= call.abortion === undefined;
+        call.fail(failure);
+      }
+    }
+    return { isTold, unbegun };
+  }
+
+  /** Its calls. Those that it has not claimed are in the order in which they were sent. */
+  #inOrder(): Call[] {
+    const { tickets } = this.#queue;
+    const calls = this.#queue.callsWithTickets().filter((call) => call.holder === this);
+    return calls.sort(
+      (a, b) => tickets.age(b.ticket, this.#nextNumber) - tickets.age(a.ticket, this.#nextNumber),
+    );
+  }
+
+  #remove(call: Call): void {
+    this.#queue.freeTicket(call);
+    if (call.kind === BROADCAST) this.broadcasts--;
+    else this.calls--;
+  }
+
+  #readReply(): void {
+    const { id, argument } = this.#replies;
+    const isSpent = (this.#replies.kind & SPENT) !== 0;
+    const reply = this.#replies.kind & ~SPENT;
+    const call = this.#queue.callWith(id);
+    this.wasUsed = true;
+    if (reply !== DONE) this.tasks++;
+
+    const outcome = reply === DONE ? undefined : this.#readOutcome(call, reply);
+    if (reply === PART) {
+      (call.input as Batch).add(outcome);
+      return;
+    }
+    if (call.holder !== this) this.#queue.handOver(call);
+    this.#remove(call);
+    if (outcome instanceof Failure) {
+      call.fail(outcome);
+    } else if (call.abortion !== undefined) {
+      if (reply === LOAN) (outcome as Lease<unknown>).release();
+      call.fail();
+    } else {
+      call.succeed(reply === DONE ? argument / FULL_LOAD : outcome);
+    }
+    if (isSpent) this.#host.onSpent();
+  }
+
+  /** A result, a lease or a Failure. */
+  #readOutcome(call: Call, reply: number): unknown {
+    const { reader, argument } = this.#replies;
+    const views: SharedView[] | undefined = reply === LOAN ? [] : undefined;
+    let value: unknown;
+    try {
+      value = decode(reader, this.#setup.heaps, views);
+    } catch (cause) {
+      if (reply === LOAN) this.release(argument);
+      const what = reply === FAILURE ? `What task "${call.task}" threw` : `The result of task "${call.task}"`;
+      return new Failure(notCloneable(what, cause), 'master');
+    }
+    if (reply === FAILURE) return new Failure(value, 'worker');
+    return views === undefined ? value : this.#host.openLease(argument, value, views, reader.counts());
   }
 }

@@ -1,15 +1,17 @@
-import type { Heap } from '@cyclepool/core';
-import { endPool, KeptMemory } from '@cyclepool/core/internal';
+import type { CyclepoolError, Heap } from '@cyclepool/core';
+import { endPool, KeptMemory, spansHold, spansOfPool } from '@cyclepool/core/internal';
+import type { SharedView } from '../codec/binaries.js';
+import type { Message } from '../codec/message.js';
+import { cloneValue, messageWith, pack } from '../codec/parcel.js';
 import { collectTasks, loadModule } from '../protocol/load.js';
 import type { Cycle, Module } from '../protocol/module.js';
-import { parcelOf } from '../protocol/packer.js';
-import type { Parcel } from '../protocol/parcel.js';
 import type { BufferStore } from './buffers.js';
 import { Crew, type CrewHost } from './crew.js';
 import { Reporter } from './events.js';
 import type { Plan, Settings } from './options.js';
+import { type Owner, pinViews } from './pins.js';
 import type { ThreadKit } from './thread.js';
-import { Worker, type WorkerListener } from './worker.js';
+import { Worker, type WorkerHost } from './worker.js';
 
 /** What all generations of a master share. */
 export interface Site {
@@ -19,32 +21,39 @@ export interface Site {
   readonly buffers: BufferStore;
   /** The workers that run, or whose heaps are pinned by leases. */
   readonly workers: Set<Worker>;
+  /** The generations whose cycle pools have memory. */
+  readonly generations: Set<Generation>;
 }
 
 /** One configuration's life in the master: its cycle pool, its hooks and its crew. */
-export class Generation implements CrewHost {
+export class Generation implements CrewHost, Owner {
   readonly reporter: Reporter;
+  readonly masterHeap: SharedArrayBuffer;
   readonly #site: Site;
   readonly #plan: Plan;
   readonly #cycle: Cycle;
   readonly #modules: Module[] = [];
-  readonly #inherited: Parcel[] = [];
+  /** What each `initModule` returned, and then the config. */
+  readonly #inherited: Message[] = [];
   /** A lease may hold inherited views, so the cycle pool's memory stays while any is open. */
   readonly #kept = new KeptMemory();
   /** Set once every `initModule` has run. */
   #crew: Crew | undefined;
-  #unvacated = 0;
-  #stopError: Error | undefined;
+  /** Its own life, its workers that are not vacated, and other generations' leases on its cycle pool. */
+  #pins = 1;
+  #stopError: CyclepoolError | undefined;
 
   constructor(site: Site, plan: Plan, generation: number) {
     this.#plan = plan;
     this.reporter = new Reporter(site.settings.onEvent, generation);
     this.#site = site;
+    this.masterHeap = site.heap.buffer;
     this.#cycle = {
       pool: site.heap.createPool({ name: 'cycle' }),
       generation,
-      config: structuredClone(plan.config),
+      config: cloneValue(plan.config, 'config'),
     };
+    site.generations.add(this);
   }
 
   /** Calls `onReady` when all workers are. Otherwise it unwinds all that began, and rejects with the cause. */
@@ -56,8 +65,12 @@ export class Generation implements CrewHost {
       for (const module of this.#modules) {
         if (this.#stopError !== undefined) throw this.#stopError;
         const inherited = await module.initModule?.(this.#cycle);
-        this.#inherited.push(parcelOf(inherited, `The result of initModule of module "${module.name}"`));
+        this.#inherited.push(
+          messageWith(inherited, `The result of initModule of module "${module.name}"`, [this.masterHeap]),
+        );
       }
+      // Last, so that it tells of the heaps that the hooks have built in its buffers.
+      this.#inherited.push(messageWith(this.#plan.config, 'config', [this.masterHeap]));
       if (this.#stopError !== undefined) throw this.#stopError;
       this.#crew = new Crew(this.#plan.workers, this.#site.settings, this.reporter, this);
       await this.#crew.ready;
@@ -70,7 +83,7 @@ export class Generation implements CrewHost {
     onReady(this.#crew);
   }
 
-  stop(error: Error): void {
+  stop(error: CyclepoolError): void {
     this.#stopError ??= error;
     this.#crew?.stop(error);
   }
@@ -93,40 +106,64 @@ export class Generation implements CrewHost {
     } catch (error) {
       this.reporter.failure("the cleanups of the master's cycle pool", error);
     }
-    this.#freeIfUnpinned();
+    this.#unpin();
     this.reporter.emit({ type: 'generation-exit' });
   }
 
-  hire(slot: number, listener: WorkerListener): Worker {
+  hire(slot: number, host: WorkerHost): Worker {
     const { kit, settings, buffers, workers } = this.#site;
+    const shipments = this.#inherited.map((message) => pack(message, false));
+    const parcels = shipments.map(({ parcel }) => parcel);
+    const { heap, link } = buffers.take();
     const setup = {
       slot,
       generation: this.#cycle.generation,
       modules: this.#plan.modules,
-      config: this.#plan.config,
-      inherited: this.#inherited,
-      buffer: buffers.take(),
+      config: parcels[parcels.length - 1],
+      inherited: parcels.slice(0, -1),
+      heaps: [this.masterHeap, heap] as const,
+      queue: host.queue.writer.buffer,
+      link,
       debug: settings.debug,
       maxTasks: settings.maxTasksPerWorker,
       maxMemory: settings.maxWorkerMemory,
     };
-    const worker = new Worker(kit, settings, setup, this.reporter, listener);
+    const transfer = shipments.flatMap((shipment) => shipment.transfer);
+    const worker = new Worker({ kit, settings, reporter: this.reporter, setup, transfer }, host);
     workers.add(worker);
-    this.#unvacated++;
+    this.#pins++;
     return worker;
   }
 
   onVacated(worker: Worker): void {
     this.#site.workers.delete(worker);
     // Twice the workers is what a reload needs at once.
-    this.#site.buffers.put(worker.buffer, 2 * this.#plan.workers);
-    this.#unvacated--;
-    this.#freeIfUnpinned();
+    this.#site.buffers.put(worker.buffers, 2 * this.#plan.workers);
+    this.#unpin();
   }
 
-  #freeIfUnpinned(): void {
+  pinViews(views: readonly SharedView[]): (() => void) | undefined {
+    const { workers, generations } = this.#site;
+    // This generation's own cycle pool stays for as long as its calls and leases anyway.
+    return pinViews(views, (buffer) =>
+      buffer === this.masterHeap
+        ? [...generations].filter((generation) => generation !== this)
+        : Array.from(workers, ({ leases }) => leases),
+    );
+  }
+
+  pin(_: SharedArrayBuffer, addresses: readonly number[]): (() => void) | undefined {
+    const spans = [...spansOfPool(this.#cycle.pool), ...this.#kept.spans()];
+    if (!addresses.some((address) => spansHold(spans, address))) return undefined;
+    this.#pins++;
+    return () => this.#unpin();
+  }
+
+  #unpin(): void {
+    if (--this.#pins > 0) return;
+    this.#site.generations.delete(this);
     try {
-      if (this.#unvacated === 0) this.#kept.free();
+      this.#kept.free();
     } catch (error) {
       this.reporter.failure("the release of the master's cycle pool", error);
     }

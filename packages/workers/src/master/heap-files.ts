@@ -1,9 +1,9 @@
 import { deleteRecordedFiles, type Region } from '@cyclepool/core/internal';
 
-/** The heaps of the running workers of all masters. */
+/** The heaps of all masters, and of their running workers. */
 const watched = new Set<Region>();
 
-/** If the whole process ends, Node terminates the threads, and no master hears of it. */
+/** If the whole process ends, Node terminates the threads, and no cleanup runs in them or in a master. */
 function deleteAll(): void {
   for (const heap of watched) deleteRecordedFiles(heap);
 }
@@ -13,9 +13,13 @@ export function watchFiles(heap: Region): void {
   watched.add(heap);
 }
 
-/** Deletes the files that a worker left behind, and returns what went wrong. */
-export function sweepFiles(heap: Region): Error[] {
+export function unwatchFiles(heap: Region): void {
   watched.delete(heap);
   if (watched.size === 0) process.off('exit', deleteAll);
+}
+
+/** Deletes the files that a worker left behind, and returns what went wrong. */
+export function sweepFiles(heap: Region): Error[] {
+  unwatchFiles(heap);
   return deleteRecordedFiles(heap);
 }

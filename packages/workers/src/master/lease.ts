@@ -8,7 +8,7 @@ export interface Lease<T> extends Disposable {
   release(): void;
 }
 
-class OpenLease<T> implements Lease<T> {
+export class OpenLease<T> implements Lease<T> {
   #value: T | undefined;
   #onRelease: (() => void) | undefined;
 
@@ -33,56 +33,5 @@ class OpenLease<T> implements Lease<T> {
 
   [Symbol.dispose](): void {
     this.release();
-  }
-}
-
-/** The leases on one worker's heap. */
-export class Leases {
-  count = 0;
-  /** Released, but perhaps not yet freed by the worker. */
-  readonly #unconfirmed = new Set<number>();
-  readonly #send: (ids: number[]) => Promise<void>;
-  readonly #onNoneLeft: () => void;
-  /** Whether some release has not been sent at all. */
-  #isNews = false;
-
-  constructor(send: (ids: number[]) => Promise<void>, onNoneLeft: () => void) {
-    this.#send = send;
-    this.#onNoneLeft = onNoneLeft;
-  }
-
-  /** `id` is that of the call that borrowed. */
-  open<T>(id: number, value: T): Lease<T> {
-    this.count++;
-    return new OpenLease(value, () => {
-      this.#unconfirmed.add(id);
-      this.flushSoon();
-      if (--this.count === 0) this.#onNoneLeft();
-    });
-  }
-
-  /**
-   * The releases to send with a message: all that the worker has not confirmed, because the channels
-   * may overtake each other.
-   */
-  takeAlong(): number[] | undefined {
-    if (this.#unconfirmed.size === 0) return undefined;
-    this.#isNews = false;
-    return [...this.#unconfirmed];
-  }
-
-  confirm(ids: readonly number[]): void {
-    for (const id of ids) this.#unconfirmed.delete(id);
-  }
-
-  /** Tells the worker by itself, unless a request takes the releases along within this turn. */
-  flushSoon(): void {
-    if (this.#isNews) return;
-    this.#isNews = true;
-    setImmediate(() => {
-      const ids = this.#isNews ? this.takeAlong() : undefined;
-      this.#isNews = false;
-      if (ids !== undefined) void this.#send(ids).then(() => this.confirm(ids));
-    });
   }
 }

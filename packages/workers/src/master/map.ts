@@ -1,8 +1,9 @@
 import { invalidArgument } from '@cyclepool/core/internal';
-import type { Reply } from '../protocol/messages.js';
-import { Packer } from '../protocol/packer.js';
-import type { Patch } from '../protocol/parcel.js';
+import { BATCH } from '../protocol/messages.js';
+import { type Abortable, unwatchSignal, watchSignal } from './abort-signal.js';
+import { Batch, Inputs } from './batch.js';
 import { Call } from './call.js';
+import { Failure } from './failure.js';
 
 const MAX_BATCH = 1024;
 const MAX_BATCH_BYTES = 2 ** 20;
@@ -12,33 +13,28 @@ const TARGET_LOAD = 0.25;
 const WINDOW_PER_WORKER = 4;
 
 export interface MapHost {
+  readonly masterHeap: SharedArrayBuffer;
   /** Throws if the call is refused. */
   submit(call: Call): void;
   workers(): number;
 }
 
-/** A run of neighbouring inputs, on its way to becoming results. */
+/** A batch, and where it stands. */
 interface Segment {
+  readonly batch: Batch;
   state: 'waiting' | 'running' | 'done';
-  inputs: unknown[];
-  /** Shared by the segments that were cut from one batch. Applying a spare patch does no harm. */
-  patches: Patch[];
-  results: unknown[];
-  /** Thrown to the reader after `results`. */
-  failure?: { thrown: unknown };
   call?: Call;
 }
 
 /** Reads inputs a little ahead, runs them in batches, and hands out the results in order. */
-class Pipeline {
+class Pipeline implements Abortable {
   readonly #host: MapHost;
   readonly #task: string;
   readonly #source: Iterator<unknown> | AsyncIterator<unknown>;
   readonly #isAsync: boolean;
   readonly #segments: Segment[] = [];
   /** The batch that is being gathered. */
-  #inputs: unknown[] = [];
-  #packer = new Packer('share');
+  #inputs: Inputs;
   #batchSize = 1;
   #sourceState: 'idle' | 'reading' | 'ended' = 'idle';
   /** Set when no more is to be read: after a failure, or at the end. */
@@ -49,34 +45,36 @@ class Pipeline {
   constructor(host: MapHost, task: string, inputs: Iterable<unknown> | AsyncIterable<unknown>) {
     this.#host = host;
     this.#task = task;
+    this.#inputs = new Inputs(host.masterHeap);
     this.#isAsync = Symbol.asyncIterator in Object(inputs);
     this.#source = this.#isAsync
       ? (inputs as AsyncIterable<unknown>)[Symbol.asyncIterator]()
       : (inputs as Iterable<unknown>)[Symbol.iterator]();
   }
 
-  /** The next segment, once it is done; undefined at the end. */
-  async next(signal: AbortSignal | undefined): Promise<Segment | undefined> {
+  /** The next batch, once it is done; undefined at the end. */
+  async next(signal: AbortSignal | undefined): Promise<Batch | undefined> {
     for (;;) {
       signal?.throwIfAborted();
       this.#advance();
-      if (this.#segments[0]?.state === 'done') return this.#segments.shift();
+      if (this.#segments[0]?.state === 'done') return this.#segments.shift()?.batch;
       if (this.#segments.length === 0 && this.#sourceState === 'ended') return undefined;
       await this.#change();
     }
   }
 
   /** Aborts what is running, and starts no more. */
-  halt(reason: unknown): void {
+  abort(failure: Failure): void {
     this.#halted = true;
     clearImmediate(this.#sealTimer);
-    for (const { call } of [...this.#segments]) call?.abort(reason);
+    // Newest first, so that no worker goes on to a later one.
+    for (const { call } of this.#segments.toReversed()) call?.abort(failure);
     this.#wake?.();
   }
 
   /** Resolves when no worker can touch an input any more. */
   async close(): Promise<void> {
-    this.halt(new DOMException('The loop over map() has ended.', 'AbortError'));
+    this.abort(new Failure(new DOMException('The loop over map() has ended.', 'AbortError'), 'program'));
     while (this.#segments.some(({ state }) => state === 'running')) await this.#change();
     if (this.#sourceState === 'ended') return;
     const closing = Promise.resolve(this.#source.return?.());
@@ -96,7 +94,7 @@ class Pipeline {
     while (!this.#halted && this.#sourceState === 'idle' && this.#segments.length < window) this.#read();
     for (let i = 0; i < Math.min(window, this.#segments.length); i++) {
       const segment = this.#segments[i];
-      if (segment.failure !== undefined) break;
+      if (segment.batch.failure !== undefined) break;
       if (segment.state === 'waiting') this.#send(segment, i);
     }
   }
@@ -108,21 +106,21 @@ class Pipeline {
       else this.#take(step as IteratorResult<unknown>);
     } catch (thrown) {
       this.#sourceState = 'ended';
-      this.#failAtEnd(thrown);
+      this.#failAtEnd(new Failure(thrown, 'program'));
     }
   }
 
   async #readAsync(pending: Promise<IteratorResult<unknown>>): Promise<void> {
     this.#sourceState = 'reading';
     // A source that has to wait must not hold back the inputs that it has given.
-    if (this.#inputs.length > 0) this.#sealTimer ??= setImmediate(() => this.#sealEarly());
+    if (this.#inputs.count > 0) this.#sealTimer ??= setImmediate(() => this.#sealEarly());
     try {
       const step = await pending;
       this.#sourceState = step.done ? 'ended' : 'idle';
       if (!this.#halted) this.#take(step);
     } catch (thrown) {
       this.#sourceState = 'ended';
-      this.#failAtEnd(thrown);
+      this.#failAtEnd(new Failure(thrown, 'program'));
     }
     if (!this.#halted) this.#advance();
     if (this.#segments.length === 0 || this.#segments[0].state === 'done') this.#wake?.();
@@ -131,24 +129,17 @@ class Pipeline {
   #take({ done, value }: IteratorResult<unknown>): void {
     if (done) this.#sourceState = 'ended';
     try {
-      // Copied at once, since a source may change the object that it yielded.
-      if (!done) this.#inputs.push(this.#packer.pack(value, 'An input of map()'));
-    } catch (thrown) {
-      this.#failAtEnd(thrown);
+      if (!done) this.#inputs.add(value);
+    } catch (error) {
+      this.#failAtEnd(new Failure(error, 'master'));
     }
-    if (done || this.#inputs.length >= this.#batchSize || this.#packer.bytes >= MAX_BATCH_BYTES) this.#seal();
+    if (done || this.#inputs.count >= this.#batchSize || this.#inputs.weight >= MAX_BATCH_BYTES) this.#seal();
   }
 
   #seal(): void {
-    if (this.#inputs.length === 0) return;
-    this.#segments.push({
-      state: 'waiting',
-      inputs: this.#inputs,
-      patches: this.#packer.patches,
-      results: [],
-    });
-    this.#inputs = [];
-    this.#packer = new Packer('share');
+    if (this.#inputs.count === 0) return;
+    this.#segments.push({ batch: new Batch(this.#inputs), state: 'waiting' });
+    this.#inputs = new Inputs(this.#host.masterHeap);
   }
 
   #sealEarly(): void {
@@ -159,46 +150,45 @@ class Pipeline {
   }
 
   /** Has the reader get an error after the results of all inputs so far. */
-  #failAtEnd(thrown: unknown): void {
+  #failAtEnd(failure: Failure): void {
     this.#seal();
-    this.#segments.push({ state: 'done', inputs: [], patches: [], results: [], failure: { thrown } });
+    const batch = new Batch(this.#inputs);
+    batch.failure = failure;
+    this.#segments.push({ batch, state: 'done' });
     this.#halted = true;
   }
 
   #send(segment: Segment, position: number): void {
-    this.#split(segment, position, this.#batchSize);
-    const settle = (results: unknown[], failure: Segment['failure']): void => {
-      Object.assign(segment, { state: 'done', inputs: [], results, failure, call: undefined });
-      if (failure !== undefined) this.#halted = true;
-      this.#wake?.();
-    };
-    const onReply = ({ value, failure, load = 0 }: Reply): void => {
-      const results = value as unknown[];
-      const ideal = Math.floor((results.length * TARGET_LOAD) / Math.max(load, 1e-6));
-      this.#batchSize = Math.max(1, Math.min(ideal, this.#batchSize * 2, MAX_BATCH));
-      if (failure === undefined) this.#split(segment, this.#segments.indexOf(segment), results.length);
-      settle(results, failure);
-    };
-    const input = { value: segment.inputs, patches: segment.patches };
-    segment.call = new Call(this.#task, input, 'batch', onReply, (thrown) => settle([], { thrown }));
+    this.#split(position, this.#batchSize);
+    segment.call = new Call(BATCH, this.#task, segment.batch, (outcome) => this.#settle(segment, outcome));
     segment.state = 'running';
     try {
       this.#host.submit(segment.call);
-    } catch (thrown) {
-      settle([], { thrown });
+    } catch (error) {
+      this.#settle(segment, new Failure(error, 'master'));
     }
   }
 
-  /** Moves the inputs beyond the first `count` to a new segment behind this one. */
-  #split(segment: Segment, position: number, count: number): void {
-    if (segment.inputs.length <= count) return;
-    const inputs = segment.inputs.splice(count);
-    this.#segments.splice(position + 1, 0, {
-      state: 'waiting',
-      inputs,
-      patches: segment.patches,
-      results: [],
-    });
+  /** A batch that did not fail gives its load. */
+  #settle(segment: Segment, outcome: number | Failure): void {
+    const { batch } = segment;
+    if (outcome instanceof Failure) {
+      batch.failure ??= outcome;
+    } else if (batch.failure === undefined) {
+      const ideal = Math.floor((batch.results.length * TARGET_LOAD) / Math.max(outcome, 1e-6));
+      this.#batchSize = Math.max(1, Math.min(ideal, this.#batchSize * 2, MAX_BATCH));
+      this.#split(this.#segments.indexOf(segment), batch.results.length);
+    }
+    segment.state = 'done';
+    segment.call = undefined;
+    this.#halted ||= batch.failure !== undefined;
+    this.#wake?.();
+  }
+
+  /** Moves a segment's inputs beyond the first `count` to a new one behind it. */
+  #split(position: number, count: number): void {
+    const batch = this.#segments[position].batch.split(count);
+    if (batch !== undefined) this.#segments.splice(position + 1, 0, { batch, state: 'waiting' });
   }
 }
 
@@ -216,22 +206,20 @@ export async function* mapInBatches(
 ): AsyncGenerator<unknown, void, undefined> {
   signal?.throwIfAborted();
   const pipeline = new Pipeline(host, task, inputs);
-  const onAbort = (): void => pipeline.halt(signal?.reason);
-  signal?.addEventListener('abort', onAbort);
+  if (signal !== undefined) watchSignal(signal, pipeline);
   try {
-    for (
-      let segment = await pipeline.next(signal);
-      segment !== undefined;
-      segment = await pipeline.next(signal)
-    ) {
-      for (const result of segment.results) {
+    for (let batch = await pipeline.next(signal); batch !== undefined; batch = await pipeline.next(signal)) {
+      for (const result of batch.results) {
         signal?.throwIfAborted();
         yield result;
       }
-      if (segment.failure !== undefined) throw segment.failure.thrown;
+      if (batch.failure === undefined) continue;
+      // V8 names the caller only while it awaits this.
+      await undefined;
+      throw batch.failure.forCaller();
     }
   } finally {
-    signal?.removeEventListener('abort', onAbort);
+    if (signal !== undefined) unwatchSignal(signal, pipeline);
     await pipeline.close();
   }
 }

@@ -1,7 +1,10 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
 import { checkKeys, checkType } from '@cyclepool/core/internal';
+import { BORROW, BROADCAST, RUN } from '../protocol/messages.js';
+import { checkSignal } from './abort-signal.js';
 import type { AnyModule, Master, UntypedModule } from './api.js';
-import { Call, type CallOptions, checkSignal } from './call.js';
+import { Call, type CallOptions } from './call.js';
+import { Failure } from './failure.js';
 import type { Lease } from './lease.js';
 import { checkIterable, mapInBatches } from './map.js';
 import { type MasterOptions, type ReloadOptions, readMasterOptions, readReloadOptions } from './options.js';
@@ -18,11 +21,11 @@ class RunningMaster implements Record<keyof Master, unknown> {
   }
 
   run(task: string, input?: unknown, options?: CallOptions): Promise<unknown> {
-    return this.#call('run', task, input, options);
+    return this.#call(RUN, task, input, options);
   }
 
   borrow(task: string, input?: unknown, options?: CallOptions): Promise<Lease<unknown>> {
-    return this.#call('borrow', task, input, options);
+    return this.#call(BORROW, task, input, options);
   }
 
   map(
@@ -35,24 +38,33 @@ class RunningMaster implements Record<keyof Master, unknown> {
     checkKeys('the map options', options, ['signal']);
     checkSignal(options.signal);
     const supervisor = this.#supervisor;
-    const host = { submit: (call: Call) => supervisor.crew.submit(call), workers: () => supervisor.workers };
+    const host = {
+      masterHeap: supervisor.heap,
+      submit: (call: Call) => supervisor.crew.submit(call),
+      workers: () => supervisor.workers,
+    };
     return mapInBatches(host, task, inputs, options.signal);
   }
 
   async broadcast(task: string, input?: unknown): Promise<unknown[]> {
     const { crew } = this.#supervisor;
     crew.checkStaffed();
+    checkType('The task name', task, 'string');
     const results = new Array<unknown>(crew.slots.length);
-    const calls = crew.slots
-      .filter((slot) => slot.failure === undefined)
-      .map(async (slot) => {
-        results[slot.index] = await new Promise((resolve, reject) => {
-          crew.submitTo(slot, new Call(task, input, 'broadcast', resolve, reject));
-        });
-      });
-    // Not Promise.all alone: after the first failure, other workers may still be reading the input.
-    await Promise.allSettled(calls);
-    await Promise.all(calls);
+    const staffed = crew.slots.filter((slot) => slot.failure === undefined);
+    // It waits for all: after the first failure, other workers may still be reading the input.
+    await new Promise<void>((resolve) => {
+      let left = staffed.length;
+      for (const slot of staffed) {
+        const settle = (outcome: unknown): void => {
+          results[slot.index] = outcome;
+          if (--left === 0) resolve();
+        };
+        crew.submitTo(slot, new Call(BROADCAST, task, input, settle));
+      }
+    });
+    const failure = results.find((outcome) => outcome instanceof Failure);
+    if (failure !== undefined) throw failure.forCaller();
     return results;
   }
 
@@ -81,18 +93,19 @@ class RunningMaster implements Record<keyof Master, unknown> {
   }
 
   #call<T>(
-    mode: 'run' | 'borrow',
+    kind: typeof RUN | typeof BORROW,
     task: string,
     input: unknown,
     options: CallOptions | undefined,
   ): Promise<T> {
-    return new Promise((resolve, reject) => {
-      const call = new Call(task, input, mode, resolve, reject);
+    return new Promise((resolve) => {
+      const call = new Call(kind, task, input, resolve);
       try {
         if (options !== undefined) call.watch(options);
         this.#supervisor.crew.submit(call);
       } catch (error) {
-        call.fail(error);
+        // Its stack has the caller already, unless it is a signal's reason.
+        call.fail(new Failure(error, 'program'));
       }
     });
   }

@@ -9,7 +9,7 @@ import {
   invalidArgument,
   MAX_HEAP_SIZE,
 } from '@cyclepool/core/internal';
-import { notCloneable } from '../protocol/packer.js';
+import { cloneValue } from '../codec/parcel.js';
 import type { MasterEvent } from './events.js';
 
 /** What a reload may change. What it leaves out stays as it is. */
@@ -63,7 +63,7 @@ export type Settings = Required<Omit<MasterOptions, keyof Plan | PassedOn>> & Pi
 
 const NONE = Number.POSITIVE_INFINITY;
 const MAX_WORKERS = 4096;
-/** With less, a worker may fail to read a deep input that the master could write, and Piscina drops the call. */
+/** Part of the contract. Node's own default is 4. */
 const MIN_STACK_MB = 3;
 /** Room for a cycle pool and a task pool, or for the cycle pools of two generations. */
 const MIN_THREAD_HEAP = 64 * 1024;
@@ -130,7 +130,7 @@ export function readReloadOptions(options: ReloadOptions): Partial<Plan> {
   return {
     ...(modules !== undefined && { modules: toUrls(modules) }),
     ...(workers !== undefined && { workers }),
-    ...(config !== undefined && { config: cloneConfig(config) }),
+    ...(config !== undefined && { config: cloneValue(config, 'config') }),
   };
 }
 
@@ -157,12 +157,4 @@ function toUrls(modules: readonly (string | URL)[]): string[] {
       throw invalidArgument('Each of modules', 'a URL or a path', module);
     return /^(file|data):/.test(module) && URL.canParse(module) ? module : pathToFileURL(module).href;
   });
-}
-
-function cloneConfig(config: unknown): unknown {
-  try {
-    return structuredClone(config);
-  } catch (cause) {
-    throw notCloneable('config', cause);
-  }
 }

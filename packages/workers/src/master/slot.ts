@@ -1,5 +1,6 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { CallQueue } from './queue.js';
+import { Backlog } from './call-list.js';
+import { Failure } from './failure.js';
 import type { Ending, Worker } from './worker.js';
 
 const MAX_FAILED_STARTS = 5;
@@ -12,7 +13,7 @@ const STABLE_MILLISECONDS = 10_000;
 export class Slot {
   readonly index: number;
   /** Broadcasts that wait for this slot's next worker. */
-  readonly broadcasts: CallQueue;
+  readonly broadcasts: Backlog;
   worker: Worker | undefined = undefined;
   /** Set when the slot is given up. */
   failure: CyclepoolError | undefined = undefined;
@@ -25,7 +26,7 @@ export class Slot {
 
   constructor(index: number) {
     this.index = index;
-    this.broadcasts = new CallQueue();
+    this.broadcasts = new Backlog();
   }
 
   fill(worker: Worker): void {
@@ -51,7 +52,7 @@ export class Slot {
       `Slot ${this.index} is given up after ${MAX_FAILED_STARTS} failed starts; mend the cause and reload. ${error.message}`,
       { cause: error.cause ?? error },
     );
-    this.broadcasts.failAll(this.failure);
+    this.broadcasts.failAll(new Failure(this.failure, 'master'));
   }
 
   /** If the slot is empty, calls `refill` after the back-off. */

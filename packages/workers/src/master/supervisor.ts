@@ -1,8 +1,9 @@
 import { CyclepoolError, Heap, type Pool, type PoolOptions } from '@cyclepool/core';
-import { endPool, KeptMemory } from '@cyclepool/core/internal';
+import { endPool, KeptMemory, type Region, regionOf } from '@cyclepool/core/internal';
 import { BufferStore } from './buffers.js';
 import type { Crew } from './crew.js';
 import { Generation, type Site } from './generation.js';
+import { unwatchFiles, watchFiles } from './heap-files.js';
 import type { Plan, Settings } from './options.js';
 import { handleSignals } from './signals.js';
 import type { ThreadKit } from './thread.js';
@@ -11,6 +12,7 @@ import type { WorkerStats } from './worker.js';
 /** Takes a master from one generation to the next, and to its end: the counterpart of ngx_master_process_cycle. */
 export class Supervisor {
   readonly #site: Site;
+  readonly #region: Region;
   /** The parent of the user's pools. */
   readonly #pools: Pool;
   readonly #removeSignals: (() => void) | undefined;
@@ -27,7 +29,16 @@ export class Supervisor {
 
   constructor(kit: ThreadKit, settings: Settings, plan: Plan) {
     const heap = new Heap({ size: settings.heapSize, debug: settings.debug });
-    this.#site = { kit, settings, heap, buffers: new BufferStore(settings.heapSize), workers: new Set() };
+    this.#site = {
+      kit,
+      settings,
+      heap,
+      buffers: new BufferStore(settings.heapSize),
+      workers: new Set(),
+      generations: new Set(),
+    };
+    this.#region = regionOf(heap.buffer, 0, settings.heapSize);
+    watchFiles(this.#region);
     this.#pools = heap.createPool({ name: 'master', blockSize: 112 });
     this.#plan = plan;
     if (!settings.signals) return;
@@ -51,6 +62,10 @@ export class Supervisor {
 
   get workers(): number {
     return this.#plan.workers;
+  }
+
+  get heap(): SharedArrayBuffer {
+    return this.#site.heap.buffer;
   }
 
   createPool(options: PoolOptions | undefined): Pool {
@@ -122,6 +137,7 @@ export class Supervisor {
     await generation?.finish();
     this.#generations.clear();
     this.#site.buffers.close();
+    unwatchFiles(this.#region);
     this.#removeSignals?.();
     generation?.reporter.emit({ type: 'master-exit' });
   }

@@ -2,9 +2,10 @@ import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, type Worker as NodeWorker } from 'node:worker_threads';
 import { CyclepoolError } from '@cyclepool/core';
-import { type Endpoint, type Remote, releaseProxy, wrap } from 'comlink/dist/esm/comlink.mjs';
+import { type Endpoint, type Remote, releaseProxy, transfer, wrap } from 'comlink/dist/esm/comlink.mjs';
 import type { Piscina } from 'piscina';
-import type { Connection, Control, Notice, Reply, Request } from '../protocol/messages.js';
+import type { Shipment } from '../codec/parcel.js';
+import type { Control, Delivery, Notice, Setup } from '../protocol/messages.js';
 import type { Settings } from './options.js';
 
 /** Where the build puts thread/entry.ts. */
@@ -31,45 +32,43 @@ export async function loadThreadKit(): Promise<ThreadKit> {
 
 export interface ThreadListener {
   onNotice(notice: Notice): void;
-  /** The thread has stopped, so its memory is safe to touch. `error` is what Node said of its end, if anything. */
-  onExit(code: number, error: unknown): void;
+  /** Node is ending the thread, or could not create it. */
+  onError(error: unknown): void;
+  /** The thread has stopped, so its memory is safe to touch. */
+  onExit(code: number): void;
 }
 
-/** One thread, in a Piscina of its own, with Comlink beside it. Calls on either never settle if it dies. */
+/** One thread, in a Piscina of its own, with Comlink beside it. */
 export class Thread {
-  readonly control: Remote<Control>;
-  /** False once the thread is known to be ending. Piscina would start another for the next task. */
-  alive = true;
+  readonly #control: Remote<Control>;
   readonly #piscina: Piscina;
   readonly #thread: NodeWorker | undefined;
 
   constructor({ Piscina, filename }: ThreadKit, settings: Settings, listener: ThreadListener) {
     const { port1, port2 } = new MessageChannel();
-    this.control = wrap<Control>(port1 as unknown as Endpoint);
+    this.#control = wrap<Control>(port1 as unknown as Endpoint);
     this.#piscina = new Piscina({
       filename,
       // With a minimum, Piscina would replace a dead thread by itself, with no init and no back-off.
       minThreads: 0,
       maxThreads: 1,
       idleTimeout: Number.POSITIVE_INFINITY,
-      // The default blocks an idle worker's event loop, and with it timers and Comlink.
+      // The default blocks an idle worker's event loop, and with it timers, Comlink and the worker's bell.
       atomics: 'disabled',
-      // The first call may be sent before the answer to 'connect' is back.
-      concurrentTasksPerWorker: 2,
+      // A parcel leaves at once, however many are under way.
+      concurrentTasksPerWorker: Number.MAX_SAFE_INTEGER,
       recordTiming: false,
       resourceLimits: settings.resourceLimits,
       execArgv: settings.execArgv?.slice(),
       env: settings.env as NodeJS.ProcessEnv,
     });
 
-    let fault: unknown;
     const end = (code: number): void => {
-      this.alive = false;
       // Or Comlink's finalizer would keep the unanswered calls, and through them this whole worker, for good.
-      this.control[releaseProxy]();
+      this.#control[releaseProxy]();
       port1.close();
       void this.#piscina.destroy();
-      listener.onExit(code, fault);
+      listener.onExit(code);
     };
     // The thread's own 'error' event says the same, but an unheard one here would end the process.
     this.#piscina.on('error', () => {});
@@ -77,29 +76,40 @@ export class Thread {
       if (typeof message?.cyclepool === 'string') listener.onNotice(message);
     });
     try {
-      const connection: Connection = { port: port2 };
-      this.#piscina.run(connection, { name: 'connect', transferList: [port2] as never }).catch(() => {});
+      this.#deliver({ port: port2 }, [port2]);
     } catch (error) {
-      fault = error;
-      queueMicrotask(() => end(1));
+      queueMicrotask(() => {
+        listener.onError(error);
+        end(1);
+      });
       return;
     }
     this.#thread = this.#piscina.threads[0];
     // Piscina unrefs its threads, and the process could then end before their teardown.
     this.#thread.ref();
-    this.#thread.once('exit', end).on('error', (error) => {
-      this.alive = false;
-      fault ??= error;
-    });
+    this.#thread.once('exit', end).on('error', (error) => listener.onError(error));
   }
 
-  /** Rejects if the request cannot be cloned, or else only when `alive` is false. */
-  call(request: Request): Promise<Reply> {
-    return this.#piscina.run(request);
+  /** It never settles if the thread dies. */
+  init(setup: Setup, moved: Shipment['transfer']): Promise<void> {
+    return this.#control.init(transfer(setup, moved as never));
+  }
+
+  exit(): void {
+    void this.#control.exit();
+  }
+
+  post({ parcel, transfer }: Shipment): void {
+    // Once Piscina has dropped the thread, it would start another for this.
+    if (this.#piscina.threads.length > 0) this.#deliver(parcel, transfer);
   }
 
   terminate(): void {
-    this.alive = false;
     void this.#thread?.terminate();
+  }
+
+  /** It can fail only by the thread's end, of which the listener hears. */
+  #deliver(delivery: Delivery, transferList: Shipment['transfer']): void {
+    this.#piscina.run(delivery, { transferList: transferList as never }).catch(() => {});
   }
 }

@@ -1,19 +1,26 @@
 // One worker, as the master sees it.
 //
-//   starting --> ready --> draining --> exiting --> exited
+//   starting --> ready --> draining --> exiting --> dying --> exited
+//       |                                  ^
+//       '---------> overdue ---------------'
 //
-// A failed start or a crash jumps to exiting, and the thread's death jumps to exited, from anywhere.
+// A failed start or a crash jumps to exiting, a termination to dying, and the thread's end to exited, from anywhere.
 
 import { CyclepoolError, type ErrorCode, type HeapStats } from '@cyclepool/core';
-import { messageOf, type Region, readStats, regionOf } from '@cyclepool/core/internal';
+import { messageOf, type Region, readStats, regionOf, type Spans, spansHold } from '@cyclepool/core/internal';
+import type { SharedView } from '../codec/binaries.js';
+import { type Parcel, type Shipment, unpackValue } from '../codec/parcel.js';
 import type { Notice, Setup } from '../protocol/messages.js';
-import { unpack } from '../protocol/parcel.js';
+import type { WorkerBuffers } from './buffers.js';
 import type { Call } from './call.js';
 import type { ExitReason, Reporter } from './events.js';
-import { Exchange, type ExchangeListener } from './exchange.js';
+import { Exchange, type ExchangeHost } from './exchange.js';
+import { Failure } from './failure.js';
 import { sweepFiles, watchFiles } from './heap-files.js';
-import { Leases } from './lease.js';
+import type { Lease } from './lease.js';
+import { Leases, type LeasesHost } from './leases.js';
 import { type Settings, startTimer } from './options.js';
+import type { SharedQueue } from './shared-queue.js';
 import { Thread, type ThreadKit, type ThreadListener } from './thread.js';
 
 export type WorkerState = 'starting' | 'ready' | 'draining' | 'exiting' | 'exited';
@@ -35,207 +42,246 @@ export interface Ending {
   error?: CyclepoolError;
 }
 
-export interface WorkerListener {
-  /** The worker has become ready, or has room for a call. */
-  onAvailable(worker: Worker): void;
-  /** `unbegun` are calls that it was sent but never began. */
+type State =
+  /** `deadline` is by `performance.now()`. */
+  | { name: 'starting'; deadline: number; ending?: undefined }
+  | { name: 'ready'; ending?: undefined }
+  /** An overdue one has missed its start, and has yet to show that it can run its cleanups. A dying one runs nothing. */
+  | { name: 'draining' | 'overdue' | 'exiting' | 'dying' | 'exited'; ending: Ending };
+
+/** A worker's crew. */
+export interface WorkerHost {
+  readonly queue: SharedQueue;
+  pinViews(views: readonly SharedView[]): (() => void) | undefined;
+  onReady(worker: Worker): void;
+  /** A parcel has come, which a reply may have waited for. */
+  onParcel(): void;
+  /** `unbegun` are calls that it was given but never began. */
   onExit(worker: Worker, ending: Ending, unbegun: Call[]): void;
-  /** It has exited and its last lease is released, so its buffer is free. */
+  /** It has exited and no lease shows its heap, so its buffers are free. */
   onVacated(worker: Worker): void;
+}
+
+/** What a worker is started with. `transfer` is for the parcels in `setup`. */
+export interface Commission {
+  readonly kit: ThreadKit;
+  readonly settings: Settings;
+  readonly reporter: Reporter;
+  readonly setup: Setup;
+  readonly transfer: Shipment['transfer'];
 }
 
 /** After `startTimeout`, how long a worker has to show that it is not blocked and can run its cleanups. */
 const SIGN_OF_LIFE_MILLISECONDS = 500;
 
-export class Worker implements ThreadListener, ExchangeListener {
-  state: WorkerState = 'starting';
+export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   readonly slot: number;
-  readonly buffer: SharedArrayBuffer;
+  readonly buffers: WorkerBuffers;
+  readonly killTimeout: number;
   readonly leases: Leases;
   readonly exchange: Exchange;
   readonly #generation: number;
   readonly #name: string;
   readonly #heap: Region;
-  readonly #settings: Settings;
   readonly #reporter: Reporter;
-  readonly #listener: WorkerListener;
+  readonly #host: WorkerHost;
   readonly #thread: Thread;
-  /** Why it is going, from the moment that is known. */
-  #ending: Ending | undefined;
-  /** The last step of its init or exit that it told of. */
-  #step = 'the start of its thread';
-  /** The deadline of the present state. */
+  #state: State = { name: 'starting', deadline: Number.POSITIVE_INFINITY };
+  /** Ends the present state, if that lasts too long. */
   #timer: NodeJS.Timeout | undefined;
-  /** Whether the deadline is only for a sign of life. */
-  #probing = false;
+  /** For messages: the last step of its init or exit that it told of. */
+  #step = 'the start of its thread';
 
-  constructor(
-    kit: ThreadKit,
-    settings: Settings,
-    setup: Omit<Setup, 'board'>,
-    reporter: Reporter,
-    listener: WorkerListener,
-  ) {
+  constructor({ kit, settings, reporter, setup, transfer }: Commission, host: WorkerHost) {
+    const heap = setup.heaps[1];
     this.slot = setup.slot;
-    this.buffer = setup.buffer;
+    this.buffers = { heap, link: setup.link };
+    this.killTimeout = settings.killTimeout;
     this.#generation = setup.generation;
     this.#name = `worker ${setup.slot} of generation ${setup.generation}`;
-    this.#heap = regionOf(setup.buffer, 0, setup.buffer.byteLength);
-    this.#settings = settings;
+    this.#heap = regionOf(heap, 0, heap.byteLength);
     this.#reporter = reporter;
-    this.#listener = listener;
+    this.#host = host;
     this.#thread = new Thread(kit, settings, this);
-    this.leases = new Leases(
-      async (ids) => (this.#thread.alive ? this.#thread.control.release(ids) : undefined),
-      () => this.state === 'exited' && listener.onVacated(this),
-    );
-    this.exchange = new Exchange(this.#thread, this.leases, settings.killTimeout, this);
+    this.leases = new Leases(heap, this);
+    this.exchange = new Exchange(setup, host.queue, this);
 
     watchFiles(this.#heap);
     reporter.emit({ type: 'worker-start', slot: this.slot });
-    this.#limitStart('startTimeout');
-    this.#thread.control.init({ ...setup, board: this.exchange.board }).catch((cause) => {
-      this.#noteDeath({ cause });
-      this.#terminate();
-    });
+    this.#limitStart('startTimeout', settings.startTimeout);
+    this.#thread.init(setup, transfer).catch((cause) => this.#terminate(this.#death({ cause })));
   }
 
-  /** Whether it may be sent calls. */
+  /** Whether it may be given calls. */
   get isServing(): boolean {
-    return this.state === 'ready' && this.#thread.alive;
+    return this.#state.name === 'ready';
   }
 
   stats(): WorkerStats {
-    const { slot, state, exchange, leases } = this;
+    const { slot, exchange, leases } = this;
+    const { name } = this.#state;
+    const state = name === 'overdue' || name === 'dying' ? 'exiting' : name;
     const heap = readStats(this.#heap);
     return { slot, generation: this.#generation, state, tasks: exchange.tasks, heap, leases: leases.count };
   }
 
-  /** Has a ready worker exit once its calls have settled. */
+  /** Has a ready worker exit once its calls have settled, and cuts short the time that a starting one has. */
   dismiss(reason: ExitReason): void {
-    if (this.state !== 'ready') return;
-    this.state = 'draining';
-    this.#ending = { reason };
-    this.#exitIfDrained();
+    this.#limitStart('killTimeout', this.killTimeout);
+    if (this.#state.name !== 'ready') return;
+    this.#enter({ name: 'draining', ending: { reason } });
+    this.exchange.dismiss();
+    this.exitIfDrained();
   }
 
-  /** Aborts its calls, and cuts short the time that it has to start. */
-  hurry(reason: Error): void {
-    this.exchange.abortAll(reason);
-    const { killTimeout, startTimeout } = this.#settings;
-    if (this.state === 'starting' && killTimeout < startTimeout) this.#limitStart('killTimeout');
+  exitIfDrained(): void {
+    const state = this.#state;
+    if (state.name !== 'draining' || !this.exchange.isEmpty) return;
+    this.#step = 'its exit, which something is blocking,';
+    this.#beginExit(state.ending);
+    this.#thread.exit();
   }
 
-  onSettled(spent: boolean): void {
-    if (spent) this.dismiss('retired');
-    this.#exitIfDrained();
-    this.#listener.onAvailable(this);
+  post(shipment: Shipment): void {
+    this.#thread.post(shipment);
+  }
+
+  openLease(loan: number, value: unknown, views: SharedView[], spans: Spans): Lease<unknown> {
+    const { heap } = this.buffers;
+    const others = views.filter((view) => view.buffer !== heap || !spansHold(spans, view.byteOffset));
+    return this.leases.open(
+      loan,
+      spans,
+      value,
+      others.length === 0 ? undefined : this.#host.pinViews(others),
+    );
+  }
+
+  release(loan: number): void {
+    if (this.#state.name !== 'exited') this.exchange.release(loan);
+  }
+
+  onPinned(isPinned: boolean): void {
+    if (this.#state.name !== 'exited') this.exchange.setPinned(isPinned);
+    else if (!isPinned) this.#host.onVacated(this);
+  }
+
+  onSpent(): void {
+    this.dismiss('retired');
   }
 
   onStuck({ task }: Call): void {
-    this.#kill(`task "${task}", after it was aborted,`, 'Have the task check task.aborted');
+    if (this.#state.name !== 'dying')
+      this.#kill(`task "${task}", after it was aborted,`, 'Have the task check task.aborted');
   }
 
   onNotice(notice: Notice): void {
-    if (notice.cyclepool === 'step') {
+    const state = this.#state;
+    if (notice.cyclepool === 'parcel') {
+      this.exchange.receive(notice.parcel);
+      this.#host.onParcel();
+    } else if (notice.cyclepool === 'step') {
       this.#step = notice.step;
-      if (this.#probing) this.#beginExit();
+      if (state.name === 'overdue') this.#beginExit(state.ending);
     } else if (notice.cyclepool === 'error') {
-      this.#reporter.failure(`${notice.where}, in ${this.#name}`, unpack(notice.error), this.slot);
+      this.#reporter.failure(`${notice.where}, in ${this.#name}`, thrownIn(notice.parcel), this.slot);
     } else if (notice.cyclepool === 'failing') {
-      this.#noteDeath({ cause: unpack(notice.error) });
-      if (this.state !== 'exiting') this.#beginExit();
-    } else if (this.state === 'starting') {
-      clearTimeout(this.#timer);
-      this.state = 'ready';
+      if (state.name !== 'dying') this.#beginExit(this.#death({ cause: thrownIn(notice.parcel) }));
+    } else if (state.name === 'starting') {
+      this.#enter({ name: 'ready' });
       this.#reporter.emit({ type: 'worker-ready', slot: this.slot });
-      this.#listener.onAvailable(this);
+      this.#host.onReady(this);
     }
   }
 
-  onExit(code: number, fault: unknown): void {
-    clearTimeout(this.#timer);
-    if (fault !== undefined) this.#noteDeath({ cause: fault });
-    else if (this.state !== 'exiting' || code !== 0) this.#noteDeath({ code });
-    const ending = this.#ending as Ending;
-    this.state = 'exited';
+  onError(cause: unknown): void {
+    this.#enter({ name: 'dying', ending: this.#death({ cause }) });
+  }
+
+  onExit(code: number): void {
+    const state = this.#state;
+    const ending = state.name === 'exiting' && code === 0 ? state.ending : this.#death({ code });
+    this.#enter({ name: 'dying', ending });
+    this.exchange.catchUp();
 
     const { slot } = this;
     for (const error of sweepFiles(this.#heap)) {
       this.#reporter.failure(`the deletion of the files of ${this.#name}`, error, slot);
     }
-    const { isTold, unbegun } = this.exchange.wreck(ending.error as Error);
+    const { isTold, unbegun } = this.exchange.wreck(new Failure(ending.error, 'master'));
     // A failed start is for the generation to report: once, however many follow it.
     if (ending.error !== undefined && !isTold && ending.reason !== 'start-failed') {
       this.#reporter.emit({ type: 'error', slot, error: ending.error });
     }
+    this.#enter({ name: 'exited', ending });
     this.#reporter.emit({ type: 'worker-exit', slot, ...ending });
-    if (this.leases.count === 0) this.#listener.onVacated(this);
-    this.#listener.onExit(this, ending, unbegun);
+    if (!this.leases.isPinned) this.#host.onVacated(this);
+    this.#host.onExit(this, ending, unbegun);
   }
 
-  #exitIfDrained(): void {
-    if (this.state !== 'draining' || !this.exchange.isEmpty) return;
-    this.#step = 'its exit, which something is blocking,';
-    this.#beginExit();
-    void this.#thread.control.exit(this.leases.takeAlong() ?? []);
+  #enter(state: State, timeout = Number.POSITIVE_INFINITY, onTimeout = (): void => {}): void {
+    clearTimeout(this.#timer);
+    this.#state = state;
+    this.#timer = startTimer(timeout, onTimeout);
   }
 
-  #beginExit(): void {
-    this.state = 'exiting';
-    this.#probing = false;
-    this.#setDeadline(this.#settings.killTimeout, () => this.#kill(this.#step, 'Make it end sooner'));
+  #beginExit(ending: Ending): void {
+    this.#enter({ name: 'exiting', ending }, this.killTimeout, () =>
+      this.#kill(this.#step, 'Make it end sooner'),
+    );
   }
 
-  #limitStart(option: 'startTimeout' | 'killTimeout'): void {
-    const timeout = this.#settings[option];
-    this.#setDeadline(timeout, () => {
+  /** Has a start fail after `timeout`, unless it would sooner. */
+  #limitStart(option: 'startTimeout' | 'killTimeout', timeout: number): void {
+    const state = this.#state;
+    if (state.name !== 'starting' || performance.now() + timeout >= state.deadline) return;
+    this.#enter({ name: 'starting', deadline: performance.now() + timeout }, timeout, () => {
       const what = `did not finish ${this.#step} within the ${option} of ${timeout} ms. Make it end sooner, or raise ${option}.`;
-      this.#ending = { reason: 'start-failed', error: this.#error('ERR_WORKER_INIT', what) };
-      this.state = 'exiting';
-      this.#probing = true;
-      this.#setDeadline(Math.min(SIGN_OF_LIFE_MILLISECONDS, this.#settings.killTimeout), () =>
-        this.#terminate(),
-      );
-      void this.#thread.control.exit([]);
+      const ending: Ending = { reason: 'start-failed', error: this.#error('ERR_WORKER_INIT', what) };
+      const patience = Math.min(SIGN_OF_LIFE_MILLISECONDS, this.killTimeout);
+      this.#enter({ name: 'overdue', ending }, patience, () => this.#terminate(ending));
+      this.#thread.exit();
     });
   }
 
-  #setDeadline(timeout: number, callback: () => void): void {
-    clearTimeout(this.#timer);
-    this.#timer = startTimer(timeout, callback);
-  }
-
   #kill(culprit: string, advice: string): void {
-    const { killTimeout } = this.#settings;
-    const what = `was terminated: ${culprit} did not end within the killTimeout of ${killTimeout} ms. ${advice}, or raise killTimeout.`;
+    const what = `was terminated: ${culprit} did not end within the killTimeout of ${this.killTimeout} ms. ${advice}, or raise killTimeout.`;
     const error = this.#error('ERR_WORKER_DIED', what);
-    if (this.#ending?.error === undefined) this.#ending = { reason: 'terminated', error };
-    else this.#reporter.emit({ type: 'error', slot: this.slot, error });
-    this.#terminate();
+    const { ending } = this.#state;
+    if (ending?.error !== undefined) this.#reporter.emit({ type: 'error', slot: this.slot, error });
+    this.#terminate(ending?.error === undefined ? { reason: 'terminated', error } : ending);
   }
 
-  #terminate(): void {
-    clearTimeout(this.#timer);
-    this.state = 'exiting';
-    this.#probing = false;
+  #terminate(ending: Ending): void {
+    if (this.#state.name === 'exited') return;
+    this.#enter({ name: 'dying', ending });
     this.#thread.terminate();
   }
 
-  /** Records an end that the master did not ask for, unless its cause is known already. */
-  #noteDeath(fault: { cause: unknown } | { code: number }): void {
-    if (this.#ending?.error !== undefined) return;
-    const isStart = this.state === 'starting';
+  /** The ending for a fault that the master did not ask for, unless an earlier one is the cause. */
+  #death(fault: { cause: unknown } | { code: number }): Ending {
+    const { name, ending } = this.#state;
+    if (ending?.error !== undefined) return ending;
+    const isStart = name === 'starting';
     const where = isStart ? ` in ${this.#step}` : '';
     const [what, options] =
       'code' in fault
         ? [`exited with code ${fault.code}${where}.`]
         : [`failed${where}: ${messageOf(fault.cause)}`, fault];
     const error = this.#error(isStart ? 'ERR_WORKER_INIT' : 'ERR_WORKER_DIED', what, options);
-    this.#ending = { reason: isStart ? 'start-failed' : 'crashed', error };
+    return { reason: isStart ? 'start-failed' : 'crashed', error };
   }
 
   #error(code: ErrorCode, what: string, options?: ErrorOptions): CyclepoolError {
     return new CyclepoolError(code, `The thread of ${this.#name} ${what}`, options);
+  }
+}
+
+/** What a worker threw, or else why that cannot be read. */
+function thrownIn(parcel: Parcel): unknown {
+  try {
+    return unpackValue(parcel, []);
+  } catch (error) {
+    return error;
   }
 }

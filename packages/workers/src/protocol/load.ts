@@ -11,11 +11,18 @@ export async function loadModule(url: string): Promise<Module> {
   const failed = failures.get(url) ?? 0;
   const target = new URL(url);
   if (failed > 0 && target.protocol === 'file:') target.searchParams.set('attempt', String(failed + 1));
-  failures.set(url, failed + 1);
+  try {
+    return await importModule(url, target.href);
+  } catch (error) {
+    failures.set(url, Math.max(failed + 1, failures.get(url) ?? 0));
+    throw error;
+  }
+}
 
+async function importModule(url: string, target: string): Promise<Module> {
   let exported: { default?: unknown; name?: unknown } | undefined;
   try {
-    exported = (await importOrExplain(target.href)).default;
+    exported = (await importOrExplain(target)).default;
   } catch (cause) {
     const hint =
       (cause as NodeJS.ErrnoException)?.code === 'ERR_UNKNOWN_FILE_EXTENSION'
@@ -30,21 +37,27 @@ export async function loadModule(url: string): Promise<Module> {
   // A default export that was compiled to CommonJS arrives one level down.
   const module = exported?.name === undefined ? (exported?.default ?? exported) : exported;
   checkModule(module, `The default export of ${url}`);
-  failures.set(url, failed);
   return module;
+}
+
+/** How to fail each import that is under way. They share one listener, since Node warns above ten. */
+const importing = new Set<(error: Error) => void>();
+
+function failImports(): void {
+  const message =
+    'it never finishes loading. If it awaits startMaster itself, move the module to a file of its own';
+  for (const reject of importing) reject(new Error(message));
 }
 
 /** A program that names itself as a module and awaits the start at its top level would end without a word. */
 function importOrExplain(url: string): Promise<{ default?: object }> {
   return new Promise((resolve, reject) => {
-    const onStuck = (): void =>
-      reject(
-        new Error(
-          'it never finishes loading. If it awaits startMaster itself, move the module to a file of its own',
-        ),
-      );
-    process.once('beforeExit', onStuck);
-    import(url).then(resolve, reject).finally(() => process.off('beforeExit', onStuck));
+    if (importing.size === 0) process.on('beforeExit', failImports);
+    importing.add(reject);
+    import(url).then(resolve, reject).finally(() => {
+      importing.delete(reject);
+      if (importing.size === 0) process.off('beforeExit', failImports);
+    });
   });
 }
 

@@ -1,82 +1,75 @@
-// Everything that passes between the master and a worker. There are four channels:
-//   Piscina       one call at a time: Request, then Reply
-//   Comlink       Control, which works while a call is under way
-//   parentPort    Notices, which Node delivers before it reports the thread's exit
-//   the board     shared words, which can be read in a busy loop or after a death
+// Everything that passes between the master and a worker.
+//
+// Calls, and all that must keep its order with them, are records in shared memory: see transport/layout.ts.
+// Piscina carries the parcels that some records wait for, and the worker's notices. Comlink carries init and exit.
 
 import type { MessagePort } from 'node:worker_threads';
-import type { Parcel, Patch } from './parcel.js';
+import type { Parcel } from '../codec/parcel.js';
 
-/** The worker has begun the call with this id. If it dies sooner, the call can go to another worker. */
-export const STARTED_CALL = 0;
-export const STARTED_BROADCAST = 1;
-/** The id of the call that the master has aborted. */
-export const ABORTED_CALL = 2;
-/** 1 when the master has aborted everything. */
-export const STOPPING = 3;
-/** How many replies the master has had. Those in transit are lost if the thread ends. */
-export const REPLIES_SEEN = 4;
-export const BOARD_WORDS = 5;
+// Orders. The ID of a call is its ticket, its ARGUMENT in a ring is the ticket's open word, and its message is the
+// task's name, then the input.
+export const RUN = 1;
+export const BORROW = 2;
+/** For `map`. It has several inputs. */
+export const BATCH = 3;
+export const BROADCAST = 4;
+export type CallKind = typeof RUN | typeof BORROW | typeof BATCH | typeof BROADCAST;
+/** The ID is a ticket, and the message is the reason. */
+export const ABORT = 5;
+/** The ID is a loan. */
+export const RELEASE = 6;
+/** From the first of these until the second, the worker claims calls from the queue. */
+export const SERVE = 7;
+export const DISMISS = 8;
+
+// Replies. The ID is the call's ticket. Each but DONE stands for one run of a task.
+export const RESULT = 1;
+/** The ARGUMENT is the loan. The message has the result, then the spans of the memory that is lent. */
+export const LOAN = 2;
+export const FAILURE = 3;
+/** The result for one input of a batch. It is the only reply that does not end its call. */
+export const PART = 4;
+/** Ends a batch, or a call that was aborted before its task ran. The ARGUMENT is the batch's load. */
+export const DONE = 5;
+/** Added to a reply: the worker has passed a limit, claims no more, and should be retired. */
+export const SPENT = 1 << 8;
+/** The load of a batch that used up its allowance of time or size. */
+export const FULL_LOAD = 1_000_000;
 
 export interface Setup {
   slot: number;
   generation: number;
   modules: readonly string[];
-  config: unknown;
+  config: Parcel;
   /** What each module's `initModule` returned. */
   inherited: readonly Parcel[];
-  buffer: SharedArrayBuffer;
-  board: Int32Array;
+  /** The master's, then the worker's own. */
+  heaps: readonly [SharedArrayBuffer, SharedArrayBuffer];
+  queue: SharedArrayBuffer;
+  link: SharedArrayBuffer;
   debug: boolean;
   maxTasks: number;
   maxMemory: number;
 }
 
-/** The first Piscina task of a thread. */
-export interface Connection {
-  port: MessagePort;
-}
-
-export interface Request {
-  id: number;
-  task: string;
-  /** With mode 'batch', a Parcel of an array of inputs. */
-  input: unknown;
-  mode?: 'borrow' | 'batch';
-  /** Ids of released leases, to be freed first. */
-  released?: number[];
-}
-
-export interface Reply {
-  /** For a batch, the results of its first inputs. It stops early when it gets slow or large, or fails. */
-  value: unknown;
-  /** How many tasks this worker has run in all. */
-  tasks: number;
-  failure?: { thrown: unknown };
-  /** For `value` and `failure`. Must come after them: see parcel.ts. */
-  patches?: Patch[];
-  /** For a batch, the fraction of its time or size allowance that it used. */
-  load?: number;
-  /** The worker has passed a limit and should be retired. */
-  spent?: true;
-}
+/** A thread's first Piscina task gives it Comlink's port. Each later one is a parcel. */
+export type Delivery = { port: MessagePort } | Parcel;
 
 export interface Control {
   /** Answered by a Notice: 'ready' or 'failing'. */
   init(setup: Setup): void;
-  broadcast(request: Request): Promise<Reply>;
-  /** An `id` of undefined means every running task. */
-  abort(id: number | undefined, reason: Parcel): void;
-  release(ids: number[]): void;
   /** Answered by the thread's exit. */
-  exit(released: number[]): void;
+  exit(): void;
 }
 
+/** Node delivers these before it reports the thread's exit. */
 export type Notice =
   /** What the worker is doing, for the message if it never ends. */
   | { cyclepool: 'step'; step: string }
   | { cyclepool: 'ready' }
-  /** The worker's init failed or it crashed, and it has begun to exit by itself. */
-  | { cyclepool: 'failing'; error: Parcel }
+  /** For a reply. */
+  | { cyclepool: 'parcel'; parcel: Parcel }
+  /** The worker's init failed or it crashed, with this error, and it has begun to exit by itself. */
+  | { cyclepool: 'failing'; parcel: Parcel }
   /** A failure that rejects no call. */
-  | { cyclepool: 'error'; error: Parcel; where: string };
+  | { cyclepool: 'error'; parcel: Parcel; where: string };

@@ -1,37 +1,40 @@
 import type { Pool } from '@cyclepool/core';
 import { endPool, type KeptMemory } from '@cyclepool/core/internal';
-import { ABORTED_CALL, STOPPING } from '../protocol/messages.js';
 import type { Task, WorkerCycle } from '../protocol/module.js';
+import type { Tickets } from '../transport/tickets.js';
 
-/** A request that the worker is running: one task, or a batch of them in turn. */
+/** A call that the worker is running: one task, or a batch of them in turn. */
 export class Job {
-  readonly id: number;
+  readonly kind: number;
+  readonly ticket: number;
   readonly name: string;
   readonly cycle: WorkerCycle;
+  /** Its place among the runner's jobs. */
+  index = 0;
   /** The running task's pool, if it has asked for one. */
   pool: Pool | undefined = undefined;
-  readonly #board: Int32Array;
+  /** Undefined after the end, when the ticket may be another call's. */
+  #tickets: Tickets | undefined;
   #task: Task | undefined;
   #controller: AbortController | undefined;
   #knownAborted = false;
 
-  constructor(id: number, name: string, cycle: WorkerCycle, board: Int32Array) {
-    this.id = id;
+  constructor(kind: number, ticket: number, name: string, cycle: WorkerCycle, tickets: Tickets) {
+    this.kind = kind;
+    this.ticket = ticket;
     this.name = name;
     this.cycle = cycle;
-    this.#board = board;
+    this.#tickets = tickets;
   }
 
   get aborted(): boolean {
-    const board = this.#board;
-    this.#knownAborted ||=
-      Atomics.load(board, ABORTED_CALL) === (this.id | 0) || Atomics.load(board, STOPPING) !== 0;
+    this.#knownAborted ||= this.#tickets?.isAborted(this.ticket) === true;
     return this.#knownAborted;
   }
 
   /**
-   * Fires with the master's message, or when the task has seen `aborted` and so expects it to. It must
-   * not follow the board by itself: it could fire between a task's check and its adding of a listener.
+   * Fires with the master's order, or when the task has seen `aborted` and so expects it to. It must
+   * not follow the ticket by itself: it could fire between a task's check and its adding of a listener.
    */
   get signal(): AbortSignal {
     this.#controller ??= new AbortController();
@@ -57,6 +60,12 @@ export class Job {
   endTask(keep: KeptMemory | undefined): Promise<void> | undefined {
     this.#task = undefined;
     return this.pool === undefined ? undefined : endPool(this.pool, keep);
+  }
+
+  /** Records that none of the user's code is running for it any more. */
+  end(): void {
+    if (this.#tickets?.end(this.ticket)) this.#knownAborted = true;
+    this.#tickets = undefined;
   }
 
   /** A task that first asks for its pool after its end gets a destroyed one, as it would have had. */

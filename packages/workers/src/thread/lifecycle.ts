@@ -1,11 +1,13 @@
 import { CyclepoolError, Heap } from '@cyclepool/core';
 import { callCleanups, endPool, isThenable, KeptMemory } from '@cyclepool/core/internal';
+import { type Parcel, packThrown, unpackValue } from '../codec/parcel.js';
 import { collectTasks, loadModule } from '../protocol/load.js';
 import type { Setup } from '../protocol/messages.js';
 import type { Module, WorkerCycle } from '../protocol/module.js';
-import { parcelOfThrown } from '../protocol/packer.js';
-import { unpack } from '../protocol/parcel.js';
+import { QueueReader } from '../transport/queue.js';
+import { Acceptor } from './acceptor.js';
 import { notify, reportError } from './notify.js';
+import { flushOutput } from './output.js';
 import { Runner } from './runner.js';
 import { inheritTsx } from './tsx.js';
 
@@ -14,8 +16,9 @@ const CYCLE_CLEANUPS = 'the cleanups of its cycle pool';
 
 /** A worker's life as seen from inside: the counterpart of ngx_worker_process_init and _exit. */
 export class Lifecycle {
-  /** Set once every module is initialised. */
-  runner: Runner | undefined = undefined;
+  /** Both are set once every module is initialised. */
+  #runner: Runner | undefined;
+  #acceptor: Acceptor | undefined;
   readonly #setup: Setup;
   readonly #cycle: WorkerCycle;
   /** The modules whose `exitProcess` is still to be called. */
@@ -23,12 +26,12 @@ export class Lifecycle {
   #exiting = false;
 
   constructor(setup: Setup) {
-    const { buffer, debug, generation, config, slot } = setup;
+    const { heaps, debug, generation, config, slot } = setup;
     this.#setup = setup;
     this.#cycle = {
-      pool: new Heap({ buffer, debug }).createPool({ name: 'cycle' }),
+      pool: new Heap({ buffer: heaps[1], debug }).createPool({ name: 'cycle' }),
       generation,
-      config,
+      config: unpackValue(config, heaps),
       worker: slot,
     };
     process.on('uncaughtException', (error) => this.#fail(error));
@@ -49,26 +52,31 @@ export class Lifecycle {
       for (const [i, module] of modules.entries()) {
         if (this.#exiting) return;
         notify({ cyclepool: 'step', step: `initProcess of module "${module.name}"` });
-        await module.initProcess?.(this.#cycle, unpack(this.#setup.inherited[i]));
+        await module.initProcess?.(this.#cycle, unpackValue(this.#setup.inherited[i], this.#setup.heaps));
       }
       // A rejection that a hook left unhandled surfaces on the next turn, and is a failed start too.
       await new Promise(setImmediate);
       if (this.#exiting) return;
       this.#owedExit = modules;
-      this.runner = new Runner(this.#setup, this.#cycle, tasks);
+      const queue = new QueueReader(this.#setup.queue);
+      this.#runner = new Runner(this.#setup, queue, this.#cycle, tasks);
+      this.#acceptor = new Acceptor(this.#setup, queue, this.#runner);
       notify({ cyclepool: 'ready' });
     } catch (error) {
       this.#fail(error);
     }
   }
 
+  receive(parcel: Parcel): void {
+    this.#acceptor?.receive(parcel);
+  }
+
   /** The orderly end: running tasks' pools, `exitProcess`, the cycle pool, output, the thread. */
   async exit(code: number): Promise<void> {
     if (this.#exiting) return;
     this.#exiting = true;
-    const { runner } = this;
-    runner?.close();
-    for (const job of [...(runner?.jobs ?? [])]) {
+    this.#acceptor?.close();
+    for (const job of [...(this.#runner?.jobs ?? [])]) {
       job.abort(new CyclepoolError('ERR_WORKER_DIED', 'This worker has crashed, and is exiting.'));
       // The task may go on for a moment, so its memory must not be handed to an exit hook.
       await attempt(TASK_CLEANUPS, () => job.endTask(new KeptMemory()));
@@ -78,11 +86,9 @@ export class Lifecycle {
     }
     // A lease may be a view of the cycle pool, too.
     await attempt(CYCLE_CLEANUPS, () =>
-      endPool(this.#cycle.pool, runner?.loans.count ? new KeptMemory() : undefined),
+      endPool(this.#cycle.pool, this.#acceptor?.isPinned ? new KeptMemory() : undefined),
     );
-    await attempt('the flushing of its output', () =>
-      Promise.all([process.stdout, process.stderr].map(flush)),
-    );
+    await attempt('the flushing of its output', flushOutput);
     process.exit(code);
   }
 
@@ -91,14 +97,15 @@ export class Lifecycle {
       reportError(error, 'its exit');
       return;
     }
-    notify({ cyclepool: 'failing', error: parcelOfThrown(error) });
+    const { parcel, transfer } = packThrown(error);
+    notify({ cyclepool: 'failing', parcel }, transfer);
     void this.exit(1);
   }
 
   /** After `process.exit` nothing can be awaited, so this only calls what the orderly end has not. */
   #lastRites(): void {
-    const { runner } = this;
-    for (const { pool } of runner?.jobs ?? []) {
+    this.#runner?.sendHeldReplies();
+    for (const { pool } of this.#runner?.jobs ?? []) {
       if (pool !== undefined) callCleanups(pool, (error) => reportError(error, TASK_CLEANUPS));
     }
     for (const module of this.#owedExit.splice(0)) {
@@ -110,7 +117,6 @@ export class Lifecycle {
       }
     }
     callCleanups(this.#cycle.pool, (error) => reportError(error, CYCLE_CLEANUPS));
-    runner?.awaitDelivery();
   }
 }
 
@@ -126,10 +132,4 @@ async function attempt(step: string, action: () => unknown): Promise<void> {
   } catch (error) {
     reportError(error, step);
   }
-}
-
-/** A worker's output travels to the master a piece at a time, and what is left dies with the thread. */
-function flush(stream: NodeJS.WriteStream): Promise<unknown> | undefined {
-  if (stream.writableLength === 0 || !stream.writable) return undefined;
-  return new Promise((resolve) => stream.write('', resolve));
 }

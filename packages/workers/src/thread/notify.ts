@@ -1,12 +1,13 @@
-import { parentPort } from 'node:worker_threads';
+import { threads } from '../builtins.js';
+import { packThrown, type Shipment } from '../codec/parcel.js';
 import type { Notice } from '../protocol/messages.js';
-import { parcelOfThrown } from '../protocol/packer.js';
 
-export function notify(notice: Notice): void {
-  parentPort?.postMessage(notice);
+export function notify(notice: Notice, transfer?: Shipment['transfer']): void {
+  threads.parentPort?.postMessage(notice, transfer);
 }
 
 /** Tells the master of a failure that no call will carry. */
 export function reportError(error: unknown, where: string): void {
-  notify({ cyclepool: 'error', error: parcelOfThrown(error), where });
+  const { parcel, transfer } = packThrown(error);
+  notify({ cyclepool: 'error', parcel, where }, transfer);
 }

@@ -1,133 +1,223 @@
-import { getHeapStatistics } from 'node:v8';
 import { CyclepoolError } from '@cyclepool/core';
-import { explainExhaustion, isThenable, KeptMemory } from '@cyclepool/core/internal';
-import { REPLIES_SEEN, type Reply, type Request, type Setup } from '../protocol/messages.js';
+import { bytesIn, explainExhaustion, isThenable, KeptMemory } from '@cyclepool/core/internal';
+import { loadV8 } from '../builtins.js';
+import { decode } from '../codec/decode.js';
+import { encode, encodeThrown } from '../codec/encode.js';
+import { notCloneable } from '../codec/errors.js';
+import type { Rules } from '../codec/format.js';
+import { Message } from '../codec/message.js';
+import type { Reader } from '../codec/reader.js';
+import {
+  BATCH,
+  BORROW,
+  BROADCAST,
+  DONE,
+  FAILURE,
+  FULL_LOAD,
+  LOAN,
+  PART,
+  RESULT,
+  type Setup,
+  SPENT,
+} from '../protocol/messages.js';
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
-import type { Packer } from '../protocol/packer.js';
-import { type Parcel, unpack } from '../protocol/parcel.js';
+import type { QueueReader } from '../transport/queue.js';
+import type { Records } from '../transport/records.js';
 import { Job } from './job.js';
 import { Loans } from './loans.js';
 import { reportError } from './notify.js';
+import { flushOutput, hasUnsentOutput } from './output.js';
+import { Replies } from './replies.js';
 
-/** A batch ends early past either, so that slow items spread over the workers and results stay bounded. */
+/** A batch ends early past this, so that slow items spread over the workers. Large results end it too. */
 const BATCH_MILLISECONDS = 10;
-const BATCH_BYTES = 2 ** 20;
-/** How long an ending thread waits for a blocked master to take its last reply. */
-const LAST_REPLY_MILLISECONDS = 1000;
 
-/** The reply of a worker that is ending. The master settles the call when the thread has gone. */
-export function noReply(): Promise<never> {
-  return new Promise(() => {});
-}
-
-/** Runs requests: each task with a fresh pool, whose cleanups run before the reply. */
+/** Runs calls: each task with a fresh pool, whose cleanups run before the reply. */
 export class Runner {
   readonly loans: Loans = new Loans();
-  readonly jobs: Set<Job> = new Set();
+  readonly replies: Replies;
+  /** Those that have begun, and have not been answered. */
+  readonly jobs: Job[] = [];
+  isClosed = false;
+  onReply: () => void = () => {};
   readonly #setup: Setup;
+  readonly #queue: QueueReader;
   readonly #cycle: WorkerCycle;
   readonly #tasks: Map<string, Tasks[string]>;
+  readonly #copying: Rules;
+  readonly #lending: Rules;
+  /** The replies that wait for their tasks' output. */
+  readonly #held = new Set<() => void>();
+  /** How many of the jobs are not broadcasts. */
+  #calls = 0;
   #tasksRun = 0;
-  #replies = 0;
-  #closed = false;
+  #isSpent = false;
 
-  constructor(setup: Setup, cycle: WorkerCycle, tasks: Map<string, Tasks[string]>) {
+  constructor(setup: Setup, queue: QueueReader, cycle: WorkerCycle, tasks: Map<string, Tasks[string]>) {
     this.#setup = setup;
+    this.#queue = queue;
     this.#cycle = cycle;
     this.#tasks = tasks;
+    this.#copying = { heaps: setup.heaps, copiesHeapViews: true };
+    this.#lending = { heaps: setup.heaps, copiesHeapViews: false };
+    this.replies = new Replies(setup.link, queue.masterBell, cycle.pool.heap.buffer.byteLength);
     explainExhaustion(cycle.pool, () => this.loans.explain());
   }
 
-  /** `started` is the board word that records the start. `packer` says what to transfer afterwards. */
-  async run(request: Request, started: number, packer: Packer): Promise<Reply> {
-    if (this.#closed) return noReply();
-    const { id, task: name, mode, released } = request;
-    const { board, maxTasks } = this.#setup;
-    Atomics.store(board, started, id);
-    if (released !== undefined) this.loans.release(released);
+  get isIdle(): boolean {
+    return this.jobs.length === 0;
+  }
 
-    const task = this.#tasks.get(name) ?? this.#unknownTask(name);
-    const job = new Job(id, name, this.#cycle, board);
-    const inputs = mode === 'batch' ? (unpack(request.input as Parcel) as unknown[]) : [request.input];
-    const keep = mode === 'borrow' ? new KeptMemory() : undefined;
-    const what = `The result of task "${name}"`;
-    const begin = mode === 'batch' ? performance.now() : 0;
-    const results: unknown[] = [];
-    let failure: Reply['failure'];
+  /** Whether it would begin a call from the queue at once. */
+  wantsCall(): boolean {
+    return this.#calls === 0 && !this.#isSpent && this.replies.allowsMore();
+  }
+
+  /** Begins the call of a record that this worker has claimed. */
+  begin({ kind, id, reader }: Records): void {
+    const job = new Job(kind, id, reader.key(), this.#cycle, this.#queue.tickets);
+    let task = this.#tasks.get(job.name) ?? failing(this.#unknownTask(job.name));
+    let inputs: unknown[];
+    try {
+      inputs = this.#readInputs(reader);
+    } catch (cause) {
+      task = failing(notCloneable(`The input of task "${job.name}"`, cause));
+      inputs = [undefined];
+    }
+    job.index = this.jobs.push(job) - 1;
+    if (kind !== BROADCAST) this.#calls++;
+    this.#queue.begin(id);
+    void this.#run(job, task, inputs);
+  }
+
+  abort(ticket: number, readReason: () => unknown): void {
+    const job = this.jobs.find((each) => each.ticket === ticket);
+    if (job === undefined) return;
+    let reason: unknown;
+    try {
+      reason = readReason();
+    } catch (cause) {
+      reason = notCloneable('The reason of the abort', cause);
+    }
+    job.abort(reason);
+  }
+
+  /** No more calls begin, and those that are running get no reply. */
+  close(): void {
+    this.isClosed = true;
+  }
+
+  /** For a thread that is ending now. Node sends on what is left of its output. */
+  sendHeldReplies(): void {
+    for (const send of this.#held) send();
+  }
+
+  #readInputs(reader: Reader): unknown[] {
+    const inputs = [decode(reader, this.#setup.heaps)];
+    while (reader.at < reader.end) inputs.push(decode(reader, this.#setup.heaps));
+    return inputs;
+  }
+
+  async #run(job: Job, task: Tasks[string], inputs: unknown[]): Promise<void> {
+    const isBatch = job.kind === BATCH;
+    const keep = job.kind === BORROW ? new KeptMemory() : undefined;
+    const began = isBatch ? performance.now() : 0;
+    let message = Message.take();
+    let reply = DONE;
+    let size = 0;
     let load = 0;
 
-    this.jobs.add(job);
-    while (results.length < inputs.length && !job.aborted) {
-      let result: unknown;
+    for (let i = 0; i < inputs.length && !job.aborted; i++) {
       try {
-        result = task(inputs[results.length], job.beginTask());
-        result = packer.pack(isThenable(result) ? await result : result, what);
+        const result = task(inputs[i], job.beginTask());
+        this.#encodeResult(job, message, isThenable(result) ? await result : result);
+        reply = RESULT;
       } catch (error) {
-        failure = { thrown: packer.packThrown(error) };
+        encodeThrown(message, error, this.#setup.heaps);
+        reply = FAILURE;
       }
       try {
         const cleaning = job.endTask(keep);
         if (cleaning !== undefined) await cleaning;
       } catch (error) {
-        if (failure === undefined && !job.aborted) failure = { thrown: packer.packThrown(error) };
-        else reportError(error, `the cleanups of task "${name}"`);
+        if (reply === FAILURE || job.aborted) reportError(error, `the cleanups of task "${job.name}"`);
+        else encodeThrown(message.clear(), error, this.#setup.heaps);
+        if (!job.aborted) reply = FAILURE;
       }
+      if (this.isClosed) return;
       this.#tasksRun++;
-      if (failure !== undefined) break;
-      results.push(result);
-      if (mode === 'batch')
-        load = Math.max((performance.now() - begin) / BATCH_MILLISECONDS, packer.bytes / BATCH_BYTES);
-      if (load >= 1 || this.#tasksRun >= maxTasks) break;
+      if (!isBatch || reply === FAILURE) break;
+
+      // Each result is published at once, so that a death later in the batch does not lose it.
+      size += this.replies.write(PART, job.ticket, 0, message);
+      message = Message.take();
+      reply = DONE;
+      load = Math.max((performance.now() - began) / BATCH_MILLISECONDS, size);
+      if (load >= 1 || this.#tasksRun >= this.#setup.maxTasks) break;
     }
-    this.jobs.delete(job);
-    if (this.#closed) return noReply();
-
-    if (keep !== undefined) {
-      this.loans.add(id, keep);
-      if (failure !== undefined) this.loans.release([id]);
-    }
-    const reply: Reply = { value: mode === 'batch' ? results : results[0], tasks: this.#tasksRun };
-    if (failure !== undefined) reply.failure = failure;
-    if (packer.patches.length > 0) reply.patches = packer.patches;
-    if (mode === 'batch') reply.load = load;
-    if (this.#isSpent()) reply.spent = true;
-    this.#replies = (this.#replies + 1) | 0;
-    return reply;
+    job.end();
+    if (keep === undefined) this.#reply(job, reply, Math.min(load, 1000) * FULL_LOAD, message);
+    else this.#lend(job, reply, keep, message);
   }
 
-  abort(id: number | undefined, reason: unknown): void {
-    for (const job of this.jobs) if (id === undefined || job.id === id) job.abort(reason);
-  }
-
-  /** No more requests begin, and none is answered. */
-  close(): void {
-    this.#closed = true;
-  }
-
-  /** Blocks until the master has had all replies. If it saw the exit first, a finished call would fail. */
-  awaitDelivery(): void {
-    const { board } = this.#setup;
-    for (let waited = 0; waited < LAST_REPLY_MILLISECONDS; waited++) {
-      const seen = Atomics.load(board, REPLIES_SEEN);
-      if (seen === this.#replies) return;
-      Atomics.wait(board, REPLIES_SEEN, seen, 1);
+  #encodeResult(job: Job, message: Message, result: unknown): void {
+    try {
+      encode(message, result, job.kind === BORROW ? this.#lending : this.#copying);
+    } catch (cause) {
+      throw notCloneable(`The result of task "${job.name}"`, cause);
     }
   }
 
-  #isSpent(): boolean {
+  #lend(job: Job, reply: number, memory: KeptMemory, message: Message): void {
+    const loan = this.loans.add(memory);
+    if (reply !== RESULT) {
+      this.loans.release(loan);
+      this.#reply(job, reply, 0, message);
+      return;
+    }
+    const spans = memory.spans();
+    message.counts(spans);
+    this.replies.noteLent(bytesIn(spans));
+    this.#reply(job, LOAN, loan, message);
+  }
+
+  #reply(job: Job, reply: number, argument: number, message: Message): void {
+    if (!hasUnsentOutput()) {
+      this.#send(job, reply, argument, message);
+      return;
+    }
+    const send = (): void => {
+      if (this.#held.delete(send)) this.#send(job, reply, argument, message);
+    };
+    this.#held.add(send);
+    void flushOutput().then(send);
+  }
+
+  #send(job: Job, reply: number, argument: number, message: Message): void {
+    const last = this.jobs.pop() as Job;
+    if (last !== job) this.jobs[job.index] = Object.assign(last, { index: job.index });
+    if (job.kind !== BROADCAST) this.#calls--;
+    this.#isSpent ||= this.#hasPassedLimit();
+    this.replies.send(this.#isSpent ? reply | SPENT : reply, job.ticket, argument, message);
+    this.onReply();
+  }
+
+  #hasPassedLimit(): boolean {
     const { maxTasks, maxMemory } = this.#setup;
     if (this.#tasksRun >= maxTasks) return true;
     if (maxMemory === Number.POSITIVE_INFINITY) return false;
-    return getHeapStatistics().used_heap_size + this.#cycle.pool.heap.stats().used > maxMemory;
+    return loadV8().getHeapStatistics().used_heap_size + this.#cycle.pool.heap.stats().used > maxMemory;
   }
 
-  #unknownTask(name: string): () => never {
-    return () => {
-      const known = [...this.#tasks.keys()].join(', ') || 'none';
-      throw new CyclepoolError(
-        'ERR_UNKNOWN_TASK',
-        `No module has a task "${name}". The tasks are: ${known}.`,
-      );
-    };
+  #unknownTask(name: string): CyclepoolError {
+    const known = [...this.#tasks.keys()].join(', ') || 'none';
+    return new CyclepoolError('ERR_UNKNOWN_TASK', `No module has a task "${name}". The tasks are: ${known}.`);
   }
+}
+
+/** A task that stands in for one that cannot run. */
+function failing(error: Error): Tasks[string] {
+  return () => {
+    throw error;
+  };
 }

@@ -1,0 +1,34 @@
+// Which bytes of a heap belong to some pools.
+
+import type { Ptr } from '../heap/layout.js';
+import type { Arena } from './arena.js';
+import { LARGE_LIST, NEXT_BLOCK } from './layout.js';
+import { readPool } from './snapshot.js';
+
+/** An address, then a size, for each block and each large allocation. */
+export type Spans = number[];
+
+export function spansOfArenas(arenas: readonly Arena[]): Spans {
+  const spans: Spans = [];
+  for (const { memory, i32, address, blockSize } of arenas) {
+    if (i32[(address >> 2) + NEXT_BLOCK] === 0 && i32[(address >> 2) + LARGE_LIST] === 0) {
+      spans.push(address, blockSize);
+      continue;
+    }
+    const { blocks, large } = readPool(memory, address, new Set());
+    for (const block of blocks) spans.push(block.address, block.size);
+    for (const allocation of large) spans.push(allocation.address, allocation.size);
+  }
+  return spans;
+}
+
+export function spansHold(spans: Spans, ptr: Ptr): boolean {
+  for (let i = 0; i < spans.length; i += 2) if (ptr >= spans[i] && ptr < spans[i] + spans[i + 1]) return true;
+  return false;
+}
+
+export function bytesIn(spans: Spans): number {
+  let bytes = 0;
+  for (let i = 1; i < spans.length; i += 2) bytes += spans[i];
+  return bytes;
+}

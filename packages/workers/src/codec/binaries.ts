@@ -1,0 +1,203 @@
+// The buffers and views of one value. Each is a source of bytes and then, unless it is that buffer itself, a view:
+//
+//   | INLINE   | size | bytes                    |
+//   | ATTACHED | index                           |    | WHOLE_BUFFER |
+//   | SHARED   | index | offsets of its heaps    |    | type | byteOffset | byteLength |
+//   | HEAP     | index among the known heaps     |
+//   | EARLIER  | index among this value's buffers|
+//
+//   | AS_IT_IS | index |     attached, since only Node can tell whether a view follows its buffer's length
+
+import { notedHeaps, noteHeap, overlapsHeap } from '@cyclepool/core/internal';
+import { util } from '../builtins.js';
+import type { Attachment } from './attachment.js';
+import { MAX_INLINE_BUFFER, type Rules } from './format.js';
+import { type Message, privateCopy } from './message.js';
+import { Numbering } from './numbering.js';
+import type { Reader } from './reader.js';
+
+export type Binary = ArrayBufferLike | ArrayBufferView;
+export type SharedView = ArrayBufferView<SharedArrayBuffer>;
+type Flexible = { resizable?: boolean; growable?: boolean };
+type ViewType = {
+  readonly BYTES_PER_ELEMENT?: number;
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): ArrayBufferView;
+};
+
+const INLINE = 0;
+const ATTACHED = 1;
+const SHARED = 2;
+const HEAP = 3;
+const EARLIER = 4;
+const AS_IT_IS = 5;
+const WHOLE_BUFFER = 255;
+
+const TYPE_NAMES = [
+  undefined,
+  ...'Uint8 Float64 Int32 Uint32 Float32 Int8 Uint8Clamped Int16 Uint16 Float16 BigInt64 BigUint64'
+    .split(' ')
+    .map((name) => `${name}Array`),
+];
+const TYPES = TYPE_NAMES.map(
+  (name = 'DataView') => (globalThis as unknown as Record<string, ViewType>)[name],
+);
+/** Gives the name of a typed array's built-in class, whatever a subclass says, and undefined for a DataView. */
+const typeNameOf = Object.getOwnPropertyDescriptor(
+  Object.getPrototypeOf(Uint8Array.prototype),
+  Symbol.toStringTag,
+)?.get as (this: ArrayBufferView) => string | undefined;
+
+function bufferOf(binary: Binary): ArrayBufferLike {
+  return ArrayBuffer.isView(binary) ? binary.buffer : binary;
+}
+
+/** Throws if its buffer is detached, or has shrunk below it. */
+export function checkBinary(binary: Binary): void {
+  if (binary.byteLength > 0) return;
+  const buffer = bufferOf(binary);
+  if ((buffer as Flexible).resizable) structuredClone(binary);
+  else new Uint8Array(buffer, 0, 0);
+}
+
+export class BinaryWriter {
+  readonly #message: Message;
+  readonly #rules: Rules;
+  readonly #attachment: Attachment;
+  readonly #buffers = new Numbering<object>();
+  /** The indexes in the attachment of what lies in resizable buffers. */
+  readonly #resizable: number[] = [];
+
+  constructor(message: Message, rules: Rules, attachment: Attachment) {
+    this.#message = message;
+    this.#rules = rules;
+    this.#attachment = attachment;
+  }
+
+  /** `shared` collects the views that stay shared. */
+  write(binaries: readonly Binary[], shared: SharedView[] | undefined): void {
+    const repeated = binaries.length > 1 ? repeatedBuffers(binaries) : undefined;
+    this.#message.count(binaries.length);
+    for (const binary of binaries) {
+      const buffer = bufferOf(binary);
+      const view = binary === buffer ? undefined : (binary as ArrayBufferView);
+      const isShared =
+        this.#rules.heaps.includes(buffer as SharedArrayBuffer) || util.types.isSharedArrayBuffer(buffer);
+      if (
+        view !== undefined &&
+        (isShared ? this.#leavesHeap(view as SharedView) : this.#isTrimmed(view, repeated))
+      ) {
+        this.#buffers.meet(view);
+        this.#copy(new Uint8Array(buffer, view.byteOffset, view.byteLength));
+        this.#view(view, 0);
+      } else if (isShared ? (buffer as Flexible).growable : (buffer as Flexible).resizable) {
+        if (!isShared) this.#resizable.push(this.#attachment.items.length);
+        this.#source(AS_IT_IS, this.#attachment.add(binary));
+      } else {
+        this.#buffer(buffer, isShared);
+        if (view === undefined) this.#message.byte(WHOLE_BUFFER);
+        else this.#view(view, view.byteOffset);
+        if (isShared && view !== undefined) shared?.push(view as SharedView);
+      }
+    }
+    if (this.#resizable.length > 0) this.#copyResizable();
+  }
+
+  #leavesHeap({ buffer, byteOffset, byteLength }: SharedView): boolean {
+    const { copiesHeapViews, heaps } = this.#rules;
+    if (!copiesHeapViews) return false;
+    return heaps.includes(buffer) || overlapsHeap(buffer, byteOffset, byteOffset + byteLength);
+  }
+
+  #isTrimmed(view: ArrayBufferView, repeated: Set<ArrayBufferLike> | undefined): boolean {
+    return (this.#rules.trimsViews || Buffer.isBuffer(view)) && !repeated?.has(view.buffer);
+  }
+
+  #buffer(buffer: ArrayBufferLike, isShared: boolean): void {
+    const earlier = this.#buffers.meet(buffer);
+    const heap = this.#rules.heaps.indexOf(buffer as SharedArrayBuffer);
+    if (earlier >= 0) {
+      this.#source(EARLIER, earlier);
+    } else if (heap >= 0) {
+      this.#source(HEAP, heap);
+    } else if (isShared) {
+      this.#source(SHARED, this.#attachment.add(buffer));
+      this.#message.counts(notedHeaps(buffer as SharedArrayBuffer));
+    } else {
+      this.#copy(new Uint8Array(buffer));
+    }
+  }
+
+  #copy(bytes: Uint8Array): void {
+    if (bytes.length > MAX_INLINE_BUFFER) {
+      this.#source(ATTACHED, this.#attachment.addCopy(privateCopy(bytes, 0, bytes.length).buffer));
+    } else {
+      this.#source(INLINE, bytes.length);
+      this.#message.raw(bytes, 0, bytes.length);
+    }
+  }
+
+  #source(source: number, count: number): void {
+    this.#message.byte(source);
+    this.#message.count(count);
+  }
+
+  #view(view: ArrayBufferView, byteOffset: number): void {
+    this.#message.byte(TYPE_NAMES.indexOf(typeNameOf.call(view)));
+    this.#message.count(byteOffset);
+    this.#message.count(view.byteLength);
+  }
+
+  /** All at once, so that those which share a buffer still do. */
+  #copyResizable(): void {
+    const { items } = this.#attachment;
+    const copies = structuredClone(this.#resizable.map((index) => items[index]));
+    for (const [i, index] of this.#resizable.entries()) items[index] = copies[i];
+  }
+}
+
+function repeatedBuffers(binaries: readonly Binary[]): Set<ArrayBufferLike> {
+  const seen = new Set<ArrayBufferLike>();
+  const repeated = new Set<ArrayBufferLike>();
+  for (const buffer of binaries.map(bufferOf)) (seen.has(buffer) ? repeated : seen).add(buffer);
+  return repeated;
+}
+
+/** `shared` collects the views that stayed shared. */
+export function readBinaries(
+  reader: Reader,
+  heaps: Rules['heaps'],
+  attachment: readonly unknown[],
+  shared: SharedView[] | undefined,
+): Binary[] {
+  const binaries: Binary[] = [];
+  const buffers: ArrayBufferLike[] = [];
+  for (let left = reader.count(); left > 0; left--) {
+    const source = reader.byte();
+    const count = reader.count();
+    if (source === AS_IT_IS) {
+      binaries.push(attachment[count] as Binary);
+      continue;
+    }
+    let buffer: ArrayBufferLike;
+    if (source === INLINE) buffer = privateCopy(reader.bytes, reader.skip(count), reader.at).buffer;
+    else
+      buffer = (source === HEAP ? heaps : source === EARLIER ? buffers : attachment)[
+        count
+      ] as ArrayBufferLike;
+    if (source === SHARED)
+      for (const offset of reader.counts()) noteHeap(buffer as SharedArrayBuffer, offset);
+    if (source !== EARLIER) buffers.push(buffer);
+
+    const index = reader.byte();
+    if (index === WHOLE_BUFFER) {
+      binaries.push(buffer);
+      continue;
+    }
+    const type = TYPES[index];
+    const view = new type(buffer, reader.count(), reader.count() / (type.BYTES_PER_ELEMENT ?? 1));
+    binaries.push(view);
+    if (shared !== undefined && (source === HEAP || util.types.isSharedArrayBuffer(buffer)))
+      shared.push(view as SharedView);
+  }
+  return binaries;
+}

@@ -1,0 +1,174 @@
+// Bytes to values: the mirror of encode.ts.
+
+import { noteHeap } from '@cyclepool/core/internal';
+import { type Binary, readBinaries, type SharedView } from './binaries.js';
+import { readErrorShell } from './errors.js';
+import * as tags from './format.js';
+import { sharedBufferOf } from './kinds.js';
+import type { Reader } from './reader.js';
+
+const NOTHING: readonly never[] = [];
+
+/** Reads the next value. `shared` collects the views that stayed shared. */
+export function decode(reader: Reader, heaps: tags.Rules['heaps'], shared?: SharedView[]): unknown {
+  const tag = reader.byte();
+  if (tag !== tags.GRAPH) return readPrimitive(reader, tag);
+
+  const header = reader.at;
+  const offset = reader.int32() >>> 0;
+  const attachment = reader.byte() === 1 ? reader.nextAttachment() : NOTHING;
+  if (offset === 0) return new GraphReader(reader, attachment, NOTHING).read();
+  const root = reader.at;
+  reader.at = header + offset;
+  const binaries = readBinaries(reader, heaps, attachment, shared);
+  const end = reader.at;
+  reader.at = root;
+  const value = new GraphReader(reader, attachment, binaries).read();
+  reader.at = end;
+  return value;
+}
+
+function readPrimitive(reader: Reader, tag: number): unknown {
+  switch (tag) {
+    case tags.INT32:
+      return reader.int32();
+    case tags.STRING:
+      return reader.string();
+    case tags.FLOAT64:
+      return reader.float64();
+    case tags.UNDEFINED:
+      return undefined;
+    case tags.NULL:
+      return null;
+    case tags.BIGINT: {
+      const digits = reader.string();
+      return digits[0] === '-' ? -BigInt(`0x${digits.slice(1)}`) : BigInt(`0x${digits}`);
+    }
+    default:
+      return tag === tags.TRUE;
+  }
+}
+
+function emptyContainer(kind: number): object {
+  return kind === tags.OBJECT ? {} : kind === tags.ARRAY ? [] : kind === tags.MAP ? new Map() : new Set();
+}
+
+class GraphReader {
+  readonly #reader: Reader;
+  readonly #attachment: readonly unknown[];
+  readonly #binaries: readonly Binary[];
+  readonly #seen: object[] = [];
+  readonly #shapes: string[][] = [];
+  readonly #later: { kind: number; container: object }[] = [];
+  readonly #errors: Error[] = [];
+  #binariesUsed = 0;
+
+  constructor(reader: Reader, attachment: readonly unknown[], binaries: readonly Binary[]) {
+    this.#reader = reader;
+    this.#attachment = attachment;
+    this.#binaries = binaries;
+  }
+
+  read(): unknown {
+    const reader = this.#reader;
+    const root = this.#whole();
+    for (const error of this.#errors) {
+      for (let field = reader.byte(); field !== tags.NO_FIELD; field = reader.byte()) {
+        tags.defineField(error, reader.key(), this.#whole(), field === tags.ENUMERABLE);
+      }
+    }
+    return root;
+  }
+
+  #whole(): unknown {
+    const value = this.#value(this.#reader.byte());
+    if (this.#later.length === 0) return value;
+    for (const { kind, container } of this.#later) this.#contents(kind, container);
+    this.#later.length = 0;
+    return value;
+  }
+
+  #value(tag: number): unknown {
+    const reader = this.#reader;
+    if (tag < tags.GRAPH) return readPrimitive(reader, tag);
+    if (tag === tags.SEEN) return this.#seen[reader.count()];
+    if (tag === tags.HUGE_STRING) return this.#attachment[reader.count()];
+    const object = tag <= tags.SET ? emptyContainer(tag) : this.#leaf(tag);
+    this.#seen.push(object);
+    if (tag <= tags.SET) this.#contents(tag, object);
+    return object;
+  }
+
+  #contents(kind: number, container: object): void {
+    const reader = this.#reader;
+    if (kind === tags.OBJECT) {
+      this.#properties(container as Record<string, unknown>);
+      return;
+    }
+    const count = reader.count();
+    if (kind === tags.MAP) {
+      const map = container as Map<unknown, unknown>;
+      for (let i = 0; i < count; i += 2) map.set(this.#value(reader.byte()), this.#value(reader.byte()));
+    } else if (kind === tags.SET) {
+      for (let i = 0; i < count; i++) (container as Set<unknown>).add(this.#value(reader.byte()));
+    } else if (reader.byte() === tags.DENSE) {
+      for (let i = 0; i < count; i++) (container as unknown[]).push(this.#value(reader.byte()));
+    } else {
+      this.#properties(container as Record<string, unknown>);
+      (container as unknown[]).length = count;
+    }
+  }
+
+  #properties(object: Record<string, unknown>): void {
+    const reader = this.#reader;
+    const keys = this.#shape();
+    for (let i = 0; i < keys.length; i++) {
+      const tag = reader.byte();
+      if (tag === tags.ABSENT) continue;
+      const key = keys[i];
+      if (key in object) tags.defineField(object, key, this.#value(tag));
+      else object[key] = this.#value(tag);
+    }
+  }
+
+  #shape(): string[] {
+    const reader = this.#reader;
+    const index = reader.count();
+    if (index < this.#shapes.length) return this.#shapes[index];
+    const keys: string[] = [];
+    for (let left = reader.count(); left > 0; left--) keys.push(reader.key());
+    this.#shapes.push(keys);
+    return keys;
+  }
+
+  /** An object that is whole already, or whose contents come later. */
+  #leaf(tag: number): object {
+    const reader = this.#reader;
+    switch (tag) {
+      case tags.BINARY:
+        return this.#binaries[this.#binariesUsed++];
+      case tags.DATE:
+        return new Date(reader.float64());
+      case tags.REGEXP:
+        return new RegExp(reader.string(), reader.string());
+      case tags.BOXED:
+        return Object(this.#value(reader.byte()));
+      case tags.ERROR: {
+        const error = readErrorShell(reader);
+        this.#errors.push(error);
+        return error;
+      }
+      case tags.LATER: {
+        const kind = reader.byte();
+        const container = emptyContainer(kind);
+        this.#later.push({ kind, container });
+        return container;
+      }
+      default: {
+        const host = this.#attachment[reader.count()] as object;
+        for (const offset of reader.counts()) noteHeap(sharedBufferOf(host) as SharedArrayBuffer, offset);
+        return host;
+      }
+    }
+  }
+}

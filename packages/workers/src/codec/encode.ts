@@ -1,0 +1,280 @@
+// Values to bytes, as format.ts lays them out.
+
+import { CyclepoolError } from '@cyclepool/core';
+import { messageOf, notedHeaps, show } from '@cyclepool/core/internal';
+import { util } from '../builtins.js';
+import { Attachment } from './attachment.js';
+import { type Binary, BinaryWriter, checkBinary, type SharedView } from './binaries.js';
+import { notCloneable, writeErrorShell } from './errors.js';
+import * as tags from './format.js';
+import { kindOf, sharedBufferOf } from './kinds.js';
+import type { Message } from './message.js';
+import { Numbering } from './numbering.js';
+
+type Fields = Record<string, unknown>;
+
+/** An object's keys are compared with those of this many recent shapes. */
+const RECENT_SHAPES = 8;
+
+/**
+ * Appends a value that means what a structured clone of it would. If it throws, the message is as it was.
+ * `shared` collects the views that stay shared.
+ */
+export function encode(message: Message, value: unknown, rules: tags.Rules, shared?: SharedView[]): void {
+  const { length } = message;
+  try {
+    if (!writePrimitive(message, value)) new GraphWriter(message, rules).write(value, shared);
+  } catch (error) {
+    message.length = length;
+    throw error;
+  }
+}
+
+/** Never throws: what cannot be cloned at all is replaced by an error that says so. It outlives any pool. */
+export function encodeThrown(message: Message, thrown: unknown, heaps: tags.Rules['heaps']): void {
+  const rules = { heaps, copiesHeapViews: true };
+  try {
+    encode(message, thrown, rules);
+  } catch (cause) {
+    let text = 'What was thrown cannot be read.';
+    try {
+      text = notCloneable(`What was thrown (${messageOf(thrown)})`, cause).message;
+    } catch {
+      // Even its message throws.
+    }
+    encode(message, new CyclepoolError('ERR_NOT_CLONEABLE', text), rules);
+  }
+}
+
+/** Returns false, having written nothing, for an object or a huge string. */
+function writePrimitive(message: Message, value: unknown): boolean {
+  if (typeof value === 'number') {
+    const isInt32 = (value | 0) === value && !Object.is(value, -0);
+    message.byte(isInt32 ? tags.INT32 : tags.FLOAT64);
+    if (isInt32) message.int32(value);
+    else message.float64(value);
+  } else if (typeof value === 'string') {
+    if (value.length > tags.MAX_INLINE_STRING) return false;
+    message.byte(tags.STRING);
+    message.string(value);
+  } else if (typeof value === 'object') {
+    if (value !== null) return false;
+    message.byte(tags.NULL);
+  } else if (typeof value === 'boolean') {
+    message.byte(value ? tags.TRUE : tags.FALSE);
+  } else if (value === undefined) {
+    message.byte(tags.UNDEFINED);
+  } else if (typeof value === 'bigint') {
+    message.byte(tags.BIGINT);
+    message.string(value.toString(16));
+  } else {
+    throw new TypeError(`it holds ${show(value)}`);
+  }
+  return true;
+}
+
+/** Writes one value that is not a primitive. A getter may encode another meanwhile, so none is reused. */
+class GraphWriter {
+  readonly #message: Message;
+  readonly #rules: tags.Rules;
+  readonly #seen = new Numbering<object>();
+  readonly #shapes: string[][] = [];
+  readonly #binaries: Binary[] = [];
+  readonly #later: { kind: number; container: object; depth: number }[] = [];
+  readonly #errors: { error: Error; keys: string[]; depth: number }[] = [];
+  #attachment: Attachment | undefined = undefined;
+  /** The depth at which the present recursion began. */
+  #base = 0;
+
+  constructor(message: Message, rules: tags.Rules) {
+    this.#message = message;
+    this.#rules = rules;
+  }
+
+  write(root: unknown, shared: SharedView[] | undefined): void {
+    const message = this.#message;
+    message.byte(tags.GRAPH);
+    const header = message.extend(5);
+    this.#whole(root, 0);
+    if (this.#errors.length > 0) this.#errorFields();
+
+    message.view.setUint32(header, this.#binaries.length > 0 ? message.length - header : 0, true);
+    if (this.#binaries.length > 0)
+      new BinaryWriter(message, this.#rules, this.#attached()).write(this.#binaries, shared);
+    const isAttached = this.#attachment !== undefined && this.#attachment.items.length > 0;
+    message.bytes[header + 4] = isAttached ? 1 : 0;
+    if (isAttached) this.#attachment?.addTo(message);
+  }
+
+  /** A value with all that it holds, however deep, but for the fields of errors. */
+  #whole(value: unknown, depth: number): void {
+    this.#base = depth;
+    this.#value(value, depth);
+    if (this.#later.length === 0) return;
+    for (const { kind, container, depth } of this.#later) {
+      this.#base = depth;
+      this.#contents(kind, container, depth);
+    }
+    this.#later.length = 0;
+  }
+
+  #value(value: unknown, depth: number): void {
+    const message = this.#message;
+    if (writePrimitive(message, value)) return;
+    if (typeof value === 'string') {
+      message.byte(tags.HUGE_STRING);
+      message.count(this.#attached().add(value));
+      return;
+    }
+    const object = value as object;
+    const known = this.#seen.meet(object);
+    if (known >= 0) {
+      message.byte(tags.SEEN);
+      message.count(known);
+      return;
+    }
+    const { maxDepth } = this.#rules;
+    if (depth === maxDepth) throw new RangeError(`it is nested more than ${maxDepth} deep`);
+    const kind = kindOf(object);
+    const isLater = kind <= tags.SET && depth - this.#base >= tags.MAX_RECURSION;
+    if (isLater) message.byte(tags.LATER);
+    message.byte(kind);
+    if (isLater) this.#later.push({ kind, container: object, depth: depth + 1 });
+    else if (kind <= tags.SET) this.#contents(kind, object, depth + 1);
+    else this.#leaf(kind, object, depth + 1);
+  }
+
+  #contents(kind: number, container: object, depth: number): void {
+    if (kind === tags.OBJECT) {
+      this.#properties(container as Fields, depth);
+      return;
+    }
+    // Each is listed first, since a getter may change it.
+    const values = kind === tags.ARRAY ? denseValues(container as unknown[]) : membersOf(kind, container);
+    this.#message.count((values ?? (container as unknown[])).length);
+    if (kind === tags.ARRAY) this.#message.byte(values === undefined ? tags.SPARSE : tags.DENSE);
+    if (values === undefined) this.#properties(container as Fields, depth);
+    else for (let i = 0; i < values.length; i++) this.#value(values[i], depth);
+  }
+
+  #properties(object: Fields, depth: number): void {
+    const keys = Object.keys(object);
+    this.#shape(keys);
+    for (let i = 0; i < keys.length; i++) {
+      const value = object[keys[i]];
+      if (value === undefined && !Object.hasOwn(object, keys[i])) this.#message.byte(tags.ABSENT);
+      else this.#value(value, depth);
+    }
+  }
+
+  #shape(keys: string[]): void {
+    const message = this.#message;
+    const shapes = this.#shapes;
+    for (let i = shapes.length - 1; i >= 0 && i >= shapes.length - RECENT_SHAPES; i--) {
+      if (!areEqual(shapes[i], keys)) continue;
+      message.count(i);
+      return;
+    }
+    message.count(shapes.push(keys) - 1);
+    message.count(keys.length);
+    for (let i = 0; i < keys.length; i++) message.string(keys[i]);
+  }
+
+  #leaf(kind: number, leaf: object, depth: number): void {
+    const message = this.#message;
+    if (kind === tags.BINARY) {
+      checkBinary(leaf as Binary);
+      this.#binaries.push(leaf as Binary);
+    } else if (kind === tags.DATE) {
+      message.float64(Date.prototype.getTime.call(leaf));
+    } else if (kind === tags.REGEXP) {
+      const { source, flags } = new RegExp(leaf as RegExp);
+      message.string(source);
+      message.string(flags);
+    } else if (kind === tags.BOXED) {
+      this.#value(unbox(leaf), depth);
+    } else if (kind === tags.ERROR) {
+      this.#errors.push({ error: leaf as Error, keys: writeErrorShell(message, leaf as Error), depth });
+    } else {
+      const buffer = sharedBufferOf(leaf);
+      message.count(this.#attached().addHost(structuredClone(leaf)));
+      message.counts(buffer === undefined ? [] : notedHeaps(buffer));
+    }
+  }
+
+  /** An error is worth more without one field than not at all, so a field that fails is left out whole. */
+  #errorFields(): void {
+    const message = this.#message;
+    const failed = new Set<unknown>();
+    for (const { error, keys, depth } of this.#errors) {
+      for (const key of keys) {
+        const undo = this.#checkpoint();
+        let value: unknown;
+        try {
+          value = (error as unknown as Fields)[key];
+          if (failed.has(value)) continue;
+          message.byte(
+            Object.prototype.propertyIsEnumerable.call(error, key) ? tags.ENUMERABLE : tags.HIDDEN,
+          );
+          message.string(key);
+          this.#whole(value, depth);
+        } catch {
+          if (value !== undefined) failed.add(value);
+          undo();
+        }
+      }
+      message.byte(tags.NO_FIELD);
+    }
+  }
+
+  /** Returns the function that forgets all that is written after this. */
+  #checkpoint(): () => void {
+    const lists = [
+      this.#message,
+      this.#shapes,
+      this.#binaries,
+      this.#later,
+      this.#errors,
+      this.#attached().items,
+    ];
+    const lengths = lists.map(({ length }) => length);
+    const seen = this.#seen.size;
+    return () => {
+      for (const [i, list] of lists.entries()) list.length = lengths[i];
+      this.#seen.truncate(seen);
+    };
+  }
+
+  #attached(): Attachment {
+    this.#attachment ??= new Attachment();
+    return this.#attachment;
+  }
+}
+
+function areEqual(one: string[], other: string[]): boolean {
+  if (one.length !== other.length) return false;
+  for (let i = 0; i < one.length; i++) if (one[i] !== other[i]) return false;
+  return true;
+}
+
+/** Undefined if it has holes or named properties. It finds that without making a string of each index. */
+function denseValues(array: unknown[]): unknown[] | undefined {
+  const values = Object.values(array);
+  if (values.length !== array.length) return undefined;
+  for (let i = 0; i < values.length; i++) if (!(i in array)) return undefined;
+  return values;
+}
+
+/** What it really holds, whatever a subclass would say. */
+function membersOf(kind: number, collection: object): unknown[] {
+  const members: unknown[] = [];
+  if (kind === tags.SET) Set.prototype.forEach.call(collection, (value) => members.push(value));
+  else Map.prototype.forEach.call(collection, (value, key) => members.push(key, value));
+  return members;
+}
+
+function unbox(box: object): unknown {
+  const { isNumberObject, isStringObject, isBooleanObject, isBigIntObject } = util.types;
+  const index = [isNumberObject, isStringObject, isBooleanObject, isBigIntObject].findIndex((is) => is(box));
+  return (([Number, String, Boolean, BigInt][index] ?? Symbol).prototype.valueOf as () => unknown).call(box);
+}

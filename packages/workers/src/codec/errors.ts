@@ -1,0 +1,73 @@
+// What an error keeps when it crosses threads, which is more than structured clone leaves it.
+
+import { CyclepoolError } from '@cyclepool/core';
+import { messageOf } from '@cyclepool/core/internal';
+import { isDOMException } from './kinds.js';
+import type { Message } from './message.js';
+import type { Reader } from './reader.js';
+
+type ErrorClass = { readonly prototype: Error };
+type Classes = Record<string, ErrorClass | undefined>;
+
+/** Known by name, so also from another realm or another copy of this package. */
+const NAMED: Classes = {
+  CyclepoolError,
+  AggregateError,
+  EvalError,
+  RangeError,
+  ReferenceError,
+  SuppressedError: (globalThis as unknown as Classes).SuppressedError,
+  SyntaxError,
+  TypeError,
+  URIError,
+};
+/** Known only by `instanceof`, since programs give these names to classes of their own. */
+const WEB_ASSEMBLY = ['CompileError', 'LinkError', 'RuntimeError'];
+const webAssembly = (globalThis as { WebAssembly?: Classes }).WebAssembly ?? {};
+/** Kept even where they are inherited. */
+const STANDARD_FIELDS = ['name', 'message', 'stack', 'code', 'cause', 'errors'];
+
+function isNamed(name: unknown): name is string {
+  return typeof name === 'string' && Object.hasOwn(NAMED, name) && NAMED[name] !== undefined;
+}
+
+function classNameOf(error: Error): string {
+  if (isDOMException(error)) return 'DOMException';
+  for (let above = Object.getPrototypeOf(error); above !== null; above = Object.getPrototypeOf(above)) {
+    const name = Object.getOwnPropertyDescriptor(above, 'name')?.value;
+    if (isNamed(name) || (WEB_ASSEMBLY.includes(name) && above === webAssembly[name]?.prototype)) return name;
+  }
+  try {
+    return isNamed(error.name) ? error.name : 'Error';
+  } catch {
+    return 'Error';
+  }
+}
+
+/** Writes what it takes to create the error, and returns the keys of the fields that it is to be given. */
+export function writeErrorShell(message: Message, error: Error): string[] {
+  const name = classNameOf(error);
+  message.string(name);
+  const own = Object.getOwnPropertyNames(error);
+  if (name !== 'DOMException')
+    return [...new Set([...own, ...STANDARD_FIELDS.filter((key) => key in error)])];
+  message.string(String(error.message));
+  message.string(String(error.name));
+  return own;
+}
+
+export function readErrorShell(reader: Reader): Error {
+  const name = reader.key();
+  const error = name === 'DOMException' ? new DOMException(reader.string(), reader.string()) : new Error();
+  delete error.stack;
+  const type = NAMED[name] ?? webAssembly[name];
+  return type === undefined ? error : Object.setPrototypeOf(error, type.prototype);
+}
+
+/** `what` names the value. */
+export function notCloneable(what: string, cause: unknown): CyclepoolError {
+  const reason = messageOf(cause).replace(/\.$/, '');
+  return new CyclepoolError('ERR_NOT_CLONEABLE', `${what} cannot be cloned: ${reason}. Pass plain data.`, {
+    cause,
+  });
+}

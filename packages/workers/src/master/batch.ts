@@ -1,0 +1,80 @@
+import { encode } from '../codec/encode.js';
+import { notCloneable } from '../codec/errors.js';
+import type { Rules } from '../codec/format.js';
+import { Attachments, Message } from '../codec/message.js';
+import { Failure } from './failure.js';
+
+/** The inputs of a `map`, each encoded as it is read, since a source may change the object that it yielded. */
+export class Inputs {
+  readonly #rules: Rules;
+  readonly #message = Message.take();
+  /** Where each input starts in the bytes and in the attachments, and where the last one ends. */
+  readonly #starts: number[] = [0];
+  readonly #attachmentStarts: number[] = [0];
+
+  constructor(masterHeap: SharedArrayBuffer) {
+    this.#rules = { heaps: [masterHeap], trimsViews: true };
+  }
+
+  get count(): number {
+    return this.#starts.length - 1;
+  }
+
+  get weight(): number {
+    return this.#message.weight;
+  }
+
+  add(input: unknown): void {
+    const message = this.#message;
+    try {
+      encode(message, input, this.#rules);
+    } catch (cause) {
+      throw notCloneable('An input of map()', cause);
+    }
+    this.#starts.push(message.length);
+    this.#attachmentStarts.push(message.attachments?.lists.length ?? 0);
+  }
+
+  /** Nothing is transferred, since what a worker does not get to is sent again. */
+  writeTo(message: Message, from: number, to: number): void {
+    const { bytes, attachments } = this.#message;
+    message.raw(bytes, this.#starts[from], this.#starts[to]);
+    const lists = attachments?.lists.slice(this.#attachmentStarts[from], this.#attachmentStarts[to]) ?? [];
+    if (lists.length > 0)
+      message.attachments = Object.assign(new Attachments(), { lists, hasHosts: attachments?.hasHosts });
+  }
+}
+
+/** A run of neighbouring inputs, on its way to becoming results. */
+export class Batch {
+  readonly results: unknown[] = [];
+  /** Thrown to the reader after `results`. */
+  failure: Failure | undefined = undefined;
+  readonly #inputs: Inputs;
+  readonly #from: number;
+  #to: number;
+
+  constructor(inputs: Inputs, from = 0, to = inputs.count) {
+    this.#inputs = inputs;
+    this.#from = from;
+    this.#to = to;
+  }
+
+  writeTo(message: Message): void {
+    this.#inputs.writeTo(message, this.#from, this.#to);
+  }
+
+  /** Takes the next result, or the Failure to read it. */
+  add(outcome: unknown): void {
+    if (outcome instanceof Failure) this.failure ??= outcome;
+    else if (this.failure === undefined) this.results.push(outcome);
+  }
+
+  /** Gives up the inputs beyond the first `count`, if there are any, to a new batch. */
+  split(count: number): Batch | undefined {
+    const [cut, to] = [this.#from + count, this.#to];
+    if (cut >= to) return undefined;
+    this.#to = cut;
+    return new Batch(this.#inputs, cut, to);
+  }
+}

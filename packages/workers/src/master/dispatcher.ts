@@ -1,0 +1,258 @@
+// Gets a generation's calls to its workers, and their replies back.
+//
+// A call waits in the backlog until the queue has room for it. Two sorts skip the queue, and go to one free
+// worker once all calls before them have begun: those that the queue cannot hold, and those for which it
+// matters whose heap has the fewest leases. A broadcast goes to its worker at once.
+
+import type { SharedView } from '../codec/binaries.js';
+import { encode } from '../codec/encode.js';
+import { notCloneable } from '../codec/errors.js';
+import type { Rules } from '../codec/format.js';
+import { Message } from '../codec/message.js';
+import { BATCH, BORROW } from '../protocol/messages.js';
+import type { Batch } from './batch.js';
+import type { Call } from './call.js';
+import { Backlog } from './call-list.js';
+import { Failure } from './failure.js';
+import { SharedQueue } from './shared-queue.js';
+import type { Slot } from './slot.js';
+import type { Worker } from './worker.js';
+
+/** Far beyond any real value. It stops a getter that nests for ever before the master's memory is gone. */
+const MAX_INPUT_DEPTH = 100_000;
+/** One worker is rung for each call. If it is blocked, say by a timer of its own, all are rung after this long. */
+const UNCLAIMED_MILLISECONDS = 10;
+
+export interface DispatchHost {
+  readonly masterHeap: SharedArrayBuffer;
+  /** Keeps the leases that these views show intact, until the function that it returns is called. */
+  pinViews(views: readonly SharedView[]): (() => void) | undefined;
+  /** Some call may have begun or settled. */
+  onProgress(): void;
+}
+
+export class Dispatcher {
+  readonly queue: SharedQueue;
+  readonly #backlog = new Backlog(() => this.queue.writer.masterBell.ring());
+  readonly #slots: readonly Slot[];
+  readonly #host: DispatchHost;
+  readonly #rules: Rules;
+  /** Whether some slot may have broadcasts waiting. */
+  #hasBroadcasts = false;
+  /** A getter in an input may make a call of its own. */
+  #isDispatching = false;
+  #isDraining = false;
+  #isClosed = false;
+  #reminder: NodeJS.Timeout | undefined;
+
+  constructor(slots: readonly Slot[], host: DispatchHost) {
+    this.#slots = slots;
+    this.#host = host;
+    this.#rules = { heaps: [host.masterHeap], maxDepth: MAX_INPUT_DEPTH };
+    this.queue = new SharedQueue({
+      claimerIn: (slot) => (slots[slot].worker as Worker).exchange,
+      onWithdrawal: () => this.queue.writer.masterBell.ring(),
+    });
+    this.queue.writer.masterBell.sleep(this.#onRung);
+  }
+
+  /** Whether any call has not begun. */
+  get hasWaiting(): boolean {
+    this.queue.handOverBegun();
+    return this.#backlog.size + this.queue.size > 0;
+  }
+
+  /** How many calls there are beyond what the free workers can take. Negative if they could take more. */
+  get excess(): number {
+    let excess = this.#backlog.size + this.queue.size;
+    for (const { worker } of this.#slots) if (worker?.isServing && worker.exchange.calls === 0) excess--;
+    return excess;
+  }
+
+  submit(call: Call): void {
+    const backlog = this.#backlog;
+    backlog.push(call);
+    if (backlog.size === 1) this.#dispatch();
+    // The input of a call that a free worker can take is cloned at once, even if it has to wait for its turn.
+    else if (backlog.size <= this.#slots.length && this.excess <= 0) this.#encode(call, backlog);
+  }
+
+  submitTo(slot: Slot, call: Call): void {
+    slot.broadcasts.push(call);
+    this.#hasBroadcasts = true;
+    this.#dispatch();
+  }
+
+  /** For a worker that has become ready. The broadcasts that waited for it go first. */
+  admit(worker: Worker): void {
+    this.#sendBroadcasts();
+    worker.exchange.serve();
+    this.#dispatch();
+    if (this.queue.size > 0) worker.exchange.feed();
+  }
+
+  /** After a worker's exit. `unbegun` are the calls that it had been given, which keep their places. */
+  takeBack(slot: Slot, unbegun: Call[]): void {
+    for (const call of unbegun.reverse()) {
+      if (call.kind <= BATCH) this.queue.recall(this.#backlog);
+      (call.kind <= BATCH ? this.#backlog : slot.broadcasts).unshift(call);
+    }
+    this.#hasBroadcasts = true;
+    this.#feedAll();
+    this.queue.writer.masterBell.ringAnew();
+  }
+
+  /** From now on the host also hears when calls begin. */
+  drain(): void {
+    this.#isDraining = true;
+    this.queue.writer.watch(true);
+  }
+
+  /** Fails the calls that have not begun, and then aborts the others. */
+  abortAll(failure: Failure): void {
+    this.queue.recall(this.#backlog);
+    this.#backlog.failAll(failure);
+    for (const { broadcasts } of this.#slots) broadcasts.failAll(failure);
+    for (const call of this.queue.callsWithTickets()) call.abort(failure);
+  }
+
+  /** After the last worker's exit. */
+  close(): void {
+    this.#isClosed = true;
+    clearTimeout(this.#reminder);
+    this.queue.writer.masterBell.ring();
+  }
+
+  /** Reads all replies, and sends what can be sent. */
+  catchUp(): void {
+    for (const { worker } of this.#slots) worker?.exchange.catchUp();
+    this.#dispatch();
+    this.#host.onProgress();
+  }
+
+  readonly #onRung = (): void => {
+    if (this.#isClosed) return;
+    const bell = this.queue.writer.masterBell;
+    bell.clear();
+    this.catchUp();
+    bell.sleep(this.#onRung);
+  };
+
+  #dispatch(): void {
+    if (this.#isDispatching) return;
+    this.#isDispatching = true;
+    try {
+      do while (this.#sendNext());
+      while (this.queue.writer.watch(this.#isDraining || this.#backlog.size > 0));
+    } finally {
+      this.#isDispatching = false;
+    }
+  }
+
+  /** Returns whether there may be more to send. */
+  #sendNext(): boolean {
+    if (this.#hasBroadcasts) this.#sendBroadcasts();
+    const backlog = this.#backlog;
+    const call = backlog.first;
+    if (call === undefined || !this.queue.hasFreeTicket) return false;
+    const message = call.message ?? this.#encode(call, backlog);
+    if (message === undefined) return true;
+
+    let worker = this.#dependsOnLeases(call) ? this.#freeWorker() : undefined;
+    if (worker?.exchange.isEmpty !== true && this.queue.offer(call, message, backlog)) {
+      call.message = undefined;
+      message.recycle();
+      this.#feedOne();
+      return true;
+    }
+    worker ??= this.#freeWorker();
+    if (worker === undefined) return false;
+    this.#sendTo(worker, call, backlog);
+    return true;
+  }
+
+  #sendBroadcasts(): void {
+    this.#hasBroadcasts = false;
+    for (const { broadcasts, worker } of this.#slots) {
+      for (
+        let call = broadcasts.first;
+        call !== undefined && worker?.isServing && this.queue.hasFreeTicket;
+        call = broadcasts.first
+      ) {
+        if (call.message === undefined) this.#encode(call, broadcasts);
+        else this.#sendTo(worker, call, broadcasts);
+      }
+      this.#hasBroadcasts ||= broadcasts.size > 0;
+    }
+  }
+
+  #sendTo(worker: Worker, call: Call, from: Backlog): void {
+    const message = call.message as Message;
+    call.message = undefined;
+    from.remove(call);
+    worker.exchange.send(call, message);
+  }
+
+  /** Gives the call its message, and returns it. Undefined if the call has failed or left `holder` meanwhile. */
+  #encode(call: Call, holder: Backlog): Message | undefined {
+    const message = Message.take();
+    const views: SharedView[] | undefined = typeof call.input === 'object' ? [] : undefined;
+    message.string(call.task);
+    try {
+      if (call.kind === BATCH) (call.input as Batch).writeTo(message);
+      else encode(message, call.input, this.#rules, views);
+    } catch (cause) {
+      if (call.holder !== holder) return undefined;
+      holder.remove(call);
+      call.fail(new Failure(notCloneable(`The input of task "${call.task}"`, cause), 'master'));
+      this.queue.writer.masterBell.ring();
+    }
+    if (call.holder !== holder) return undefined;
+    if (views !== undefined && views.length > 0) call.unpin ??= this.#host.pinViews(views);
+    call.message = message;
+    return message;
+  }
+
+  #dependsOnLeases({ kind }: Call): boolean {
+    const slots = this.#slots;
+    if (slots.length === 1 || this.queue.size >= slots.length) return false;
+    return kind === BORROW || slots.some(({ worker }) => worker !== undefined && worker.leases.count > 0);
+  }
+
+  /** If all calls in the queue have begun: the worker without a call that has the fewest broadcasts, then leases. */
+  #freeWorker(): Worker | undefined {
+    this.queue.handOverBegun();
+    if (this.queue.size > 0) return undefined;
+    let best: Worker | undefined;
+    for (const { worker } of this.#slots) {
+      if (!worker?.isServing || worker.exchange.calls > 0) continue;
+      if (
+        best === undefined ||
+        (worker.exchange.broadcasts - best.exchange.broadcasts || worker.leases.count - best.leases.count) < 0
+      )
+        best = worker;
+    }
+    return best;
+  }
+
+  #feedOne(): void {
+    const { writer } = this.queue;
+    if (!writer.takeHunger()) return;
+    for (const { worker } of this.#slots) {
+      // One that has something else to do is rung too, but is not counted on.
+      if (!worker?.isServing || !worker.exchange.feed() || !worker.exchange.isEmpty) continue;
+      writer.noteHunger();
+      if (this.#slots.length > 1) this.#reminder ??= setTimeout(this.#remind, UNCLAIMED_MILLISECONDS).unref();
+      return;
+    }
+  }
+
+  readonly #remind = (): void => {
+    this.#reminder = undefined;
+    if (this.hasWaiting) this.#feedAll();
+  };
+
+  #feedAll(): void {
+    for (const { worker } of this.#slots) if (worker?.isServing) worker.exchange.feed();
+  }
+}
