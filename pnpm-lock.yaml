@@ -9,10 +9,10 @@ importers:
   .:
     dependencies:
       comlink:
-        specifier: ^4.4.2
+        specifier: 4.4.2
         version: 4.4.2
       piscina:
-        specifier: ^5.4.0
+        specifier: 5.4.0
         version: 5.4.0
     devDependencies:
       '@arethetypeswrong/cli':
@@ -76,8 +76,11 @@ importers:
         specifier: ^6.1.0
         version: 6.1.0
       piscina:
-        specifier: ^5.4.0
+        specifier: 5.4.0
         version: 5.4.0
+      poolifier:
+        specifier: ^5.3.2
+        version: 5.3.2
       tinybench:
         specifier: ^6.2.5
         version: 6.2.5
@@ -96,10 +99,10 @@ importers:
         specifier: workspace:*
         version: link:../core
       comlink:
-        specifier: ^4.4.2
+        specifier: 4.4.2
         version: 4.4.2
       piscina:
-        specifier: ^5.4.0
+        specifier: 5.4.0
         version: 5.4.0
     devDependencies:
       cyclepool:
@@ -1264,6 +1267,10 @@ packages:
     resolution: {integrity: sha512-lP5efAl+gYWinAxY57w9Nmrx84KG5xTxwNkMp+wygEFVXHLLjSIoVqRqW0DgJlLcTdr4qOKjyiyMb3tLHxJBAg==}
     engines: {node: '>=20'}
     hasBin: true
+
+  poolifier@5.3.2:
+    resolution: {integrity: sha512-5Cu+3i+m5s56mHYPS7OXmsl5Eqs8aoTALPTrhGKcRVoHQgQrySukBHoDmHx3yH6f29tS8JfSse/58Tl987ztow==}
+    engines: {node: '>=20.11.0', pnpm: '>=9.0.0'}
 
   postcss@8.5.35:
     resolution: {integrity: sha512-BcO2AITrmcLMT9E6ePMePF2b8zIO3bDQrwcojnCZFncJ0V5cdITS09TOST7mj1wm/lCCMPmwkYUX3kY5zdLifA==}
@@ -2442,6 +2449,8 @@ snapshots:
       '@napi-rs/nice': 1.1.1
 
   playwright-core@1.66.1: {}
+
+  poolifier@5.3.2: {}
 
   postcss@8.5.35:
     dependencies:

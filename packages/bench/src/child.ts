@@ -1,5 +1,6 @@
 // Measures one contender, and sends the result to the parent.
 
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { Bench } from 'tinybench';
 import { loadSuite, type Settings } from './suite.js';
@@ -14,6 +15,8 @@ export interface Assignment {
 export interface Measurement {
   /** Nanoseconds for each unit, sorted. */
   samples: number[];
+  /** The CPU time of all threads, in nanoseconds for each unit. */
+  cpu: number;
   notes: Record<string, number>;
 }
 
@@ -32,6 +35,15 @@ function check(result: unknown): void {
 // Opaque to the optimiser. Inlined into the timing loop, which is seldom hot, the work can get stuck in a slow tier.
 const run = new Proxy(trial.run, {});
 
+function cpuNanoseconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) * 1000;
+}
+
+/** When the runs that count began. */
+let cpuAtStart = cpuNanoseconds();
+let cpuAtEnd: number | undefined;
+
 /** Sorted milliseconds. */
 async function time(): Promise<readonly number[]> {
   const began = performance.now();
@@ -41,15 +53,32 @@ async function time(): Promise<readonly number[]> {
   const elapsed = performance.now() - began;
   if (elapsed > SELF_WARMING_MILLISECONDS) return [elapsed];
 
+  const time = settings.quick ? 40 : 300;
+  // tinybench's clock stands still during a pause, so those runs are counted instead.
+  const paced = (3 * time) / (trial.pause ?? 1);
   const bench = new Bench({
-    time: settings.quick ? 40 : 300,
-    iterations: settings.quick ? 1 : 2,
-    warmupTime: settings.quick ? 30 : 300,
-    warmupIterations: 1,
+    time: trial.pause === undefined ? time : 0,
+    iterations: trial.pause === undefined ? (settings.quick ? 1 : 2) : paced,
+    warmupTime: trial.pause === undefined ? time : 0,
+    warmupIterations: trial.pause === undefined ? 1 : paced,
     retainSamples: true,
     throws: true,
+    setup() {
+      cpuAtStart = cpuNanoseconds();
+    },
+    teardown() {
+      cpuAtEnd = cpuNanoseconds();
+    },
   });
-  bench.add('trial', isAsync ? async () => check(await run()) : () => check(run()), { async: isAsync });
+  const { pause, ownTime } = trial;
+  const finish = (result: unknown): object | undefined => {
+    check(result);
+    return ownTime && { overriddenDuration: ownTime() };
+  };
+  bench.add('trial', isAsync ? async () => finish(await run()) : () => finish(run()), {
+    async: isAsync,
+    beforeEach: pause === undefined ? undefined : () => sleep(pause),
+  });
   const [{ result }] = await bench.run();
   if (result.state !== 'completed') throw new Error(`The benchmark ended as ${result.state}`);
   return result.latency.samples as number[];
@@ -63,6 +92,7 @@ const picks = Array.from(
 );
 const measurement: Measurement = {
   samples: picks.map((ms) => (ms * 1e6) / trial.units),
+  cpu: ((cpuAtEnd ?? cpuNanoseconds()) - cpuAtStart) / times.length / trial.units,
   notes: (await trial.notes?.(times)) ?? {},
 };
 await trial.close?.();

@@ -1,6 +1,7 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { measure, type Result, roundsFor } from './measure.js';
 import { renderHtml } from './report/html.js';
@@ -9,12 +10,13 @@ import { renderText } from './report/text.js';
 import { loadSuite, type Settings, SUITES } from './suite.js';
 
 const REPORT = 'bench-report.html';
-const USAGE = `Usage: pnpm bench [SUITE...] [--workers 1,2,4] [--quick] [--json]
+const USAGE = `Usage: pnpm bench [SUITE...] [--workers 1,2,4] [--baseline DIR] [--quick] [--json]
 
 Suites: ${SUITES.join(', ')} (default: all)
-  --workers  worker counts for the scaling suite (default: ${defaultWorkerCounts()})
-  --quick    one short round on small inputs: shows that all works, not how fast
-  --json     print the results as JSON
+  --workers   worker counts for the scaling suite (default: ${defaultWorkerCounts()})
+  --baseline  another checkout, built with pnpm build, for the map and backlog suites to compare with
+  --quick     one short round on small inputs: shows that all works, not how fast
+  --json      print the results as JSON
 
 It also writes ${REPORT}. Close other programs first.`;
 
@@ -24,6 +26,7 @@ async function main(args: string[]): Promise<void> {
     allowPositionals: true,
     options: {
       workers: { type: 'string', default: defaultWorkerCounts().join() },
+      baseline: { type: 'string' },
       quick: { type: 'boolean', default: false },
       json: { type: 'boolean' },
       help: { type: 'boolean', short: 'h' },
@@ -41,6 +44,7 @@ async function main(args: string[]): Promise<void> {
   const settings: Settings = {
     workers,
     quick: values.quick,
+    baseline: values.baseline === undefined ? undefined : poolsOf(values.baseline),
     folder: mkdtempSync(join(tmpdir(), 'cyclepool-')),
   };
   process.on('exit', () => rmSync(settings.folder, { recursive: true }));
@@ -51,6 +55,14 @@ async function main(args: string[]): Promise<void> {
   writeFileSync(REPORT, renderHtml(machine, results));
   console.log(values.json ? JSON.stringify({ machine, results }, null, 1) : renderText(machine, results));
   console.error(`\nReport with charts: ${resolve(REPORT)}`);
+}
+
+function poolsOf(checkout: string): string {
+  const file = resolve(checkout, 'packages/bench/dist/pools.js');
+  if (existsSync(file)) return pathToFileURL(file).href;
+  throw new Error(
+    `--baseline must be a built checkout of cyclepool, but ${file} is missing. Run pnpm build there.`,
+  );
 }
 
 async function measureAll(suites: string[], settings: Settings): Promise<Result[]> {

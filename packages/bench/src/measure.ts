@@ -1,5 +1,6 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import type { Assignment, Measurement } from './child.js';
 import type { Comparison, Contender, Settings } from './suite.js';
 
@@ -29,9 +30,16 @@ export function quantile(sorted: readonly number[], share: number): number {
   return sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * share))];
 }
 
-async function measureOnce(assignment: Assignment, label: string): Promise<Measurement> {
+/** What to run Node by, to confine it to the first core that this process may use. */
+function onOneCore(): { execPath: string; execArgv: string[] } {
+  const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8')) ?? ['', '0'];
+  return { execPath: 'taskset', execArgv: ['--cpu-list', core, process.execPath, ...process.execArgv] };
+}
+
+async function measureOnce(assignment: Assignment, label: string, isOnOneCore = false): Promise<Measurement> {
   const child = fork(new URL('./child.js', import.meta.url), [JSON.stringify(assignment)], {
     stdio: ['ignore', 2, 2, 'ipc'],
+    ...(isOnOneCore && onOneCore()),
   });
   let measurement: Measurement | undefined;
   child.once('message', (message: Measurement) => {
@@ -45,7 +53,7 @@ async function measureOnce(assignment: Assignment, label: string): Promise<Measu
 
 /** The contenders take turns, so that a slow spell of the machine hits all alike. */
 export async function measure(
-  { title, unit, point, contenders }: Comparison,
+  { title, unit, point, contenders, countsCpu, isOnOneCore }: Comparison,
   place: Omit<Assignment, 'contender'>,
   onStart: (label: string) => void,
 ): Promise<Result> {
@@ -53,15 +61,25 @@ export async function measure(
   for (let round = 0; round < roundsFor(place.settings); round++) {
     for (const [contender, { name }] of contenders.entries()) {
       onStart(`${title}: ${name}`);
-      rounds[contender].push(await measureOnce({ ...place, contender }, `${title}: ${name}`));
+      rounds[contender].push(await measureOnce({ ...place, contender }, `${title}: ${name}`, isOnOneCore));
     }
   }
 
   const sort = (values: number[]): number[] => values.sort((a, b) => a - b);
   const samples = rounds.map((measurements) => sort(measurements.flatMap((each) => each.samples)));
+  const medians = samples.map((sorted) => quantile(sorted, 0.5));
+  const cpus = rounds.map((measurements) => quantile(sort(measurements.map(({ cpu }) => cpu)), 0.5));
+  const isMet = (target: NonNullable<Contender['target']>, i: number): boolean => {
+    const [subject, peer] =
+      target.against === undefined
+        ? [0, i]
+        : [i, contenders.findIndex(({ name }) => name === target.against)];
+    const share = 'faster' in target ? 1 / target.faster : target.atMost;
+    return (countsCpu ? [medians, cpus] : [medians]).every((costs) => costs[subject] <= costs[peer] * share);
+  };
   const rows = contenders.map(({ name, target }, i): Row => {
-    const median = quantile(samples[i], 0.5);
-    const ratio = median / quantile(samples[0], 0.5);
+    const median = medians[i];
+    const ratio = median / medians[0];
     const medianNote = (label: string): [string, number] => [
       label,
       quantile(sort(rounds[i].map(({ notes }) => notes[label])), 0.5),
@@ -71,11 +89,11 @@ export async function measure(
       median,
       spread: (quantile(samples[i], 0.75) - quantile(samples[i], 0.25)) / 2 / median,
       ratio,
-      target: target && {
-        ...target,
-        met: 'faster' in target ? ratio >= target.faster : 1 / ratio <= target.atMost,
+      target: target && { ...target, met: isMet(target, i) },
+      notes: {
+        ...(countsCpu && { 'CPU in µs': cpus[i] / 1000 }),
+        ...Object.fromEntries(Object.keys(rounds[i][0].notes).map(medianNote)),
       },
-      notes: Object.fromEntries(Object.keys(rounds[i][0].notes).map(medianNote)),
     };
   });
   return { suite: place.suite, title, unit, point, rows };

@@ -2,12 +2,23 @@
 
 import type { Master } from 'cyclepool';
 import type { Piscina } from 'piscina';
+import type { Settings } from './suite.js';
 import type bench from './tasks/module.js';
 
 const taskFile = (name: string): string => new URL(`./tasks/${name}.js`, import.meta.url).href;
 
 export async function startCyclepool(workers: number): Promise<Master<typeof bench>> {
   return (await import('cyclepool')).startMaster<typeof bench>({ modules: [taskFile('module')], workers });
+}
+
+/** This build of cyclepool, and the one that `--baseline` names. */
+export function buildsOf({ baseline }: Settings): { name: string; start: typeof startCyclepool }[] {
+  const builds = [{ name: 'cyclepool', start: startCyclepool }];
+  if (baseline === undefined) return builds;
+  return [
+    ...builds,
+    { name: 'baseline', start: async (workers) => (await import(baseline)).startCyclepool(workers) },
+  ];
 }
 
 export async function startPiscina(workers: number, tasks = 'plain'): Promise<Piscina> {
@@ -17,44 +28,75 @@ export async function startPiscina(workers: number, tasks = 'plain'): Promise<Pi
 
 /** What the contenders have in common, for suites that treat them alike. */
 export interface ThreadPool {
-  run(task: 'echo' | 'requests' | 'scratch' | 'gcTime', input?: number): Promise<number>;
+  /** poolifier and postMessage have only `echo`. */
+  run<T = number>(task: 'echo' | 'requests' | 'scratch' | 'gcTime', input?: T): Promise<T>;
   close(): Promise<unknown>;
 }
 
 export const THREAD_POOLS = {
   async cyclepool(workers: number): Promise<ThreadPool> {
     const master = await startCyclepool(workers);
-    return { run: (task, input) => master.run(task as 'echo', input as number), close: () => master.quit() };
+    return {
+      run: (task, input) => master.run(task as 'echo', input as number) as Promise<never>,
+      close: () => master.quit(),
+    };
   },
   Piscina: async (workers: number): Promise<ThreadPool> => adapt(await startPiscina(workers)),
   async tinypool(workers: number): Promise<ThreadPool> {
     const { Tinypool } = await import('tinypool');
     return adapt(new Tinypool({ filename: taskFile('plain'), minThreads: workers, maxThreads: workers }));
   },
+  async poolifier(workers: number): Promise<ThreadPool> {
+    const { FixedThreadPool } = await import('poolifier');
+    const { fileURLToPath } = await import('node:url');
+    const pool = new FixedThreadPool<unknown, never>(workers, fileURLToPath(taskFile('poolifier')));
+    return { run: (_, input) => pool.execute(input), close: () => pool.destroy() };
+  },
+  /** No pool at all: the threads take turns, and a number pairs each answer with its call. */
+  async postMessage(workers: number): Promise<ThreadPool> {
+    const { Worker } = await import('node:worker_threads');
+    const pending = new Map<number, (value: never) => void>();
+    const threads = Array.from({ length: workers }, () =>
+      new Worker(new URL(taskFile('bare'))).on('message', ([id, value]) => {
+        pending.get(id)?.(value as never);
+        pending.delete(id);
+      }),
+    );
+    let next = 0;
+    return {
+      run: (_, input) =>
+        new Promise((resolve) => {
+          pending.set(next, resolve);
+          threads[next % workers].postMessage([next++, input]);
+        }),
+      close: () => Promise.all(threads.map((thread) => thread.terminate())),
+    };
+  },
 };
 
 function adapt(pool: {
-  run(input: unknown, options?: { name: string }): Promise<number>;
+  run(input: unknown, options?: { name: string }): Promise<unknown>;
   destroy(): Promise<void>;
 }): ThreadPool {
   return {
-    run: (name, input) => (name === 'echo' ? pool.run(input) : pool.run(input, { name })),
+    run: (name, input) => (name === 'echo' ? pool.run(input) : pool.run(input, { name })) as Promise<never>,
     close: () => pool.destroy(),
   };
 }
 
-/** Makes calls 0 to `count` - 1, `lanes` at a time, and adds up their results. */
-export async function sumOfCalls(
+/** Makes calls 0 to `count` - 1, `lanes` at a time, and adds up what `read` makes of their results. */
+export async function sumOfCalls<T>(
   count: number,
   lanes: number,
-  call: (n: number) => Promise<number>,
+  call: (n: number) => Promise<T>,
+  read: (result: T) => number = Number,
 ): Promise<number> {
   let next = 0;
   let sum = 0;
   const lane = async (): Promise<void> => {
     while (next < count) {
       const result = await call(next++);
-      sum += result;
+      sum += read(result);
     }
   };
   await Promise.all(Array.from({ length: lanes }, lane));

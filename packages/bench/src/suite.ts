@@ -6,6 +6,8 @@ export interface Settings {
   quick: boolean;
   /** For generated inputs. Removed at the end. */
   folder: string;
+  /** The URL of pools.js in another checkout, to compare with. */
+  baseline?: string;
 }
 
 export interface Trial {
@@ -14,6 +16,10 @@ export interface Trial {
   /** The work that is timed. Each result is compared with `expected`. */
   run(): unknown;
   expected: unknown;
+  /** Milliseconds to wait before each run, which are not timed. */
+  pause?: number;
+  /** The last run's milliseconds, if it has timed itself. */
+  ownTime?(): number;
   /** Further figures, by label. `times` are the sorted milliseconds of the runs. */
   notes?(times: readonly number[]): Record<string, number> | Promise<Record<string, number>>;
   close?(): unknown;
@@ -23,8 +29,11 @@ export interface Contender {
   name: string;
   /** Runs only in the contender's own process, so peers are imported here. */
   prepare(): Trial | Promise<Trial>;
-  /** The first contender should be this many times faster, or take at most this many times as long. */
-  target?: { faster: number } | { atMost: number };
+  /**
+   * The first contender should be this many times faster than this one, or take at most this many times as long.
+   * With `against`, it is this one that should, against the contender of that name.
+   */
+  target?: ({ faster: number } | { atMost: number }) & { against?: string };
 }
 
 export interface Comparison {
@@ -32,6 +41,10 @@ export interface Comparison {
   unit: string;
   /** The others are measured against the first. */
   contenders: Contender[];
+  /** Whether the process's CPU time is shown, and has to meet the targets too. */
+  countsCpu?: boolean;
+  /** Whether each process is confined to one core, which takes `taskset`. */
+  isOnOneCore?: boolean;
   /** Makes input files, once, before the contenders' processes start. */
   makeInputs?(): void;
   /** Where it stands on a chart of the report. */
@@ -46,7 +59,9 @@ export const SUITES = [
   'results',
   'access-log',
   'calls',
+  'crowded',
   'map',
+  'backlog',
   'scaling',
   'structures',
   'latency',

@@ -24,7 +24,9 @@ export function cellsOf({ name, median, spread, ratio, target, notes }: Row, ind
     formatTime(median),
     `±${(spread * 100).toFixed(1)}%`,
     index === 0 ? '' : ratio >= 1 ? `${digits(ratio)}× faster` : `${digits(1 / ratio)}× slower`,
-    target === undefined ? '' : `${aim}: ${target.met ? 'met' : 'MISSED'}`,
+    target === undefined
+      ? ''
+      : `${aim}${target.against === undefined ? '' : ` than ${target.against}`}: ${target.met ? 'met' : 'MISSED'}`,
     Object.entries(notes)
       .map(([label, value]) => `${label}: ${digits(value)}`)
       .join(', '),

@@ -7,7 +7,15 @@ export interface Machine {
   quick: boolean;
 }
 
-const PACKAGES = ['cyclepool', 'piscina', 'tinypool', '@thi.ng/malloc', 'typedarray-pool', 'tinybench'];
+const PACKAGES = [
+  'cyclepool',
+  'piscina',
+  'tinypool',
+  'poolifier',
+  '@thi.ng/malloc',
+  'typedarray-pool',
+  'tinybench',
+];
 
 export function describeMachine(quick: boolean): Machine {
   const versionOf = (name: string): string =>

@@ -1,46 +1,61 @@
-import { startCyclepool, startPiscina, sumOfCalls } from '../pools.js';
-import type { Comparison, Settings } from '../suite.js';
+import { buildsOf, startPiscina } from '../pools.js';
+import type { Comparison, Contender, Settings, Trial } from '../suite.js';
 
 const WORKERS = 2;
+const CHUNK = 1024;
+/** As many as `map` keeps under way. */
+const CHUNKS_AHEAD = 4 * WORKERS;
 
 function* upTo(count: number): Generator<number> {
   for (let n = 0; n < count; n++) yield n;
 }
 
-export default ({ quick }: Settings): Comparison[] => {
-  const units = quick ? 10_000 : 1_000_000;
+export default (settings: Settings): Comparison[] => {
+  const units = settings.quick ? 10_000 : 1_000_000;
   const expected = (units * (units - 1)) / 2;
+
+  const maps = buildsOf(settings).map(
+    ({ name, start }, i): Contender => ({
+      name: `${name}, map`,
+      target: i === 0 ? undefined : { faster: 1 },
+      async prepare() {
+        const master = await start(WORKERS);
+        const run = async (): Promise<number> => {
+          let sum = 0;
+          for await (const n of master.map('echo', upTo(units))) sum += n;
+          return sum;
+        };
+        return { units, expected, run, close: () => master.quit() };
+      },
+    }),
+  );
+
+  async function inChunks(): Promise<Trial> {
+    const piscina = await startPiscina(WORKERS);
+    const run = async (): Promise<number> => {
+      const pending: Promise<number[]>[] = [];
+      let chunk: number[] = [];
+      let sum = 0;
+      const takeOldest = async (): Promise<void> => {
+        for (const n of await (pending.shift() as Promise<number[]>)) sum += n;
+      };
+      for (const n of upTo(units)) {
+        if (chunk.push(n) < CHUNK && n < units - 1) continue;
+        pending.push(piscina.run(chunk, { name: 'echoAll' }));
+        chunk = [];
+        if (pending.length === CHUNKS_AHEAD) await takeOldest();
+      }
+      while (pending.length > 0) await takeOldest();
+      return sum;
+    };
+    return { units, expected, run, close: () => piscina.destroy() };
+  }
+
   return [
     {
       title: `${units.toLocaleString('en-US')} tiny tasks, ${WORKERS} workers`,
       unit: 'task',
-      contenders: [
-        {
-          name: 'cyclepool, map',
-          async prepare() {
-            const master = await startCyclepool(WORKERS);
-            const run = async (): Promise<number> => {
-              let sum = 0;
-              for await (const n of master.map('echo', upTo(units))) sum += n;
-              return sum;
-            };
-            return { units, expected, run, close: () => master.quit() };
-          },
-        },
-        {
-          name: 'Piscina, one call each',
-          target: { faster: 20 },
-          async prepare() {
-            const piscina = await startPiscina(WORKERS);
-            return {
-              units,
-              expected,
-              run: () => sumOfCalls(units, 64, (n) => piscina.run(n)),
-              close: () => piscina.destroy(),
-            };
-          },
-        },
-      ],
+      contenders: [...maps, { name: 'Piscina, hand-made chunks of 1,024', prepare: inChunks }],
     },
   ];
 };

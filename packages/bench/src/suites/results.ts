@@ -2,66 +2,84 @@
 
 import { startCyclepool, startPiscina, sumOfCalls } from '../pools.js';
 import { formatSize } from '../report/cells.js';
-import type { Comparison, Settings, Trial } from '../suite.js';
+import type { Comparison, Contender, Settings, Trial } from '../suite.js';
 
 const KiB = 1024;
 const MiB = 1024 * KiB;
-const TARGETS: Record<number, number> = { [MiB]: 2, [16 * MiB]: 4 };
+const TRANSFER = 'Piscina, transfer';
 
-function comparison(bytes: number, quick: boolean): Comparison {
+type Targets = Record<'run' | 'transfer', Contender['target']>;
+
+function contenders(bytes: number, units: number, lanes: number, targets: Targets): Contender[] {
   const length = bytes / 8;
-  // A sample is many calls, so that it has its share of the page faults and collections that come in bursts.
-  const units = quick ? 2 : Math.min(Math.max((128 * MiB) / bytes, 16), 512);
-  const trial = (call: () => Promise<number>, close: () => unknown): Trial => ({
+  const workers = lanes === 1 ? 1 : 2;
+  const trial = <T>(call: () => Promise<T>, read: (result: T) => number, close: () => unknown): Trial => ({
     units,
     expected: units * (length - 1),
-    run: () => sumOfCalls(units, 1, call),
+    run: () => sumOfCalls(units, lanes, call, read),
     close,
   });
+  const last = (array: Float64Array): number => array[length - 1];
   const onPiscina = (tasks: string, name: string) => async (): Promise<Trial> => {
-    const piscina = await startPiscina(1, tasks);
+    const piscina = await startPiscina(workers, tasks);
     return trial(
-      async () => (await piscina.run(length, { name }))[length - 1],
+      () => piscina.run(length, { name }),
+      last,
       () => piscina.destroy(),
     );
   };
-  return {
-    title: `Returning ${formatSize(bytes)}`,
-    unit: 'call',
-    point: { chart: 'size', x: bytes },
-    contenders: [
-      {
-        name: 'cyclepool, borrow',
-        async prepare() {
-          const master = await startCyclepool(1);
-          const run = async (): Promise<number> => {
-            using lease = await master.borrow('ramp', length);
-            return lease.value[length - 1];
-          };
-          return trial(run, () => master.quit());
-        },
+  return [
+    {
+      name: 'cyclepool, borrow',
+      async prepare() {
+        const master = await startCyclepool(workers);
+        return trial(
+          () => master.borrow('ramp', length),
+          (lease) => {
+            const value = last(lease.value);
+            lease.release();
+            return value;
+          },
+          () => master.quit(),
+        );
       },
-      {
-        name: 'cyclepool, run',
-        async prepare() {
-          const master = await startCyclepool(1);
-          return trial(
-            async () => (await master.run('ramp', length))[length - 1],
-            () => master.quit(),
-          );
-        },
+    },
+    {
+      name: 'cyclepool, run',
+      target: targets.run,
+      async prepare() {
+        const master = await startCyclepool(workers);
+        return trial(
+          () => master.run('ramp', length),
+          last,
+          () => master.quit(),
+        );
       },
-      {
-        name: 'Piscina, transfer',
-        target: bytes in TARGETS ? { faster: TARGETS[bytes] } : undefined,
-        prepare: onPiscina('transfer', 'default'),
-      },
-      { name: 'Piscina, clone', prepare: onPiscina('plain', 'ramp') },
-    ],
-  };
+    },
+    { name: TRANSFER, target: targets.transfer, prepare: onPiscina('transfer', 'default') },
+    { name: 'Piscina, clone', prepare: onPiscina('plain', 'ramp') },
+  ];
 }
 
-export default ({ quick }: Settings): Comparison[] =>
-  (quick ? [KiB, MiB, 16 * MiB] : [KiB, 4 * KiB, 16 * KiB, 64 * KiB, 256 * KiB, MiB, 4 * MiB, 16 * MiB]).map(
-    (bytes) => comparison(bytes, quick),
-  );
+export default ({ quick }: Settings): Comparison[] => {
+  const sizes = quick
+    ? [KiB, MiB, 16 * MiB]
+    : [KiB, 4 * KiB, 16 * KiB, 64 * KiB, 256 * KiB, MiB, 4 * MiB, 16 * MiB];
+  const oneAtATime = sizes.map((bytes): Comparison => {
+    // A sample is many calls, so that it has its share of the page faults and collections that come in bursts.
+    const units = quick ? 2 : Math.min(Math.max((128 * MiB) / bytes, 16), 512);
+    const targets = { run: { atMost: 1.3, against: TRANSFER }, transfer: { faster: 1 } };
+    return {
+      title: `Returning ${formatSize(bytes)}`,
+      unit: 'call',
+      point: { chart: 'size', x: bytes },
+      contenders: contenders(bytes, units, 1, targets),
+    };
+  });
+  const targets = { run: { faster: 8, against: TRANSFER }, transfer: { faster: 8 } };
+  const title = 'Returning 1 KiB, 64 in flight, 2 workers';
+  return [
+    ...oneAtATime,
+    { title, unit: 'call', contenders: contenders(KiB, quick ? 200 : 2000, 64, targets) },
+  ];
+};

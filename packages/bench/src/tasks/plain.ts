@@ -1,11 +1,15 @@
-// The tasks, for Piscina and tinypool.
+// The tasks, for the other pools.
 
 import { fillRamp, REQUEST_SIZES, SCRATCH_LENGTHS } from './work.js';
 
 export { gcTime } from './work.js';
 
-export default function echo(value: number): number {
+export default function echo<T>(value: T): T {
   return value;
+}
+
+export function echoAll(values: number[]): number[] {
+  return values.map(echo);
 }
 
 export function ramp(length: number): Float64Array {
