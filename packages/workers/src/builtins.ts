@@ -8,3 +8,6 @@ const require = createRequire(process.execPath);
 export const util: typeof import('node:util') = require('node:util');
 export const threads: typeof import('node:worker_threads') = require('node:worker_threads');
 export const loadV8 = (): typeof import('node:v8') => require('node:v8');
+
+/** As it is now, before a test can fake it. */
+export const { nextTick } = process;

@@ -53,6 +53,20 @@ function emptyContainer(kind: number): object {
   return kind === tags.OBJECT ? {} : kind === tags.ARRAY ? [] : kind === tags.MAP ? new Map() : new Set();
 }
 
+function setField(object: Record<string, unknown>, key: string, value: unknown): void {
+  try {
+    if (key === '__proto__') defineField(object, key, value, true);
+    else object[key] = value;
+  } catch {
+    // Object.prototype is frozen, and has this key.
+    defineField(object, key, value, true);
+  }
+}
+
+function defineField(object: object, key: string, value: unknown, enumerable: boolean): void {
+  Object.defineProperty(object, key, { value, enumerable, writable: true, configurable: true });
+}
+
 class GraphReader {
   readonly #reader: Reader;
   readonly #attachment: readonly unknown[];
@@ -74,7 +88,7 @@ class GraphReader {
     const root = this.#whole();
     for (const error of this.#errors) {
       for (let field = reader.byte(); field !== tags.NO_FIELD; field = reader.byte()) {
-        tags.defineField(error, reader.key(), this.#whole(), field === tags.ENUMERABLE);
+        defineField(error, reader.key(), this.#whole(), field === tags.ENUMERABLE);
       }
     }
     return root;
@@ -124,10 +138,7 @@ class GraphReader {
     const keys = this.#shape();
     for (let i = 0; i < keys.length; i++) {
       const tag = reader.byte();
-      if (tag === tags.ABSENT) continue;
-      const key = keys[i];
-      if (key in object) tags.defineField(object, key, this.#value(tag));
-      else object[key] = this.#value(tag);
+      if (tag !== tags.ABSENT) setField(object, keys[i], this.#value(tag));
     }
   }
 

@@ -160,10 +160,16 @@ class GraphWriter {
   #properties(object: Fields, depth: number): void {
     const keys = Object.keys(object);
     this.#shape(keys);
-    for (let i = 0; i < keys.length; i++) {
-      const value = object[keys[i]];
-      if (value === undefined && !Object.hasOwn(object, keys[i])) this.#message.byte(tags.ABSENT);
-      else this.#value(value, depth);
+    let i = 0;
+    // V8 reads a property quickest in this loop. It leaves off where a getter has deleted one.
+    for (const key in object) {
+      if (key !== keys[i]) break;
+      this.#value(object[key], depth);
+      i++;
+    }
+    for (; i < keys.length; i++) {
+      if (Object.hasOwn(object, keys[i])) this.#value(object[keys[i]], depth);
+      else this.#message.byte(tags.ABSENT);
     }
   }
 

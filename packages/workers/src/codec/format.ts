@@ -71,8 +71,3 @@ export interface Rules {
   readonly trimsViews?: boolean;
   readonly maxDepth?: number;
 }
-
-/** Unlike assignment, safe for the key `__proto__` and under a frozen `Object.prototype`. */
-export function defineField(target: object, key: string, value: unknown, enumerable = true): void {
-  Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
-}

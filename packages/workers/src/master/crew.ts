@@ -126,7 +126,7 @@ export class Crew implements WorkerHost {
   }
 
   onParcel(): void {
-    this.#dispatcher.catchUp();
+    this.#dispatcher.onParcel();
   }
 
   onExit(worker: Worker, ending: Ending, unbegun: Call[]): void {

@@ -10,6 +10,8 @@ import { notCloneable } from '../codec/errors.js';
 import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
 import { BATCH, BORROW } from '../protocol/messages.js';
+import { type Duty, Loop } from '../transport/loop.js';
+import { Patience } from '../transport/patience.js';
 import type { Batch } from './batch.js';
 import type { Call } from './call.js';
 import { Backlog } from './call-list.js';
@@ -31,18 +33,19 @@ export interface DispatchHost {
   onProgress(): void;
 }
 
-export class Dispatcher {
+export class Dispatcher implements Duty {
   readonly queue: SharedQueue;
   readonly #backlog = new Backlog(() => this.queue.writer.masterBell.ring());
   readonly #slots: readonly Slot[];
   readonly #host: DispatchHost;
   readonly #rules: Rules;
+  readonly #loop: Loop;
+  readonly #patience: Patience;
   /** Whether some slot may have broadcasts waiting. */
   #hasBroadcasts = false;
   /** A getter in an input may make a call of its own. */
   #isDispatching = false;
   #isDraining = false;
-  #isClosed = false;
   #reminder: NodeJS.Timeout | undefined;
 
   constructor(slots: readonly Slot[], host: DispatchHost) {
@@ -53,7 +56,8 @@ export class Dispatcher {
       claimerIn: (slot) => (slots[slot].worker as Worker).exchange,
       onWithdrawal: () => this.queue.writer.masterBell.ring(),
     });
-    this.queue.writer.masterBell.sleep(this.#onRung);
+    this.#patience = new Patience(this.queue.writer.masterBell);
+    this.#loop = new Loop(this.queue.writer.masterBell, this);
   }
 
   /** Whether any call has not begun. */
@@ -118,25 +122,31 @@ export class Dispatcher {
 
   /** After the last worker's exit. */
   close(): void {
-    this.#isClosed = true;
     clearTimeout(this.#reminder);
-    this.queue.writer.masterBell.ring();
+    this.#loop.stop();
+  }
+
+  /** A parcel has come, which a reply may have waited for. */
+  onParcel(): void {
+    this.#loop.wake();
   }
 
   /** Reads all replies, and sends what can be sent. */
-  catchUp(): void {
-    for (const { worker } of this.#slots) worker?.exchange.catchUp();
+  act(): boolean {
+    let hasSettled = false;
+    for (const { worker } of this.#slots) if (worker?.exchange.catchUp()) hasSettled = true;
     this.#dispatch();
     this.#host.onProgress();
+    return hasSettled;
   }
 
-  readonly #onRung = (): void => {
-    if (this.#isClosed) return;
-    const bell = this.queue.writer.masterBell;
-    bell.clear();
-    this.catchUp();
-    bell.sleep(this.#onRung);
-  };
+  /** Behind a queue, replies are better read in bulk. */
+  linger(): boolean {
+    if (this.queue.size > this.#slots.length) return false;
+    const expectsRing =
+      this.queue.hasTicketsOut && !this.#slots.some(({ worker }) => worker?.exchange.awaitsParcel);
+    return expectsRing && this.#patience.spin();
+  }
 
   #dispatch(): void {
     if (this.#isDispatching) return;

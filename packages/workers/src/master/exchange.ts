@@ -72,6 +72,10 @@ export class Exchange implements CallHolder, Claimer {
     return this.calls === 0 && this.broadcasts === 0;
   }
 
+  get awaitsParcel(): boolean {
+    return this.#replies.awaitsParcel;
+  }
+
   /** Lets the worker claim calls, once it is rung for one. */
   serve(): void {
     this.#orders.write(SERVE, 0, 0);
@@ -143,11 +147,13 @@ export class Exchange implements CallHolder, Claimer {
     this.#replies.receive(parcel);
   }
 
-  /** Settles the calls that have been answered, and sends the orders that waited for room. */
-  catchUp(): void {
-    while (this.#replies.next()) this.#readReply();
+  /** Reads the replies, and sends the orders that waited for room. Returns whether there were any replies. */
+  catchUp(): boolean {
+    let count = 0;
+    for (; this.#replies.next(); count++) this.#readReply();
     this.#replies.release();
     this.#orders.flush();
+    return count > 0;
   }
 
   /** After the thread's exit: fails the calls that it began, and returns the others. `isTold` if one got `failure`. */

@@ -42,6 +42,10 @@ export class SharedQueue extends CallList {
     return this.#freeTickets.length > 0 || this.#calls.length < TICKET_COUNT;
   }
 
+  get hasTicketsOut(): boolean {
+    return this.#freeTickets.length < this.#calls.length;
+  }
+
   issueTicket(call: Call): void {
     call.ticket = this.#freeTickets.pop() ?? this.#calls.length;
     this.#calls[call.ticket] = call;

@@ -1,35 +1,34 @@
-// A worker's loop: it obeys its orders, then claims a call from the queue, and sleeps when there is neither.
+// What a worker does next: it obeys its orders first, and then claims a call from the queue.
 
 import { decode } from '../codec/decode.js';
 import type { Parcel } from '../codec/parcel.js';
 import { ABORT, BROADCAST, RELEASE, SERVE, type Setup } from '../protocol/messages.js';
 import { Bell } from '../transport/bell.js';
 import { HUNGRY, ORDERS, PINNED, WORKER_BELL } from '../transport/layout.js';
+import { type Duty, Loop } from '../transport/loop.js';
+import { Patience } from '../transport/patience.js';
 import type { QueueReader } from '../transport/queue.js';
 import { RingReader } from '../transport/ring.js';
 import type { Runner } from './runner.js';
-import { Spinner } from './spinner.js';
 
-/** After this long, timers and I/O get a turn. */
-const SLICE_MILLISECONDS = 1;
-const RESOLVED = Promise.resolve();
-const { nextTick } = process;
+/** Others that take calls at least this often, each millisecond, need no help. */
+const BRISK_CALLS = 100;
+const STAND_BY_MILLISECONDS = 0.25;
 
-export class Acceptor {
+export class Acceptor implements Duty {
   readonly #setup: Setup;
   readonly #queue: QueueReader;
   readonly #runner: Runner;
   readonly #orders: RingReader;
   readonly #bell: Bell;
-  readonly #spinner = new Spinner();
+  readonly #loop: Loop;
+  readonly #patience: Patience;
+  /** When it last ran out of calls, and where the queue's tail would be if it had taken all since. */
+  #idleAt = 0;
+  #ownTail = 0;
   #isServing = false;
   /** Whether HUNGRY may be set. The master sets it along with SERVE. */
   #isHungry = true;
-  /** Whether a step is under way or scheduled. */
-  #isStepping = false;
-  /** Whether a sleep is under way. It cannot be cancelled, so steps may be too. */
-  #isAsleep = false;
-  #sliceEnd = 0;
 
   constructor(setup: Setup, queue: QueueReader, runner: Runner) {
     this.#setup = setup;
@@ -37,8 +36,9 @@ export class Acceptor {
     this.#runner = runner;
     this.#orders = new RingReader(setup.link, ORDERS, queue.masterBell);
     this.#bell = new Bell(this.#orders.words, WORKER_BELL);
-    runner.onReply = () => this.#resume();
-    this.#sleep();
+    this.#patience = new Patience(this.#bell);
+    this.#loop = new Loop(this.#bell, this);
+    runner.onReply = () => this.#loop.resume();
   }
 
   /** Whether some lease may show this worker's heap. */
@@ -48,72 +48,39 @@ export class Acceptor {
 
   receive(parcel: Parcel): void {
     this.#orders.receive(parcel);
-    this.#sliceEnd = performance.now() + SLICE_MILLISECONDS;
-    this.#resume();
+    this.#loop.wake();
   }
 
   /** At the exit: frees what was released, and leaves the calls to the master. */
   close(): void {
+    this.#loop.stop();
     this.#runner.close();
     const orders = this.#orders;
     while (orders.next()) if (orders.kind === RELEASE) this.#runner.loans.release(orders.id);
   }
 
-  #resume(): void {
-    if (this.#isStepping) return;
-    this.#isStepping = true;
-    this.#stepSoon();
+  linger(): boolean {
+    if (!this.#isServing || !this.#runner.isIdle || this.#orders.awaitsParcel) return false;
+    return this.#patience.spin() || this.#standBy() || this.#patience.doze();
   }
 
-  /** Once all microtasks have run, so that a task gets as far as it can before the next one begins. */
-  #stepSoon(): void {
-    void RESOLVED.then(this.#stepNextTick);
+  /**
+   * While others keep up with a brisk flow, being woken for each call would only take a core from them or
+   * from the master. So it asks not to be, and looks again by itself. The first worker never does this.
+   */
+  #standBy(): boolean {
+    const now = performance.now();
+    const { tail } = this.#queue;
+    const isBrisk = ((tail - this.#ownTail) | 0) > BRISK_CALLS * (now - this.#idleAt) + 1;
+    this.#idleAt = now;
+    this.#ownTail = tail;
+    if (!isBrisk || this.#setup.slot === 0) return false;
+    this.#setHungry(false);
+    this.#bell.block(STAND_BY_MILLISECONDS);
+    return true;
   }
 
-  readonly #stepNextTick = (): void => nextTick(this.#step);
-
-  readonly #step = (): void => {
-    if (this.#runner.isClosed) return;
-    if (performance.now() > this.#sliceEnd) {
-      this.#bell.ring();
-      this.#sleep();
-    } else if (this.#act() || this.#actOnLastLook()) {
-      this.#stepSoon();
-    } else {
-      this.#sleep();
-    }
-  };
-
-  #actOnLastLook(): boolean {
-    // The bell must stay as it is for a sleep that is under way.
-    if (this.#isAsleep) return false;
-    do {
-      this.#bell.clear();
-      if (this.#act()) return true;
-    } while (
-      this.#runner.isIdle &&
-      !this.#orders.awaitsParcel &&
-      this.#spinner.awaitRing(this.#bell) &&
-      performance.now() < this.#sliceEnd
-    );
-    return false;
-  }
-
-  #sleep(): void {
-    this.#isStepping = false;
-    if (this.#isAsleep) return;
-    this.#isAsleep = true;
-    this.#bell.sleep(this.#onRung);
-  }
-
-  readonly #onRung = (): void => {
-    this.#isAsleep = false;
-    this.#sliceEnd = performance.now() + SLICE_MILLISECONDS;
-    this.#resume();
-  };
-
-  /** Returns whether it ran any of the user's code. */
-  #act(): boolean {
+  act(): boolean {
     const queue = this.#queue;
     const orders = this.#orders;
     const runner = this.#runner;
@@ -127,6 +94,7 @@ export class Acceptor {
       if (queue.holdsCalls(tail)) {
         this.#setHungry(false);
         if (queue.claim(this.#setup.slot, tail)) {
+          this.#ownTail = (this.#ownTail + 1) | 0;
           runner.begin(queue);
           return true;
         }

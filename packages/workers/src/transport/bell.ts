@@ -54,6 +54,14 @@ export class Bell {
     if (wasRung) this.ring();
   }
 
+  /** Blocks the thread until the bell is rung, for at most this long. Returns whether it was. */
+  block(milliseconds: number): boolean {
+    if (Atomics.compareExchange(this.#words, this.#index, QUIET, ASLEEP) === QUIET) {
+      Atomics.wait(this.#words, this.#index, ASLEEP, milliseconds);
+    }
+    return Atomics.compareExchange(this.#words, this.#index, ASLEEP, QUIET) === RUNG;
+  }
+
   #notify(): void {
     Atomics.notify(this.#words, this.#index);
   }

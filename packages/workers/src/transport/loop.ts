@@ -1,0 +1,108 @@
+// How the master and each worker serve their bells. A turn of the event loop costs more than a call, so while
+// there is work they go on without one, for a slice of time. Between two steps all microtasks run, so that
+// what the first one set going gets as far as it can.
+
+import { nextTick } from '../builtins.js';
+import type { Bell } from './bell.js';
+
+/** After this long, timers and I/O get a turn. */
+const SLICE_MILLISECONDS = 1;
+const RESOLVED = Promise.resolve();
+
+export interface Duty {
+  /** Does what there is to do, and returns whether the user's code has run, or is about to. */
+  act(): boolean;
+  /** With nothing to do, it may hold the thread for a moment. Returns whether there may be something now. */
+  linger(): boolean;
+}
+
+export class Loop {
+  readonly #bell: Bell;
+  readonly #duty: Duty;
+  /** Whether a step is under way or scheduled. */
+  #isStepping = false;
+  /** Whether a sleep is under way. It cannot be cancelled, so steps may be too. */
+  #isAsleep = false;
+  #isStopped = false;
+  /** `nextTick` may be a test's fake. Then each step takes a turn of the event loop. */
+  #ticks: 'untried' | 'real' | 'fake' = 'untried';
+  #sliceEnd = 0;
+
+  /** It first acts when the bell is rung. */
+  constructor(bell: Bell, duty: Duty) {
+    this.#bell = bell;
+    this.#duty = duty;
+    nextTick(() => {
+      if (this.#ticks === 'untried') this.#ticks = 'real';
+    });
+    this.#sleep();
+  }
+
+  /** For news that comes from this thread itself. */
+  resume(): void {
+    if (this.#isStepping) return;
+    this.#isStepping = true;
+    this.#stepSoon();
+  }
+
+  /** For news that the event loop has brought. */
+  wake(): void {
+    this.#sliceEnd = performance.now() + SLICE_MILLISECONDS;
+    this.resume();
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+    // A sleep that never ends would keep its buffer for good.
+    this.#bell.ring();
+  }
+
+  readonly #onRung = (): void => {
+    this.#isAsleep = false;
+    if (this.#ticks === 'untried') this.#ticks = 'fake';
+    this.#sliceEnd = performance.now() + SLICE_MILLISECONDS;
+    if (this.#isStepping) return;
+    this.#isStepping = true;
+    this.#step();
+  };
+
+  #stepSoon(): void {
+    if (this.#ticks === 'real') void RESOLVED.then(this.#stepNextTick);
+    else this.#yield();
+  }
+
+  readonly #stepNextTick = (): void => nextTick(this.#stepInSlice);
+
+  readonly #stepInSlice = (): void => {
+    if (performance.now() < this.#sliceEnd) this.#step();
+    else this.#yield();
+  };
+
+  #step(): void {
+    if (this.#isStopped) return;
+    if (this.#duty.act() || this.#actOnLastLook()) this.#stepSoon();
+    else this.#sleep();
+  }
+
+  #actOnLastLook(): boolean {
+    // The bell must stay as it is for a sleep that is under way.
+    if (this.#isAsleep) return false;
+    for (;;) {
+      this.#bell.clear();
+      if (this.#duty.act() || performance.now() > this.#sliceEnd) return true;
+      if (!this.#duty.linger()) return false;
+    }
+  }
+
+  #yield(): void {
+    this.#bell.ring();
+    this.#sleep();
+  }
+
+  #sleep(): void {
+    this.#isStepping = false;
+    if (this.#isAsleep || this.#isStopped) return;
+    this.#isAsleep = true;
+    this.#bell.sleep(this.#onRung);
+  }
+}

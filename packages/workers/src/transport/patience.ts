@@ -1,0 +1,63 @@
+// Waking a thread through its event loop is nearly the whole cost of a lone call. Two ways of waiting save it:
+// spinning, while the other side has a core of its own, and blocking for a moment, where it has none. Where calls
+// are rare, both only burn time. So each is used only while it has been paying off.
+
+import type { Bell } from './bell.js';
+
+/** Long enough for the other side to wake and answer. */
+const SPIN_MILLISECONDS = 0.05;
+/** A doze has paid off if it was this short. */
+const SHORT_DOZE_MILLISECONDS = 0.25;
+/** Beyond the kernel's next tick. An earlier limit has it set a hardware timer, which costs what the doze saves. */
+const MAX_DOZE_MILLISECONDS = 5;
+const MAX_SKIPS = 1024;
+const pause = (Atomics as { pause?: () => void }).pause;
+
+/** Each try in vain doubles the number of chances that are let pass before the next. */
+class BackOff {
+  #penalty = 0;
+  #skips = 0;
+
+  isDue(): boolean {
+    if (this.#skips === 0) return true;
+    this.#skips--;
+    return false;
+  }
+
+  note(hasPaid: boolean): void {
+    this.#skips = hasPaid ? 0 : this.#penalty;
+    this.#penalty = hasPaid ? this.#penalty >> 1 : Math.min(this.#penalty * 2 + 1, MAX_SKIPS);
+  }
+}
+
+/** Each method returns whether the bell has rung. */
+export class Patience {
+  readonly #bell: Bell;
+  readonly #spins = new BackOff();
+  readonly #dozes = new BackOff();
+
+  constructor(bell: Bell) {
+    this.#bell = bell;
+  }
+
+  spin(): boolean {
+    if (!this.#spins.isDue()) return false;
+    const deadline = performance.now() + SPIN_MILLISECONDS;
+    for (let round = 1; !this.#bell.isRung; round++) {
+      pause?.();
+      if (round % 32 === 0 && performance.now() > deadline) break;
+    }
+    // A ring that came while this thread was off its core says nothing for spinning.
+    this.#spins.note(performance.now() <= deadline);
+    return this.#bell.isRung;
+  }
+
+  /** For workers only: the master's event loop has other things to do. */
+  doze(): boolean {
+    if (!this.#dozes.isDue()) return false;
+    const deadline = performance.now() + SHORT_DOZE_MILLISECONDS;
+    const hasRung = this.#bell.block(MAX_DOZE_MILLISECONDS);
+    this.#dozes.note(performance.now() <= deadline);
+    return hasRung;
+  }
+}
