@@ -3,26 +3,51 @@
 
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import './install.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
+const PUBLIC_ENTRIES = { index: 'src/index.ts', core: 'packages/core/src/index.ts' };
+// V8 cannot fold a constant that it has to load from another module.
+const inputOptions = { optimization: { inlineConst: { mode: 'all', pass: 3 } } };
+
+/** An ES module for Node, which gives the very objects that `require` gives. */
+function writeWrapper(name) {
+  const names = Object.keys(createRequire(import.meta.url)(`../dist/${name}.cjs`));
+  const source = `import { createRequire } from 'node:module';
+
+export const { ${names.join(', ')} } = createRequire(import.meta.url)('./${name}.cjs');
+`;
+  writeFileSync(`dist/${name}.node.js`, source);
+}
+
 const targets = {
   package: {
     sources: ['src', 'packages/core/src', 'packages/workers/src'],
     outDir: 'dist',
-    entry: {
-      index: 'src/index.ts',
-      core: 'packages/core/src/index.ts',
-      'cyclepool-worker': 'packages/workers/src/thread/entry.ts',
-    },
-    // So that a user's compiler knows Symbol.dispose, whatever its `lib`.
-    banner: { dts: '/// <reference lib="esnext.disposable" />' },
-    dts: { entry: ['src/index.ts', 'packages/core/src/index.ts'], compilerOptions: { stripInternal: true } },
-    // V8 cannot fold a constant that it has to load from another module.
-    inputOptions: { optimization: { inlineConst: { mode: 'all', pass: 3 } } },
+    builds: [
+      // For browsers and bundlers.
+      {
+        entry: PUBLIC_ENTRIES,
+        inputOptions,
+        // So that a user's compiler knows Symbol.dispose, whatever its `lib`.
+        banner: { dts: '/// <reference lib="esnext.disposable" />' },
+        dts: { entry: Object.values(PUBLIC_ENTRIES), compilerOptions: { stripInternal: true } },
+      },
+      // For Node, whose threads start sooner on CommonJS.
+      {
+        entry: { ...PUBLIC_ENTRIES, 'cyclepool-worker': 'packages/workers/src/thread/entry.ts' },
+        inputOptions,
+        format: 'cjs',
+        outputOptions: { strict: true },
+        dts: false,
+        clean: false,
+      },
+    ],
+    finish: () => Object.keys(PUBLIC_ENTRIES).forEach(writeWrapper),
   },
   examples: {
     root: 'examples',
@@ -47,13 +72,13 @@ function fingerprint(files) {
 }
 
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(targets)) {
-  const { sources, ...config } = targets[name];
+  const { sources, builds, finish, ...config } = targets[name];
   const files = sourceFiles(sources);
   const stamp = join(config.outDir, '.fingerprint');
   const current = fingerprint(files);
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === current) continue;
 
-  // Without an entry, each file is compiled by itself, so that workers can load theirs by URL.
+  // Outside the package, each file is compiled by itself, so that workers can load theirs by URL.
   const fileByFile = {
     entry: files,
     unbundle: true,
@@ -61,14 +86,16 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
     deps: { neverBundle: /^(?!@oxc-project)[@a-z][\w/.-]*$/ },
   };
   const { build } = await import('tsdown');
-  await build({
-    config: false,
-    platform: 'node',
-    target: 'node20',
-    fixedExtension: false,
-    logLevel: 'error',
-    ...(config.entry === undefined && fileByFile),
-    ...config,
-  });
+  for (const options of builds ?? [fileByFile]) {
+    const common = {
+      config: false,
+      platform: 'node',
+      target: 'node20',
+      fixedExtension: false,
+      logLevel: 'error',
+    };
+    await build({ ...common, ...config, ...options });
+  }
+  finish?.();
   writeFileSync(stamp, current);
 }

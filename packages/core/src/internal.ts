@@ -2,6 +2,7 @@
 export { checkInteger, checkKeys, checkType, invalidArgument, isThenable } from './arguments.js';
 export { copyBytes } from './bytes.js';
 export { messageOf, show } from './errors.js';
+export { fs, requireBuiltin } from './files/node.js';
 export { deleteRecordedFiles } from './files/records.js';
 export { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, type Region, regionOf } from './heap/layout.js';
 export { isSameHeap, notedHeaps, noteHeap, overlapsHeap } from './heap/places.js';

@@ -1,4 +1,3 @@
-import { closeSync, fstatSync, lstatSync, unlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { checkInteger, invalidArgument } from '../arguments.js';
@@ -6,6 +5,7 @@ import { messageOf } from '../errors.js';
 import { type Arena, checkLive } from '../pool/arena.js';
 import type { Cleanup } from '../pool/cleanup.js';
 import { arenaOf, type Pool } from '../pool/pool.js';
+import { fs } from './node.js';
 import { type FileIdentity, FileRecord, isGone, recordSize } from './records.js';
 
 /** The waiting file cleanups of each pool, by descriptor, oldest first. */
@@ -47,12 +47,12 @@ function checkDescriptor(fd: number): void {
 
 function identify(fd: number, path: string): FileIdentity {
   try {
-    return lstatSync(path, { bigint: true });
+    return fs.lstatSync(path, { bigint: true });
   } catch {
     // The path may come to name the open file later.
   }
   try {
-    return fstatSync(fd, { bigint: true });
+    return fs.fstatSync(fd, { bigint: true });
   } catch (error) {
     throw invalidArgument('fd', `an open descriptor (${messageOf(error)})`, fd);
   }
@@ -71,13 +71,13 @@ function addFileCleanup(pool: Pool, fd: number, file?: { path: string; identity:
   };
   const handler = (): void => {
     try {
-      if (file !== undefined) unlinkSync(file.path);
+      if (file !== undefined) fs.unlinkSync(file.path);
     } catch (error) {
       if (!isGone(error)) throw error;
     } finally {
       forget();
       // Only the last cleanup of a descriptor closes it: by a second close it could be another file's.
-      if (siblings.size === 0) closeSync(fd);
+      if (siblings.size === 0) fs.closeSync(fd);
     }
   };
   const cleanup = pool.addCleanup(handler, file === undefined ? 0 : recordSize(file.path));

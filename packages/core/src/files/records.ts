@@ -5,10 +5,10 @@
 //   0      8          12       16       24      32
 //   | NEXT | CHECKSUM | LENGTH | DEVICE | INODE | absolute path in UTF-8 ...
 
-import { lstatSync, unlinkSync } from 'node:fs';
 import { corruption } from '../errors.js';
 import { FILES, type Ptr, type Region, SALT } from '../heap/layout.js';
 import { records } from '../pool/snapshot.js';
+import { fs } from './node.js';
 
 const NEXT = 0;
 const CHECKSUM = 2;
@@ -99,8 +99,8 @@ export function deleteRecordedFiles(region: Region): Error[] {
     const path = Buffer.from(i32.buffer, record + PATH, length).toString();
     const [dev, ino] = new BigUint64Array(i32.buffer, record + IDENTITY, 2);
     try {
-      const found = lstatSync(path, { bigint: true });
-      if (BigInt.asUintN(64, found.dev) === dev && BigInt.asUintN(64, found.ino) === ino) unlinkSync(path);
+      const found = fs.lstatSync(path, { bigint: true });
+      if (BigInt.asUintN(64, found.dev) === dev && BigInt.asUintN(64, found.ino) === ino) fs.unlinkSync(path);
     } catch (error) {
       if (!isGone(error)) errors.push(error as Error);
     }

@@ -2,12 +2,12 @@ import type { Pool, PoolOptions } from '@cyclepool/core';
 import { checkKeys, checkType } from '@cyclepool/core/internal';
 import { BORROW, BROADCAST, RUN } from '../protocol/messages.js';
 import { checkSignal } from './abort-signal.js';
-import type { AnyModule, Master, UntypedModule } from './api.js';
+import type { Master } from './api.js';
 import { Call, type CallOptions } from './call.js';
 import { Failure } from './failure.js';
 import type { Lease } from './lease.js';
 import { checkIterable, mapInBatches } from './map.js';
-import { type MasterOptions, type ReloadOptions, readMasterOptions, readReloadOptions } from './options.js';
+import { type Plan, type ReloadOptions, readReloadOptions, type Settings } from './options.js';
 import { Supervisor } from './supervisor.js';
 import { loadThreadKit } from './thread.js';
 import type { WorkerStats } from './worker.js';
@@ -111,20 +111,14 @@ class RunningMaster implements Record<keyof Master, unknown> {
   }
 }
 
-/**
- * Runs each module's `initModule`, starts the workers, and resolves when all are ready. If anything
- * fails, it unwinds all that began and rejects. The master keeps the process alive until `quit` or `stop`.
- */
-export async function startMaster<M extends AnyModule = UntypedModule>(
-  options: MasterOptions,
-): Promise<Master<M>> {
-  const { settings, plan } = readMasterOptions(options);
-  const supervisor = new Supervisor(await loadThreadKit(), settings, plan);
+/** Starts the first generation. */
+export async function runMaster(settings: Settings, plan: Plan): Promise<RunningMaster> {
+  const supervisor = new Supervisor(loadThreadKit(), settings, plan);
   try {
     await supervisor.reload({});
   } catch (error) {
     await supervisor.stop();
     throw error;
   }
-  return new RunningMaster(supervisor) as unknown as Master<M>;
+  return new RunningMaster(supervisor);
 }

@@ -1,33 +1,40 @@
-import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, type Worker as NodeWorker } from 'node:worker_threads';
 import { CyclepoolError } from '@cyclepool/core';
-import { type Endpoint, type Remote, releaseProxy, transfer, wrap } from 'comlink/dist/esm/comlink.mjs';
+import { fs } from '@cyclepool/core/internal';
+import type * as Comlink from 'comlink';
 import type { Piscina } from 'piscina';
 import type { Shipment } from '../codec/parcel.js';
+import { endpointOf } from '../protocol/endpoint.js';
 import type { Control, Delivery, Notice, Setup } from '../protocol/messages.js';
 import type { Settings } from './options.js';
 
 /** Where the build puts thread/entry.ts. */
-const ENTRY_FILE = './cyclepool-worker.js';
+const ENTRY_FILE = './cyclepool-worker.cjs';
 
 export interface ThreadKit {
   Piscina: typeof Piscina;
+  comlink: typeof Comlink;
   filename: string;
 }
 
-/** Piscina is imported only after the check, because in a bundle that import fails with a riddle. */
-export async function loadThreadKit(): Promise<ThreadKit> {
+/**
+ * The libraries are loaded only after the check, because in a bundle that fails with a riddle. Importing them
+ * would have Node scan their CommonJS, which is slow, and on Node 24 slows the `length` of all typed arrays.
+ */
+export function loadThreadKit(): ThreadKit {
   const filename = import.meta.url?.startsWith('file:')
     ? fileURLToPath(new URL(ENTRY_FILE, import.meta.url))
     : '';
-  if (!existsSync(filename)) {
+  if (!fs.existsSync(filename)) {
     throw new CyclepoolError(
       'ERR_UNSUPPORTED',
       `cyclepool cannot find its own ${ENTRY_FILE}, so it seems to be bundled. Mark "cyclepool" as external (esbuild: --external:cyclepool), and keep each module a file of its own.`,
     );
   }
-  return { Piscina: (await import('piscina')).Piscina, filename };
+  const load = createRequire(filename);
+  return { Piscina: load('piscina').Piscina, comlink: load('comlink'), filename };
 }
 
 export interface ThreadListener {
@@ -40,13 +47,15 @@ export interface ThreadListener {
 
 /** One thread, in a Piscina of its own, with Comlink beside it. */
 export class Thread {
-  readonly #control: Remote<Control>;
+  readonly #comlink: typeof Comlink;
+  readonly #control: Comlink.Remote<Control>;
   readonly #piscina: Piscina;
   readonly #thread: NodeWorker | undefined;
 
-  constructor({ Piscina, filename }: ThreadKit, settings: Settings, listener: ThreadListener) {
+  constructor({ Piscina, comlink, filename }: ThreadKit, settings: Settings, listener: ThreadListener) {
     const { port1, port2 } = new MessageChannel();
-    this.#control = wrap<Control>(port1 as unknown as Endpoint);
+    this.#comlink = comlink;
+    this.#control = comlink.wrap<Control>(endpointOf(port1));
     this.#piscina = new Piscina({
       filename,
       // With a minimum, Piscina would replace a dead thread by itself, with no init and no back-off.
@@ -65,7 +74,7 @@ export class Thread {
 
     const end = (code: number): void => {
       // Or Comlink's finalizer would keep the unanswered calls, and through them this whole worker, for good.
-      this.#control[releaseProxy]();
+      this.#control[comlink.releaseProxy]();
       port1.close();
       void this.#piscina.destroy();
       listener.onExit(code);
@@ -92,7 +101,7 @@ export class Thread {
 
   /** It never settles if the thread dies. */
   init(setup: Setup, moved: Shipment['transfer']): Promise<void> {
-    return this.#control.init(transfer(setup, moved as never));
+    return this.#control.init(this.#comlink.transfer(setup, moved as never));
   }
 
   exit(): void {

@@ -1,6 +1,7 @@
 // The file that Piscina loads in each worker thread.
 
-import { type Endpoint, expose } from 'comlink/dist/esm/comlink.mjs';
+import { expose } from 'comlink';
+import { endpointOf } from '../protocol/endpoint.js';
 import type { Control, Delivery } from '../protocol/messages.js';
 import { Lifecycle } from './lifecycle.js';
 
@@ -15,6 +16,6 @@ const control: Control = {
 };
 
 export default function receive(delivery: Delivery): void {
-  if ('port' in delivery) expose(control, delivery.port as unknown as Endpoint);
+  if ('port' in delivery) expose(control, endpointOf(delivery.port));
   else lifecycle.receive(delivery);
 }

@@ -1,0 +1,15 @@
+import type { AnyModule, Master, UntypedModule } from './master/api.js';
+import { type MasterOptions, readMasterOptions } from './master/options.js';
+
+/**
+ * Runs each module's `initModule`, starts the workers, and resolves when all are ready. If anything
+ * fails, it unwinds all that began and rejects. The master keeps the process alive until `quit` or `stop`.
+ */
+export async function startMaster<M extends AnyModule = UntypedModule>(
+  options: MasterOptions,
+): Promise<Master<M>> {
+  const { settings, plan } = readMasterOptions(options);
+  // Every worker imports this package too, and starts sooner without the master.
+  const { runMaster } = await import('./master/master.js');
+  return (await runMaster(settings, plan)) as unknown as Master<M>;
+}
