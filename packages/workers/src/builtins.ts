@@ -6,5 +6,7 @@ export const util: typeof import('node:util') = requireBuiltin('node:util');
 export const threads: typeof import('node:worker_threads') = requireBuiltin('node:worker_threads');
 export const loadV8 = (): typeof import('node:v8') => requireBuiltin('node:v8');
 
-/** As it is now, before a test can fake it. */
+// What calls depend on is taken now, before a test can fake it. Timeouts use the global timers, which it may.
 export const { nextTick } = process;
+export const realTimers: typeof import('node:timers') = { ...requireBuiltin('node:timers') };
+export const clock: { now(): number } = requireBuiltin('node:perf_hooks').performance;

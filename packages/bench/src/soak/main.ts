@@ -64,8 +64,8 @@ async function main(plan: Plan): Promise<boolean> {
   const descriptors = openDescriptors();
 
   const began = performance.now();
-  const master = await start();
-  const storm = new Storm(master, plan);
+  const storm = await Storm.start(start, plan);
+  const { master } = storm;
   const rss: number[] = [];
   const sample = (n: number): void => {
     if (n < ((rss.length + 1) * plan.calls) / RSS_SAMPLES - 1) return;
@@ -94,6 +94,7 @@ async function main(plan: Plan): Promise<boolean> {
   console.log(
     `${plan.calls} calls, ${runs.length} cleanups, ${faults.join(', ')}, in ${Math.round((performance.now() - began) / 1000)} s`,
   );
+  console.log(`traps: ${Array.from(storm.places, ([place, count]) => `${count} ${place}`).join(', ')}`);
   for (const [name, count] of Object.entries(failures))
     console.log(`${name}: ${count ?? 'not measured on this system'}`);
   console.log(`RSS in MiB: ${rss.join(' ')}`);

@@ -1,6 +1,7 @@
 import { openSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineModule, deleteFileOnCleanup, type Pool, type Task, type WorkerCycle } from 'cyclepool';
+import { atomics, removeTrap, setTrap } from './trap.js';
 
 export interface Config {
   folder: string;
@@ -14,10 +15,12 @@ export const EXCUSED = 128;
 export type Death = 'exception' | 'rejection' | 'exit' | 'late exception';
 
 let cycleTicket = 0;
+let lastTicket = 0;
 
 /** Registers a cleanup that counts its runs, and returns its ticket. */
 function addCountedCleanup(pool: Pool, { tickets, runs }: Config, isAsync: boolean): number {
   const ticket = Atomics.add(tickets, 0, 1);
+  lastTicket = ticket;
   pool.addCleanup(() => {
     Atomics.add(runs, ticket, 1);
     return isAsync ? new Promise(setImmediate) : undefined;
@@ -30,13 +33,20 @@ function addTempFile(pool: Pool, { folder }: Config, ticket: number): void {
   deleteFileOnCleanup(pool, openSync(path, 'wx'), path);
 }
 
-function begin({ pool, cycle }: Task<Config>, withFile: boolean): number {
+function begin({ pool, cycle }: Task<Config>, withFile: boolean): void {
   const ticket = addCountedCleanup(pool, cycle.config, withFile);
   if (withFile) addTempFile(pool, cycle.config, ticket);
-  return ticket;
 }
 
-/** One call in a hundred has a large result. */
+/** For a thread that is about to be terminated. */
+function excuseCleanups({ runs }: Config): void {
+  for (const ticket of [lastTicket, cycleTicket]) atomics.or(runs, ticket, EXCUSED);
+}
+
+/** A number alone goes through the queue. With a load that bytes do not hold, it goes by way of Piscina. */
+export type Work = number | { n: number; load: Int32Array | Blob };
+
+/** One call in a hundred has a result that is too large for a ring. */
 export function lengthFor(n: number): number {
   return n % 100 === 0 ? 20_000 : 1 + (n % 64);
 }
@@ -47,10 +57,21 @@ export default defineModule({
     cycleTicket = addCountedCleanup(pool, config, true);
     addTempFile(pool, config, cycleTicket);
   },
+  exitProcess: removeTrap,
   tasks: {
-    work(n: number, task) {
+    work(work: Work, task) {
+      const n = typeof work === 'number' ? work : work.n;
       begin(task, n % 200 === 0);
+      if (
+        typeof work !== 'number' &&
+        (work.load instanceof Blob ? work.load.size : work.load[0]) !== n % 1000
+      ) {
+        throw new Error(`The input of call ${n} is damaged.`);
+      }
       return task.pool.array(Int32Array, lengthFor(n)).fill(n);
+    },
+    trap({ cell, countdown }: { cell: Int32Array; countdown: number }, task) {
+      setTrap(cell, countdown, () => excuseCleanups(task.cycle.config));
     },
     die(how: Death, task) {
       begin(task, true);
@@ -63,15 +84,15 @@ export default defineModule({
     /** These two set `began`, so that the abort finds them running. */
     wait(began: Int32Array, task) {
       begin(task, true);
-      Atomics.store(began, 0, 1);
-      Atomics.notify(began, 0);
+      atomics.store(began, 0, 1);
+      atomics.notify(began, 0);
       return task.aborted || new Promise((resolve) => task.signal.addEventListener('abort', resolve));
     },
     spin(began: Int32Array, task) {
-      for (const ticket of [begin(task, true), cycleTicket])
-        Atomics.add(task.cycle.config.runs, ticket, EXCUSED);
-      Atomics.store(began, 0, 1);
-      Atomics.notify(began, 0);
+      begin(task, true);
+      excuseCleanups(task.cycle.config);
+      atomics.store(began, 0, 1);
+      atomics.notify(began, 0);
       for (;;);
     },
   },

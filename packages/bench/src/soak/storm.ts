@@ -1,15 +1,25 @@
 // Calls with checked results, amid faults.
 /// <reference lib="es2024.sharedmemory" />
 
+import type { Worker } from 'node:worker_threads';
 import type { Lease, Master } from 'cyclepool';
 import { seeded } from '../random.js';
 import type soak from './module.js';
-import { type Death, lengthFor } from './module.js';
+import { type Death, lengthFor, type Work } from './module.js';
+import { PLACE, PLACES, THREAD } from './trap.js';
 
 const LANES = 32;
 /** So many leases stay open, across whatever happens, before the oldest is checked again and released. */
 const HELD_LEASES = 200;
 const DEATHS: Death[] = ['exception', 'rejection', 'exit', 'late exception'];
+
+/** Two calls in a hundred have an input that the queue cannot hold. */
+function workFor(n: number): Work {
+  if (n % 1000 === 51) return { n, load: new Blob([new Uint8Array(n % 1000)]) };
+  if (n % 50 !== 1) return n;
+  const load = n % 100 === 1 ? new Int32Array(new SharedArrayBuffer(4)) : new Int32Array(10_000);
+  return { n, load: load.fill(n % 1000) };
+}
 
 export interface Plan {
   calls: number;
@@ -17,21 +27,40 @@ export interface Plan {
   seed: number;
 }
 
+type Threads = Map<number, Worker>;
+
 export class Storm {
   /** Calls and reloads. */
   made = 0;
   settled = 0;
   wrong = 0;
-  readonly faults = { crashes: 0, terminations: 0, aborts: 0, reloads: 0 };
-  readonly #master: Master<typeof soak>;
+  readonly faults = { crashes: 0, terminations: 0, aborts: 0, reloads: 0, traps: 0 };
+  /** Where the traps had their workers terminated. */
+  readonly places = new Map<string, number>();
+  readonly master: Master<typeof soak>;
   readonly #plan: Plan;
   readonly #random: (bound: number) => number;
   readonly #held: { n: number; lease: Lease<Int32Array> }[] = [];
-  /** A crash after its call has ended may take one bystander with it. */
+  readonly #threads: Threads;
+  /** A trap, or a crash after its call has ended, may take one bystander with it. */
   #excuses = 0;
 
-  constructor(master: Master<typeof soak>, plan: Plan) {
-    this.#master = master;
+  /** It has to see the master's threads start. */
+  static async start(start: () => Promise<Master<typeof soak>>, plan: Plan): Promise<Storm> {
+    const threads: Threads = new Map();
+    process.on('worker', (thread) => {
+      const { threadId } = thread;
+      threads.set(
+        threadId,
+        thread.once('exit', () => threads.delete(threadId)),
+      );
+    });
+    return new Storm(await start(), threads, plan);
+  }
+
+  private constructor(master: Master<typeof soak>, threads: Threads, plan: Plan) {
+    this.master = master;
+    this.#threads = threads;
     this.#plan = plan;
     this.#random = seeded(plan.seed);
   }
@@ -81,8 +110,8 @@ export class Storm {
 
   async #work(n: number): Promise<void> {
     try {
-      if (n % 7 !== 0) return this.#check(n, await this.#track(this.#master.run('work', n)));
-      this.#held.push({ n, lease: await this.#track(this.#master.borrow('work', n)) });
+      if (n % 7 !== 0) return this.#check(n, await this.#track(this.master.run('work', workFor(n))));
+      this.#held.push({ n, lease: await this.#track(this.master.borrow('work', workFor(n))) });
       this.releaseLeases(HELD_LEASES);
     } catch (error) {
       if (!this.#isExcused(error)) this.#complain(`call ${n} failed:`, error);
@@ -102,15 +131,31 @@ export class Storm {
       this.#complain(`expected ${expected}, got`, outcome);
   }
 
+  async #trap(): Promise<void> {
+    const cell = new Int32Array(new SharedArrayBuffer(8));
+    this.#excuses++;
+    const call = this.#expect(this.master.run('trap', { cell, countdown: this.#random(60) }), 'success');
+    // The trap may stay set for as long as its worker has nothing to do, so the run does not wait for it.
+    void Promise.resolve(Atomics.waitAsync(cell, PLACE, 0).value).then(() => {
+      const place = PLACES[cell[PLACE]];
+      this.places.set(place, (this.places.get(place) ?? 0) + 1);
+      if (place !== 'not sprung') void this.#threads.get(cell[THREAD])?.terminate();
+    });
+    return call;
+  }
+
   async #fault(): Promise<void> {
-    const kind = (['crashes', 'terminations', 'aborts', 'reloads'] as const)[this.#random(4)];
+    const kind = (['crashes', 'terminations', 'aborts', 'reloads', 'traps', 'traps'] as const)[
+      this.#random(6)
+    ];
     this.faults[kind]++;
-    if (kind === 'reloads') return this.#expect(this.#master.reload(), 'success');
+    if (kind === 'traps') return this.#trap();
+    if (kind === 'reloads') return this.#expect(this.master.reload(), 'success');
     if (kind === 'crashes') {
       const how = DEATHS[this.#random(DEATHS.length)];
       if (how === 'late exception') this.#excuses++;
       return this.#expect(
-        this.#master.run('die', how),
+        this.master.run('die', how),
         how === 'late exception' ? 'success' : 'ERR_WORKER_DIED',
       );
     }
@@ -118,7 +163,7 @@ export class Storm {
     const controller = new AbortController();
     const whileQueued = kind === 'aborts' && this.#random(2) === 0;
     const call = this.#expect(
-      this.#master.run(kind === 'aborts' ? 'wait' : 'spin', began, { signal: controller.signal }),
+      this.master.run(kind === 'aborts' ? 'wait' : 'spin', began, { signal: controller.signal }),
       'aborted',
     );
     if (!whileQueued) await Promise.race([call, Atomics.waitAsync(began, 0, 0).value]);

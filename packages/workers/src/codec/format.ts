@@ -58,8 +58,8 @@ export const LONG_COUNT = 255;
 export const MAX_RECURSION = 64;
 /** A longer string is attached: Node copies it once on each side, and it would not fit a ring. */
 export const MAX_INLINE_STRING = 1.5 * 2 ** 20;
-/** A larger buffer is attached and transferred, which saves two copies and costs a message. */
-export const MAX_INLINE_BUFFER = 256 * 1024;
+/** A larger buffer is attached and transferred. The message then costs less than the receiver's page faults would. */
+export const MAX_INLINE_BUFFER = 32 * 1024;
 
 /** How one thread's values are written and read. */
 export interface Rules {

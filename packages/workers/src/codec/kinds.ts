@@ -57,9 +57,7 @@ function belongsToPlatform(prototype: object): boolean {
   if (Object.getOwnPropertySymbols(prototype).some((key) => key.description?.startsWith('messaging_')))
     return true;
   const type = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
-  // The prototypes of iterators and generators have a tag, but no class.
-  if (typeof type !== 'function') return Object.hasOwn(prototype, Symbol.toStringTag);
-  return Function.prototype.toString.call(type).endsWith('{ [native code] }');
+  return typeof type === 'function' && Function.prototype.toString.call(type).endsWith('{ [native code] }');
 }
 
 /** The buffer of a host object that is a shared `WebAssembly.Memory`, in which heaps may lie. */

@@ -5,7 +5,7 @@ import { threads } from '../builtins.js';
 import { decode } from './decode.js';
 import { encode, encodeThrown } from './encode.js';
 import { notCloneable } from './errors.js';
-import type { Rules } from './format.js';
+import { MAX_INLINE_BUFFER, type Rules } from './format.js';
 import { Message } from './message.js';
 import { Reader } from './reader.js';
 
@@ -42,11 +42,12 @@ export function pack(message: Message, isLast: boolean): Shipment {
   const bytes = message.copyOfBytes();
   const { lists = [], hasHosts = false, transfer: buffers = [] } = message.attachments ?? {};
   const moved = isLast ? buffers : [];
-  if (!hasHosts) return { parcel: { bytes, attachments: lists }, transfer: [bytes.buffer, ...moved] };
+  const transfer = bytes.length > MAX_INLINE_BUFFER ? [bytes.buffer] : [];
+  if (!hasHosts) return { parcel: { bytes, attachments: lists }, transfer: [...transfer, ...moved] };
   const { port1, port2 } = new threads.MessageChannel();
   port1.postMessage(lists, moved);
   port1.close();
-  return { parcel: { bytes, attachments: port2 }, transfer: [bytes.buffer, port2] };
+  return { parcel: { bytes, attachments: port2 }, transfer: [...transfer, port2] };
 }
 
 export function packThrown(thrown: unknown): Shipment {

@@ -20,7 +20,7 @@ export function watchSignal(signal: AbortSignal, target: Abortable): void {
   if (watcher === undefined) {
     const targets = new Set<Abortable>();
     const listener = (): void => {
-      const failure = new Failure(signal.reason, 'program');
+      const failure = new Failure(signal.reason, 'untouched');
       // Newest first, or a worker whose task has ended could begin one that is about to be aborted too.
       for (const each of [...targets].reverse()) each.abort(failure);
     };

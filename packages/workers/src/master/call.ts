@@ -1,9 +1,10 @@
 import { CyclepoolError } from '@cyclepool/core';
 import { checkKeys, checkType } from '@cyclepool/core/internal';
 import type { Message } from '../codec/message.js';
-import { BORROW, type CallKind } from '../protocol/messages.js';
+import { BORROW, type CallKind, RUN } from '../protocol/messages.js';
 import { type Abortable, checkSignal, unwatchSignal, watchSignal } from './abort-signal.js';
 import { Failure } from './failure.js';
+import { OpenLease } from './lease.js';
 import { checkTimeout, startTimer } from './options.js';
 
 export interface CallOptions {
@@ -65,7 +66,7 @@ export class Call implements Abortable {
     if (timeout === undefined) return;
     this.setDeadline(timeout, () => {
       const message = `Task "${this.task}" did not end within its timeout of ${timeout} ms. Allow more time, or give it less work.`;
-      this.abort(new Failure(new CyclepoolError('ERR_TASK_TIMEOUT', message), 'master'));
+      this.abort(new Failure(new CyclepoolError('ERR_TASK_TIMEOUT', message), 'shared'));
     });
   }
 
@@ -81,16 +82,24 @@ export class Call implements Abortable {
     this.holder?.withdraw(this);
   }
 
-  succeed(value: unknown): void {
-    this.#close();
-    this.#settle(value);
+  /** Settles it by its worker's reply: a result, a lease, a batch's load or a Failure. */
+  conclude(outcome: unknown): void {
+    if (outcome instanceof Failure) {
+      this.fail(outcome);
+    } else if (this.abortion === undefined) {
+      this.#close();
+      this.#settle(outcome);
+    } else {
+      if (outcome instanceof OpenLease) outcome.release();
+      this.fail();
+    }
   }
 
   /** The failure may be left out only if the call is aborted. */
   fail(failure?: Failure): void {
     this.#close();
     const cause = this.abortion ?? (failure as Failure);
-    this.#settle(this.kind <= BORROW ? cause.rejectCall() : cause);
+    this.#settle(this.kind === RUN || this.kind === BORROW ? cause.rejectCall() : cause);
   }
 
   #close(): void {

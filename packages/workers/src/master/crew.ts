@@ -107,7 +107,7 @@ export class Crew implements WorkerHost {
     if (phase.name === 'draining') clearTimeout(phase.timer);
     this.#phase = { name: 'draining', reason: 'stop', timer: undefined };
     this.#dispatcher.drain();
-    this.#dispatcher.abortAll(new Failure(error, 'master'));
+    this.#dispatcher.abortAll(new Failure(error, 'shared'));
     this.#reconcile();
   }
 
@@ -162,7 +162,7 @@ export class Crew implements WorkerHost {
     if (slot.failure !== undefined) {
       this.#reporter.emit({ type: 'slot-given-up', slot: slot.index });
       this.#reporter.emit({ type: 'error', slot: slot.index, error: slot.failure });
-      if (this.#isGivenUp()) this.#dispatcher.abortAll(new Failure(slot.failure, 'master'));
+      if (this.#isGivenUp()) this.#dispatcher.abortAll(new Failure(slot.failure, 'shared'));
     }
     this.#reconcile();
   }

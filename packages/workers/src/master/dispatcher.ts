@@ -4,12 +4,13 @@
 // worker once all calls before them have begun: those that the queue cannot hold, and those for which it
 // matters whose heap has the fewest leases. A broadcast goes to its worker at once.
 
+import { realTimers } from '../builtins.js';
 import type { SharedView } from '../codec/binaries.js';
 import { encode } from '../codec/encode.js';
 import { notCloneable } from '../codec/errors.js';
 import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
-import { BATCH, BORROW } from '../protocol/messages.js';
+import { BATCH, BORROW, BROADCAST } from '../protocol/messages.js';
 import { type Duty, Loop } from '../transport/loop.js';
 import { Patience } from '../transport/patience.js';
 import type { Batch } from './batch.js';
@@ -69,7 +70,7 @@ export class Dispatcher implements Duty {
   /** How many calls there are beyond what the free workers can take. Negative if they could take more. */
   get excess(): number {
     let excess = this.#backlog.size + this.queue.size;
-    for (const { worker } of this.#slots) if (worker?.isServing && worker.exchange.calls === 0) excess--;
+    for (const { worker } of this.#slots) if (worker?.isServing && !worker.exchange.hasCall) excess--;
     return excess;
   }
 
@@ -98,8 +99,12 @@ export class Dispatcher implements Duty {
   /** After a worker's exit. `unbegun` are the calls that it had been given, which keep their places. */
   takeBack(slot: Slot, unbegun: Call[]): void {
     for (const call of unbegun.reverse()) {
-      if (call.kind <= BATCH) this.queue.recall(this.#backlog);
-      (call.kind <= BATCH ? this.#backlog : slot.broadcasts).unshift(call);
+      if (call.kind === BROADCAST) {
+        slot.broadcasts.unshift(call);
+      } else {
+        this.queue.recall(this.#backlog);
+        this.#backlog.unshift(call);
+      }
     }
     this.#hasBroadcasts = true;
     this.#feedAll();
@@ -122,7 +127,7 @@ export class Dispatcher implements Duty {
 
   /** After the last worker's exit. */
   close(): void {
-    clearTimeout(this.#reminder);
+    realTimers.clearTimeout(this.#reminder);
     this.#loop.stop();
   }
 
@@ -214,7 +219,7 @@ export class Dispatcher implements Duty {
     } catch (cause) {
       if (call.holder !== holder) return undefined;
       holder.remove(call);
-      call.fail(new Failure(notCloneable(`The input of task "${call.task}"`, cause), 'master'));
+      call.fail(new Failure(notCloneable(`The input of task "${call.task}"`, cause), 'shared'));
       this.queue.writer.masterBell.ring();
     }
     if (call.holder !== holder) return undefined;
@@ -235,7 +240,7 @@ export class Dispatcher implements Duty {
     if (this.queue.size > 0) return undefined;
     let best: Worker | undefined;
     for (const { worker } of this.#slots) {
-      if (!worker?.isServing || worker.exchange.calls > 0) continue;
+      if (!worker?.isServing || worker.exchange.hasCall) continue;
       if (
         best === undefined ||
         (worker.exchange.broadcasts - best.exchange.broadcasts || worker.leases.count - best.leases.count) < 0
@@ -252,7 +257,8 @@ export class Dispatcher implements Duty {
       // One that has something else to do is rung too, but is not counted on.
       if (!worker?.isServing || !worker.exchange.feed() || !worker.exchange.isEmpty) continue;
       writer.noteHunger();
-      if (this.#slots.length > 1) this.#reminder ??= setTimeout(this.#remind, UNCLAIMED_MILLISECONDS).unref();
+      if (this.#slots.length > 1)
+        this.#reminder ??= realTimers.setTimeout(this.#remind, UNCLAIMED_MILLISECONDS).unref();
       return;
     }
   }

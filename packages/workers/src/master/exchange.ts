@@ -10,9 +10,11 @@ import {
   DISMISS,
   DONE,
   FAILURE,
+  FLUSHED,
   FULL_LOAD,
   LOAN,
   PART,
+  PRINTED,
   RELEASE,
   SERVE,
   type Setup,
@@ -25,6 +27,7 @@ import { openDirect } from '../transport/tickets.js';
 import type { Batch } from './batch.js';
 import type { Call, CallHolder } from './call.js';
 import { Failure } from './failure.js';
+import { HeldReply } from './held-reply.js';
 import type { Lease } from './lease.js';
 import type { Claimer, SharedQueue } from './shared-queue.js';
 
@@ -46,8 +49,6 @@ export interface ExchangeHost {
 export class Exchange implements CallHolder, Claimer {
   /** How many tasks the worker has run. */
   tasks = 0;
-  /** How many it holds of each. A call that the worker has claimed may still be held by the queue. */
-  calls = 0;
   broadcasts = 0;
   /** Whether the worker ever began a call. */
   wasUsed = false;
@@ -57,6 +58,10 @@ export class Exchange implements CallHolder, Claimer {
   readonly #host: ExchangeHost;
   readonly #orders: RingWriter;
   readonly #replies: RingReader;
+  /** Oldest first. */
+  readonly #held: HeldReply[] = [];
+  /** A call that the worker has claimed may still be held by the queue, and is not counted yet. */
+  #calls = 0;
   #nextNumber = FIRST_NUMBER;
 
   constructor({ slot, heaps, link }: Setup, queue: SharedQueue, host: ExchangeHost) {
@@ -68,8 +73,16 @@ export class Exchange implements CallHolder, Claimer {
     this.#replies = new RingReader(link, REPLIES, this.bell);
   }
 
+  /** Whether the worker would not begin a call at once. */
+  get hasCall(): boolean {
+    return (
+      this.#calls > 0 || (this.#held.length > 0 && this.#held.some(({ call }) => call.kind !== BROADCAST))
+    );
+  }
+
+  /** Whether all its tasks have ended. */
   get isEmpty(): boolean {
-    return this.calls === 0 && this.broadcasts === 0;
+    return this.#calls === 0 && this.broadcasts === 0;
   }
 
   get awaitsParcel(): boolean {
@@ -119,7 +132,7 @@ export class Exchange implements CallHolder, Claimer {
   adopt(call: Call): void {
     call.holder = this;
     if (call.kind === BROADCAST) this.broadcasts++;
-    else this.calls++;
+    else this.#calls++;
   }
 
   withdraw(call: Call): void {
@@ -161,6 +174,7 @@ export class Exchange implements CallHolder, Claimer {
     const queue = this.#queue;
     const unbegun: Call[] = [];
     let isTold = false;
+    for (const reply of this.#held.splice(0)) reply.settle();
     queue.handOverClaimed(this.#setup.slot);
     for (const call of this.#inOrder()) {
       const hasBegun = queue.tickets.hasBegun(call.ticket);
@@ -188,33 +202,30 @@ export class Exchange implements CallHolder, Claimer {
   #remove(call: Call): void {
     this.#queue.freeTicket(call);
     if (call.kind === BROADCAST) this.broadcasts--;
-    else this.calls--;
+    else this.#calls--;
   }
 
   #readReply(): void {
-    const { id, argument } = this.#replies;
-    const isSpent = (this.#replies.kind & SPENT) !== 0;
-    const reply = this.#replies.kind & ~SPENT;
+    const { kind, id, argument } = this.#replies;
+    const reply = kind & ~(SPENT | PRINTED);
+    if (reply === FLUSHED) {
+      this.#held.shift()?.settle();
+      return;
+    }
     const call = this.#queue.callWith(id);
     this.wasUsed = true;
     if (reply !== DONE) this.tasks++;
 
-    const outcome = reply === DONE ? undefined : this.#readOutcome(call, reply);
+    const outcome = reply === DONE ? argument / FULL_LOAD : this.#readOutcome(call, reply);
     if (reply === PART) {
       (call.input as Batch).add(outcome);
       return;
     }
     if (call.holder !== this) this.#queue.handOver(call);
     this.#remove(call);
-    if (outcome instanceof Failure) {
-      call.fail(outcome);
-    } else if (call.abortion !== undefined) {
-      if (reply === LOAN) (outcome as Lease<unknown>).release();
-      call.fail();
-    } else {
-      call.succeed(reply === DONE ? argument / FULL_LOAD : outcome);
-    }
-    if (isSpent) this.#host.onSpent();
+    if ((kind & PRINTED) === 0) call.conclude(outcome);
+    else this.#held.push(new HeldReply(call, outcome, this.#host.killTimeout));
+    if ((kind & SPENT) !== 0) this.#host.onSpent();
   }
 
   /** A result, a lease or a Failure. */
@@ -227,9 +238,9 @@ export class Exchange implements CallHolder, Claimer {
     } catch (cause) {
       if (reply === LOAN) this.release(argument);
       const what = reply === FAILURE ? `What task "${call.task}" threw` : `The result of task "${call.task}"`;
-      return new Failure(notCloneable(what, cause), 'master');
+      return new Failure(notCloneable(what, cause), 'shared');
     }
-    if (reply === FAILURE) return new Failure(value, 'worker');
+    if (reply === FAILURE) return new Failure(value, 'own');
     return views === undefined ? value : this.#host.openLease(argument, value, views, reader.counts());
   }
 }

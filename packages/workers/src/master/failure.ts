@@ -1,17 +1,29 @@
 import { CyclepoolError } from '@cyclepool/core';
 
+/**
+ * The program's own values stay untouched. An error that is one caller's own, as what a worker threw is, gets
+ * more stack. Of a CyclepoolError that many may share, each gets a copy.
+ */
+type Treatment = 'untouched' | 'own' | 'shared';
+
+/** A stack takes some microseconds, and a stop may fail millions of calls. Beyond this many, they share one error. */
+const MAX_COPIES = 10_000;
+
 /** Why a call failed, and how its caller is to be told. */
 export class Failure {
   readonly thrown: unknown;
-  /**
-   * The program's own values stay untouched. What a worker threw is this call's alone. The master's errors
-   * may be many calls', so each gets a copy.
-   */
-  readonly #origin: 'program' | 'worker' | 'master';
+  readonly #treatment: Treatment;
+  #rejections = 0;
 
-  constructor(thrown: unknown, origin: 'program' | 'worker' | 'master') {
+  constructor(thrown: unknown, treatment: Treatment) {
     this.thrown = thrown;
-    this.#origin = origin;
+    this.#treatment = treatment;
+  }
+
+  /** For a start or a reload. What a hook has thrown is the program's. */
+  static ofStart(thrown: unknown): Failure {
+    if (!(thrown instanceof CyclepoolError)) return new Failure(thrown, 'untouched');
+    return new Failure(thrown, thrown.code === 'ERR_CLOSED' ? 'shared' : 'own');
   }
 
   /**
@@ -20,8 +32,8 @@ export class Failure {
    */
   forCaller(): unknown {
     const { thrown } = this;
-    if (this.#origin === 'master') return copyOf(thrown as CyclepoolError);
-    if (this.#origin === 'program' || !(thrown instanceof Error) || typeof thrown.stack !== 'string')
+    if (this.#treatment === 'shared') return copyOf(thrown as CyclepoolError);
+    if (this.#treatment === 'untouched' || !(thrown instanceof Error) || typeof thrown.stack !== 'string')
       return thrown;
     const here: { stack?: unknown } = {};
     Error.captureStackTrace(here, Failure.prototype.forCaller);
@@ -30,7 +42,12 @@ export class Failure {
   }
 
   /** To resolve a call's promise with. */
-  async rejectCall(): Promise<never> {
+  rejectCall(): Promise<never> {
+    const isAsItIs = this.#treatment === 'untouched' || ++this.#rejections > MAX_COPIES;
+    return isAsItIs ? Promise.reject(this.thrown) : this.#throwForCaller();
+  }
+
+  async #throwForCaller(): Promise<never> {
     // That promise follows this one from the second microtask on.
     await undefined;
     await undefined;

@@ -1,4 +1,5 @@
 import { invalidArgument } from '@cyclepool/core/internal';
+import { realTimers } from '../builtins.js';
 import { BATCH } from '../protocol/messages.js';
 import { type Abortable, unwatchSignal, watchSignal } from './abort-signal.js';
 import { Batch, Inputs } from './batch.js';
@@ -66,7 +67,7 @@ class Pipeline implements Abortable {
   /** Aborts what is running, and starts no more. */
   abort(failure: Failure): void {
     this.#halted = true;
-    clearImmediate(this.#sealTimer);
+    realTimers.clearImmediate(this.#sealTimer);
     // Newest first, so that no worker goes on to a later one.
     for (const { call } of this.#segments.toReversed()) call?.abort(failure);
     this.#wake?.();
@@ -74,7 +75,7 @@ class Pipeline implements Abortable {
 
   /** Resolves when no worker can touch an input any more. */
   async close(): Promise<void> {
-    this.abort(new Failure(new DOMException('The loop over map() has ended.', 'AbortError'), 'program'));
+    this.abort(new Failure(new DOMException('The loop over map() has ended.', 'AbortError'), 'untouched'));
     while (this.#segments.some(({ state }) => state === 'running')) await this.#change();
     if (this.#sourceState === 'ended') return;
     const closing = Promise.resolve(this.#source.return?.());
@@ -106,21 +107,21 @@ class Pipeline implements Abortable {
       else this.#take(step as IteratorResult<unknown>);
     } catch (thrown) {
       this.#sourceState = 'ended';
-      this.#failAtEnd(new Failure(thrown, 'program'));
+      this.#failAtEnd(new Failure(thrown, 'untouched'));
     }
   }
 
   async #readAsync(pending: Promise<IteratorResult<unknown>>): Promise<void> {
     this.#sourceState = 'reading';
     // A source that has to wait must not hold back the inputs that it has given.
-    if (this.#inputs.count > 0) this.#sealTimer ??= setImmediate(() => this.#sealEarly());
+    if (this.#inputs.count > 0) this.#sealTimer ??= realTimers.setImmediate(() => this.#sealEarly());
     try {
       const step = await pending;
       this.#sourceState = step.done ? 'ended' : 'idle';
       if (!this.#halted) this.#take(step);
     } catch (thrown) {
       this.#sourceState = 'ended';
-      this.#failAtEnd(new Failure(thrown, 'program'));
+      this.#failAtEnd(new Failure(thrown, 'untouched'));
     }
     if (!this.#halted) this.#advance();
     if (this.#segments.length === 0 || this.#segments[0].state === 'done') this.#wake?.();
@@ -131,7 +132,7 @@ class Pipeline implements Abortable {
     try {
       if (!done) this.#inputs.add(value);
     } catch (error) {
-      this.#failAtEnd(new Failure(error, 'master'));
+      this.#failAtEnd(new Failure(error, 'shared'));
     }
     if (done || this.#inputs.count >= this.#batchSize || this.#inputs.weight >= MAX_BATCH_BYTES) this.#seal();
   }
@@ -165,7 +166,7 @@ class Pipeline implements Abortable {
     try {
       this.#host.submit(segment.call);
     } catch (error) {
-      this.#settle(segment, new Failure(error, 'master'));
+      this.#settle(segment, new Failure(error, 'shared'));
     }
   }
 
@@ -198,23 +199,22 @@ export function checkIterable(inputs: unknown): void {
     throw invalidArgument('inputs', 'iterable', inputs);
 }
 
+/** Yields the results of each batch. */
 export async function* mapInBatches(
   host: MapHost,
   task: string,
   inputs: Iterable<unknown> | AsyncIterable<unknown>,
   signal: AbortSignal | undefined,
-): AsyncGenerator<unknown, void, undefined> {
+): AsyncGenerator<unknown[]> {
   signal?.throwIfAborted();
   const pipeline = new Pipeline(host, task, inputs);
   if (signal !== undefined) watchSignal(signal, pipeline);
   try {
     for (let batch = await pipeline.next(signal); batch !== undefined; batch = await pipeline.next(signal)) {
-      for (const result of batch.results) {
-        signal?.throwIfAborted();
-        yield result;
-      }
+      yield batch.results;
+      signal?.throwIfAborted();
       if (batch.failure === undefined) continue;
-      // V8 names the caller only while it awaits this.
+      // V8 names the caller only once that awaits this.
       await undefined;
       throw batch.failure.forCaller();
     }

@@ -7,6 +7,7 @@ import { Call, type CallOptions } from './call.js';
 import { Failure } from './failure.js';
 import type { Lease } from './lease.js';
 import { checkIterable, mapInBatches } from './map.js';
+import { MapResults } from './map-results.js';
 import { type Plan, type ReloadOptions, readReloadOptions, type Settings } from './options.js';
 import { Supervisor } from './supervisor.js';
 import { loadThreadKit } from './thread.js';
@@ -43,7 +44,7 @@ class RunningMaster implements Record<keyof Master, unknown> {
       submit: (call: Call) => supervisor.crew.submit(call),
       workers: () => supervisor.workers,
     };
-    return mapInBatches(host, task, inputs, options.signal);
+    return new MapResults(mapInBatches(host, task, inputs, options.signal), options.signal);
   }
 
   async broadcast(task: string, input?: unknown): Promise<unknown[]> {
@@ -77,7 +78,12 @@ class RunningMaster implements Record<keyof Master, unknown> {
   }
 
   async reload(options: ReloadOptions = {}): Promise<void> {
-    await this.#supervisor.reload(readReloadOptions(options));
+    const changes = readReloadOptions(options);
+    try {
+      await this.#supervisor.reload(changes);
+    } catch (error) {
+      throw Failure.ofStart(error).forCaller();
+    }
   }
 
   quit(): Promise<void> {
@@ -105,7 +111,7 @@ class RunningMaster implements Record<keyof Master, unknown> {
         this.#supervisor.crew.submit(call);
       } catch (error) {
         // Its stack has the caller already, unless it is a signal's reason.
-        call.fail(new Failure(error, 'program'));
+        call.fail(new Failure(error, 'untouched'));
       }
     });
   }
@@ -118,7 +124,7 @@ export async function runMaster(settings: Settings, plan: Plan): Promise<Running
     await supervisor.reload({});
   } catch (error) {
     await supervisor.stop();
-    throw error;
+    throw Failure.ofStart(error).forCaller();
   }
   return new RunningMaster(supervisor);
 }

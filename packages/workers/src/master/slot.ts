@@ -1,4 +1,5 @@
 import { CyclepoolError } from '@cyclepool/core';
+import { realTimers } from '../builtins.js';
 import { Backlog } from './call-list.js';
 import { Failure } from './failure.js';
 import type { Ending, Worker } from './worker.js';
@@ -52,20 +53,20 @@ export class Slot {
       `Slot ${this.index} is given up after ${MAX_FAILED_STARTS} failed starts; mend the cause and reload. ${error.message}`,
       { cause: error.cause ?? error },
     );
-    this.broadcasts.failAll(new Failure(this.failure, 'master'));
+    this.broadcasts.failAll(new Failure(this.failure, 'shared'));
   }
 
   /** If the slot is empty, calls `refill` after the back-off. */
   scheduleRefill(refill: () => void): void {
     if (this.worker !== undefined || this.failure !== undefined) return;
-    this.#timer ??= setTimeout(() => {
+    this.#timer ??= realTimers.setTimeout(() => {
       this.#timer = undefined;
       refill();
     }, this.#delay);
   }
 
   cancelRefill(): void {
-    clearTimeout(this.#timer);
+    realTimers.clearTimeout(this.#timer);
     this.#timer = undefined;
   }
 }

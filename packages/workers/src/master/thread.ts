@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import type { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, type Worker as NodeWorker } from 'node:worker_threads';
 import { CyclepoolError } from '@cyclepool/core';
@@ -96,6 +97,8 @@ export class Thread {
     this.#thread = this.#piscina.threads[0];
     // Piscina unrefs its threads, and the process could then end before their teardown.
     this.#thread.ref();
+    drainIfUnpiped(this.#thread.stdout);
+    drainIfUnpiped(this.#thread.stderr);
     this.#thread.once('exit', end).on('error', (error) => listener.onError(error));
   }
 
@@ -121,4 +124,12 @@ export class Thread {
   #deliver(delivery: Delivery, transferList: Shipment['transfer']): void {
     this.#piscina.run(delivery, { transferList: transferList as never }).catch(() => {});
   }
+}
+
+/** When the process's own stream breaks, as by EPIPE, Node stops reading the thread's, and calls that print would hang. */
+function drainIfUnpiped(output: Readable): void {
+  output.on('pause', async () => {
+    await undefined;
+    if (output.listenerCount('data') === 0) output.resume();
+  });
 }

@@ -208,7 +208,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     for (const error of sweepFiles(this.#heap)) {
       this.#reporter.failure(`the deletion of the files of ${this.#name}`, error, slot);
     }
-    const { isTold, unbegun } = this.exchange.wreck(new Failure(ending.error, 'master'));
+    const { isTold, unbegun } = this.exchange.wreck(new Failure(ending.error, 'shared'));
     // A failed start is for the generation to report: once, however many follow it.
     if (ending.error !== undefined && !isTold && ending.reason !== 'start-failed') {
       this.#reporter.emit({ type: 'error', slot, error: ending.error });

@@ -22,15 +22,19 @@ export const RELEASE = 6;
 export const SERVE = 7;
 export const DISMISS = 8;
 
-// Replies. The ID is the call's ticket. Each but DONE stands for one run of a task.
+// Replies. The ID is the call's ticket. Each of the first four stands for one run of a task.
 export const RESULT = 1;
 /** The ARGUMENT is the loan. The message has the result, then the spans of the memory that is lent. */
 export const LOAN = 2;
 export const FAILURE = 3;
-/** The result for one input of a batch. It is the only reply that does not end its call. */
+/** The result for one input of a batch. It does not end its call. */
 export const PART = 4;
 /** Ends a batch, or a call that was aborted before its task ran. The ARGUMENT is the batch's load. */
 export const DONE = 5;
+/** The output of the oldest reply that was PRINTED has reached the master. It has no ID. */
+export const FLUSHED = 6;
+/** Added to a reply: output is under way, and the call is to settle only after it. */
+export const PRINTED = 1 << 9;
 /** Added to a reply: the worker has passed a limit, claims no more, and should be retired. */
 export const SPENT = 1 << 8;
 /** The load of a batch that used up its allowance of time or size. */

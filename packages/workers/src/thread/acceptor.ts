@@ -1,5 +1,6 @@
 // What a worker does next: it obeys its orders first, and then claims a call from the queue.
 
+import { clock } from '../builtins.js';
 import { decode } from '../codec/decode.js';
 import type { Parcel } from '../codec/parcel.js';
 import { ABORT, BROADCAST, RELEASE, SERVE, type Setup } from '../protocol/messages.js';
@@ -69,7 +70,7 @@ export class Acceptor implements Duty {
    * from the master. So it asks not to be, and looks again by itself. The first worker never does this.
    */
   #standBy(): boolean {
-    const now = performance.now();
+    const now = clock.now();
     const { tail } = this.#queue;
     const isBrisk = ((tail - this.#ownTail) | 0) > BRISK_CALLS * (now - this.#idleAt) + 1;
     this.#idleAt = now;

@@ -104,7 +104,6 @@ export class Lifecycle {
 
   /** After `process.exit` nothing can be awaited, so this only calls what the orderly end has not. */
   #lastRites(): void {
-    this.#runner?.sendHeldReplies();
     for (const { pool } of this.#runner?.jobs ?? []) {
       if (pool !== undefined) callCleanups(pool, (error) => reportError(error, TASK_CLEANUPS));
     }

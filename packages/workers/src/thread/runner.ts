@@ -1,6 +1,6 @@
 import { CyclepoolError } from '@cyclepool/core';
 import { bytesIn, explainExhaustion, isThenable, KeptMemory } from '@cyclepool/core/internal';
-import { loadV8 } from '../builtins.js';
+import { clock, loadV8 } from '../builtins.js';
 import { decode } from '../codec/decode.js';
 import { encode, encodeThrown } from '../codec/encode.js';
 import { notCloneable } from '../codec/errors.js';
@@ -13,9 +13,11 @@ import {
   BROADCAST,
   DONE,
   FAILURE,
+  FLUSHED,
   FULL_LOAD,
   LOAN,
   PART,
+  PRINTED,
   RESULT,
   type Setup,
   SPENT,
@@ -46,8 +48,8 @@ export class Runner {
   readonly #tasks: Map<string, Tasks[string]>;
   readonly #copying: Rules;
   readonly #lending: Rules;
-  /** The replies that wait for their tasks' output. */
-  readonly #held = new Set<() => void>();
+  /** How many replies wait for their output. A call that began now could hold them up. */
+  #flushing = 0;
   /** How many of the jobs are not broadcasts. */
   #calls = 0;
   #tasksRun = 0;
@@ -65,12 +67,12 @@ export class Runner {
   }
 
   get isIdle(): boolean {
-    return this.jobs.length === 0;
+    return this.jobs.length === 0 && this.#flushing === 0;
   }
 
   /** Whether it would begin a call from the queue at once. */
   wantsCall(): boolean {
-    return this.#calls === 0 && !this.#isSpent && this.replies.allowsMore();
+    return this.#calls === 0 && this.#flushing === 0 && !this.#isSpent && this.replies.allowsMore();
   }
 
   /** Begins the call of a record that this worker has claimed. */
@@ -107,11 +109,6 @@ export class Runner {
     this.isClosed = true;
   }
 
-  /** For a thread that is ending now. Node sends on what is left of its output. */
-  sendHeldReplies(): void {
-    for (const send of this.#held) send();
-  }
-
   #readInputs(reader: Reader): unknown[] {
     const inputs = [decode(reader, this.#setup.heaps)];
     while (reader.at < reader.end) inputs.push(decode(reader, this.#setup.heaps));
@@ -121,7 +118,7 @@ export class Runner {
   async #run(job: Job, task: Tasks[string], inputs: unknown[]): Promise<void> {
     const isBatch = job.kind === BATCH;
     const keep = job.kind === BORROW ? new KeptMemory() : undefined;
-    const began = isBatch ? performance.now() : 0;
+    const began = isBatch ? clock.now() : 0;
     let message = Message.take();
     let reply = DONE;
     let size = 0;
@@ -152,7 +149,7 @@ export class Runner {
       size += this.replies.write(PART, job.ticket, 0, message);
       message = Message.take();
       reply = DONE;
-      load = Math.max((performance.now() - began) / BATCH_MILLISECONDS, size);
+      load = Math.max((clock.now() - began) / BATCH_MILLISECONDS, size);
       if (load >= 1 || this.#tasksRun >= this.#setup.maxTasks) break;
     }
     job.end();
@@ -182,23 +179,26 @@ export class Runner {
   }
 
   #reply(job: Job, reply: number, argument: number, message: Message): void {
-    if (!hasUnsentOutput()) {
-      this.#send(job, reply, argument, message);
-      return;
-    }
-    const send = (): void => {
-      if (this.#held.delete(send)) this.#send(job, reply, argument, message);
-    };
-    this.#held.add(send);
-    void flushOutput().then(send);
-  }
-
-  #send(job: Job, reply: number, argument: number, message: Message): void {
     const last = this.jobs.pop() as Job;
     if (last !== job) this.jobs[job.index] = Object.assign(last, { index: job.index });
     if (job.kind !== BROADCAST) this.#calls--;
     this.#isSpent ||= this.#hasPassedLimit();
-    this.replies.send(this.#isSpent ? reply | SPENT : reply, job.ticket, argument, message);
+    const hasPrinted = hasUnsentOutput();
+    this.replies.send(
+      reply | (this.#isSpent ? SPENT : 0) | (hasPrinted ? PRINTED : 0),
+      job.ticket,
+      argument,
+      message,
+    );
+    if (hasPrinted) void this.#flush();
+    else this.onReply();
+  }
+
+  async #flush(): Promise<void> {
+    this.#flushing++;
+    await flushOutput();
+    this.#flushing--;
+    this.replies.send(FLUSHED, 0, 0, Message.take());
     this.onReply();
   }
 

@@ -2,7 +2,7 @@
 // there is work they go on without one, for a slice of time. Between two steps all microtasks run, so that
 // what the first one set going gets as far as it can.
 
-import { nextTick } from '../builtins.js';
+import { clock, nextTick } from '../builtins.js';
 import type { Bell } from './bell.js';
 
 /** After this long, timers and I/O get a turn. */
@@ -47,7 +47,7 @@ export class Loop {
 
   /** For news that the event loop has brought. */
   wake(): void {
-    this.#sliceEnd = performance.now() + SLICE_MILLISECONDS;
+    this.#sliceEnd = clock.now() + SLICE_MILLISECONDS;
     this.resume();
   }
 
@@ -60,7 +60,7 @@ export class Loop {
   readonly #onRung = (): void => {
     this.#isAsleep = false;
     if (this.#ticks === 'untried') this.#ticks = 'fake';
-    this.#sliceEnd = performance.now() + SLICE_MILLISECONDS;
+    this.#sliceEnd = clock.now() + SLICE_MILLISECONDS;
     if (this.#isStepping) return;
     this.#isStepping = true;
     this.#step();
@@ -74,7 +74,7 @@ export class Loop {
   readonly #stepNextTick = (): void => nextTick(this.#stepInSlice);
 
   readonly #stepInSlice = (): void => {
-    if (performance.now() < this.#sliceEnd) this.#step();
+    if (clock.now() < this.#sliceEnd) this.#step();
     else this.#yield();
   };
 
@@ -89,8 +89,8 @@ export class Loop {
     if (this.#isAsleep) return false;
     for (;;) {
       this.#bell.clear();
-      if (this.#duty.act() || performance.now() > this.#sliceEnd) return true;
-      if (!this.#duty.linger()) return false;
+      if (this.#duty.act()) return true;
+      if (clock.now() > this.#sliceEnd || !this.#duty.linger()) return false;
     }
   }
 

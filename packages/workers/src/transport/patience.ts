@@ -2,6 +2,7 @@
 // spinning, while the other side has a core of its own, and blocking for a moment, where it has none. Where calls
 // are rare, both only burn time. So each is used only while it has been paying off.
 
+import { clock } from '../builtins.js';
 import type { Bell } from './bell.js';
 
 /** Long enough for the other side to wake and answer. */
@@ -42,22 +43,22 @@ export class Patience {
 
   spin(): boolean {
     if (!this.#spins.isDue()) return false;
-    const deadline = performance.now() + SPIN_MILLISECONDS;
+    const deadline = clock.now() + SPIN_MILLISECONDS;
     for (let round = 1; !this.#bell.isRung; round++) {
       pause?.();
-      if (round % 32 === 0 && performance.now() > deadline) break;
+      if (round % 32 === 0 && clock.now() > deadline) break;
     }
     // A ring that came while this thread was off its core says nothing for spinning.
-    this.#spins.note(performance.now() <= deadline);
+    this.#spins.note(clock.now() <= deadline);
     return this.#bell.isRung;
   }
 
   /** For workers only: the master's event loop has other things to do. */
   doze(): boolean {
     if (!this.#dozes.isDue()) return false;
-    const deadline = performance.now() + SHORT_DOZE_MILLISECONDS;
+    const deadline = clock.now() + SHORT_DOZE_MILLISECONDS;
     const hasRung = this.#bell.block(MAX_DOZE_MILLISECONDS);
-    this.#dozes.note(performance.now() <= deadline);
+    this.#dozes.note(clock.now() <= deadline);
     return hasRung;
   }
 }

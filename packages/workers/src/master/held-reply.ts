@@ -1,0 +1,25 @@
+import type { Call, CallHolder } from './call.js';
+
+/** A call whose task has ended, but whose output has yet to reach the master. */
+export class HeldReply implements CallHolder {
+  readonly call: Call;
+  readonly #outcome: unknown;
+  readonly #killTimeout: number;
+
+  constructor(call: Call, outcome: unknown, killTimeout: number) {
+    this.call = call;
+    this.#outcome = outcome;
+    this.#killTimeout = killTimeout;
+    call.holder = this;
+    if (call.abortion !== undefined) this.withdraw();
+  }
+
+  /** Something else may be blocking the worker, which is no reason to terminate it, or to wait for ever. */
+  withdraw(): void {
+    this.call.setDeadline(this.#killTimeout, () => this.settle());
+  }
+
+  settle(): void {
+    if (this.call.holder === this) this.call.conclude(this.#outcome);
+  }
+}
