@@ -9,7 +9,7 @@ importers:
   .:
     dependencies:
       comlink:
-        specifier: 4.4.2
+        specifier: ^4.4.2
         version: 4.4.2
       piscina:
         specifier: 5.4.0
@@ -99,7 +99,7 @@ importers:
         specifier: workspace:*
         version: link:../core
       comlink:
-        specifier: 4.4.2
+        specifier: ^4.4.2
         version: 4.4.2
       piscina:
         specifier: 5.4.0

@@ -14,7 +14,7 @@ const PUBLIC_ENTRIES = { index: 'src/index.ts', core: 'packages/core/src/index.t
 // V8 cannot fold a constant that it has to load from another module.
 const inputOptions = { optimization: { inlineConst: { mode: 'all', pass: 3 } } };
 
-/** An ES module for Node, which gives the very objects that `require` gives. */
+/** An ES module for Node, which gives the very objects and types that `require` gives. */
 function writeWrapper(name) {
   const names = Object.keys(createRequire(import.meta.url)(`../dist/${name}.cjs`));
   const source = `import { createRequire } from 'node:module';
@@ -22,6 +22,7 @@ function writeWrapper(name) {
 export const { ${names.join(', ')} } = createRequire(import.meta.url)('./${name}.cjs');
 `;
   writeFileSync(`dist/${name}.node.js`, source);
+  writeFileSync(`dist/${name}.d.ts`, `export * from './${name}.cjs';\n`);
 }
 
 const targets = {
@@ -30,20 +31,16 @@ const targets = {
     outDir: 'dist',
     builds: [
       // For browsers and bundlers.
-      {
-        entry: PUBLIC_ENTRIES,
-        inputOptions,
-        // So that a user's compiler knows Symbol.dispose, whatever its `lib`.
-        banner: { dts: '/// <reference lib="esnext.disposable" />' },
-        dts: { entry: Object.values(PUBLIC_ENTRIES), compilerOptions: { stripInternal: true } },
-      },
+      { entry: PUBLIC_ENTRIES, inputOptions, dts: false },
       // For Node, whose threads start sooner on CommonJS.
       {
         entry: { ...PUBLIC_ENTRIES, 'cyclepool-worker': 'packages/workers/src/thread/entry.ts' },
         inputOptions,
         format: 'cjs',
         outputOptions: { strict: true },
-        dts: false,
+        // So that a user's compiler knows Symbol.dispose, whatever its `lib`.
+        banner: { dts: '/// <reference lib="esnext.disposable" />' },
+        dts: { entry: Object.values(PUBLIC_ENTRIES), compilerOptions: { stripInternal: true } },
         clean: false,
       },
     ],

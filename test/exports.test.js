@@ -2,7 +2,7 @@
 
 import ts from 'typescript';
 import { expect, test } from 'vitest';
-import { inRepository } from './helpers.js';
+import { inRepository, launchNode } from './helpers.js';
 
 const CORE_VALUES = [
   'Chain',
@@ -80,6 +80,19 @@ test.each([
       .map(({ name }) => name)
       .sort(),
   ).toEqual([...values, ...types].sort());
+});
+
+test.each([
+  ['cyclepool/core', CORE_VALUES],
+  ['cyclepool', [...CORE_VALUES, ...NODE_VALUES]],
+])('Node gets the same objects from %s by import and by require', async (entry, values) => {
+  const source = `import * as imported from '${entry}';
+    import { createRequire } from 'node:module';
+    const required = createRequire(import.meta.url)('${entry}');
+    const names = new Set([imported, required].flatMap(Object.keys));
+    console.log([...names].map((name) => (imported[name] === required[name] ? name : 'differs')).sort().join());`;
+  const { ended } = launchNode(['--input-type=module', '--eval', source], { cwd: inRepository('') });
+  expect(await ended).toMatchObject({ stdout: `${values.toSorted()}\n` });
 });
 
 test.each(Object.entries(MEMBERS))('%s has these public members', (name, members) => {

@@ -14,6 +14,11 @@ export const rejection = (promise) =>
   );
 export const coded = (code, message = /./) => ({ code, message: expect.stringMatching(message) });
 
+export async function collect(iterable, results = []) {
+  for await (const result of iterable) results.push(result);
+  return results;
+}
+
 /** The input for the task `evaluate`. `task(context, tools, input)` runs in the worker, without its closure. */
 export const code = (task, input) => ({ source: String(task), input });
 

@@ -1,6 +1,6 @@
 import { inspectHeap } from 'cyclepool';
 import { expect, test } from 'vitest';
-import { code, coded, fixture, MiB, rejection, start } from './helpers.js';
+import { code, coded, fixture, MiB, range, rejection, start } from './helpers.js';
 
 const isAll = (view, byte) => Buffer.alloc(view.length, byte).equals(view);
 
@@ -136,4 +136,88 @@ test("a worker's heap can be inspected while it changes, and after its owner was
   controller.abort();
   await call;
   expectSane();
+});
+
+test.each([
+  ['its own loan', ({ pool }) => pool.array(Uint8Array, 5000).fill(1)],
+  ["its worker's cycle pool", ({ cycle }) => cycle.pool.array(Uint8Array, 5000).fill(1)],
+])(
+  'a lease that shows what another had from %s outlives that lease, its worker and its generation',
+  async (_, make) => {
+    for (const between of [() => {}, (master) => master.reload()]) {
+      const { master } = await start({ debug: true });
+      const first = await master.borrow('evaluate', code(make));
+      await between(master);
+      const second = await master.borrow('echo', first.value.subarray(10, 20));
+      const third = await master.borrow('echo', second.value);
+      first.release();
+      second.release();
+      await master.reload();
+      await master.run('fill', { size: 6 * MiB, byte: 2 });
+      expect([third.value.buffer instanceof SharedArrayBuffer, isAll(third.value, 1)]).toEqual([true, true]);
+      third.release();
+      expect(master.stats()).toHaveLength(1);
+    }
+  },
+);
+
+test('so does one that shows inherited memory of an earlier generation', async () => {
+  const { master } = await start({ modules: [fixture('counter.js'), fixture('a.js')], debug: true });
+  const { heap } = master.createPool();
+  const { used } = heap.stats();
+  const first = await master.borrow('counter');
+  await master.reload();
+  const second = await master.borrow('echo', first.value);
+  first.release();
+  expect(second.value[0]).toBe(100);
+  second.release();
+  expect(heap.stats().used).toBe(used);
+});
+
+test('a loan that a later task kept a view of, or that is released as it is passed on, stays until the last lease goes', async () => {
+  const { master } = await start({ debug: true });
+  const { used } = master.stats()[0].heap;
+  const first = await master.borrow(
+    'evaluate',
+    code(({ pool }, { state }) => (state.view = pool.array(Uint8Array, 100).fill(1))),
+  );
+  const second = await master.borrow(
+    'evaluate',
+    code((_, { state }) => state.view),
+  );
+  first.release();
+  const passing = master.borrow('echo', second.value);
+  second.release();
+  const third = await passing;
+  await master.run('echo');
+  expect(isAll(third.value, 1)).toBe(true);
+  third.release();
+  await master.run('echo');
+  expect(master.stats()).toMatchObject([{ leases: 0, heap: { used } }]);
+});
+
+test('a burst of borrows does not outrun their releases', async () => {
+  const { master } = await start();
+  const bytes = await Promise.all(
+    range(200).map(async (byte) => {
+      const lease = await master.borrow('fill', { size: 3 * MiB, byte });
+      const [first] = lease.value;
+      lease.release();
+      return first;
+    }),
+  );
+  expect(bytes).toEqual(range(200));
+});
+
+test('small leases, taken singly and in pairs, can fill all heaps', async () => {
+  const { master } = await start({ workers: 2, heapSize: MiB });
+  const borrow = () => master.borrow('fill', { size: 8, byte: 1 });
+  for (let i = 0; i < 30; i++) await Promise.all([borrow(), borrow()]).then(borrow).then(borrow);
+  expect(master.stats()).toMatchObject([{ leases: 60 }, { leases: 60 }]);
+});
+
+test('a call goes to the worker whose heap the leases leave free', async () => {
+  const { master } = await start({ workers: 2 });
+  await master.borrow('fill', { size: 6 * MiB, byte: 1 });
+  for (let i = 0; i < 5; i++) expect(await master.run('whoami')).toMatchObject({ slot: 1 });
 });

@@ -1,10 +1,6 @@
+import { getEventListeners } from 'node:events';
 import { expect, test } from 'vitest';
-import { code, coded, MiB, range, rejection, start } from './helpers.js';
-
-async function collect(iterable, results = []) {
-  for await (const result of iterable) results.push(result);
-  return results;
-}
+import { code, coded, collect, MiB, range, rejection, start } from './helpers.js';
 
 function endless(make = (i) => i) {
   const source = { pulled: 0, closed: false };
@@ -164,4 +160,61 @@ test('refuses bad arguments at once', async () => {
   ]) {
     expect(() => master.map(...args)).toThrow(expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT' }));
   }
+});
+
+test.each([
+  ['process.exit', () => process.exit(1)],
+  ['a crash', () => new Promise(() => setImmediate(() => JSON.parse('{')))],
+  [
+    'a full JavaScript heap',
+    () => {
+      for (let link; ; ) link = { link };
+    },
+  ],
+])('the results before %s are not lost', async (_, die) => {
+  const { master } = await start({ workers: 2, resourceLimits: { maxOldGenerationSizeMb: 32 } });
+  // Some of them are too large for a ring.
+  const live = (_, __, i) => (i % 1000 === 999 ? new Int32Array(20_000).fill(i) : [i]);
+  const results = [];
+  const inputs = range(4000).map((i) => code(i === 3010 ? die : live, i));
+  expect(await rejection(collect(master.map('evaluate', inputs), results))).toMatchObject({
+    code: 'ERR_WORKER_DIED',
+  });
+  expect(results.map(([i]) => i)).toEqual(range(3010));
+});
+
+test('loops and calls share one listener on their signal, and remove it', async () => {
+  const { master, note } = await start();
+  const { signal } = new AbortController();
+  const work = [
+    master.run('hold', 0, { signal }),
+    ...range(12).map(() => collect(master.map('echo', [1], { signal }))),
+  ];
+  expect(getEventListeners(signal, 'abort')).toHaveLength(1);
+  note('open');
+  await Promise.all(work);
+  expect(getEventListeners(signal, 'abort')).toEqual([]);
+});
+
+test('requests that overlap are answered in turn, and none gives a result after an abort or a return', async () => {
+  const { master } = await start();
+  const results = master.map('echo', range(5000));
+  const steps = await Promise.all([
+    ...range(3000).map(() => results.next()),
+    results.return('end'),
+    results.next(),
+  ]);
+  expect(steps).toEqual([
+    ...range(3000).map((value) => ({ value, done: false })),
+    { value: 'end', done: true },
+    { value: undefined, done: true },
+  ]);
+
+  const controller = new AbortController();
+  let last;
+  const loop = async () => {
+    for await (last of master.map('echo', range(5000), { signal: controller.signal }))
+      if (last === 3000) controller.abort('enough');
+  };
+  expect([await rejection(loop()), last]).toEqual(['enough', 3000]);
 });

@@ -1,6 +1,6 @@
 // Real child processes: signals, piped output, and ending by themselves.
 
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
@@ -83,4 +83,37 @@ test('a program that is its own module is told why it cannot start', async () =>
     code: 1,
     stderr: expect.stringMatching(/never finishes loading.*file of its own/),
   });
+});
+
+const play = (...args) => launchNode(['--expose-gc', fileURLToPath(fixture('scenes.js')), ...args]);
+
+test('what a task or its cleanup printed is out before its call settles, whether it returns or throws', async () => {
+  const calls = ['run', 'borrow', 'broadcast', 'map', 'run', 'borrow', 'broadcast', 'map'];
+  const { stdout, stderr } = await play('output').ended;
+  expect(stdout.trim().split('\n')).toEqual([...calls, 'last'].flatMap((name) => ['one', 'two', name]));
+  expect(stderr.split('\n').slice(0, 16)).toEqual(calls.flatMap((name) => ['cleanup', name]));
+});
+
+test('calls that print still settle once nobody reads the output', async () => {
+  const { child, ended } = play('broken pipe');
+  child.stdout.destroy();
+  expect(await ended).toMatchObject({ code: 0, stderr: '' });
+});
+
+test("a process that exits without a quit deletes the master's own files too", async () => {
+  const folder = tempFolder();
+  expect(await play('files', folder).ended).toMatchObject({ code: 0 });
+  expect(readdirSync(folder)).toEqual([]);
+});
+
+test('masters that start together load a module once, with no warning, and leave no listener', async () => {
+  expect(await play('many masters').ended).toEqual({ code: 0, stdout: '12 0\n', stderr: '' });
+});
+
+test('a fake nextTick stalls no call', async () => {
+  expect(await play('fake ticks').ended).toMatchObject({ code: 0, stdout: '100\n' });
+});
+
+test("neither side keeps a dead worker's heap that has passed through a call", async () => {
+  expect(await play('dead heap').ended).toMatchObject({ code: 0, stdout: 'true 0\n' });
 });

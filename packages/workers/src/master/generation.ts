@@ -33,7 +33,7 @@ export class Generation implements CrewHost, Owner {
   readonly #plan: Plan;
   readonly #cycle: Cycle;
   readonly #modules: Module[] = [];
-  /** What each `initModule` returned, and then the config. */
+  /** For each worker: what each `initModule` returned, and then the config. */
   readonly #inherited: Message[] = [];
   /** A lease may hold inherited views, so the cycle pool's memory stays while any is open. */
   readonly #kept = new KeptMemory();

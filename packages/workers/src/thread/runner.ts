@@ -137,9 +137,12 @@ export class Runner {
         const cleaning = job.endTask(keep);
         if (cleaning !== undefined) await cleaning;
       } catch (error) {
-        if (reply === FAILURE || job.aborted) reportError(error, `the cleanups of task "${job.name}"`);
-        else encodeThrown(message.clear(), error, this.#setup.heaps);
-        if (!job.aborted) reply = FAILURE;
+        if (reply === FAILURE || job.aborted) {
+          reportError(error, `the cleanups of task "${job.name}"`);
+        } else {
+          encodeThrown(message.clear(), error, this.#setup.heaps);
+          reply = FAILURE;
+        }
       }
       if (this.isClosed) return;
       this.#tasksRun++;
@@ -180,7 +183,8 @@ export class Runner {
 
   #reply(job: Job, reply: number, argument: number, message: Message): void {
     const last = this.jobs.pop() as Job;
-    if (last !== job) this.jobs[job.index] = Object.assign(last, { index: job.index });
+    last.index = job.index;
+    if (last !== job) this.jobs[job.index] = last;
     if (job.kind !== BROADCAST) this.#calls--;
     this.#isSpent ||= this.#hasPassedLimit();
     const hasPrinted = hasUnsentOutput();
