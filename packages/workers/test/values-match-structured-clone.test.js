@@ -12,9 +12,9 @@ const index = fc.nat(40);
 const node = (kind, fields) =>
   fc.record({ kind: fc.constantFrom(...kind.split(' ')), ...fields }, { noNullPrototype: true });
 
-// The limits of strings that are built, cached or written by a loop, of one-byte counts, and of a new message.
+// The limits of strings that are read or written by a loop, of remembered keys, of one-byte counts, and of a new message.
 const shortText = {
-  length: fc.oneof(fc.nat(8), around(12, 32, 48, 127, 255, 500, 1020)),
+  length: fc.oneof(fc.nat(8), around(24, 48, 127, 246, 255, 500, 1020)),
   character: fc.nat(5),
 };
 const key = fc.oneof(

@@ -4,6 +4,7 @@ import { noteHeap } from '@cyclepool/core/internal';
 import { type Binary, readBinaries, type SharedView } from './binaries.js';
 import { readErrorShell } from './errors.js';
 import * as tags from './format.js';
+import { readKeys } from './keys.js';
 import { sharedBufferOf } from './kinds.js';
 import type { Reader } from './reader.js';
 
@@ -88,7 +89,7 @@ class GraphReader {
     const root = this.#whole();
     for (const error of this.#errors) {
       for (let field = reader.byte(); field !== tags.NO_FIELD; field = reader.byte()) {
-        defineField(error, reader.key(), this.#whole(), field === tags.ENUMERABLE);
+        defineField(error, reader.string(), this.#whole(), field === tags.ENUMERABLE);
       }
     }
     return root;
@@ -146,8 +147,7 @@ class GraphReader {
     const reader = this.#reader;
     const index = reader.count();
     if (index < this.#shapes.length) return this.#shapes[index];
-    const keys: string[] = [];
-    for (let left = reader.count(); left > 0; left--) keys.push(reader.key());
+    const keys = readKeys(reader);
     this.#shapes.push(keys);
     return keys;
   }

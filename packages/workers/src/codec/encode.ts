@@ -7,6 +7,7 @@ import { Attachment } from './attachment.js';
 import { type Binary, BinaryWriter, checkBinary, type SharedView } from './binaries.js';
 import { notCloneable, writeErrorShell } from './errors.js';
 import * as tags from './format.js';
+import { areSameKeys, writeKeys } from './keys.js';
 import { kindOf, sharedBufferOf } from './kinds.js';
 import type { Message } from './message.js';
 import { Numbering } from './numbering.js';
@@ -177,13 +178,12 @@ class GraphWriter {
     const message = this.#message;
     const shapes = this.#shapes;
     for (let i = shapes.length - 1; i >= 0 && i >= shapes.length - RECENT_SHAPES; i--) {
-      if (!areEqual(shapes[i], keys)) continue;
+      if (!areSameKeys(shapes[i], keys)) continue;
       message.count(i);
       return;
     }
     message.count(shapes.push(keys) - 1);
-    message.count(keys.length);
-    for (let i = 0; i < keys.length; i++) message.string(keys[i]);
+    writeKeys(message, keys);
   }
 
   #leaf(kind: number, leaf: object, depth: number): void {
@@ -255,12 +255,6 @@ class GraphWriter {
     this.#attachment ??= new Attachment();
     return this.#attachment;
   }
-}
-
-function areEqual(one: string[], other: string[]): boolean {
-  if (one.length !== other.length) return false;
-  for (let i = 0; i < one.length; i++) if (one[i] !== other[i]) return false;
-  return true;
 }
 
 /** Undefined if it has holes or named properties. It finds that without making a string of each index. */

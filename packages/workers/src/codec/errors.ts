@@ -57,7 +57,7 @@ export function writeErrorShell(message: Message, error: Error): string[] {
 }
 
 export function readErrorShell(reader: Reader): Error {
-  const name = reader.key();
+  const name = reader.string();
   const error = name === 'DOMException' ? new DOMException(reader.string(), reader.string()) : new Error();
   delete error.stack;
   const type = NAMED[name] ?? webAssembly[name];

@@ -12,7 +12,7 @@
 // An attachment is the list of what a value holds that bytes cannot express, or should not hold.
 //
 // Contents, where a count is one byte below LONG_COUNT, and else that byte and a float64:
-//   OBJECT   the number of its shape | if that is new: count, keys | a value or ABSENT for each key
+//   OBJECT   the number of its shape | if that is new, its keys: see keys.ts | a value or ABSENT for each key
 //   ARRAY    length | DENSE, values   or   length | SPARSE, contents as for OBJECT
 //   MAP      count of keys and values | key, value ...
 //   SET      count | values

@@ -1,12 +1,9 @@
 import { LONG_COUNT } from './format.js';
 
 /** Up to this length, building a string here is quicker than a call into Node. */
-const SHORT_STRING = 12;
-const MAX_CACHED_KEY = 32;
-const KEY_CACHE_SIZE = 1024;
-/** Keys seen lately, by a hash of their bytes. V8 has interned them, so they are quick to use as keys again. */
-const keyCache: string[] = new Array(KEY_CACHE_SIZE).fill('');
-const { fromCharCode } = String;
+const SHORT_STRING = 24;
+/** An array of each length, to be filled with a string's characters. */
+const UNITS = Array.from({ length: SHORT_STRING + 1 }, (_, length) => Array.from({ length }, () => 0));
 
 /** Reads what a `Message` wrote, wherever its bytes now lie. */
 export class Reader {
@@ -17,6 +14,7 @@ export class Reader {
   end: number;
   /** Gives the attachment of the next value that has one. Throws if it could not be received. */
   readonly nextAttachment: () => unknown[];
+  #recurring = '';
 
   constructor(buffer: ArrayBufferLike, nextAttachment: () => unknown[] = () => []) {
     this.bytes = Buffer.from(buffer);
@@ -62,35 +60,23 @@ export class Reader {
     const header = this.count();
     const { bytes } = this;
     if ((header & 1) === 1) return bytes.toString('utf16le', this.skip(header - 1), this.at);
-    let at = this.skip(header >>> 1);
-    const end = this.at;
-    if (end - at > SHORT_STRING) return bytes.toString('latin1', at, end);
-    let text = '';
-    for (; at + 4 <= end; at += 4)
-      text += fromCharCode(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]);
-    for (; at < end; at++) text += fromCharCode(bytes[at]);
-    return text;
+    const length = header >>> 1;
+    const at = this.skip(length);
+    if (length > SHORT_STRING) return bytes.toString('latin1', at, this.at);
+    const units = UNITS[length];
+    for (let i = 0; i < length; i++) units[i] = bytes[at + i];
+    return String.fromCharCode.apply(null, units);
   }
 
-  /** A string that is likely to have come before. */
-  key(): string {
-    const { bytes } = this;
-    const header = bytes[this.at];
-    if ((header & 1) === 1 || header > MAX_CACHED_KEY * 2) return this.string();
-    const start = this.at + 1;
-    const length = header >> 1;
-    let hash = length;
-    for (let i = 0; i < length; i++) hash = (hash * 31 + bytes[start + i]) & 0xff_ffff;
-    const slot = hash & (KEY_CACHE_SIZE - 1);
-    const cached = keyCache[slot];
+  /** A string that is likely to be the one that this gave last time, which is then not built or hashed again. */
+  recurringString(): string {
+    const { bytes, at } = this;
+    const last = this.#recurring;
     let same = 0;
-    if (cached.length === length)
-      while (same < length && cached.charCodeAt(same) === bytes[start + same]) same++;
-    if (same === length && cached.length === length) {
-      this.at = start + length;
-      return cached;
-    }
-    keyCache[slot] = this.string();
-    return keyCache[slot];
+    if (bytes[at] === last.length * 2)
+      while (same < last.length && last.charCodeAt(same) === bytes[at + 1 + same]) same++;
+    if (same > 0 && same === last.length) this.at = at + 1 + same;
+    else this.#recurring = this.string();
+    return this.#recurring;
   }
 }

@@ -24,7 +24,7 @@ import type { Worker } from './worker.js';
 /** Far beyond any real value. It stops a getter that nests for ever before the master's memory is gone. */
 const MAX_INPUT_DEPTH = 100_000;
 /** One worker is rung for each call. If it is blocked, say by a timer of its own, all are rung after this long. */
-const UNCLAIMED_MILLISECONDS = 10;
+const UNCLAIMED_MILLISECONDS = 20;
 
 export interface DispatchHost {
   readonly masterHeap: SharedArrayBuffer;

@@ -77,7 +77,7 @@ export class Runner {
 
   /** Begins the call of a record that this worker has claimed. */
   begin({ kind, id, reader }: Records): void {
-    const job = new Job(kind, id, reader.key(), this.#cycle, this.#queue.tickets);
+    const job = new Job(kind, id, reader.recurringString(), this.#cycle, this.#queue.tickets);
     let task = this.#tasks.get(job.name) ?? failing(this.#unknownTask(job.name));
     let inputs: unknown[];
     try {
