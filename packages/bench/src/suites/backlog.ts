@@ -5,11 +5,11 @@ import { runInNewContext } from 'node:vm';
 import { buildsOf } from '../pools.js';
 import type { Comparison, Settings } from '../suite.js';
 
+/** Only the JavaScript heap: the queue has a fixed size, and dropped heaps are freed at no set time. */
 function memoryInUse(): number {
   setFlagsFromString('--expose-gc');
   runInNewContext('gc')();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
+  return process.memoryUsage().heapUsed;
 }
 
 export default (settings: Settings): Comparison[] => {
