@@ -39,10 +39,28 @@ test('no call overtakes a broadcast: not a large one, an async one, or one that 
   }
 });
 
-test('nor does a broadcast overtake a call that was sent to its worker', async () => {
+test('a broadcast does not overtake a call that a free worker can take', async () => {
   const { master } = await startLog();
-  await Promise.all([master.run('log', { n: 0, load: shared() }), master.broadcast('log', { n: 1 })]);
-  expect(await master.run('logged')).toEqual([0, 1]);
+  for (const round of range(20)) {
+    const log = (method, n, load) => master[method]('log', { n: round * 3 + n, load });
+    await Promise.all([log('run', 0, round % 2 === 0 ? 0 : shared()), log('broadcast', 1)]);
+    await log('run', 2);
+  }
+  expect(await master.run('logged')).toEqual(range(60));
+});
+
+test('nor does a release overtake such a call', async () => {
+  const { master, evaluate } = await start({ debug: true });
+  for (const _ of range(20)) {
+    const lease = await master.borrow(
+      'evaluate',
+      code(({ pool }, { state }) => void (state.view = pool.copy('a'))),
+    );
+    await new Promise(setImmediate);
+    const read = evaluate((_, { state }) => state.view[0]);
+    lease.release();
+    expect(await read).toBe(97);
+  }
 });
 
 test('the order holds for more broadcasts than a ring has room for, or than there are tickets', async () => {

@@ -7,6 +7,7 @@ import type { Parcel, Shipment } from '../codec/parcel.js';
 import {
   ABORT,
   BROADCAST,
+  CLAIM_FIRST,
   DISMISS,
   DONE,
   FAILURE,
@@ -62,6 +63,8 @@ export class Exchange implements CallHolder, Claimer {
   readonly #held: HeldReply[] = [];
   /** A call that the worker has claimed may still be held by the queue, and is not counted yet. */
   #calls = 0;
+  /** How many calls it has answered, broadcasts aside, mod 2^32. */
+  #answered = 0;
   #nextNumber = FIRST_NUMBER;
 
   constructor({ slot, heaps, link }: Setup, queue: SharedQueue, host: ExchangeHost) {
@@ -113,6 +116,7 @@ export class Exchange implements CallHolder, Claimer {
 
   /** Gives a call to this worker alone. It needs a free ticket. */
   send(call: Call, message: Message): void {
+    if (call.kind === BROADCAST) this.#keepBehindFreeCall();
     const open = openDirect(this.#nextNumber);
     this.#nextNumber = (this.#nextNumber + 1) | 0;
     this.#queue.issueTicket(call);
@@ -122,6 +126,7 @@ export class Exchange implements CallHolder, Claimer {
   }
 
   release(loan: number): void {
+    this.#keepBehindFreeCall();
     this.#orders.send(RELEASE, loan, 0);
   }
 
@@ -199,6 +204,12 @@ export class Exchange implements CallHolder, Claimer {
     );
   }
 
+  /** Orders go ahead of the calls that wait, but a call for which this worker is free does not wait. */
+  #keepBehindFreeCall(): void {
+    if (this.#queue.size > 0 && !this.hasCall)
+      this.#orders.write(CLAIM_FIRST, this.#answered, this.#queue.writer.tail);
+  }
+
   #remove(call: Call): void {
     this.#queue.freeTicket(call);
     if (call.kind === BROADCAST) this.broadcasts--;
@@ -223,6 +234,7 @@ export class Exchange implements CallHolder, Claimer {
     }
     if (call.holder !== this) this.#queue.handOver(call);
     this.#remove(call);
+    if (call.kind !== BROADCAST) this.#answered = (this.#answered + 1) | 0;
     if ((kind & PRINTED) === 0) call.conclude(outcome);
     else this.#held.push(new HeldReply(call, outcome, this.#host.killTimeout));
     if ((kind & SPENT) !== 0) this.#host.onSpent();

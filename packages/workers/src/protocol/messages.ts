@@ -21,6 +21,11 @@ export const RELEASE = 6;
 /** From the first of these until the second, the worker claims calls from the queue. */
 export const SERVE = 7;
 export const DISMISS = 8;
+/**
+ * Keeps the next order behind a call that was queued for a free worker. If the worker has begun no more calls
+ * than the ID says, it claims one from before the queue's tail in the ARGUMENT.
+ */
+export const CLAIM_FIRST = 9;
 
 // Replies. The ID is the call's ticket. Each of the first four stands for one run of a task.
 export const RESULT = 1;

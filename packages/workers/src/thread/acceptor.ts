@@ -3,7 +3,7 @@
 import { clock } from '../builtins.js';
 import { decode } from '../codec/decode.js';
 import type { Parcel } from '../codec/parcel.js';
-import { ABORT, BROADCAST, RELEASE, SERVE, type Setup } from '../protocol/messages.js';
+import { ABORT, CLAIM_FIRST, DISMISS, RELEASE, SERVE, type Setup } from '../protocol/messages.js';
 import { Bell } from '../transport/bell.js';
 import { HUNGRY, ORDERS, PINNED, WORKER_BELL } from '../transport/layout.js';
 import { type Duty, Loop } from '../transport/loop.js';
@@ -92,17 +92,21 @@ export class Acceptor implements Duty {
       const isComplete = !orders.isWriterStalled;
       if (this.#obey()) return true;
       if (!isComplete || orders.awaitsParcel || !this.#isServing || !runner.wantsCall()) return false;
-      if (queue.holdsCalls(tail)) {
-        this.#setHungry(false);
-        if (queue.claim(this.#setup.slot, tail)) {
-          this.#ownTail = (this.#ownTail + 1) | 0;
-          runner.begin(queue);
-          return true;
-        }
-      }
+      if (this.#claim(tail)) return true;
       this.#setHungry(true);
       if (queue.tail === tail) return false;
     }
+  }
+
+  /** Begins the first open call before `tail`, if there is one. */
+  #claim(tail: number): boolean {
+    const queue = this.#queue;
+    if (!queue.holdsCalls(tail)) return false;
+    this.#setHungry(false);
+    if (!queue.claim(this.#setup.slot, tail)) return false;
+    this.#ownTail = (this.#ownTail + 1) | 0;
+    this.#runner.begin(queue);
+    return true;
   }
 
   /** Follows the orders, up to the first that runs the user's code. Returns whether there was one. */
@@ -117,7 +121,10 @@ export class Acceptor implements Duty {
       } else if (kind === ABORT) {
         runner.abort(id, () => decode(orders.reader, this.#setup.heaps));
         hasRun = true;
-      } else if (kind > BROADCAST) {
+      } else if (kind === CLAIM_FIRST) {
+        hasRun =
+          this.#isServing && runner.callsBegun === id && runner.wantsCall() && this.#claim(orders.argument);
+      } else if (kind === SERVE || kind === DISMISS) {
         this.#isServing = kind === SERVE;
       } else if (this.#queue.tickets.claim(id, orders.argument, this.#setup.slot)) {
         this.#setHungry(false);

@@ -40,6 +40,8 @@ export class Runner {
   readonly replies: Replies;
   /** Those that have begun, and have not been answered. */
   readonly jobs: Job[] = [];
+  /** Broadcasts aside, mod 2^32. */
+  callsBegun = 0;
   isClosed = false;
   onReply: () => void = () => {};
   readonly #setup: Setup;
@@ -87,7 +89,10 @@ export class Runner {
       inputs = [undefined];
     }
     job.index = this.jobs.push(job) - 1;
-    if (kind !== BROADCAST) this.#calls++;
+    if (kind !== BROADCAST) {
+      this.#calls++;
+      this.callsBegun = (this.callsBegun + 1) | 0;
+    }
     this.#queue.begin(id);
     void this.#run(job, task, inputs);
   }
