@@ -88,6 +88,11 @@ export class Exchange implements CallHolder, Claimer {
     return this.#calls === 0 && this.broadcasts === 0;
   }
 
+  /** Whether the worker may exit. An aborted call rejects first, so that its caller hears before `onEvent` does. */
+  get isDrained(): boolean {
+    return this.isEmpty && !this.#held.some((reply) => reply.isAborted);
+  }
+
   get awaitsParcel(): boolean {
     return this.#replies.awaitsParcel;
   }
@@ -236,7 +241,10 @@ export class Exchange implements CallHolder, Claimer {
     this.#remove(call);
     if (call.kind !== BROADCAST) this.#answered = (this.#answered + 1) | 0;
     if ((kind & PRINTED) === 0) call.conclude(outcome);
-    else this.#held.push(new HeldReply(call, outcome, this.#host.killTimeout));
+    else
+      this.#held.push(
+        new HeldReply(call, outcome, this.#host.killTimeout, () => this.#queue.writer.masterBell.ring()),
+      );
     if ((kind & SPENT) !== 0) this.#host.onSpent();
   }
 

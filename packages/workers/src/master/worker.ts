@@ -136,7 +136,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
 
   exitIfDrained(): void {
     const state = this.#state;
-    if (state.name !== 'draining' || !this.exchange.isEmpty) return;
+    if (state.name !== 'draining' || !this.exchange.isDrained) return;
     this.#step = 'its exit, which something is blocking,';
     this.#beginExit(state.ending);
     this.#thread.exit();
