@@ -1,5 +1,5 @@
 import { Heap } from '@cyclepool/core';
-import { LINK_SIZE, ORDERS } from '../transport/layout.js';
+import { LINK_SIZE, ORDERS, QUEUE_END } from '../transport/layout.js';
 
 /** The shared memory of one worker. */
 export interface WorkerBuffers {
@@ -8,13 +8,14 @@ export interface WorkerBuffers {
 }
 
 /**
- * Buffers for workers. A dropped SharedArrayBuffer is collected late, so new ones for each new worker
- * would make memory grow with every restart.
+ * Buffers for workers and queues. A dropped SharedArrayBuffer is collected late, so new ones for each worker
+ * or generation would make memory grow with every restart.
  */
 export class BufferStore {
   readonly #heapSize: number;
   /** Undefined once the master has gone. */
   #spares: WorkerBuffers[] | undefined = [];
+  #spareQueue: SharedArrayBuffer | undefined;
 
   constructor(heapSize: number) {
     this.#heapSize = heapSize;
@@ -32,7 +33,18 @@ export class BufferStore {
     if (this.#spares !== undefined && this.#spares.length < limit) this.#spares.push(buffers);
   }
 
+  takeQueue(): SharedArrayBuffer {
+    const buffer = this.#spareQueue ?? new SharedArrayBuffer(QUEUE_END);
+    this.#spareQueue = undefined;
+    return buffer;
+  }
+
+  /** For the queue of a generation whose workers have all gone. */
+  putQueue(buffer: SharedArrayBuffer): void {
+    this.#spareQueue = buffer;
+  }
+
   close(): void {
-    this.#spares = undefined;
+    this.#spares = this.#spareQueue = undefined;
   }
 }

@@ -48,6 +48,7 @@ export class Crew implements WorkerHost {
     this.slots = Array.from({ length: size }, (_, index) => new Slot(index));
     this.#dispatcher = new Dispatcher(this.slots, {
       masterHeap: host.masterHeap,
+      queueBuffer: host.queueBuffer,
       pinViews: (views) => host.pinViews(views),
       onProgress: () => this.#onProgress(),
     });

@@ -28,6 +28,7 @@ const UNCLAIMED_MILLISECONDS = 20;
 
 export interface DispatchHost {
   readonly masterHeap: SharedArrayBuffer;
+  readonly queueBuffer: SharedArrayBuffer;
   /** Keeps the leases that these views show intact, until the function that it returns is called. */
   pinViews(views: readonly SharedView[]): (() => void) | undefined;
   /** Some call may have begun or settled. */
@@ -53,7 +54,7 @@ export class Dispatcher implements Duty {
     this.#slots = slots;
     this.#host = host;
     this.#rules = { heaps: [host.masterHeap], maxDepth: MAX_INPUT_DEPTH };
-    this.queue = new SharedQueue({
+    this.queue = new SharedQueue(host.queueBuffer, {
       claimerIn: (slot) => (slots[slot].worker as Worker).exchange,
       onWithdrawal: () => this.queue.writer.masterBell.ring(),
     });

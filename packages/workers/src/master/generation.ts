@@ -29,6 +29,7 @@ export interface Site {
 export class Generation implements CrewHost, Owner {
   readonly reporter: Reporter;
   readonly masterHeap: SharedArrayBuffer;
+  readonly queueBuffer: SharedArrayBuffer;
   readonly #site: Site;
   readonly #plan: Plan;
   readonly #cycle: Cycle;
@@ -48,6 +49,7 @@ export class Generation implements CrewHost, Owner {
     this.reporter = new Reporter(site.settings.onEvent, generation);
     this.#site = site;
     this.masterHeap = site.heap.buffer;
+    this.queueBuffer = site.buffers.takeQueue();
     this.#cycle = {
       pool: site.heap.createPool({ name: 'cycle' }),
       generation,
@@ -101,6 +103,7 @@ export class Generation implements CrewHost, Owner {
   /** Waits for the last worker, then destroys the cycle pool. */
   async finish(): Promise<void> {
     await this.#crew?.gone;
+    this.#site.buffers.putQueue(this.queueBuffer);
     try {
       await endPool(this.#cycle.pool, this.#kept);
     } catch (error) {

@@ -24,8 +24,8 @@ export interface QueueHost {
  * those in the queue until it has noticed which worker began them.
  */
 export class SharedQueue extends CallList {
-  readonly writer: QueueWriter = new QueueWriter();
-  readonly tickets: Tickets = this.writer.tickets;
+  readonly writer: QueueWriter;
+  readonly tickets: Tickets;
   readonly #host: QueueHost;
   /** These two are by ticket. */
   readonly #calls: (Call | undefined)[] = [];
@@ -33,8 +33,10 @@ export class SharedQueue extends CallList {
   /** The last one freed is used first, so that few are ever touched. */
   readonly #freeTickets: number[] = [];
 
-  constructor(host: QueueHost) {
+  constructor(buffer: SharedArrayBuffer, host: QueueHost) {
     super();
+    this.writer = new QueueWriter(buffer);
+    this.tickets = this.writer.tickets;
     this.#host = host;
   }
 

@@ -42,6 +42,7 @@ export const TICKET_COUNT = 2 ** 16;
 /** This and the other places of records are byte offsets. */
 export const QUEUE_START = (TICKETS + TICKET_COUNT) * 4;
 export const QUEUE_SIZE = 2 ** 20;
+export const QUEUE_END = QUEUE_START + QUEUE_SIZE;
 
 export const WORKER_BELL = 0;
 /** 1 while the worker has found the queue empty, and nobody has rung it for a call. */

@@ -24,17 +24,23 @@ function cellOf(number: number): number {
 }
 
 export class QueueWriter {
-  readonly buffer: SharedArrayBuffer = new SharedArrayBuffer(QUEUE_START + QUEUE_SIZE);
-  readonly #records = new Records(this.buffer);
-  readonly #words = this.#records.words;
-  readonly tickets: Tickets = new Tickets(this.#words);
-  readonly masterBell: Bell = new Bell(this.#words, MASTER_BELL);
+  readonly buffer: SharedArrayBuffer;
+  readonly tickets: Tickets;
+  readonly masterBell: Bell;
+  readonly #records: Records;
+  readonly #words: Int32Array;
   /** The number that the next call will get. */
   tail: number = FIRST_NUMBER;
   #next = 0;
   #isWatched = false;
 
-  constructor() {
+  /** The buffer may have been an earlier generation's. */
+  constructor(buffer: SharedArrayBuffer) {
+    this.buffer = buffer;
+    this.#records = new Records(buffer);
+    this.#words = this.#records.words.fill(0, 0, CELLS);
+    this.tickets = new Tickets(this.#words);
+    this.masterBell = new Bell(this.#words, MASTER_BELL);
     this.#words[HEAD] = this.#words[TAIL] = this.tail;
   }
 
