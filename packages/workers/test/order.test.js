@@ -225,6 +225,24 @@ test('a worker is not terminated for a call that it has not begun, or has ended'
   expect([await master.run('echo', 1), eventsOf('worker-exit')]).toEqual([1, []]);
 });
 
+test('a worker does not begin to exit while a stopped call waits for its output', async () => {
+  const { master, evaluate, note, noted, eventsOf } = await start();
+  const printAndBlock = async ({ signal }, { note, blockUntil }) => {
+    note('began');
+    await new Promise((resolve) => signal.addEventListener('abort', resolve));
+    process.stdout.write('\n');
+    setImmediate(() => blockUntil('open'));
+  };
+  const exitsAtRejection = evaluate(printAndBlock).catch(() => eventsOf('worker-exit').length);
+  await noted('began');
+  const stopped = master.stop();
+  await expect.poll(() => master.stats()[0].tasks, { timeout: 30_000 }).toBe(1);
+  expect(master.stats()[0].state).toBe('draining');
+  note('open');
+  await stopped;
+  expect(await exitsAtRejection).toBe(0);
+});
+
 test.each(['quit', 'reload'])(
   '%s gives a start that is no longer wanted only the killTimeout',
   async (how) => {
