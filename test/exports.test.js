@@ -40,6 +40,7 @@ const NODE_TYPES = [
   'Master',
   'MasterEvent',
   'MasterOptions',
+  'Metrics',
   'Module',
   'ReloadOptions',
   'Task',
@@ -52,7 +53,7 @@ const MEMBERS = {
   PoolArray: 'destroy get length push resize set view',
   Interner: 'find intern key keys size',
   Chain: 'append clear length views',
-  Master: 'borrow broadcast createPool map quit reload run stats stop',
+  Master: 'borrow broadcast createPool map metrics quit reload run stats stop stream',
   Lease: 'release value',
   Cleanup: 'cancel data run',
 };

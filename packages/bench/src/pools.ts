@@ -5,10 +5,14 @@ import type { Piscina } from 'piscina';
 import type { Settings } from './suite.js';
 import type bench from './tasks/module.js';
 
-const taskFile = (name: string): string => new URL(`./tasks/${name}.js`, import.meta.url).href;
+export const taskFile = (name: string): string => new URL(`./tasks/${name}.js`, import.meta.url).href;
 
-export async function startCyclepool(workers: number): Promise<Master<typeof bench>> {
-  return (await import('cyclepool')).startMaster<typeof bench>({ modules: [taskFile('module')], workers });
+export async function startCyclepool(workers: number, concurrency?: number): Promise<Master<typeof bench>> {
+  return (await import('cyclepool')).startMaster<typeof bench>({
+    modules: [taskFile('module')],
+    workers,
+    concurrency,
+  });
 }
 
 /** This build of cyclepool, and the one that `--baseline` names. */
@@ -21,9 +25,18 @@ export function buildsOf({ baseline }: Settings): { name: string; start: typeof 
   ];
 }
 
-export async function startPiscina(workers: number, tasks = 'plain'): Promise<Piscina> {
+export async function startPiscina(
+  workers: number,
+  tasks = 'plain',
+  concurrentTasksPerWorker = 1,
+): Promise<Piscina> {
   const { Piscina } = await import('piscina');
-  return new Piscina({ filename: taskFile(tasks), minThreads: workers, maxThreads: workers });
+  return new Piscina({
+    filename: taskFile(tasks),
+    minThreads: workers,
+    maxThreads: workers,
+    concurrentTasksPerWorker,
+  });
 }
 
 /** What the contenders have in common, for suites that treat them alike. */

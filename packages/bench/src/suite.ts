@@ -59,6 +59,7 @@ export const SUITES = [
   'results',
   'access-log',
   'calls',
+  'server',
   'crowded',
   'map',
   'backlog',

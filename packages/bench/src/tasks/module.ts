@@ -1,7 +1,7 @@
 // The tasks, for cyclepool. plain.ts has their counterparts.
 
 import { defineModule, type Heap } from 'cyclepool';
-import { fillRamp, gcTime, REQUEST_SIZES, SCRATCH_LENGTHS } from './work.js';
+import { fillRamp, gcTime, parts, REQUEST_SIZES, SCRATCH_LENGTHS, wait } from './work.js';
 
 function request(heap: Heap): number {
   const pool = heap.createPool();
@@ -31,5 +31,8 @@ export default defineModule({
       return arrays.reduce((sum, array) => sum + array[array.length - 1], 0);
     },
     gcTime,
+    wait,
+    parts,
+    measure: (buffer: ArrayBuffer) => buffer.byteLength,
   },
 });

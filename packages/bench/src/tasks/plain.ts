@@ -2,7 +2,7 @@
 
 import { fillRamp, REQUEST_SIZES, SCRATCH_LENGTHS } from './work.js';
 
-export { gcTime } from './work.js';
+export { gcTime, wait } from './work.js';
 
 export default function echo<T>(value: T): T {
   return value;
@@ -10,6 +10,10 @@ export default function echo<T>(value: T): T {
 
 export function echoAll(values: number[]): number[] {
   return values.map(echo);
+}
+
+export function measure(buffer: ArrayBuffer): number {
+  return buffer.byteLength;
 }
 
 export function ramp(length: number): Float64Array {

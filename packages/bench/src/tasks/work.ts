@@ -13,6 +13,17 @@ export function fillRamp(array: Float64Array): Float64Array {
   return array;
 }
 
+/** Stands for a query to a database. */
+export function wait(milliseconds: number): Promise<number> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds, 1));
+}
+
+export type Part = number | { id: number; line: string };
+
+export function* parts({ count, isRecord }: { count: number; isRecord: boolean }): Generator<Part> {
+  for (let id = 0; id < count; id++) yield isRecord ? { id, line: 'a short line of text' } : id;
+}
+
 let gcMilliseconds = 0;
 let observer: PerformanceObserver | undefined;
 

@@ -6,7 +6,7 @@
 //   | HEAP     | index among the known heaps     |
 //   | EARLIER  | index among this value's buffers|
 //
-//   | AS_IT_IS | index |     attached, since only Node can tell whether a view follows its buffer's length
+//   | AS_IT_IS | index | 1 for a Buffer |     attached: its buffer is moved, or only Node can tell whether it follows its length
 
 import { notedHeaps, noteHeap, overlapsHeap } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
@@ -30,6 +30,8 @@ const SHARED = 2;
 const HEAP = 3;
 const EARLIER = 4;
 const AS_IT_IS = 5;
+/** Two types that are no class of V8's. */
+const NODE_BUFFER = 254;
 const WHOLE_BUFFER = 255;
 
 const TYPE_NAMES = [
@@ -82,7 +84,9 @@ export class BinaryWriter {
       const view = binary === buffer ? undefined : (binary as ArrayBufferView);
       const isShared =
         this.#rules.heaps.includes(buffer as SharedArrayBuffer) || util.types.isSharedArrayBuffer(buffer);
-      if (
+      if (this.#rules.moved?.has(buffer)) {
+        this.#asItIs(binary);
+      } else if (
         view !== undefined &&
         (isShared ? this.#leavesHeap(view as SharedView) : this.#isTrimmed(view, repeated))
       ) {
@@ -91,7 +95,7 @@ export class BinaryWriter {
         this.#view(view, 0);
       } else if (isShared ? (buffer as Flexible).growable : (buffer as Flexible).resizable) {
         if (!isShared) this.#resizable.push(this.#attachment.items.length);
-        this.#source(AS_IT_IS, this.#attachment.add(binary));
+        this.#asItIs(binary);
       } else {
         this.#buffer(buffer, isShared);
         if (view === undefined) this.#message.byte(WHOLE_BUFFER);
@@ -110,6 +114,15 @@ export class BinaryWriter {
 
   #isTrimmed(view: ArrayBufferView, repeated: Set<ArrayBufferLike> | undefined): boolean {
     return (this.#rules.trimsViews || Buffer.isBuffer(view)) && !repeated?.has(view.buffer);
+  }
+
+  #asItIs(binary: Binary): void {
+    this.#source(AS_IT_IS, this.#attachment.add(binary));
+    this.#message.byte(Number(this.#staysBuffer(binary)));
+  }
+
+  #staysBuffer(binary: Binary): boolean {
+    return this.#rules.keepBuffers === true && Buffer.isBuffer(binary);
   }
 
   #buffer(buffer: ArrayBufferLike, isShared: boolean): void {
@@ -142,7 +155,7 @@ export class BinaryWriter {
   }
 
   #view(view: ArrayBufferView, byteOffset: number): void {
-    this.#message.byte(TYPE_NAMES.indexOf(typeNameOf.call(view)));
+    this.#message.byte(this.#staysBuffer(view) ? NODE_BUFFER : TYPE_NAMES.indexOf(typeNameOf.call(view)));
     this.#message.count(byteOffset);
     this.#message.count(view.byteLength);
   }
@@ -175,6 +188,7 @@ export function readBinaries(
     const source = reader.byte();
     const count = reader.count();
     if (source === AS_IT_IS) {
+      if (reader.byte() === 1) Object.setPrototypeOf(attachment[count], Buffer.prototype);
       binaries.push(attachment[count] as Binary);
       continue;
     }
@@ -194,7 +208,10 @@ export function readBinaries(
       continue;
     }
     const type = TYPES[index];
-    const view = new type(buffer, reader.count(), reader.count() / (type.BYTES_PER_ELEMENT ?? 1));
+    const view =
+      index === NODE_BUFFER
+        ? Buffer.from(buffer, reader.count(), reader.count())
+        : new type(buffer, reader.count(), reader.count() / (type.BYTES_PER_ELEMENT ?? 1));
     binaries.push(view);
     if (shared !== undefined && (source === HEAP || util.types.isSharedArrayBuffer(buffer)))
       shared.push(view as SharedView);

@@ -32,8 +32,8 @@ export function encode(message: Message, value: unknown, rules: tags.Rules, shar
 }
 
 /** Never throws: what cannot be cloned at all is replaced by an error that says so. It outlives any pool. */
-export function encodeThrown(message: Message, thrown: unknown, heaps: tags.Rules['heaps']): void {
-  const rules = { heaps, copiesHeapViews: true };
+export function encodeThrown(message: Message, thrown: unknown, { heaps, keepBuffers }: tags.Rules): void {
+  const rules = { heaps, keepBuffers, copiesHeapViews: true };
   try {
     encode(message, thrown, rules);
   } catch (cause) {
@@ -136,7 +136,7 @@ class GraphWriter {
     }
     const { maxDepth } = this.#rules;
     if (depth === maxDepth) throw new RangeError(`it is nested more than ${maxDepth} deep`);
-    const kind = kindOf(object);
+    const kind = this.#isMoved(object) && !util.types.isArrayBuffer(object) ? tags.HOST : kindOf(object);
     const isLater = kind <= tags.SET && depth - this.#base >= tags.MAX_RECURSION;
     if (isLater) message.byte(tags.LATER);
     message.byte(kind);
@@ -203,7 +203,7 @@ class GraphWriter {
       this.#errors.push({ error: leaf as Error, keys: writeErrorShell(message, leaf as Error), depth });
     } else {
       const buffer = sharedBufferOf(leaf);
-      message.count(this.#attached().addHost(structuredClone(leaf)));
+      message.count(this.#attached().addHost(this.#isMoved(leaf) ? leaf : structuredClone(leaf)));
       message.counts(buffer === undefined ? [] : notedHeaps(buffer));
     }
   }
@@ -249,6 +249,10 @@ class GraphWriter {
       for (const [i, list] of lists.entries()) list.length = lengths[i];
       this.#seen.truncate(seen);
     };
+  }
+
+  #isMoved(object: object): boolean {
+    return this.#rules.moved?.has(object) === true;
   }
 
   #attached(): Attachment {

@@ -67,7 +67,9 @@ export function readErrorShell(reader: Reader): Error {
 /** `what` names the value. */
 export function notCloneable(what: string, cause: unknown): CyclepoolError {
   const reason = messageOf(cause).replace(/\.$/, '');
-  return new CyclepoolError('ERR_NOT_CLONEABLE', `${what} cannot be cloned: ${reason}. Pass plain data.`, {
-    cause,
-  });
+  // Node's words name its own `transferList`.
+  const explanation = /needs transfer/.test(reason)
+    ? 'it holds a port, a stream or the like, which can only be moved. List that in the `transfer` option of run, borrow or stream, or in a task pass it to task.transfer().'
+    : `${reason}. Pass plain data.`;
+  return new CyclepoolError('ERR_NOT_CLONEABLE', `${what} cannot be cloned: ${explanation}`, { cause });
 }

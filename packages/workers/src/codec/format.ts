@@ -69,5 +69,9 @@ export interface Rules {
   readonly copiesHeapViews?: boolean;
   /** Whether each view brings only its own bytes where it can, as a Buffer always does. */
   readonly trimsViews?: boolean;
+  /** Whether a Buffer arrives as one. */
+  readonly keepBuffers?: boolean;
+  /** What the value takes with it, in place of copies. */
+  readonly moved?: ReadonlySet<object>;
   readonly maxDepth?: number;
 }

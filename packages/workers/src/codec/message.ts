@@ -1,4 +1,6 @@
+import type { MessagePort, TransferListItem } from 'node:worker_threads';
 import { copyBytes } from '@cyclepool/core/internal';
+import { threads } from '../builtins.js';
 import { LONG_COUNT } from './format.js';
 
 const FIRST_CAPACITY = 1024;
@@ -18,6 +20,19 @@ export class Attachments {
   hasHosts = false;
   /** Roughly how much memory they hold. */
   bytes = 0;
+  /** Has the lists, if they hold objects that were moved. */
+  port: MessagePort | undefined = undefined;
+
+  /** Returns a port in which the lists wait. */
+  postToPort(transfer: object[]): MessagePort {
+    const { port1, port2 } = new threads.MessageChannel();
+    try {
+      port1.postMessage(this.lists, transfer as TransferListItem[]);
+      return port2;
+    } finally {
+      port1.close();
+    }
+  }
 }
 
 /** Values on their way to another thread: private bytes that grow, and attachments. */
@@ -43,6 +58,8 @@ export class Message {
 
   clear(): this {
     this.length = 0;
+    // What was moved and will never be sent is closed with it, so that its other end hears.
+    this.attachments?.port?.close();
     this.attachments = undefined;
     return this;
   }

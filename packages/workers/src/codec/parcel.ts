@@ -22,10 +22,10 @@ export interface Parcel {
 export type Shipment = { parcel: Parcel; transfer: TransferListItem[] };
 
 /** `what` names the value in the ERR_NOT_CLONEABLE that this may throw. */
-export function messageWith(value: unknown, what: string, heaps: Rules['heaps']): Message {
+export function messageWith(value: unknown, what: string, rules: Rules): Message {
   const message = Message.take();
   try {
-    encode(message, value, { heaps });
+    encode(message, value, rules);
   } catch (cause) {
     throw notCloneable(what, cause);
   }
@@ -33,26 +33,27 @@ export function messageWith(value: unknown, what: string, heaps: Rules['heaps'])
 }
 
 /** What another thread would get. */
-export function cloneValue(value: unknown, what: string): unknown {
-  return unpackValue(pack(messageWith(value, what, []), true).parcel, []);
+export function cloneValue(value: unknown, what: string, keepBuffers: boolean): unknown {
+  return unpackValue(pack(messageWith(value, what, { heaps: [], keepBuffers }), true).parcel, []);
 }
 
 /** With `isLast`, the message's own buffers move, so it cannot be packed again. */
 export function pack(message: Message, isLast: boolean): Shipment {
   const bytes = message.copyOfBytes();
-  const { lists = [], hasHosts = false, transfer: buffers = [] } = message.attachments ?? {};
-  const moved = isLast ? buffers : [];
+  const { attachments } = message;
   const transfer = bytes.length > MAX_INLINE_BUFFER ? [bytes.buffer] : [];
-  if (!hasHosts) return { parcel: { bytes, attachments: lists }, transfer: [...transfer, ...moved] };
-  const { port1, port2 } = new threads.MessageChannel();
-  port1.postMessage(lists, moved);
-  port1.close();
-  return { parcel: { bytes, attachments: port2 }, transfer: [...transfer, port2] };
+  if (attachments === undefined) return { parcel: { bytes, attachments: [] }, transfer };
+  const moved = isLast ? attachments.transfer : [];
+  if (attachments.port === undefined && !attachments.hasHosts)
+    return { parcel: { bytes, attachments: attachments.lists }, transfer: [...transfer, ...moved] };
+  const port = attachments.port ?? attachments.postToPort(moved);
+  attachments.port = undefined;
+  return { parcel: { bytes, attachments: port }, transfer: [...transfer, port] };
 }
 
 export function packThrown(thrown: unknown): Shipment {
   const message = Message.take();
-  encodeThrown(message, thrown, []);
+  encodeThrown(message, thrown, { heaps: [] });
   return pack(message, true);
 }
 

@@ -1,15 +1,17 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
-import type { Module, Untyped } from '../protocol/module.js';
-import type { CallOptions } from './call.js';
+import type { AnyModule, Module, Untyped } from '../protocol/module.js';
+import type { CallOptions } from './call-options.js';
 import type { Lease } from './lease.js';
+import type { Metrics } from './meter.js';
 import type { ReloadOptions } from './options.js';
 import type { WorkerStats } from './worker.js';
 
 /** The modules of a master that was given no types: any task name, input and result. */
 export type UntypedModule = Module<Record<string, (input?: Untyped) => Untyped>>;
-export type AnyModule = { name: string; tasks?: object };
 
-type TasksOf<M> = M extends { tasks?: infer T } ? NonNullable<T> : never;
+type TasksIn<M> = M extends { tasks?: infer T } ? NonNullable<T> : never;
+/** `never` and `any` are what is inferred from options that name no module's type. */
+type TasksOf<M> = TasksIn<[M] extends [never] ? UntypedModule : 0 extends 1 & M ? UntypedModule : M>;
 type NamesIn<T> = T extends unknown ? keyof T & string : never;
 type Lookup<T, Name> = T extends unknown ? (Name extends keyof T ? T[Name] : never) : never;
 type TaskName<M> = NamesIn<TasksOf<M>>;
@@ -17,6 +19,11 @@ type TaskOf<M, Name> = Lookup<TasksOf<M>, Name>;
 type InputOf<M, Name> =
   TaskOf<M, Name> extends (...args: infer Args) => unknown ? (Args extends [] ? undefined : Args[0]) : never;
 type ResultOf<M, Name> = TaskOf<M, Name> extends (...args: never) => infer Result ? Awaited<Result> : never;
+type PartOf<Result> = 0 extends 1 & Result
+  ? Untyped
+  : Result extends AsyncIterable<infer Part> | IterableIterator<infer Part>
+    ? Awaited<Part>
+    : never;
 /** The input may be left out where the task accepts undefined. */
 type Arguments<Input, Rest extends unknown[]> = undefined extends Input
   ? [input?: Input, ...Rest]
@@ -36,6 +43,12 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
     ...args: Arguments<InputOf<M, Name>, [options?: CallOptions]>
   ): Promise<Lease<ResultOf<M, Name>>>;
 
+  /** Yields a copy of each part that a generator task yields. It begins at the first read, and leaving the loop aborts it. */
+  stream<Name extends TaskName<M>>(
+    task: Name,
+    ...args: Arguments<InputOf<M, Name>, [options?: CallOptions]>
+  ): AsyncIterableIterator<PartOf<ResultOf<M, Name>>>;
+
   /** Runs a task for each input, and yields the results in order. It reads ahead only a little, and batches small tasks. */
   map<Name extends TaskName<M>>(
     task: Name,
@@ -46,7 +59,7 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
   /** Runs a task once on each worker, ahead of the queue. The results are by slot. */
   broadcast<Name extends TaskName<M>>(
     task: Name,
-    ...args: Arguments<InputOf<M, Name>, []>
+    ...args: Arguments<InputOf<M, Name>, [options?: Pick<CallOptions, 'signal' | 'timeout'>]>
   ): Promise<ResultOf<M, Name>[]>;
 
   /** A pool in the master's heap, for inputs that workers read without a copy. It ends with the master at the latest. */
@@ -55,8 +68,11 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
   /** One entry for each worker, by generation and slot. */
   stats(): WorkerStats[];
 
+  /** The load now, and counts and times since the start. */
+  metrics(): Metrics;
+
   /** Starts a new generation, and resolves when the old one has drained and gone. On failure the old one serves on. */
-  reload(options?: ReloadOptions): Promise<void>;
+  reload(options?: ReloadOptions<M>): Promise<void>;
 
   /** Refuses new calls, finishes accepted ones, and runs all exit hooks and cleanups. */
   quit(): Promise<void>;

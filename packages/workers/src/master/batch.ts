@@ -12,8 +12,8 @@ export class Inputs {
   readonly #starts: number[] = [0];
   readonly #attachmentStarts: number[] = [0];
 
-  constructor(masterHeap: SharedArrayBuffer) {
-    this.#rules = { heaps: [masterHeap], trimsViews: true };
+  constructor(rules: Rules) {
+    this.#rules = { ...rules, trimsViews: true };
   }
 
   get count(): number {

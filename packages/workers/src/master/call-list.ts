@@ -47,9 +47,9 @@ export abstract class CallList implements CallHolder {
 
 /** Calls that wait in the master, where no worker can see them. */
 export class Backlog extends CallList {
-  readonly #onWithdrawal: (() => void) | undefined;
+  readonly #onWithdrawal: () => void;
 
-  constructor(onWithdrawal?: () => void) {
+  constructor(onWithdrawal: () => void) {
     super();
     this.#onWithdrawal = onWithdrawal;
   }
@@ -57,7 +57,7 @@ export class Backlog extends CallList {
   withdraw(call: Call): void {
     this.remove(call);
     call.fail();
-    this.#onWithdrawal?.();
+    this.#onWithdrawal();
   }
 
   failAll(failure: Failure): void {

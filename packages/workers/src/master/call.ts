@@ -1,17 +1,22 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { checkKeys, checkType } from '@cyclepool/core/internal';
+import { clock } from '../builtins.js';
 import type { Message } from '../codec/message.js';
-import { BORROW, type CallKind, RUN } from '../protocol/messages.js';
-import { type Abortable, checkSignal, unwatchSignal, watchSignal } from './abort-signal.js';
-import { Failure } from './failure.js';
+import { BATCH, BORROW, type CallKind, ON_DEMAND, RUN, STREAM, WITH_PROGRESS } from '../protocol/messages.js';
+import { type Abortable, unwatchSignal, watchSignal } from './abort-signal.js';
+import type { CallOptions } from './call-options.js';
+import { Failure, LoopLeft } from './failure.js';
 import { OpenLease } from './lease.js';
-import { checkTimeout, startTimer } from './options.js';
+import type { Meter } from './meter.js';
+import { startTimer } from './options.js';
+import type { Parts } from './parts.js';
+import { Progress } from './progress.js';
 
-export interface CallOptions {
-  /** Aborts the call, which then rejects with the signal's reason once its task has ended. */
-  signal?: AbortSignal;
-  /** Aborts the call with ERR_TASK_TIMEOUT after this many milliseconds, time in the queue included. */
-  timeout?: number;
+/** What few calls have. It is kept apart, because a million may be queued. */
+interface Extras {
+  readonly signal: AbortSignal | undefined;
+  readonly transfer: readonly object[] | undefined;
+  readonly progress: Progress | undefined;
+  readonly parts: Parts | undefined;
 }
 
 /** Whoever has a call at the moment: a backlog, the queue or a worker. */
@@ -26,8 +31,11 @@ export class Call implements Abortable {
   readonly task: string;
   /** For a batch, the Batch. */
   readonly input: unknown;
-  /** A promise's `resolve`. A batch or a broadcast that fails gives it the Failure. */
+  /** A promise's `resolve`. A batch, a stream or a broadcast that fails gives it the Failure. */
   readonly #settle: (outcome: unknown) => void;
+  readonly #meter: Meter;
+  readonly madeAt: number = clock.now();
+  extras: Extras | undefined = undefined;
   holder: CallHolder | undefined = undefined;
   /** Set once the call is aborted. It then fails with this, whatever its task does. */
   abortion: Failure | undefined = undefined;
@@ -42,32 +50,51 @@ export class Call implements Abortable {
   /** Its neighbours in a CallList. */
   earlier: Call | undefined = undefined;
   later: Call | undefined = undefined;
-  #signal: AbortSignal | undefined;
   /** For its timeout and then, once it is aborted, for the killTimeout. */
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(kind: CallKind, task: string, input: unknown, settle: (outcome: never) => void) {
-    checkType('The task name', task, 'string');
+  constructor(kind: CallKind, task: string, input: unknown, settle: (outcome: never) => void, meter: Meter) {
     this.kind = kind;
     this.task = task;
     this.input = input;
     this.#settle = settle as (outcome: unknown) => void;
+    this.#meter = meter;
   }
 
-  /** Throws if the options are bad, or the signal has fired already. */
-  watch(options: CallOptions): void {
-    checkKeys('the call options', options, ['signal', 'timeout']);
-    const { signal, timeout } = options;
-    checkSignal(signal);
-    if (timeout !== undefined) checkTimeout('timeout', timeout);
+  /** Its kind, with the flags that its record has. */
+  get order(): number {
+    const { kind, extras } = this;
+    if (extras === undefined) return kind;
+    // What is moved can be sent only once, so it leaves only for a worker that is about to begin.
+    return (
+      kind |
+      (extras.transfer === undefined ? 0 : ON_DEMAND) |
+      (extras.progress === undefined ? 0 : WITH_PROGRESS)
+    );
+  }
+
+  /** For options that have been checked. Throws if the signal has fired already. */
+  apply({ signal, timeout, transfer, onProgress }: CallOptions, parts?: Parts): void {
     if (signal?.aborted) throw signal.reason;
-    this.#signal = signal;
+    this.extras = {
+      signal,
+      transfer: transfer?.length ? [...transfer] : undefined,
+      progress: onProgress && new Progress(onProgress),
+      parts,
+    };
     if (signal !== undefined) watchSignal(signal, this);
     if (timeout === undefined) return;
     this.setDeadline(timeout, () => {
       const message = `Task "${this.task}" did not end within its timeout of ${timeout} ms. Allow more time, or give it less work.`;
       this.abort(new Failure(new CyclepoolError('ERR_TASK_TIMEOUT', message), 'shared'));
     });
+  }
+
+  /** For one that is being sent. */
+  takeMessage(): Message {
+    const message = this.message as Message;
+    this.message = undefined;
+    return message;
   }
 
   /** It replaces the last one, and ends with the call. */
@@ -88,6 +115,8 @@ export class Call implements Abortable {
       this.fail(outcome);
     } else if (this.abortion === undefined) {
       this.#close();
+      // A batch's items have been counted.
+      if (this.kind !== BATCH) this.#meter.completed++;
       this.#settle(outcome);
     } else {
       if (outcome instanceof OpenLease) outcome.release();
@@ -99,13 +128,16 @@ export class Call implements Abortable {
   fail(failure?: Failure): void {
     this.#close();
     const cause = this.abortion ?? (failure as Failure);
+    if (!(cause instanceof LoopLeft)) this.#meter.failed++;
+    else if (this.kind === STREAM) this.#meter.completed++;
     this.#settle(this.kind === RUN || this.kind === BORROW ? cause.rejectCall() : cause);
   }
 
   #close(): void {
     this.holder = undefined;
     if (this.#timer !== undefined) clearTimeout(this.#timer);
-    if (this.#signal !== undefined) unwatchSignal(this.#signal, this);
+    if (this.extras?.signal !== undefined) unwatchSignal(this.extras.signal, this);
+    this.message?.clear();
     this.unpin?.();
   }
 }

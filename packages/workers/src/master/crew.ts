@@ -11,6 +11,7 @@ import type { Call } from './call.js';
 import { Dispatcher, type DispatchHost } from './dispatcher.js';
 import type { Reporter } from './events.js';
 import { copyOf, Failure } from './failure.js';
+import type { Census } from './meter.js';
 import { type Settings, startTimer } from './options.js';
 import type { SharedQueue } from './shared-queue.js';
 import { Slot } from './slot.js';
@@ -22,7 +23,7 @@ type Phase =
   | { name: 'draining'; reason: 'quit' | 'stop' | 'reload'; timer: NodeJS.Timeout | undefined }
   | { name: 'gone' };
 
-export interface CrewHost extends Omit<DispatchHost, 'onProgress'> {
+export interface CrewHost extends Omit<DispatchHost, 'concurrency' | 'onChange'> {
   hire(slot: number, host: WorkerHost): Worker;
   onVacated(worker: Worker): void;
 }
@@ -45,12 +46,16 @@ export class Crew implements WorkerHost {
     this.#settings = settings;
     this.#reporter = reporter;
     this.#host = host;
-    this.slots = Array.from({ length: size }, (_, index) => new Slot(index));
+    this.slots = Array.from(
+      { length: size },
+      (_, index) => new Slot(index, () => this.queue.writer.masterBell.ring()),
+    );
     this.#dispatcher = new Dispatcher(this.slots, {
-      masterHeap: host.masterHeap,
+      rules: host.rules,
+      concurrency: settings.concurrency,
       queueBuffer: host.queueBuffer,
       pinViews: (views) => host.pinViews(views),
-      onProgress: () => this.#onProgress(),
+      onChange: () => this.#onChange(),
     });
     this.queue = this.#dispatcher.queue;
     this.gone = new Promise((resolve) => {
@@ -85,6 +90,11 @@ export class Crew implements WorkerHost {
   checkStaffed(): void {
     const { failure } = this.slots[0];
     if (failure !== undefined && this.#isGivenUp()) throw copyOf(failure);
+  }
+
+  addTo(census: Census): void {
+    this.#dispatcher.addTo(census);
+    for (const { worker } of this.slots) worker?.addTo(census);
   }
 
   /** Finishes the accepted calls, then has the workers exit. */
@@ -123,7 +133,7 @@ export class Crew implements WorkerHost {
       this.#phase = { name: 'serving' };
       phase.resolve();
     }
-    this.#onProgress();
+    this.#onChange();
   }
 
   onParcel(): void {
@@ -140,7 +150,7 @@ export class Crew implements WorkerHost {
     this.#host.onVacated(worker);
   }
 
-  #onProgress(): void {
+  #onChange(): void {
     for (const { worker } of this.slots) worker?.exitIfDrained();
     if (this.#phase.name === 'draining') this.#reconcile();
   }

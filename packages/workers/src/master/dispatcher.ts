@@ -1,22 +1,25 @@
 // Gets a generation's calls to its workers, and their replies back.
 //
-// A call waits in the backlog until the queue has room for it. Two sorts skip the queue, and go to one free
-// worker once all calls before them have begun: those that the queue cannot hold, and those for which it
-// matters whose heap has the fewest leases. A broadcast goes to its worker at once.
+// A call waits in the backlog until the queue has room for it. Three sorts skip the queue, and go to one free
+// worker once all calls before them have begun: those that the queue cannot hold, those for which it matters
+// whose heap has the fewest leases, and those that a busy worker could take from an idle one. A broadcast goes to
+// its worker at once.
 
 import { realTimers } from '../builtins.js';
 import type { SharedView } from '../codec/binaries.js';
-import { encode } from '../codec/encode.js';
 import { notCloneable } from '../codec/errors.js';
 import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
-import { BATCH, BORROW, BROADCAST } from '../protocol/messages.js';
+import { encodeAndMove } from '../codec/transfer.js';
+import { BATCH, BORROW, BROADCAST, ON_DEMAND } from '../protocol/messages.js';
 import { type Duty, Loop } from '../transport/loop.js';
 import { Patience } from '../transport/patience.js';
 import type { Batch } from './batch.js';
 import type { Call } from './call.js';
 import { Backlog } from './call-list.js';
+import type { Exchange } from './exchange.js';
 import { Failure } from './failure.js';
+import type { Census } from './meter.js';
 import { SharedQueue } from './shared-queue.js';
 import type { Slot } from './slot.js';
 import type { Worker } from './worker.js';
@@ -27,12 +30,13 @@ const MAX_INPUT_DEPTH = 100_000;
 const UNCLAIMED_MILLISECONDS = 20;
 
 export interface DispatchHost {
-  readonly masterHeap: SharedArrayBuffer;
+  readonly rules: Rules;
+  readonly concurrency: number;
   readonly queueBuffer: SharedArrayBuffer;
   /** Keeps the leases that these views show intact, until the function that it returns is called. */
   pinViews(views: readonly SharedView[]): (() => void) | undefined;
   /** Some call may have begun or settled. */
-  onProgress(): void;
+  onChange(): void;
 }
 
 export class Dispatcher implements Duty {
@@ -53,7 +57,7 @@ export class Dispatcher implements Duty {
   constructor(slots: readonly Slot[], host: DispatchHost) {
     this.#slots = slots;
     this.#host = host;
-    this.#rules = { heaps: [host.masterHeap], maxDepth: MAX_INPUT_DEPTH };
+    this.#rules = { ...host.rules, maxDepth: MAX_INPUT_DEPTH };
     this.queue = new SharedQueue(host.queueBuffer, {
       claimerIn: (slot) => (slots[slot].worker as Worker).exchange,
       onWithdrawal: () => this.queue.writer.masterBell.ring(),
@@ -71,8 +75,15 @@ export class Dispatcher implements Duty {
   /** How many calls there are beyond what the free workers can take. Negative if they could take more. */
   get excess(): number {
     let excess = this.#backlog.size + this.queue.size;
-    for (const { worker } of this.#slots) if (worker?.isServing && !worker.exchange.hasCall) excess--;
+    for (const { worker } of this.#slots) if (worker?.isServing) excess -= worker.exchange.room;
     return excess;
+  }
+
+  addTo(census: Census): void {
+    census.queued += this.#backlog.size;
+    for (const { broadcasts } of this.#slots) census.queued += broadcasts.size;
+    for (const { ticket } of this.queue.callsWithTickets())
+      census[this.queue.tickets.hasBegun(ticket) ? 'running' : 'queued']++;
   }
 
   submit(call: Call): void {
@@ -80,7 +91,8 @@ export class Dispatcher implements Duty {
     backlog.push(call);
     if (backlog.size === 1) this.#dispatch();
     // The input of a call that a free worker can take is cloned at once, even if it has to wait for its turn.
-    else if (backlog.size <= this.#slots.length && this.excess <= 0) this.#encode(call, backlog);
+    else if (backlog.size <= this.#slots.length * this.#host.concurrency && this.excess <= 0)
+      this.#encode(call, backlog);
   }
 
   submitTo(slot: Slot, call: Call): void {
@@ -142,7 +154,7 @@ export class Dispatcher implements Duty {
     let hasSettled = false;
     for (const { worker } of this.#slots) if (worker?.exchange.catchUp()) hasSettled = true;
     this.#dispatch();
-    this.#host.onProgress();
+    this.#host.onChange();
     return hasSettled;
   }
 
@@ -171,20 +183,23 @@ export class Dispatcher implements Duty {
     const backlog = this.#backlog;
     const call = backlog.first;
     if (call === undefined || !this.queue.hasFreeTicket) return false;
-    const message = call.message ?? this.#encode(call, backlog);
-    if (message === undefined) return true;
+    if (call.message === undefined && !this.#encode(call, backlog)) return true;
 
-    let worker = this.#dependsOnLeases(call) ? this.#freeWorker() : undefined;
-    if (worker?.exchange.isEmpty !== true && this.queue.offer(call, message, backlog)) {
-      call.message = undefined;
-      message.recycle();
-      this.#feedOne();
-      return true;
-    }
+    let worker = this.#needsChoice(call) ? this.#freeWorker() : undefined;
+    if (worker?.exchange.isEmpty !== true && this.#offer(call, call.order)) return true;
     worker ??= this.#freeWorker();
     if (worker === undefined) return false;
-    this.#sendTo(worker, call, backlog);
+    // A worker that has calls may be stuck in one, so this one waits for whichever asks for it.
+    if (worker.exchange.calls > 0) return this.#offer(call, call.order | ON_DEMAND);
+    backlog.remove(call);
+    worker.exchange.send(call);
     return true;
+  }
+
+  #offer(call: Call, order: number): boolean {
+    const fits = this.queue.offer(call, order, this.#backlog);
+    if (fits) this.#feedOne();
+    return fits;
   }
 
   #sendBroadcasts(): void {
@@ -195,73 +210,85 @@ export class Dispatcher implements Duty {
         call !== undefined && worker?.isServing && this.queue.hasFreeTicket;
         call = broadcasts.first
       ) {
-        if (call.message === undefined) this.#encode(call, broadcasts);
-        else this.#sendTo(worker, call, broadcasts);
+        if (call.message === undefined) {
+          this.#encode(call, broadcasts);
+        } else {
+          broadcasts.remove(call);
+          worker.exchange.send(call);
+        }
       }
       this.#hasBroadcasts ||= broadcasts.size > 0;
     }
   }
 
-  #sendTo(worker: Worker, call: Call, from: Backlog): void {
-    const message = call.message as Message;
-    call.message = undefined;
-    from.remove(call);
-    worker.exchange.send(call, message);
-  }
-
-  /** Gives the call its message, and returns it. Undefined if the call has failed or left `holder` meanwhile. */
-  #encode(call: Call, holder: Backlog): Message | undefined {
+  /** Gives the call its message. False if the call has failed or left `holder` meanwhile. */
+  #encode(call: Call, holder: Backlog): boolean {
     const message = Message.take();
     const views: SharedView[] | undefined = typeof call.input === 'object' ? [] : undefined;
     message.string(call.task);
     try {
       if (call.kind === BATCH) (call.input as Batch).writeTo(message);
-      else encode(message, call.input, this.#rules, views);
+      else encodeAndMove(message, call.input, this.#rules, call.extras?.transfer, views);
     } catch (cause) {
-      if (call.holder !== holder) return undefined;
+      if (call.holder !== holder) return false;
       holder.remove(call);
       call.fail(new Failure(notCloneable(`The input of task "${call.task}"`, cause), 'shared'));
       this.queue.writer.masterBell.ring();
     }
-    if (call.holder !== holder) return undefined;
+    if (call.holder !== holder) return false;
     if (views !== undefined && views.length > 0) call.unpin ??= this.#host.pinViews(views);
     call.message = message;
-    return message;
+    return true;
   }
 
-  #dependsOnLeases({ kind }: Call): boolean {
+  /** Whether it matters which of the free workers gets the call. */
+  #needsChoice({ kind }: Call): boolean {
     const slots = this.#slots;
-    if (slots.length === 1 || this.queue.size >= slots.length) return false;
+    if (slots.length === 1) return false;
+    if (this.#host.concurrency > 1) return true;
+    if (this.queue.size >= slots.length) return false;
     return kind === BORROW || slots.some(({ worker }) => worker !== undefined && worker.leases.count > 0);
   }
 
-  /** If all calls in the queue have begun: the worker without a call that has the fewest broadcasts, then leases. */
+  /** If all calls in the queue have begun: the worker with room that has the fewest jobs, then leases. */
   #freeWorker(): Worker | undefined {
     this.queue.handOverBegun();
     if (this.queue.size > 0) return undefined;
     let best: Worker | undefined;
     for (const { worker } of this.#slots) {
-      if (!worker?.isServing || worker.exchange.hasCall) continue;
+      if (!worker?.isServing || worker.exchange.room === 0) continue;
       if (
         best === undefined ||
-        (worker.exchange.broadcasts - best.exchange.broadcasts || worker.leases.count - best.leases.count) < 0
+        (worker.exchange.jobs - best.exchange.jobs || worker.leases.count - best.leases.count) < 0
       )
         best = worker;
     }
     return best;
   }
 
+  /** Rings the hungry worker that has the fewest jobs. */
   #feedOne(): void {
     const { writer } = this.queue;
     if (!writer.takeHunger()) return;
-    for (const { worker } of this.#slots) {
-      // One that has something else to do is rung too, but is not counted on.
-      if (!worker?.isServing || !worker.exchange.feed() || !worker.exchange.isEmpty) continue;
-      writer.noteHunger();
-      if (this.#slots.length > 1)
-        this.#reminder ??= realTimers.setTimeout(this.#remind, UNCLAIMED_MILLISECONDS).unref();
-      return;
+    let best: Exchange | undefined;
+    let fewest = Number.POSITIVE_INFINITY;
+    for (let i = 0; i < this.#slots.length && fewest > 0; i++) {
+      const { worker } = this.#slots[i];
+      const jobs = worker?.isServing ? worker.exchange.jobsIfHungry : -1;
+      if (worker === undefined || jobs < 0) continue;
+      // One that seems full may have sent a reply, so it is rung too, but is not counted on.
+      if (worker.exchange.room === 0) {
+        worker.exchange.feed();
+      } else if (jobs < fewest) {
+        best = worker.exchange;
+        fewest = jobs;
+      }
     }
+    if (best === undefined) return;
+    best.feed();
+    writer.noteHunger();
+    if (this.#slots.length > 1)
+      this.#reminder ??= realTimers.setTimeout(this.#remind, UNCLAIMED_MILLISECONDS).unref();
   }
 
   readonly #remind = (): void => {

@@ -1,19 +1,18 @@
-import type { SharedView } from '../codec/binaries.js';
-import { decode } from '../codec/decode.js';
 import { encodeThrown } from '../codec/encode.js';
-import { notCloneable } from '../codec/errors.js';
 import { Message } from '../codec/message.js';
-import type { Parcel, Shipment } from '../codec/parcel.js';
+import { type Parcel, pack, type Shipment } from '../codec/parcel.js';
 import {
   ABORT,
   BROADCAST,
   CLAIM_FIRST,
+  CREDIT,
+  DEMAND,
   DISMISS,
   DONE,
-  FAILURE,
   FLUSHED,
-  FULL_LOAD,
-  LOAN,
+  ITEM,
+  KIND_MASK,
+  ON_DEMAND,
   PART,
   PRINTED,
   RELEASE,
@@ -25,21 +24,22 @@ import { Bell } from '../transport/bell.js';
 import { FIRST_NUMBER, HUNGRY, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../transport/layout.js';
 import { RingReader, RingWriter } from '../transport/ring.js';
 import { openDirect } from '../transport/tickets.js';
-import type { Batch } from './batch.js';
 import type { Call, CallHolder } from './call.js';
-import { Failure } from './failure.js';
+import type { Failure } from './failure.js';
 import { HeldReply } from './held-reply.js';
-import type { Lease } from './lease.js';
+import type { Parts } from './parts.js';
+import type { Progress } from './progress.js';
+import { type ReplyHost, ReplyReader } from './reply.js';
 import type { Claimer, SharedQueue } from './shared-queue.js';
 
 /** A call that several workers in a row die of receiving is not passed on for ever. */
 const MAX_ATTEMPTS = 5;
 
-export interface ExchangeHost {
+export interface ExchangeHost extends ReplyHost {
   readonly killTimeout: number;
-  post(shipment: Shipment): void;
-  /** `views` are those of shared memory in the value, and `spans` the memory of the loan. */
-  openLease(loan: number, value: unknown, views: SharedView[], spans: number[]): Lease<unknown>;
+  /** Whether the worker will begin the calls that it has. */
+  readonly isWorking: boolean;
+  post(shipment: Shipment, isDemanded: boolean): void;
   /** The worker has passed a limit. */
   onSpent(): void;
   /** An aborted call has outlasted `killTimeout`. */
@@ -50,42 +50,65 @@ export interface ExchangeHost {
 export class Exchange implements CallHolder, Claimer {
   /** How many tasks the worker has run. */
   tasks = 0;
-  broadcasts = 0;
+  /** Broadcasts aside. A call that the worker has claimed may still be held by the queue, and is not counted yet. */
+  calls = 0;
   /** Whether the worker ever began a call. */
   wasUsed = false;
   readonly bell: Bell;
-  readonly #setup: Pick<Setup, 'slot' | 'heaps'>;
+  readonly #setup: Pick<Setup, 'slot' | 'heaps' | 'keepBuffers' | 'concurrency' | 'maxTasks'>;
   readonly #queue: SharedQueue;
   readonly #host: ExchangeHost;
   readonly #orders: RingWriter;
   readonly #replies: RingReader;
+  readonly #reader: ReplyReader;
   /** Oldest first. */
   readonly #held: HeldReply[] = [];
-  /** A call that the worker has claimed may still be held by the queue, and is not counted yet. */
-  #calls = 0;
+  #broadcasts = 0;
   /** How many calls it has answered, broadcasts aside, mod 2^32. */
   #answered = 0;
   #nextNumber = FIRST_NUMBER;
 
-  constructor({ slot, heaps, link }: Setup, queue: SharedQueue, host: ExchangeHost) {
-    this.#setup = { slot, heaps };
+  constructor(
+    { slot, heaps, keepBuffers, concurrency, maxTasks, link }: Setup,
+    queue: SharedQueue,
+    host: ExchangeHost,
+  ) {
+    this.#setup = { slot, heaps, keepBuffers, concurrency, maxTasks };
     this.#queue = queue;
     this.#host = host;
     this.bell = new Bell(new Int32Array(link), WORKER_BELL);
-    this.#orders = new RingWriter(link, ORDERS, this.bell, (shipment) => host.post(shipment));
+    this.#orders = new RingWriter(link, ORDERS, this.bell, (shipment) => host.post(shipment, false));
     this.#replies = new RingReader(link, REPLIES, this.bell);
+    this.#reader = new ReplyReader(this.#replies, heaps, host);
   }
 
-  /** Whether the worker would not begin a call at once. */
-  get hasCall(): boolean {
-    return (
-      this.#calls > 0 || (this.#held.length > 0 && this.#held.some(({ call }) => call.kind !== BROADCAST))
-    );
+  /** How many more calls the worker would begin at once. */
+  get room(): number {
+    const { concurrency, maxTasks } = this.#setup;
+    const held =
+      this.#held.length === 0 ? 0 : this.#held.filter(({ call }) => call.kind !== BROADCAST).length;
+    return Math.max(Math.min(concurrency - held, maxTasks - this.tasks) - this.calls, 0);
+  }
+
+  /** How many calls and broadcasts it has. */
+  get jobs(): number {
+    return this.calls + this.#broadcasts;
+  }
+
+  /** The same, with those that it has claimed, if it waits for the queue. Otherwise -1. */
+  get jobsIfHungry(): number {
+    const jobs = Atomics.load(this.#replies.words, HUNGRY) - 1;
+    return jobs < 0 ? jobs : Math.max(jobs, this.jobs);
   }
 
   /** Whether all its tasks have ended. */
   get isEmpty(): boolean {
-    return this.#calls === 0 && this.broadcasts === 0;
+    return this.jobs === 0;
+  }
+
+  /** How many of its calls wait only for their output. */
+  get heldReplies(): number {
+    return this.#held.filter((reply) => reply.call.holder === reply).length;
   }
 
   /** Whether the worker may exit. An aborted call rejects first, so that its caller hears before `onEvent` does. */
@@ -110,28 +133,28 @@ export class Exchange implements CallHolder, Claimer {
     this.#queue.handOverClaimed(this.#setup.slot);
   }
 
-  /** Rings the worker if it waits for the queue, and returns whether it did. */
-  feed(): boolean {
+  /** Rings the worker if it waits for the queue. */
+  feed(): void {
     const { words } = this.#replies;
-    if (Atomics.load(words, HUNGRY) === 0) return false;
+    if (Atomics.load(words, HUNGRY) === 0) return;
     Atomics.store(words, HUNGRY, 0);
     this.bell.ring();
-    return true;
   }
 
-  /** Gives a call to this worker alone. It needs a free ticket. */
-  send(call: Call, message: Message): void {
-    if (call.kind === BROADCAST) this.#keepBehindFreeCall();
+  /** Gives a call to this worker alone. It needs its message, and a free ticket. */
+  send(call: Call): void {
+    const { order } = call;
+    if (call.kind === BROADCAST) this.#keepBehindFreeCalls();
     const open = openDirect(this.#nextNumber);
     this.#nextNumber = (this.#nextNumber + 1) | 0;
     this.#queue.issueTicket(call);
     this.#queue.tickets.open(call.ticket, open);
     this.adopt(call);
-    this.#orders.send(call.kind, call.ticket, open, message);
+    this.#orders.send(order, call.ticket, open, (order & ON_DEMAND) === 0 ? call.takeMessage() : undefined);
   }
 
   release(loan: number): void {
-    this.#keepBehindFreeCall();
+    this.#keepBehindFreeCalls();
     this.#orders.send(RELEASE, loan, 0);
   }
 
@@ -141,8 +164,8 @@ export class Exchange implements CallHolder, Claimer {
 
   adopt(call: Call): void {
     call.holder = this;
-    if (call.kind === BROADCAST) this.broadcasts++;
-    else this.#calls++;
+    if (call.kind === BROADCAST) this.#broadcasts++;
+    else this.calls++;
   }
 
   withdraw(call: Call): void {
@@ -162,7 +185,7 @@ export class Exchange implements CallHolder, Claimer {
       if (tickets.isRunning(call.ticket)) this.#host.onStuck(call);
     });
     const reason = Message.take();
-    encodeThrown(reason, call.abortion?.thrown, this.#setup.heaps);
+    encodeThrown(reason, call.abortion?.thrown, this.#setup);
     this.#orders.send(ABORT, call.ticket, 0, reason);
   }
 
@@ -209,35 +232,62 @@ export class Exchange implements CallHolder, Claimer {
     );
   }
 
-  /** Orders go ahead of the calls that wait, but a call for which this worker is free does not wait. */
-  #keepBehindFreeCall(): void {
-    if (this.#queue.size > 0 && !this.hasCall)
-      this.#orders.write(CLAIM_FIRST, this.#answered, this.#queue.writer.tail);
+  /** Orders go ahead of the calls that wait, but calls for which this worker has room do not wait. */
+  #keepBehindFreeCalls(): void {
+    const room = this.#queue.size > 0 ? this.room : 0;
+    if (room > 0)
+      this.#orders.write(CLAIM_FIRST, (this.#answered + this.calls + room) | 0, this.#queue.writer.tail);
   }
 
   #remove(call: Call): void {
     this.#queue.freeTicket(call);
-    if (call.kind === BROADCAST) this.broadcasts--;
-    else this.#calls--;
+    if (call.kind === BROADCAST) this.#broadcasts--;
+    else this.calls--;
   }
 
   #readReply(): void {
-    const { kind, id, argument } = this.#replies;
-    const reply = kind & ~(SPENT | PRINTED);
+    const { kind, id } = this.#replies;
+    const reply = kind & KIND_MASK;
     if (reply === FLUSHED) {
       this.#held.shift()?.settle();
       return;
     }
     const call = this.#queue.callWith(id);
-    this.wasUsed = true;
-    if (reply !== DONE) this.tasks++;
-
-    const outcome = reply === DONE ? argument / FULL_LOAD : this.#readOutcome(call, reply);
-    if (reply === PART) {
-      (call.input as Batch).add(outcome);
+    if (call.holder !== this) this.#queue.handOver(call);
+    if (reply === DEMAND) {
+      this.#deliver(call);
       return;
     }
-    if (call.holder !== this) this.#queue.handOver(call);
+    this.wasUsed = true;
+    if (reply <= DONE) {
+      this.#end(call, kind);
+    } else if (reply === ITEM) {
+      this.tasks++;
+      this.#reader.readItem(call);
+    } else if (reply === PART) {
+      const parts = call.extras?.parts as Parts;
+      parts.pay ??= (credit) => {
+        if (call.holder === this) this.#orders.send(CREDIT, call.ticket, credit);
+      };
+      this.#reader.readPart(call, parts);
+    } else {
+      this.#reader.readProgress(call, call.extras?.progress as Progress);
+    }
+  }
+
+  #deliver(call: Call): void {
+    if (!this.#host.isWorking) return;
+    // What has been moved to this worker cannot be given to another.
+    if (call.extras?.transfer !== undefined) call.attempts = MAX_ATTEMPTS;
+    const message = call.takeMessage();
+    this.#host.post(pack(message, true), true);
+    message.recycle();
+  }
+
+  #end(call: Call, kind: number): void {
+    const reply = kind & KIND_MASK;
+    const outcome = this.#reader.readOutcome(call, reply);
+    if (reply !== DONE) this.tasks++;
     this.#remove(call);
     if (call.kind !== BROADCAST) this.#answered = (this.#answered + 1) | 0;
     if ((kind & PRINTED) === 0) call.conclude(outcome);
@@ -246,21 +296,5 @@ export class Exchange implements CallHolder, Claimer {
         new HeldReply(call, outcome, this.#host.killTimeout, () => this.#queue.writer.masterBell.ring()),
       );
     if ((kind & SPENT) !== 0) this.#host.onSpent();
-  }
-
-  /** A result, a lease or a Failure. */
-  #readOutcome(call: Call, reply: number): unknown {
-    const { reader, argument } = this.#replies;
-    const views: SharedView[] | undefined = reply === LOAN ? [] : undefined;
-    let value: unknown;
-    try {
-      value = decode(reader, this.#setup.heaps, views);
-    } catch (cause) {
-      if (reply === LOAN) this.release(argument);
-      const what = reply === FAILURE ? `What task "${call.task}" threw` : `The result of task "${call.task}"`;
-      return new Failure(notCloneable(what, cause), 'shared');
-    }
-    if (reply === FAILURE) return new Failure(value, 'own');
-    return views === undefined ? value : this.#host.openLease(argument, value, views, reader.counts());
   }
 }

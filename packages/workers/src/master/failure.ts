@@ -55,6 +55,13 @@ export class Failure {
   }
 }
 
+/** Aborts the work of a loop that its reader has left. Nobody is told, and the metrics count no failure. */
+export class LoopLeft extends Failure {
+  constructor(method: string) {
+    super(new DOMException(`The loop over ${method}() has ended.`, 'AbortError'), 'untouched');
+  }
+}
+
 /** The same error, with the present stack. */
 export function copyOf(error: CyclepoolError): CyclepoolError {
   const copy = new CyclepoolError(

@@ -1,23 +1,29 @@
 import type { CyclepoolError, Heap } from '@cyclepool/core';
 import { endPool, KeptMemory, spansHold, spansOfPool } from '@cyclepool/core/internal';
 import type { SharedView } from '../codec/binaries.js';
+import type { Rules } from '../codec/format.js';
 import type { Message } from '../codec/message.js';
 import { cloneValue, messageWith, pack } from '../codec/parcel.js';
 import { collectTasks, loadModule } from '../protocol/load.js';
 import type { Cycle, Module } from '../protocol/module.js';
+import { TICKET_COUNT } from '../transport/layout.js';
 import type { BufferStore } from './buffers.js';
 import { Crew, type CrewHost } from './crew.js';
 import { Reporter } from './events.js';
+import type { Census, Meter } from './meter.js';
 import type { Plan, Settings } from './options.js';
 import { type Owner, pinViews } from './pins.js';
-import type { ThreadKit } from './thread.js';
+import type { StartThread } from './thread.js';
 import { Worker, type WorkerHost } from './worker.js';
 
 /** What all generations of a master share. */
 export interface Site {
-  readonly kit: ThreadKit;
+  readonly startThread: StartThread;
   readonly settings: Settings;
   readonly heap: Heap;
+  /** How the master writes values. */
+  readonly rules: Rules;
+  readonly meter: Meter;
   readonly buffers: BufferStore;
   /** The workers that run, or whose heaps are pinned by leases. */
   readonly workers: Set<Worker>;
@@ -28,7 +34,7 @@ export interface Site {
 /** One configuration's life in the master: its cycle pool, its hooks and its crew. */
 export class Generation implements CrewHost, Owner {
   readonly reporter: Reporter;
-  readonly masterHeap: SharedArrayBuffer;
+  readonly rules: Rules;
   readonly queueBuffer: SharedArrayBuffer;
   readonly #site: Site;
   readonly #plan: Plan;
@@ -48,12 +54,13 @@ export class Generation implements CrewHost, Owner {
     this.#plan = plan;
     this.reporter = new Reporter(site.settings.onEvent, generation);
     this.#site = site;
-    this.masterHeap = site.heap.buffer;
+    this.rules = site.rules;
     this.queueBuffer = site.buffers.takeQueue();
     this.#cycle = {
       pool: site.heap.createPool({ name: 'cycle' }),
       generation,
-      config: cloneValue(plan.config, 'config'),
+      workers: plan.workers,
+      config: cloneValue(plan.config, 'config', site.settings.keepBuffers),
     };
     site.generations.add(this);
   }
@@ -62,17 +69,17 @@ export class Generation implements CrewHost, Owner {
   async start(onReady: (crew: Crew) => void): Promise<void> {
     this.reporter.emit({ type: 'generation-start' });
     try {
-      for (const url of this.#plan.modules) this.#modules.push(await loadModule(url));
+      for (const source of this.#plan.modules) this.#modules.push(await loadModule(source));
       collectTasks(this.#modules);
       for (const module of this.#modules) {
         if (this.#stopError !== undefined) throw this.#stopError;
         const inherited = await module.initModule?.(this.#cycle);
         this.#inherited.push(
-          messageWith(inherited, `The result of initModule of module "${module.name}"`, [this.masterHeap]),
+          messageWith(inherited, `The result of initModule of module "${module.name}"`, this.rules),
         );
       }
       // Last, so that it tells of the heaps that the hooks have built in its buffers.
-      this.#inherited.push(messageWith(this.#plan.config, 'config', [this.masterHeap]));
+      this.#inherited.push(messageWith(this.#plan.config, 'config', this.rules));
       if (this.#stopError !== undefined) throw this.#stopError;
       this.#crew = new Crew(this.#plan.workers, this.#site.settings, this.reporter, this);
       await this.#crew.ready;
@@ -88,6 +95,10 @@ export class Generation implements CrewHost, Owner {
   stop(error: CyclepoolError): void {
     this.#stopError ??= error;
     this.#crew?.stop(error);
+  }
+
+  addTo(census: Census): void {
+    this.#crew?.addTo(census);
   }
 
   async exitMaster(): Promise<void> {
@@ -114,25 +125,32 @@ export class Generation implements CrewHost, Owner {
   }
 
   hire(slot: number, host: WorkerHost): Worker {
-    const { kit, settings, buffers, workers } = this.#site;
+    const { startThread, settings, meter, buffers, workers } = this.#site;
     const shipments = this.#inherited.map((message) => pack(message, false));
     const parcels = shipments.map(({ parcel }) => parcel);
     const { heap, link } = buffers.take();
     const setup = {
       slot,
       generation: this.#cycle.generation,
+      workers: this.#plan.workers,
       modules: this.#plan.modules,
       config: parcels[parcels.length - 1],
       inherited: parcels.slice(0, -1),
-      heaps: [this.masterHeap, heap] as const,
+      heaps: [this.#site.heap.buffer, heap] as const,
       queue: host.queue.writer.buffer,
       link,
       debug: settings.debug,
+      keepBuffers: settings.keepBuffers,
+      hasThread: settings.threads,
+      concurrency: Math.min(settings.concurrency, TICKET_COUNT),
       maxTasks: settings.maxTasksPerWorker,
       maxMemory: settings.maxWorkerMemory,
     };
     const transfer = shipments.flatMap((shipment) => shipment.transfer);
-    const worker = new Worker({ kit, settings, reporter: this.reporter, setup, transfer }, host);
+    const worker = new Worker(
+      { startThread, settings, meter, reporter: this.reporter, setup, transfer },
+      host,
+    );
     workers.add(worker);
     this.#pins++;
     return worker;
@@ -140,8 +158,8 @@ export class Generation implements CrewHost, Owner {
 
   onVacated(worker: Worker): void {
     this.#site.workers.delete(worker);
-    // Twice the workers is what a reload needs at once.
-    this.#site.buffers.put(worker.buffers, 2 * this.#plan.workers);
+    // Twice the workers is what a reload needs at once. Without threads, a worker's timers outlive it, and may write.
+    if (this.#site.settings.threads) this.#site.buffers.put(worker.buffers, 2 * this.#plan.workers);
     this.#unpin();
   }
 
@@ -149,7 +167,7 @@ export class Generation implements CrewHost, Owner {
     const { workers, generations } = this.#site;
     // This generation's own cycle pool stays for as long as its calls and leases anyway.
     return pinViews(views, (buffer) =>
-      buffer === this.masterHeap
+      buffer === this.#site.heap.buffer
         ? [...generations].filter((generation) => generation !== this)
         : Array.from(workers, ({ leases }) => leases),
     );

@@ -1,20 +1,26 @@
 import { invalidArgument } from '@cyclepool/core/internal';
 import { realTimers } from '../builtins.js';
+import type { Rules } from '../codec/format.js';
 import { BATCH } from '../protocol/messages.js';
 import { type Abortable, unwatchSignal, watchSignal } from './abort-signal.js';
 import { Batch, Inputs } from './batch.js';
 import { Call } from './call.js';
-import { Failure } from './failure.js';
+import { Failure, LoopLeft } from './failure.js';
+import type { Meter } from './meter.js';
 
 const MAX_BATCH = 1024;
 const MAX_BATCH_BYTES = 2 ** 20;
 /** Batches grow or shrink towards this share of what a worker allows one. */
 const TARGET_LOAD = 0.25;
-/** Batches in flight or unread, for each worker. More than one keeps it busy behind a slow item. */
-const WINDOW_PER_WORKER = 4;
+/** Batches in flight or unread for each worker, beyond those that it can run at once. They keep it busy behind a slow item. */
+const SPARE_BATCHES = 3;
+/** A higher concurrency does not make it read further ahead. */
+const MAX_CONCURRENT_BATCHES = 256;
 
 export interface MapHost {
-  readonly masterHeap: SharedArrayBuffer;
+  readonly rules: Rules;
+  readonly meter: Meter;
+  readonly concurrency: number;
   /** Throws if the call is refused. */
   submit(call: Call): void;
   workers(): number;
@@ -46,7 +52,7 @@ class Pipeline implements Abortable {
   constructor(host: MapHost, task: string, inputs: Iterable<unknown> | AsyncIterable<unknown>) {
     this.#host = host;
     this.#task = task;
-    this.#inputs = new Inputs(host.masterHeap);
+    this.#inputs = new Inputs(host.rules);
     this.#isAsync = Symbol.asyncIterator in Object(inputs);
     this.#source = this.#isAsync
       ? (inputs as AsyncIterable<unknown>)[Symbol.asyncIterator]()
@@ -75,7 +81,7 @@ class Pipeline implements Abortable {
 
   /** Resolves when no worker can touch an input any more. */
   async close(): Promise<void> {
-    this.abort(new Failure(new DOMException('The loop over map() has ended.', 'AbortError'), 'untouched'));
+    this.abort(new LoopLeft('map'));
     while (this.#segments.some(({ state }) => state === 'running')) await this.#change();
     if (this.#sourceState === 'ended') return;
     const closing = Promise.resolve(this.#source.return?.());
@@ -91,7 +97,8 @@ class Pipeline implements Abortable {
   }
 
   #advance(): void {
-    const window = this.#host.workers() * WINDOW_PER_WORKER;
+    const window =
+      this.#host.workers() * (Math.min(this.#host.concurrency, MAX_CONCURRENT_BATCHES) + SPARE_BATCHES);
     while (!this.#halted && this.#sourceState === 'idle' && this.#segments.length < window) this.#read();
     for (let i = 0; i < Math.min(window, this.#segments.length); i++) {
       const segment = this.#segments[i];
@@ -140,7 +147,7 @@ class Pipeline implements Abortable {
   #seal(): void {
     if (this.#inputs.count === 0) return;
     this.#segments.push({ batch: new Batch(this.#inputs), state: 'waiting' });
-    this.#inputs = new Inputs(this.#host.masterHeap);
+    this.#inputs = new Inputs(this.#host.rules);
   }
 
   #sealEarly(): void {
@@ -161,7 +168,13 @@ class Pipeline implements Abortable {
 
   #send(segment: Segment, position: number): void {
     this.#split(position, this.#batchSize);
-    segment.call = new Call(BATCH, this.#task, segment.batch, (outcome) => this.#settle(segment, outcome));
+    segment.call = new Call(
+      BATCH,
+      this.#task,
+      segment.batch,
+      (outcome) => this.#settle(segment, outcome),
+      this.#host.meter,
+    );
     segment.state = 'running';
     try {
       this.#host.submit(segment.call);

@@ -1,16 +1,19 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
-import { checkKeys, checkType } from '@cyclepool/core/internal';
-import { BORROW, BROADCAST, RUN } from '../protocol/messages.js';
-import { checkSignal } from './abort-signal.js';
+import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
 import type { Master } from './api.js';
-import { Call, type CallOptions } from './call.js';
+import { Call } from './call.js';
+import { type CallOptions, checkCall } from './call-options.js';
 import { Failure } from './failure.js';
 import type { Lease } from './lease.js';
 import { checkIterable, mapInBatches } from './map.js';
-import { MapResults } from './map-results.js';
+import type { Metrics } from './meter.js';
 import { type Plan, type ReloadOptions, readReloadOptions, type Settings } from './options.js';
+import type { Parts } from './parts.js';
+import { loadPiscina } from './piscina-thread.js';
+import { Stream } from './stream.js';
 import { Supervisor } from './supervisor.js';
-import { loadThreadKit } from './thread.js';
+import type { StartThread } from './thread.js';
+import { Unbatched } from './unbatched.js';
 import type { WorkerStats } from './worker.js';
 
 /** Checks what users pass, and turns it into calls. api.ts documents the methods. */
@@ -29,28 +32,38 @@ class RunningMaster implements Record<keyof Master, unknown> {
     return this.#call(BORROW, task, input, options);
   }
 
+  stream(task: string, input?: unknown, options: CallOptions = {}): AsyncIterableIterator<unknown> {
+    checkCall(task, options, 'call');
+    const checked = { ...options };
+    return new Stream(
+      (parts, settle) =>
+        this.#submit(new Call(STREAM, task, input, settle, this.#supervisor.meter), checked, parts),
+      checked.signal,
+    );
+  }
+
   map(
     task: string,
     inputs: Iterable<unknown> | AsyncIterable<unknown>,
     options: { signal?: AbortSignal } = {},
   ): AsyncIterableIterator<unknown> {
-    checkType('The task name', task, 'string');
+    checkCall(task, options, 'map');
     checkIterable(inputs);
-    checkKeys('the map options', options, ['signal']);
-    checkSignal(options.signal);
     const supervisor = this.#supervisor;
     const host = {
-      masterHeap: supervisor.heap,
+      rules: supervisor.rules,
+      meter: supervisor.meter,
+      concurrency: supervisor.settings.concurrency,
       submit: (call: Call) => supervisor.crew.submit(call),
       workers: () => supervisor.workers,
     };
-    return new MapResults(mapInBatches(host, task, inputs, options.signal), options.signal);
+    return new Unbatched(mapInBatches(host, task, inputs, options.signal), options.signal);
   }
 
-  async broadcast(task: string, input?: unknown): Promise<unknown[]> {
-    const { crew } = this.#supervisor;
+  async broadcast(task: string, input?: unknown, options?: CallOptions): Promise<unknown[]> {
+    const { crew, meter } = this.#supervisor;
     crew.checkStaffed();
-    checkType('The task name', task, 'string');
+    checkCall(task, options, 'broadcast');
     const results = new Array<unknown>(crew.slots.length);
     const staffed = crew.slots.filter((slot) => slot.failure === undefined);
     // It waits for all: after the first failure, other workers may still be reading the input.
@@ -61,7 +74,13 @@ class RunningMaster implements Record<keyof Master, unknown> {
           results[slot.index] = outcome;
           if (--left === 0) resolve();
         };
-        crew.submitTo(slot, new Call(BROADCAST, task, input, settle));
+        const call = new Call(BROADCAST, task, input, settle, meter);
+        try {
+          if (options !== undefined) call.apply(options);
+          crew.submitTo(slot, call);
+        } catch (reason) {
+          call.fail(new Failure(reason, 'untouched'));
+        }
       }
     });
     const failure = results.find((outcome) => outcome instanceof Failure);
@@ -77,8 +96,12 @@ class RunningMaster implements Record<keyof Master, unknown> {
     return this.#supervisor.stats();
   }
 
+  metrics(): Metrics {
+    return this.#supervisor.metrics();
+  }
+
   async reload(options: ReloadOptions = {}): Promise<void> {
-    const changes = readReloadOptions(options);
+    const changes = readReloadOptions(options, this.#supervisor.settings.threads);
     try {
       await this.#supervisor.reload(changes);
     } catch (error) {
@@ -105,21 +128,36 @@ class RunningMaster implements Record<keyof Master, unknown> {
     options: CallOptions | undefined,
   ): Promise<T> {
     return new Promise((resolve) => {
-      const call = new Call(kind, task, input, resolve);
-      try {
-        if (options !== undefined) call.watch(options);
-        this.#supervisor.crew.submit(call);
-      } catch (error) {
-        // Its stack has the caller already, unless it is a signal's reason.
-        call.fail(new Failure(error, 'untouched'));
-      }
+      checkCall(task, options, 'call');
+      this.#submit(new Call(kind, task, input, resolve, this.#supervisor.meter), options);
     });
   }
+
+  #submit(call: Call, options: CallOptions | undefined, parts?: Parts): Call {
+    try {
+      if (options !== undefined) call.apply(options, parts);
+      this.#supervisor.crew.submit(call);
+    } catch (error) {
+      // Its stack has the caller already, unless it is a signal's reason.
+      call.fail(new Failure(error, 'untouched'));
+    }
+    return call;
+  }
+}
+
+/** Only then does the master need the worker's code. */
+async function loadInline(): Promise<StartThread> {
+  const { InlineThread } = await import('./inline-thread.js');
+  return (listener) => new InlineThread(listener);
 }
 
 /** Starts the first generation. */
 export async function runMaster(settings: Settings, plan: Plan): Promise<RunningMaster> {
-  const supervisor = new Supervisor(loadThreadKit(), settings, plan);
+  const supervisor = new Supervisor(
+    settings.threads ? loadPiscina(settings) : await loadInline(),
+    settings,
+    plan,
+  );
   try {
     await supervisor.reload({});
   } catch (error) {

@@ -10,28 +10,38 @@ import {
   MAX_HEAP_SIZE,
 } from '@cyclepool/core/internal';
 import { cloneValue } from '../codec/parcel.js';
+import { type AnyModule, type ConfigOf, checkModule, type Module } from '../protocol/module.js';
 import type { MasterEvent } from './events.js';
 
 /** What a reload may change. What it leaves out stays as it is. */
-export interface ReloadOptions {
-  /** File URLs or paths, in hook order. A relative path starts from the working directory. */
-  modules?: readonly (string | URL)[];
+export interface ReloadOptions<M extends AnyModule = never> {
+  /**
+   * File URLs or paths, in hook order. A relative path starts from the working directory. With `threads: false`,
+   * also the modules themselves.
+   */
+  modules?: readonly (string | URL | M)[];
   /** By default, the machine's available parallelism. */
   workers?: number;
   /** Cloned to `cycle.config`. */
-  config?: unknown;
+  config?: ConfigOf<M>;
 }
 
 /** Times are in milliseconds, and `Infinity` means no limit. */
-export interface MasterOptions extends ReloadOptions {
-  modules: readonly (string | URL)[];
+export interface MasterOptions<M extends AnyModule = never> extends ReloadOptions<M> {
+  modules: readonly (string | URL | M)[];
+  /** How many calls each worker runs at a time, each with its own pool. By default 1. */
+  concurrency?: number;
+  /** With `false`, one worker runs on this thread: for unit tests and debuggers. */
+  threads?: boolean;
+  /** Has a Buffer arrive as a Buffer, and not as a Uint8Array. */
+  keepBuffers?: boolean;
   /** Bytes in each thread's heap. By default 256 MiB. */
   heapSize?: number;
   /** Puts each thread's heap in debug mode. */
   debug?: boolean;
   /** How many calls may wait for a worker. Beyond it, calls reject. */
   maxQueue?: number;
-  /** For a worker's init. By default 30 s. */
+  /** For a worker's init. By default 30 s, or none with `threads: false`. */
   startTimeout?: number;
   /** How long quit and reload drain before they turn into a stop. By default, for ever. */
   shutdownTimeout?: number;
@@ -52,7 +62,7 @@ export interface MasterOptions extends ReloadOptions {
 
 /** What differs between generations. */
 export interface Plan {
-  modules: readonly string[];
+  modules: readonly (string | Module)[];
   workers: number;
   config: unknown;
 }
@@ -71,6 +81,9 @@ const MIN_THREAD_HEAP = 64 * 1024;
 const MAX_TIMEOUT = 2 ** 31 - 1;
 const PLAN_KEYS = ['modules', 'workers', 'config'];
 const DEFAULTS: Settings = {
+  concurrency: 1,
+  threads: true,
+  keepBuffers: false,
   heapSize: DEFAULT_HEAP_SIZE,
   debug: false,
   maxQueue: NONE,
@@ -90,13 +103,16 @@ export function readMasterOptions(options: MasterOptions): { settings: Settings;
   checkKeys('the master options', options, [...PLAN_KEYS, ...Object.keys(DEFAULTS)]);
   const { modules, workers = availableParallelism(), config, ...rest } = options;
   const given = Object.entries(rest).filter(([, value]) => value !== undefined);
-  const settings: Settings = { ...DEFAULTS, ...Object.fromEntries(given) };
+  // A breakpoint may hold a start for any time.
+  const defaults = options.threads === false ? { ...DEFAULTS, startTimeout: NONE } : DEFAULTS;
+  const settings: Settings = { ...defaults, ...Object.fromEntries(given) };
 
   checkInteger('heapSize', settings.heapSize, MIN_THREAD_HEAP, MAX_HEAP_SIZE);
-  for (const key of ['debug', 'signals'] as const) checkType(key, settings[key], 'boolean');
+  for (const key of ['threads', 'keepBuffers', 'debug', 'signals'] as const)
+    checkType(key, settings[key], 'boolean');
   for (const key of ['startTimeout', 'shutdownTimeout', 'killTimeout'] as const)
     checkTimeout(key, settings[key]);
-  for (const key of ['maxQueue', 'maxTasksPerWorker', 'maxWorkerMemory'] as const) {
+  for (const key of ['concurrency', 'maxQueue', 'maxTasksPerWorker', 'maxWorkerMemory'] as const) {
     if (settings[key] !== NONE)
       checkInteger(key, settings[key], key === 'maxQueue' ? 0 : 1, Number.MAX_SAFE_INTEGER);
   }
@@ -116,21 +132,20 @@ export function readMasterOptions(options: MasterOptions): { settings: Settings;
   ) {
     throw invalidArgument('execArgv', 'an array of strings', execArgv);
   }
-  return {
-    settings,
-    plan: { config: undefined, ...readReloadOptions({ workers, config }), workers, modules: toUrls(modules) },
-  };
+  const base = { config: undefined, workers, modules: readModules(modules, settings.threads) };
+  return { settings, plan: { ...base, ...readReloadOptions({ workers, config }, settings.threads) } };
 }
 
 /** Only the parts that are given. */
-export function readReloadOptions(options: ReloadOptions): Partial<Plan> {
+export function readReloadOptions(options: ReloadOptions, threads: boolean): Partial<Plan> {
   checkKeys('the reload options', options, PLAN_KEYS);
   const { modules, workers, config } = options;
   if (workers !== undefined) checkInteger('workers', workers, 1, MAX_WORKERS);
   return {
-    ...(modules !== undefined && { modules: toUrls(modules) }),
-    ...(workers !== undefined && { workers }),
-    ...(config !== undefined && { config: cloneValue(config, 'config') }),
+    ...(modules !== undefined && { modules: readModules(modules, threads) }),
+    ...(workers !== undefined && { workers: threads ? workers : 1 }),
+    // It is cloned again for each thread, by the master's rules.
+    ...(config !== undefined && { config: cloneValue(config, 'config', true) }),
   };
 }
 
@@ -148,13 +163,17 @@ function isObject(value: unknown): boolean {
   return typeof value === 'object' && value !== null;
 }
 
-function toUrls(modules: readonly (string | URL)[]): string[] {
+function readModules(modules: unknown, threads: boolean): Plan['modules'] {
   if (!Array.isArray(modules)) throw invalidArgument('modules', 'an array of URLs or paths', modules);
   if (modules.length === 0) throw invalidArgument('modules.length', 'at least 1', 0);
   return modules.map((module: unknown) => {
     if (module instanceof URL) return module.href;
+    if (!threads && isObject(module)) {
+      checkModule(module, 'Each of modules');
+      return module;
+    }
     if (typeof module !== 'string' || module === '')
-      throw invalidArgument('Each of modules', 'a URL or a path', module);
+      throw invalidArgument('Each of modules', 'a URL or a path (or, with threads: false, a module)', module);
     return /^(file|data):/.test(module) && URL.canParse(module) ? module : pathToFileURL(module).href;
   });
 }

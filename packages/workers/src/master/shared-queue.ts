@@ -1,4 +1,4 @@
-import type { Message } from '../codec/message.js';
+import { ON_DEMAND } from '../protocol/messages.js';
 import { TICKET_COUNT } from '../transport/layout.js';
 import { QueueWriter } from '../transport/queue.js';
 import type { Tickets } from '../transport/tickets.js';
@@ -67,10 +67,10 @@ export class SharedQueue extends CallList {
     return this.#calls.filter((call) => call !== undefined);
   }
 
-  /** Moves a call here from `from`, if there is room for its message. It needs a free ticket. */
-  offer(call: Call, message: Message, from: CallList): boolean {
+  /** Moves a call here from `from`, if there is room for its record. It needs a free ticket. */
+  offer(call: Call, order: number, from: CallList): boolean {
     this.issueTicket(call);
-    const fits = this.#write(call, message) || (this.handOverBegun() && this.#write(call, message));
+    const fits = this.#write(call, order) || (this.handOverBegun() && this.#write(call, order));
     if (fits) {
       from.remove(call);
       this.push(call);
@@ -120,8 +120,11 @@ export class SharedQueue extends CallList {
     return true;
   }
 
-  #write({ kind, ticket }: Call, message: Message): boolean {
-    return this.writer.push(kind, ticket, message, this.#oldest());
+  #write(call: Call, order: number): boolean {
+    const message = (order & ON_DEMAND) === 0 ? call.message : undefined;
+    if (!this.writer.push(order, call.ticket, message, this.#oldest())) return false;
+    if (message !== undefined) call.takeMessage().recycle();
+    return true;
   }
 
   #oldest(): number {

@@ -25,9 +25,10 @@ export class Slot {
   #filledAt = 0;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(index: number) {
+  /** `onWithdrawal` is for a broadcast that is aborted while it waits. */
+  constructor(index: number, onWithdrawal: () => void) {
     this.index = index;
-    this.broadcasts = new Backlog();
+    this.broadcasts = new Backlog(onWithdrawal);
   }
 
   fill(worker: Worker): void {

@@ -1,16 +1,19 @@
 import { CyclepoolError, Heap, type Pool, type PoolOptions } from '@cyclepool/core';
 import { endPool, KeptMemory, type Region, regionOf } from '@cyclepool/core/internal';
+import type { Rules } from '../codec/format.js';
 import { BufferStore } from './buffers.js';
 import type { Crew } from './crew.js';
 import { Generation, type Site } from './generation.js';
 import { unwatchFiles, watchFiles } from './heap-files.js';
+import { Meter, type Metrics } from './meter.js';
 import type { Plan, Settings } from './options.js';
 import { handleSignals } from './signals.js';
-import type { ThreadKit } from './thread.js';
+import type { StartThread } from './thread.js';
 import type { WorkerStats } from './worker.js';
 
 /** Takes a master from one generation to the next, and to its end: the counterpart of ngx_master_process_cycle. */
 export class Supervisor {
+  readonly meter: Meter = new Meter();
   readonly #site: Site;
   readonly #region: Region;
   /** The parent of the user's pools. */
@@ -27,18 +30,20 @@ export class Supervisor {
   /** Set from the first quit or stop on. */
   #closing: Promise<void> | undefined;
 
-  constructor(kit: ThreadKit, settings: Settings, plan: Plan) {
+  constructor(startThread: StartThread, settings: Settings, plan: Plan) {
     const heap = new Heap({ size: settings.heapSize, debug: settings.debug });
     this.#site = {
-      kit,
+      startThread,
       settings,
       heap,
+      rules: { heaps: [heap.buffer], keepBuffers: settings.keepBuffers },
+      meter: this.meter,
       buffers: new BufferStore(settings.heapSize),
       workers: new Set(),
       generations: new Set(),
     };
     this.#region = regionOf(heap.buffer, 0, settings.heapSize);
-    watchFiles(this.#region);
+    if (settings.threads) watchFiles(this.#region);
     this.#pools = heap.createPool({ name: 'master', blockSize: 112 });
     this.#plan = plan;
     if (!settings.signals) return;
@@ -64,8 +69,12 @@ export class Supervisor {
     return this.#plan.workers;
   }
 
-  get heap(): SharedArrayBuffer {
-    return this.#site.heap.buffer;
+  get settings(): Settings {
+    return this.#site.settings;
+  }
+
+  get rules(): Rules {
+    return this.#site.rules;
   }
 
   createPool(options: PoolOptions | undefined): Pool {
@@ -76,6 +85,10 @@ export class Supervisor {
   stats(): WorkerStats[] {
     const stats = [...this.#site.workers].map((worker) => worker.stats());
     return stats.sort((a, b) => a.generation - b.generation || a.slot - b.slot);
+  }
+
+  metrics(): Metrics {
+    return this.meter.read(this.#generations);
   }
 
   /** The start is the first reload. */

@@ -1,42 +1,7 @@
-import { createRequire } from 'node:module';
-import type { Readable } from 'node:stream';
-import { fileURLToPath } from 'node:url';
-import { MessageChannel, type Worker as NodeWorker } from 'node:worker_threads';
-import { CyclepoolError } from '@cyclepool/core';
-import { fs } from '@cyclepool/core/internal';
-import type * as Comlink from 'comlink';
-import type { Piscina } from 'piscina';
+// What runs a worker: a thread of its own (piscina-thread.ts), or the master's (inline-thread.ts).
+
 import type { Shipment } from '../codec/parcel.js';
-import { endpointOf } from '../protocol/endpoint.js';
-import type { Control, Delivery, Notice, Setup } from '../protocol/messages.js';
-import type { Settings } from './options.js';
-
-/** Where the build puts thread/entry.ts. */
-const ENTRY_FILE = './cyclepool-worker.cjs';
-
-export interface ThreadKit {
-  Piscina: typeof Piscina;
-  comlink: typeof Comlink;
-  filename: string;
-}
-
-/**
- * The libraries are loaded only after the check, because in a bundle that fails with a riddle. Importing them
- * would have Node scan their CommonJS, which is slow, and on Node 24 slows the `length` of all typed arrays.
- */
-export function loadThreadKit(): ThreadKit {
-  const filename = import.meta.url?.startsWith('file:')
-    ? fileURLToPath(new URL(ENTRY_FILE, import.meta.url))
-    : '';
-  if (!fs.existsSync(filename)) {
-    throw new CyclepoolError(
-      'ERR_UNSUPPORTED',
-      `cyclepool cannot find its own ${ENTRY_FILE}, so it seems to be bundled. Mark "cyclepool" as external (esbuild: --external:cyclepool), and keep each module a file of its own.`,
-    );
-  }
-  const load = createRequire(filename);
-  return { Piscina: load('piscina').Piscina, comlink: load('comlink'), filename };
-}
+import type { Delivery, Notice, Setup } from '../protocol/messages.js';
 
 export interface ThreadListener {
   onNotice(notice: Notice): void;
@@ -46,90 +11,13 @@ export interface ThreadListener {
   onExit(code: number): void;
 }
 
-/** One thread, in a Piscina of its own, with Comlink beside it. */
-export class Thread {
-  readonly #comlink: typeof Comlink;
-  readonly #control: Comlink.Remote<Control>;
-  readonly #piscina: Piscina;
-  readonly #thread: NodeWorker | undefined;
-
-  constructor({ Piscina, comlink, filename }: ThreadKit, settings: Settings, listener: ThreadListener) {
-    const { port1, port2 } = new MessageChannel();
-    this.#comlink = comlink;
-    this.#control = comlink.wrap<Control>(endpointOf(port1));
-    this.#piscina = new Piscina({
-      filename,
-      // With a minimum, Piscina would replace a dead thread by itself, with no init and no back-off.
-      minThreads: 0,
-      maxThreads: 1,
-      idleTimeout: Number.POSITIVE_INFINITY,
-      // The default blocks an idle worker's event loop, and with it timers, Comlink and the worker's bell.
-      atomics: 'disabled',
-      // A parcel leaves at once, however many are under way.
-      concurrentTasksPerWorker: Number.MAX_SAFE_INTEGER,
-      recordTiming: false,
-      resourceLimits: settings.resourceLimits,
-      execArgv: settings.execArgv?.slice(),
-      env: settings.env as NodeJS.ProcessEnv,
-    });
-
-    const end = (code: number): void => {
-      // Or Comlink's finalizer would keep the unanswered calls, and through them this whole worker, for good.
-      this.#control[comlink.releaseProxy]();
-      port1.close();
-      void this.#piscina.destroy();
-      listener.onExit(code);
-    };
-    // The thread's own 'error' event says the same, but an unheard one here would end the process.
-    this.#piscina.on('error', () => {});
-    this.#piscina.on('message', (message) => {
-      if (typeof message?.cyclepool === 'string') listener.onNotice(message);
-    });
-    try {
-      this.#deliver({ port: port2 }, [port2]);
-    } catch (error) {
-      queueMicrotask(() => {
-        listener.onError(error);
-        end(1);
-      });
-      return;
-    }
-    this.#thread = this.#piscina.threads[0];
-    // Piscina unrefs its threads, and the process could then end before their teardown.
-    this.#thread.ref();
-    drainIfUnpiped(this.#thread.stdout);
-    drainIfUnpiped(this.#thread.stderr);
-    this.#thread.once('exit', end).on('error', (error) => listener.onError(error));
-  }
-
+export interface Thread {
   /** It never settles if the thread dies. */
-  init(setup: Setup, moved: Shipment['transfer']): Promise<void> {
-    return this.#control.init(this.#comlink.transfer(setup, moved as never));
-  }
-
-  exit(): void {
-    void this.#control.exit();
-  }
-
-  post({ parcel, transfer }: Shipment): void {
-    // Once Piscina has dropped the thread, it would start another for this.
-    if (this.#piscina.threads.length > 0) this.#deliver(parcel, transfer);
-  }
-
-  terminate(): void {
-    void this.#thread?.terminate();
-  }
-
-  /** It can fail only by the thread's end, of which the listener hears. */
-  #deliver(delivery: Delivery, transferList: Shipment['transfer']): void {
-    this.#piscina.run(delivery, { transferList: transferList as never }).catch(() => {});
-  }
+  init(setup: Setup, moved: Shipment['transfer']): Promise<void>;
+  post(delivery: Delivery, moved: Shipment['transfer']): void;
+  exit(): void;
+  /** The master's own thread has none. */
+  terminate?(): void;
 }
 
-/** When the process's own stream breaks, as by EPIPE, Node stops reading the thread's, and calls that print would hang. */
-function drainIfUnpiped(output: Readable): void {
-  output.on('pause', async () => {
-    await undefined;
-    if (output.listenerCount('data') === 0) output.resume();
-  });
-}
+export type StartThread = (listener: ThreadListener) => Thread;

@@ -8,9 +8,11 @@
 
 import { CyclepoolError, type ErrorCode, type HeapStats } from '@cyclepool/core';
 import { messageOf, type Region, readStats, regionOf, type Spans, spansHold } from '@cyclepool/core/internal';
+import { clock } from '../builtins.js';
 import type { SharedView } from '../codec/binaries.js';
 import { type Parcel, type Shipment, unpackValue } from '../codec/parcel.js';
 import type { Notice, Setup } from '../protocol/messages.js';
+import { BusyTime } from '../transport/busy-time.js';
 import type { WorkerBuffers } from './buffers.js';
 import type { Call } from './call.js';
 import type { ExitReason, Reporter } from './events.js';
@@ -19,9 +21,10 @@ import { Failure } from './failure.js';
 import { sweepFiles, watchFiles } from './heap-files.js';
 import type { Lease } from './lease.js';
 import { Leases, type LeasesHost } from './leases.js';
+import type { Census, Meter } from './meter.js';
 import { type Settings, startTimer } from './options.js';
 import type { SharedQueue } from './shared-queue.js';
-import { Thread, type ThreadKit, type ThreadListener } from './thread.js';
+import type { StartThread, Thread, ThreadListener } from './thread.js';
 
 export type WorkerState = 'starting' | 'ready' | 'draining' | 'exiting' | 'exited';
 
@@ -64,8 +67,9 @@ export interface WorkerHost {
 
 /** What a worker is started with. `transfer` is for the parcels in `setup`. */
 export interface Commission {
-  readonly kit: ThreadKit;
+  readonly startThread: StartThread;
   readonly settings: Settings;
+  readonly meter: Meter;
   readonly reporter: Reporter;
   readonly setup: Setup;
   readonly transfer: Shipment['transfer'];
@@ -78,6 +82,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   readonly slot: number;
   readonly buffers: WorkerBuffers;
   readonly killTimeout: number;
+  readonly meter: Meter;
   readonly leases: Leases;
   readonly exchange: Exchange;
   readonly #generation: number;
@@ -87,26 +92,28 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   readonly #host: WorkerHost;
   readonly #thread: Thread;
   #state: State = { name: 'starting', deadline: Number.POSITIVE_INFINITY };
+  #readyAt: number | undefined;
   /** Ends the present state, if that lasts too long. */
   #timer: NodeJS.Timeout | undefined;
   /** For messages: the last step of its init or exit that it told of. */
   #step = 'the start of its thread';
 
-  constructor({ kit, settings, reporter, setup, transfer }: Commission, host: WorkerHost) {
+  constructor({ startThread, settings, meter, reporter, setup, transfer }: Commission, host: WorkerHost) {
     const heap = setup.heaps[1];
     this.slot = setup.slot;
     this.buffers = { heap, link: setup.link };
     this.killTimeout = settings.killTimeout;
+    this.meter = meter;
     this.#generation = setup.generation;
     this.#name = `worker ${setup.slot} of generation ${setup.generation}`;
     this.#heap = regionOf(heap, 0, heap.byteLength);
     this.#reporter = reporter;
     this.#host = host;
-    this.#thread = new Thread(kit, settings, this);
+    this.#thread = startThread(this);
     this.leases = new Leases(heap, this);
     this.exchange = new Exchange(setup, host.queue, this);
 
-    watchFiles(this.#heap);
+    if (settings.threads) watchFiles(this.#heap);
     reporter.emit({ type: 'worker-start', slot: this.slot });
     this.#limitStart('startTimeout', settings.startTimeout);
     this.#thread.init(setup, transfer).catch((cause) => this.#terminate(this.#death({ cause })));
@@ -117,12 +124,25 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     return this.#state.name === 'ready';
   }
 
+  /** Whether it will begin the calls that it has. */
+  get isWorking(): boolean {
+    return this.isServing || this.#state.name === 'draining';
+  }
+
   stats(): WorkerStats {
     const { slot, exchange, leases } = this;
     const { name } = this.#state;
     const state = name === 'overdue' || name === 'dying' ? 'exiting' : name;
     const heap = readStats(this.#heap);
     return { slot, generation: this.#generation, state, tasks: exchange.tasks, heap, leases: leases.count };
+  }
+
+  addTo(census: Census): void {
+    if (this.#readyAt === undefined) return;
+    const now = clock.now();
+    census.running += this.exchange.heldReplies;
+    census.lifeTime += now - this.#readyAt;
+    census.busyTime += new BusyTime(this.buffers.link).read(now);
   }
 
   /** Has a ready worker exit once its calls have settled, and cuts short the time that a starting one has. */
@@ -142,8 +162,12 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     this.#thread.exit();
   }
 
-  post(shipment: Shipment): void {
-    this.#thread.post(shipment);
+  post({ parcel, transfer }: Shipment, isDemanded: boolean): void {
+    this.#thread.post({ parcel, isDemanded }, transfer);
+  }
+
+  report(where: string, error: unknown): void {
+    this.#reporter.failure(where, error, this.slot);
   }
 
   openLease(loan: number, value: unknown, views: SharedView[], spans: Spans): Lease<unknown> {
@@ -184,11 +208,12 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
       this.#step = notice.step;
       if (state.name === 'overdue') this.#beginExit(state.ending);
     } else if (notice.cyclepool === 'error') {
-      this.#reporter.failure(`${notice.where}, in ${this.#name}`, thrownIn(notice.parcel), this.slot);
+      this.report(`${notice.where}, in ${this.#name}`, thrownIn(notice.parcel));
     } else if (notice.cyclepool === 'failing') {
       if (state.name !== 'dying') this.#beginExit(this.#death({ cause: thrownIn(notice.parcel) }));
     } else if (state.name === 'starting') {
       this.#enter({ name: 'ready' });
+      this.#readyAt = clock.now();
       this.#reporter.emit({ type: 'worker-ready', slot: this.slot });
       this.#host.onReady(this);
     }
@@ -206,13 +231,14 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
 
     const { slot } = this;
     for (const error of sweepFiles(this.#heap)) {
-      this.#reporter.failure(`the deletion of the files of ${this.#name}`, error, slot);
+      this.report(`the deletion of the files of ${this.#name}`, error);
     }
     const { isTold, unbegun } = this.exchange.wreck(new Failure(ending.error, 'shared'));
     // A failed start is for the generation to report: once, however many follow it.
     if (ending.error !== undefined && !isTold && ending.reason !== 'start-failed') {
       this.#reporter.emit({ type: 'error', slot, error: ending.error });
     }
+    this.addTo(this.meter.past);
     this.#enter({ name: 'exited', ending });
     this.#reporter.emit({ type: 'worker-exit', slot, ...ending });
     if (!this.leases.isPinned) this.#host.onVacated(this);
@@ -245,6 +271,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   }
 
   #kill(culprit: string, advice: string): void {
+    if (this.#thread.terminate === undefined) return;
     const what = `was terminated: ${culprit} did not end within the killTimeout of ${this.killTimeout} ms. ${advice}, or raise killTimeout.`;
     const error = this.#error('ERR_WORKER_DIED', what);
     const { ending } = this.#state;
@@ -253,7 +280,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   }
 
   #terminate(ending: Ending): void {
-    if (this.#state.name === 'exited') return;
+    if (this.#state.name === 'exited' || this.#thread.terminate === undefined) return;
     this.#enter({ name: 'dying', ending });
     this.#thread.terminate();
   }

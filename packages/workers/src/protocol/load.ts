@@ -1,5 +1,7 @@
 // Loading modules, which the master does for its hooks and each worker for its own.
 
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
 import { CyclepoolError } from '@cyclepool/core';
 import { messageOf } from '@cyclepool/core/internal';
 import { checkModule, type Module, type Tasks } from './module.js';
@@ -7,7 +9,8 @@ import { checkModule, type Module, type Tasks } from './module.js';
 /** Node remembers that an import failed, so a mended file needs a new URL. */
 const failures = new Map<string, number>();
 
-export async function loadModule(url: string): Promise<Module> {
+export async function loadModule(url: string | Module): Promise<Module> {
+  if (typeof url !== 'string') return url;
   const failed = failures.get(url) ?? 0;
   const target = new URL(url);
   if (failed > 0 && target.protocol === 'file:') target.searchParams.set('attempt', String(failed + 1));
@@ -54,11 +57,25 @@ function importOrExplain(url: string): Promise<{ default?: object }> {
   return new Promise((resolve, reject) => {
     if (importing.size === 0) process.on('beforeExit', failImports);
     importing.add(reject);
-    import(url).then(resolve, reject).finally(() => {
-      importing.delete(reject);
-      if (importing.size === 0) process.off('beforeExit', failImports);
-    });
+    importOrRequire(url)
+      .then(resolve, reject)
+      .finally(() => {
+        importing.delete(reject);
+        if (importing.size === 0) process.off('beforeExit', failImports);
+      });
   });
+}
+
+/** In jest's sandbox, unless it is set up for ES modules, only `require` works. */
+async function importOrRequire(url: string): Promise<{ default?: object }> {
+  try {
+    return await import(url);
+  } catch (error) {
+    if (!String((error as NodeJS.ErrnoException)?.code).startsWith('ERR_VM_DYNAMIC_IMPORT_CALLBACK_MISSING'))
+      throw error;
+    const path = fileURLToPath(url);
+    return { default: createRequire(path)(path) };
+  }
 }
 
 /** All tasks by name. */

@@ -5,6 +5,7 @@
 
 import type { MessagePort } from 'node:worker_threads';
 import type { Parcel } from '../codec/parcel.js';
+import type { Module } from './module.js';
 
 // Orders. The ID of a call is its ticket, its ARGUMENT in a ring is the ticket's open word, and its message is the
 // task's name, then the input.
@@ -13,42 +14,62 @@ export const BORROW = 2;
 /** For `map`. It has several inputs. */
 export const BATCH = 3;
 export const BROADCAST = 4;
-export type CallKind = typeof RUN | typeof BORROW | typeof BATCH | typeof BROADCAST;
+export const STREAM = 5;
+export type CallKind = typeof RUN | typeof BORROW | typeof BATCH | typeof BROADCAST | typeof STREAM;
 /** The ID is a ticket, and the message is the reason. */
-export const ABORT = 5;
+export const ABORT = 6;
 /** The ID is a loan. */
-export const RELEASE = 6;
+export const RELEASE = 7;
 /** From the first of these until the second, the worker claims calls from the queue. */
-export const SERVE = 7;
-export const DISMISS = 8;
+export const SERVE = 8;
+export const DISMISS = 9;
 /**
- * Keeps the next order behind a call that was queued for a free worker. If the worker has begun no more calls
- * than the ID says, it claims one from before the queue's tail in the ARGUMENT.
+ * Keeps the next order behind the calls that were queued for a free worker. Until it has begun as many calls as
+ * the ID says, the worker claims those from before the queue's tail in the ARGUMENT.
  */
-export const CLAIM_FIRST = 9;
+export const CLAIM_FIRST = 10;
+/** The ID is the ticket of a stream, whose reader has read parts that cost the ARGUMENT. */
+export const CREDIT = 11;
+/** Added to a call: it has no message. The worker that claims it asks for that, and does nothing else until it comes. */
+export const ON_DEMAND = 1 << 8;
+/** Added to a call: somebody listens to its progress. */
+export const WITH_PROGRESS = 1 << 9;
+/** Takes the added flags off an order or a reply. */
+export const KIND_MASK = 0xff;
 
-// Replies. The ID is the call's ticket. Each of the first four stands for one run of a task.
+// Replies. The ID is the call's ticket. The first four end their call, and the last two float64s of their message
+// say when it began and ended, by the clock that all threads share.
 export const RESULT = 1;
 /** The ARGUMENT is the loan. The message has the result, then the spans of the memory that is lent. */
 export const LOAN = 2;
 export const FAILURE = 3;
-/** The result for one input of a batch. It does not end its call. */
-export const PART = 4;
 /** Ends a batch, or a call that was aborted before its task ran. The ARGUMENT is the batch's load. */
-export const DONE = 5;
+export const DONE = 4;
+/** The result for one input of a batch. */
+export const ITEM = 5;
+/** What a stream's task has yielded. The ARGUMENT is its cost. */
+export const PART = 6;
+export const PROGRESS = 7;
+/** Asks for the message of a call that is ON_DEMAND. */
+export const DEMAND = 8;
 /** The output of the oldest reply that was PRINTED has reached the master. It has no ID. */
-export const FLUSHED = 6;
+export const FLUSHED = 9;
 /** Added to a reply: output is under way, and the call is to settle only after it. */
 export const PRINTED = 1 << 9;
 /** Added to a reply: the worker has passed a limit, claims no more, and should be retired. */
 export const SPENT = 1 << 8;
+/** A stream's task pauses while its unread parts cost this much. A part costs its bytes, but at least the minimum. */
+export const STREAM_WINDOW = 2 ** 20;
+export const MIN_PART_COST = 1024;
 /** The load of a batch that used up its allowance of time or size. */
 export const FULL_LOAD = 1_000_000;
 
 export interface Setup {
   slot: number;
   generation: number;
-  modules: readonly string[];
+  workers: number;
+  /** Only a worker that has no thread of its own gets objects. */
+  modules: readonly (string | Module)[];
   config: Parcel;
   /** What each module's `initModule` returned. */
   inherited: readonly Parcel[];
@@ -57,12 +78,18 @@ export interface Setup {
   queue: SharedArrayBuffer;
   link: SharedArrayBuffer;
   debug: boolean;
+  keepBuffers: boolean;
+  /** If not, it runs on the master's thread, which it must never block. */
+  hasThread: boolean;
+  concurrency: number;
   maxTasks: number;
   maxMemory: number;
 }
 
-/** A thread's first Piscina task gives it Comlink's port. Each later one is a parcel. */
-export type Delivery = { port: MessagePort } | Parcel;
+/** A parcel for the next order that has one, or else the one that was asked for by a DEMAND. */
+export type Delivery = { parcel: Parcel; isDemanded: boolean };
+/** A thread's first Piscina task gives it Comlink's port. Each later one is a delivery. */
+export type Errand = { port: MessagePort } | Delivery;
 
 export interface Control {
   /** Answered by a Notice: 'ready' or 'failing'. */

@@ -10,6 +10,8 @@ export interface Cycle<Config = Untyped> {
   readonly pool: Pool;
   /** 1 at the start. Each reload takes the next number. */
   readonly generation: number;
+  /** How many workers this generation has. */
+  readonly workers: number;
   /** This thread's clone of the `config` option. */
   readonly config: Config;
 }
@@ -27,6 +29,10 @@ export interface Task<Config = Untyped> {
   readonly signal: AbortSignal;
   /** The same news, read from shared memory, so that a busy loop sees it too. */
   readonly aborted: boolean;
+  /** Sends a copy of the value to the call's `onProgress`, if it has one. It waits if the caller is far behind. */
+  progress(value: unknown): void;
+  /** Has these moved, and not copied, with the result or with a stream's next part: buffers, ports and streams. */
+  transfer(...objects: object[]): void;
 }
 
 export type Tasks<Config = Untyped> = Record<string, (input: Untyped, task: Task<Config>) => unknown>;
@@ -45,15 +51,32 @@ export interface Module<T = Tasks, Inherited = Untyped, Config = Untyped> {
   exitMaster?(cycle: Cycle<Config>): unknown;
 }
 
+export type AnyModule = { name: string; tasks?: object };
+
+/** For each of the modules `M`, a function that takes the config that it declares, or `unknown`. */
+type ConfigTakers<M> = M extends { initProcess?(cycle: infer C, ...rest: never): unknown }
+  ? C extends { config: infer Config }
+    ? (config: unknown extends Config ? unknown : Config) => void
+    : (config: unknown) => void
+  : never;
+type Declared<M> = [ConfigTakers<M>] extends [(config: infer Config) => void] ? Config : unknown;
+type Undeclared<Takers> = Takers extends (config: unknown) => void ? true : never;
+/** What suits all of the modules. One that declares nothing may read further keys. */
+export type ConfigOf<M> = [M] extends [never]
+  ? Untyped
+  :
+      | Declared<M>
+      | ([Undeclared<ConfigTakers<M>>] extends [never] ? never : Declared<M> & Record<string, Untyped>);
+
 const HOOKS = ['initModule', 'initProcess', 'exitProcess', 'exitMaster'] as const;
 
 /** Checks a module and infers its types. Make the result the default export of its file. */
 export function defineModule<T extends Tasks = Record<never, never>, Inherited = Untyped, Config = Untyped>(
   module: Module<T & Tasks<Config>, Inherited, Config>,
-): Module<T, Inherited, Config> {
+): Module<T, Inherited, Config> & ([keyof T] extends [never] ? unknown : { tasks: T }) {
   checkKeys('a module', module, ['name', 'tasks', ...HOOKS]);
   checkModule(module, 'The module');
-  return module;
+  return module as never;
 }
 
 export function checkModule(value: unknown, what: string): asserts value is Module {

@@ -1,20 +1,39 @@
 // What a worker does next: it obeys its orders first, and then claims a call from the queue.
 
 import { clock } from '../builtins.js';
-import { decode } from '../codec/decode.js';
-import type { Parcel } from '../codec/parcel.js';
-import { ABORT, CLAIM_FIRST, DISMISS, RELEASE, SERVE, type Setup } from '../protocol/messages.js';
+import { Message } from '../codec/message.js';
+import { type Parcel, unpack } from '../codec/parcel.js';
+import {
+  ABORT,
+  CLAIM_FIRST,
+  CREDIT,
+  DEMAND,
+  type Delivery,
+  DISMISS,
+  ON_DEMAND,
+  RELEASE,
+  SERVE,
+  type Setup,
+} from '../protocol/messages.js';
 import { Bell } from '../transport/bell.js';
 import { HUNGRY, ORDERS, PINNED, WORKER_BELL } from '../transport/layout.js';
 import { type Duty, Loop } from '../transport/loop.js';
 import { Patience } from '../transport/patience.js';
 import type { QueueReader } from '../transport/queue.js';
+import type { Records } from '../transport/records.js';
 import { RingReader } from '../transport/ring.js';
 import type { Runner } from './runner.js';
 
 /** Others that take calls at least this often, each millisecond, need no help. */
 const BRISK_CALLS = 100;
 const STAND_BY_MILLISECONDS = 0.25;
+
+/** A call that the worker has claimed, and whose message it has asked for. */
+interface Demanded {
+  order: number;
+  ticket: number;
+  parcel?: Parcel;
+}
 
 export class Acceptor implements Duty {
   readonly #setup: Setup;
@@ -30,6 +49,9 @@ export class Acceptor implements Duty {
   #isServing = false;
   /** Whether HUNGRY may be set. The master sets it along with SERVE. */
   #isHungry = true;
+  #demanded: Demanded | undefined;
+  /** A CLAIM_FIRST that it has not finished with. */
+  #claimFirst: { callsBegun: number; tail: number } | undefined;
 
   constructor(setup: Setup, queue: QueueReader, runner: Runner) {
     this.#setup = setup;
@@ -47,8 +69,9 @@ export class Acceptor implements Duty {
     return this.#runner.loans.count > 0 || Atomics.load(this.#orders.words, PINNED) === 1;
   }
 
-  receive(parcel: Parcel): void {
-    this.#orders.receive(parcel);
+  receive({ parcel, isDemanded }: Delivery): void {
+    if (!isDemanded) this.#orders.receive(parcel);
+    else if (this.#demanded !== undefined) this.#demanded.parcel = parcel;
     this.#loop.wake();
   }
 
@@ -61,7 +84,9 @@ export class Acceptor implements Duty {
   }
 
   linger(): boolean {
-    if (!this.#isServing || !this.#runner.isIdle || this.#orders.awaitsParcel) return false;
+    if (!this.#setup.hasThread || !this.#isServing || !this.#runner.isIdle || this.#orders.awaitsParcel)
+      return false;
+    if (this.#demanded !== undefined) return false;
     return this.#patience.spin() || this.#standBy() || this.#patience.doze();
   }
 
@@ -86,6 +111,7 @@ export class Acceptor implements Duty {
     const orders = this.#orders;
     const runner = this.#runner;
     runner.replies.flush();
+    if (this.#demanded !== undefined) return this.#beginDemanded(this.#demanded);
     for (;;) {
       // Both are read before the orders, so that no call is claimed ahead of an order that was given before it.
       const { tail } = queue;
@@ -105,30 +131,59 @@ export class Acceptor implements Duty {
     this.#setHungry(false);
     if (!queue.claim(this.#setup.slot, tail)) return false;
     this.#ownTail = (this.#ownTail + 1) | 0;
-    this.#runner.begin(queue);
+    this.#begin(queue);
     return true;
+  }
+
+  /** For the record of a call that it has claimed. */
+  #begin({ kind, id, reader }: Records): void {
+    if ((kind & ON_DEMAND) === 0) {
+      this.#runner.begin(kind, id, reader);
+    } else {
+      this.#demanded = { order: kind, ticket: id };
+      this.#runner.replies.send(DEMAND, id, 0, Message.take());
+    }
+  }
+
+  #beginDemanded({ order, ticket, parcel }: Demanded): boolean {
+    if (parcel === undefined) return false;
+    this.#demanded = undefined;
+    this.#runner.begin(order, ticket, unpack(parcel));
+    return true;
+  }
+
+  /** Returns whether a CLAIM_FIRST has had it claim a call. */
+  #claimsFirst(): boolean {
+    if (this.#claimFirst === undefined) return false;
+    const { callsBegun, tail } = this.#claimFirst;
+    const isDue = this.#isServing && ((this.#runner.callsBegun - callsBegun) | 0) < 0;
+    if (isDue && this.#runner.wantsCall() && this.#claim(tail)) return true;
+    this.#claimFirst = undefined;
+    return false;
   }
 
   /** Follows the orders, up to the first that runs the user's code. Returns whether there was one. */
   #obey(): boolean {
     const orders = this.#orders;
     const runner = this.#runner;
-    let hasRun = false;
+    let hasRun = this.#claimsFirst();
     while (!hasRun && orders.next()) {
       const { kind, id } = orders;
       if (kind === RELEASE) {
         runner.loans.release(id);
       } else if (kind === ABORT) {
-        runner.abort(id, () => decode(orders.reader, this.#setup.heaps));
+        runner.abort(id, orders.reader);
         hasRun = true;
+      } else if (kind === CREDIT) {
+        runner.jobs.get(id)?.addCredit(orders.argument);
       } else if (kind === CLAIM_FIRST) {
-        hasRun =
-          this.#isServing && runner.callsBegun === id && runner.wantsCall() && this.#claim(orders.argument);
+        this.#claimFirst = { callsBegun: id, tail: orders.argument };
+        hasRun = this.#claimsFirst();
       } else if (kind === SERVE || kind === DISMISS) {
         this.#isServing = kind === SERVE;
       } else if (this.#queue.tickets.claim(id, orders.argument, this.#setup.slot)) {
         this.#setHungry(false);
-        runner.begin(orders);
+        this.#begin(orders);
         hasRun = true;
       }
     }
@@ -139,7 +194,7 @@ export class Acceptor implements Duty {
   #setHungry(isHungry: boolean): void {
     if (!isHungry && !this.#isHungry) return;
     this.#isHungry = isHungry;
-    Atomics.store(this.#orders.words, HUNGRY, Number(isHungry));
+    Atomics.store(this.#orders.words, HUNGRY, isHungry ? this.#runner.jobs.size + 1 : 0);
     if (isHungry) this.#queue.noteHunger();
   }
 }

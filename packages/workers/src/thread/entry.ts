@@ -1,21 +1,22 @@
 // The file that Piscina loads in each worker thread.
 
+import { type MessagePort, parentPort } from 'node:worker_threads';
 import { expose } from 'comlink';
 import { endpointOf } from '../protocol/endpoint.js';
-import type { Control, Delivery } from '../protocol/messages.js';
+import type { Control, Errand } from '../protocol/messages.js';
 import { Lifecycle } from './lifecycle.js';
 
 let lifecycle: Lifecycle;
 
 const control: Control = {
   init(setup) {
-    lifecycle = new Lifecycle(setup);
+    lifecycle = new Lifecycle(setup, parentPort as MessagePort, (code) => process.exit(code));
     void lifecycle.init();
   },
   exit: () => void lifecycle.exit(0),
 };
 
-export default function receive(delivery: Delivery): void {
-  if ('port' in delivery) expose(control, endpointOf(delivery.port));
-  else lifecycle.receive(delivery);
+export default function receive(errand: Errand): void {
+  if ('port' in errand) expose(control, endpointOf(errand.port));
+  else lifecycle.receive(errand);
 }

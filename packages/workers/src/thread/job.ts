@@ -1,7 +1,16 @@
 import type { Pool } from '@cyclepool/core';
 import { endPool, type KeptMemory } from '@cyclepool/core/internal';
+import { clock } from '../builtins.js';
+import { checkTransfer } from '../codec/transfer.js';
+import { KIND_MASK, STREAM_WINDOW, WITH_PROGRESS } from '../protocol/messages.js';
 import type { Task, WorkerCycle } from '../protocol/module.js';
 import type { Tickets } from '../transport/tickets.js';
+
+export interface JobHost {
+  readonly cycle: WorkerCycle;
+  readonly tickets: Tickets;
+  sendProgress(job: Job, value: unknown): void;
+}
 
 /** A call that the worker is running: one task, or a batch of them in turn. */
 export class Job {
@@ -9,26 +18,32 @@ export class Job {
   readonly ticket: number;
   readonly name: string;
   readonly cycle: WorkerCycle;
-  /** Its place among the runner's jobs. */
-  index = 0;
+  readonly beganAt: number = clock.now();
   /** The running task's pool, if it has asked for one. */
   pool: Pool | undefined = undefined;
+  /** For a stream: how much further it may run ahead of its reader. */
+  credit: number = STREAM_WINDOW;
+  readonly #hasListener: boolean;
   /** Undefined after the end, when the ticket may be another call's. */
-  #tickets: Tickets | undefined;
+  #host: JobHost | undefined;
   #task: Task | undefined;
   #controller: AbortController | undefined;
   #knownAborted = false;
+  #transfer: object[] | undefined;
+  #onNews: (() => void) | undefined;
 
-  constructor(kind: number, ticket: number, name: string, cycle: WorkerCycle, tickets: Tickets) {
-    this.kind = kind;
+  /** `order` is the call's kind, with its flags. */
+  constructor(order: number, ticket: number, name: string, host: JobHost) {
+    this.kind = order & KIND_MASK;
     this.ticket = ticket;
     this.name = name;
-    this.cycle = cycle;
-    this.#tickets = tickets;
+    this.cycle = host.cycle;
+    this.#hasListener = (order & WITH_PROGRESS) !== 0;
+    this.#host = host;
   }
 
   get aborted(): boolean {
-    this.#knownAborted ||= this.#tickets?.isAborted(this.ticket) === true;
+    this.#knownAborted ||= this.#host?.tickets.isAborted(this.ticket) === true;
     return this.#knownAborted;
   }
 
@@ -46,6 +61,37 @@ export class Job {
     this.#controller ??= new AbortController();
     this.#controller.abort(reason);
     this.#knownAborted = true;
+    this.#onNews?.();
+  }
+
+  addCredit(credit: number): void {
+    this.credit += credit;
+    this.#onNews?.();
+  }
+
+  /** Resolves at the next credit or abort. */
+  news(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onNews = resolve;
+    });
+  }
+
+  progress(value: unknown): void {
+    if (this.#hasListener && !this.aborted) this.#host?.sendProgress(this, value);
+  }
+
+  addTransfer(task: Task, objects: object[]): void {
+    checkTransfer('the arguments of task.transfer', objects);
+    if (task !== this.#task) return;
+    this.#transfer ??= [];
+    for (const object of objects) this.#transfer.push(object);
+  }
+
+  /** What is to move with the next value. Nobody would get it after an abort, so then it stays. */
+  takeTransfer(): object[] | undefined {
+    const transfer = this.#transfer;
+    this.#transfer = undefined;
+    return transfer === undefined || this.aborted ? undefined : transfer;
   }
 
   beginTask(): Task {
@@ -64,8 +110,8 @@ export class Job {
 
   /** Records that none of the user's code is running for it any more. */
   end(): void {
-    if (this.#tickets?.end(this.ticket)) this.#knownAborted = true;
-    this.#tickets = undefined;
+    if (this.#host?.tickets.end(this.ticket)) this.#knownAborted = true;
+    this.#host = undefined;
   }
 
   /** A task that first asks for its pool after its end gets a destroyed one, as it would have had. */
@@ -99,5 +145,14 @@ class TaskContext implements Task {
 
   get aborted(): boolean {
     return this.#job.aborted;
+  }
+
+  // These two are getters, so that they work when taken from the task by destructuring.
+  get progress(): Task['progress'] {
+    return (value) => this.#job.progress(value);
+  }
+
+  get transfer(): Task['transfer'] {
+    return (...objects) => this.#job.addTransfer(this, objects);
   }
 }

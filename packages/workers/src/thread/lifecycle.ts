@@ -1,12 +1,14 @@
+import type { MessagePort } from 'node:worker_threads';
 import { CyclepoolError, Heap } from '@cyclepool/core';
 import { callCleanups, endPool, isThenable, KeptMemory } from '@cyclepool/core/internal';
-import { type Parcel, packThrown, unpackValue } from '../codec/parcel.js';
+import { realTimers } from '../builtins.js';
+import { packThrown, unpackValue } from '../codec/parcel.js';
 import { collectTasks, loadModule } from '../protocol/load.js';
-import type { Setup } from '../protocol/messages.js';
+import type { Delivery, Setup } from '../protocol/messages.js';
 import type { Module, WorkerCycle } from '../protocol/module.js';
 import { QueueReader } from '../transport/queue.js';
 import { Acceptor } from './acceptor.js';
-import { notify, reportError } from './notify.js';
+import { Notifier } from './notifier.js';
 import { flushOutput } from './output.js';
 import { Runner } from './runner.js';
 import { inheritTsx } from './tsx.js';
@@ -21,19 +23,26 @@ export class Lifecycle {
   #acceptor: Acceptor | undefined;
   readonly #setup: Setup;
   readonly #cycle: WorkerCycle;
+  readonly #notifier: Notifier;
+  readonly #end: (code: number) => void;
   /** The modules whose `exitProcess` is still to be called. */
   #owedExit: Module[] = [];
   #exiting = false;
 
-  constructor(setup: Setup) {
-    const { heaps, debug, generation, config, slot } = setup;
+  /** `port` takes its notices. */
+  constructor(setup: Setup, port: MessagePort, end: (code: number) => void) {
+    const { heaps, debug, generation, workers, config, slot } = setup;
     this.#setup = setup;
+    this.#notifier = new Notifier(port);
+    this.#end = end;
     this.#cycle = {
       pool: new Heap({ buffer: heaps[1], debug }).createPool({ name: 'cycle' }),
       generation,
+      workers,
       config: unpackValue(config, heaps),
       worker: slot,
     };
+    if (!setup.hasThread) return;
     process.on('uncaughtException', (error) => this.#fail(error));
     process.on('unhandledRejection', (error) => this.#fail(error));
     process.on('exit', () => this.#lastRites());
@@ -41,34 +50,36 @@ export class Lifecycle {
 
   async init(): Promise<void> {
     try {
-      await inheritTsx();
+      // Also so that no hook runs before the master has taken note of a worker on its own thread.
+      await (this.#setup.hasThread && inheritTsx());
       const modules: Module[] = [];
       for (const url of this.#setup.modules) {
         if (this.#exiting) return;
-        notify({ cyclepool: 'step', step: `the loading of ${url}` });
+        if (typeof url === 'string')
+          this.#notifier.notify({ cyclepool: 'step', step: `the loading of ${url}` });
         modules.push(await loadModule(url));
       }
       const tasks = collectTasks(modules);
       for (const [i, module] of modules.entries()) {
         if (this.#exiting) return;
-        notify({ cyclepool: 'step', step: `initProcess of module "${module.name}"` });
+        this.#notifier.notify({ cyclepool: 'step', step: `initProcess of module "${module.name}"` });
         await module.initProcess?.(this.#cycle, unpackValue(this.#setup.inherited[i], this.#setup.heaps));
       }
       // A rejection that a hook left unhandled surfaces on the next turn, and is a failed start too.
-      await new Promise(setImmediate);
+      await new Promise(realTimers.setImmediate);
       if (this.#exiting) return;
       this.#owedExit = modules;
       const queue = new QueueReader(this.#setup.queue);
-      this.#runner = new Runner(this.#setup, queue, this.#cycle, tasks);
+      this.#runner = new Runner(this.#setup, queue, this.#cycle, tasks, this.#notifier);
       this.#acceptor = new Acceptor(this.#setup, queue, this.#runner);
-      notify({ cyclepool: 'ready' });
+      this.#notifier.notify({ cyclepool: 'ready' });
     } catch (error) {
       this.#fail(error);
     }
   }
 
-  receive(parcel: Parcel): void {
-    this.#acceptor?.receive(parcel);
+  receive(delivery: Delivery): void {
+    this.#acceptor?.receive(delivery);
   }
 
   /** The orderly end: running tasks' pools, `exitProcess`, the cycle pool, output, the thread. */
@@ -76,59 +87,62 @@ export class Lifecycle {
     if (this.#exiting) return;
     this.#exiting = true;
     this.#acceptor?.close();
-    for (const job of [...(this.#runner?.jobs ?? [])]) {
+    const jobs = [...(this.#runner?.jobs.values() ?? [])];
+    for (const job of jobs)
       job.abort(new CyclepoolError('ERR_WORKER_DIED', 'This worker has crashed, and is exiting.'));
+    for (const job of jobs) {
       // The task may go on for a moment, so its memory must not be handed to an exit hook.
-      await attempt(TASK_CLEANUPS, () => job.endTask(new KeptMemory()));
+      await this.#attempt(TASK_CLEANUPS, () => job.endTask(new KeptMemory()));
     }
     for (let module = this.#owedExit.shift(); module !== undefined; module = this.#owedExit.shift()) {
-      await attempt(exitStep(module), () => module.exitProcess?.(this.#cycle));
+      await this.#attempt(exitStep(module), () => module.exitProcess?.(this.#cycle));
     }
     // A lease may be a view of the cycle pool, too.
-    await attempt(CYCLE_CLEANUPS, () =>
+    await this.#attempt(CYCLE_CLEANUPS, () =>
       endPool(this.#cycle.pool, this.#acceptor?.isPinned ? new KeptMemory() : undefined),
     );
-    await attempt('the flushing of its output', flushOutput);
-    process.exit(code);
+    if (this.#setup.hasThread) await this.#attempt('the flushing of its output', flushOutput);
+    this.#end(code);
+  }
+
+  /** One step of the exit, whose failure must not keep the others from running. */
+  async #attempt(step: string, action: () => unknown): Promise<void> {
+    this.#notifier.notify({ cyclepool: 'step', step });
+    try {
+      await action();
+    } catch (error) {
+      this.#notifier.reportError(error, step);
+    }
   }
 
   #fail(error: unknown): void {
     if (this.#exiting) {
-      reportError(error, 'its exit');
+      this.#notifier.reportError(error, 'its exit');
       return;
     }
     const { parcel, transfer } = packThrown(error);
-    notify({ cyclepool: 'failing', parcel }, transfer);
+    this.#notifier.notify({ cyclepool: 'failing', parcel }, transfer);
     void this.exit(1);
   }
 
   /** After `process.exit` nothing can be awaited, so this only calls what the orderly end has not. */
   #lastRites(): void {
-    for (const { pool } of this.#runner?.jobs ?? []) {
-      if (pool !== undefined) callCleanups(pool, (error) => reportError(error, TASK_CLEANUPS));
+    for (const { pool } of this.#runner?.jobs.values() ?? []) {
+      if (pool !== undefined) callCleanups(pool, (error) => this.#notifier.reportError(error, TASK_CLEANUPS));
     }
     for (const module of this.#owedExit.splice(0)) {
       try {
         const result = module.exitProcess?.(this.#cycle);
-        if (isThenable(result)) result.then(undefined, (error) => reportError(error, exitStep(module)));
+        if (isThenable(result))
+          result.then(undefined, (error) => this.#notifier.reportError(error, exitStep(module)));
       } catch (error) {
-        reportError(error, exitStep(module));
+        this.#notifier.reportError(error, exitStep(module));
       }
     }
-    callCleanups(this.#cycle.pool, (error) => reportError(error, CYCLE_CLEANUPS));
+    callCleanups(this.#cycle.pool, (error) => this.#notifier.reportError(error, CYCLE_CLEANUPS));
   }
 }
 
 function exitStep(module: Module): string {
   return `exitProcess of module "${module.name}"`;
-}
-
-/** One step of the exit, whose failure must not keep the others from running. */
-async function attempt(step: string, action: () => unknown): Promise<void> {
-  notify({ cyclepool: 'step', step });
-  try {
-    await action();
-  } catch (error) {
-    reportError(error, step);
-  }
 }

@@ -1,10 +1,15 @@
 import { bytesIn, type KeptMemory } from '@cyclepool/core/internal';
-import { reportError } from './notify.js';
+import type { Notifier } from './notifier.js';
 
 /** The memory behind the master's leases. */
 export class Loans {
   readonly #byId: (KeptMemory | undefined)[] = [];
   readonly #freeIds: number[] = [];
+  readonly #notifier: Notifier;
+
+  constructor(notifier: Notifier) {
+    this.#notifier = notifier;
+  }
 
   get count(): number {
     return this.#byId.length - this.#freeIds.length;
@@ -24,7 +29,7 @@ export class Loans {
     try {
       memory?.free();
     } catch (error) {
-      reportError(error, 'the release of a lease');
+      this.#notifier.reportError(error, 'the release of a lease');
     }
   }
 

@@ -1,13 +1,15 @@
 import type { Message } from '../codec/message.js';
+import { MIN_PART_COST, PART, PROGRESS, type Setup, STREAM_WINDOW } from '../protocol/messages.js';
 import type { Bell } from '../transport/bell.js';
 import { REPLIES } from '../transport/layout.js';
 import { RingWriter } from '../transport/ring.js';
-import { notify } from './notify.js';
+import type { Notifier } from './notifier.js';
 
 // How far a worker may run ahead of the master. Unchecked, a burst of borrows would fill its heap before the
 // program had the chance to release the first.
 const MAX_UNREAD_BYTES = 2 ** 20;
 const MAX_UNREAD_PARCELS = 32;
+const MAX_UNREAD_PROGRESS = 1024;
 const MAX_UNREAD_SHARE_OF_HEAP = 1 / 64;
 
 /** A worker's replies, and how much they hold that the master has not seen. */
@@ -17,13 +19,15 @@ export class Replies {
   readonly #ring: RingWriter;
   readonly #masterBell: Bell;
   readonly #maxLent: number;
+  readonly #mayBlock: boolean;
 
-  constructor(link: SharedArrayBuffer, masterBell: Bell, heapSize: number) {
+  constructor({ link, heaps, hasThread }: Setup, masterBell: Bell, notifier: Notifier) {
     this.#ring = new RingWriter(link, REPLIES, masterBell, ({ parcel, transfer }) =>
-      notify({ cyclepool: 'parcel', parcel }, transfer),
+      notifier.notify({ cyclepool: 'parcel', parcel }, transfer),
     );
     this.#masterBell = masterBell;
-    this.#maxLent = heapSize * MAX_UNREAD_SHARE_OF_HEAP;
+    this.#maxLent = heaps[1].byteLength * MAX_UNREAD_SHARE_OF_HEAP;
+    this.#mayBlock = hasThread;
   }
 
   /** From here on it survives the thread's death. Returns its share of the allowance. */
@@ -37,6 +41,26 @@ export class Replies {
   send(kind: number, ticket: number, argument: number, message: Message): void {
     this.write(kind, ticket, argument, message);
     this.#masterBell.ring();
+  }
+
+  /** A busy loop can be held back only by blocking it. */
+  sendProgress(ticket: number, message: Message): void {
+    while (this.#mayBlock && !this.allowsMore()) this.#ring.waitForReader();
+    this.#unread += 1 / MAX_UNREAD_PROGRESS;
+    this.#publish(PROGRESS, ticket, 0, message);
+  }
+
+  /** Returns the part's cost. */
+  sendPart(ticket: number, message: Message): number {
+    const cost = Math.min(Math.max(message.weight, MIN_PART_COST), STREAM_WINDOW);
+    this.#publish(PART, ticket, cost, message);
+    return cost;
+  }
+
+  /** The task goes on only once the reply is in the ring, where the thread's death cannot lose it. */
+  #publish(kind: number, ticket: number, argument: number, message: Message): void {
+    this.send(kind, ticket, argument, message);
+    while (this.#mayBlock && this.#ring.isFull) this.#ring.waitForReader();
   }
 
   noteLent(bytes: number): void {

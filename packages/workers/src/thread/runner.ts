@@ -2,11 +2,12 @@ import { CyclepoolError } from '@cyclepool/core';
 import { bytesIn, explainExhaustion, isThenable, KeptMemory } from '@cyclepool/core/internal';
 import { clock, loadV8 } from '../builtins.js';
 import { decode } from '../codec/decode.js';
-import { encode, encodeThrown } from '../codec/encode.js';
+import { encodeThrown } from '../codec/encode.js';
 import { notCloneable } from '../codec/errors.js';
 import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
 import type { Reader } from '../codec/reader.js';
+import { encodeAndMove } from '../codec/transfer.js';
 import {
   BATCH,
   BORROW,
@@ -15,39 +16,45 @@ import {
   FAILURE,
   FLUSHED,
   FULL_LOAD,
+  ITEM,
   LOAN,
-  PART,
   PRINTED,
   RESULT,
   type Setup,
   SPENT,
+  STREAM,
 } from '../protocol/messages.js';
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
+import { BusyTime } from '../transport/busy-time.js';
 import type { QueueReader } from '../transport/queue.js';
-import type { Records } from '../transport/records.js';
-import { Job } from './job.js';
+import type { Tickets } from '../transport/tickets.js';
+import { Job, type JobHost } from './job.js';
 import { Loans } from './loans.js';
-import { reportError } from './notify.js';
+import type { Notifier } from './notifier.js';
 import { flushOutput, hasUnsentOutput } from './output.js';
 import { Replies } from './replies.js';
+import { refuseGenerator, sendParts } from './stream.js';
 
 /** A batch ends early past this, so that slow items spread over the workers. Large results end it too. */
 const BATCH_MILLISECONDS = 10;
 
 /** Runs calls: each task with a fresh pool, whose cleanups run before the reply. */
-export class Runner {
-  readonly loans: Loans = new Loans();
+export class Runner implements JobHost {
+  readonly loans: Loans;
   readonly replies: Replies;
-  /** Those that have begun, and have not been answered. */
-  readonly jobs: Job[] = [];
+  readonly cycle: WorkerCycle;
+  readonly tickets: Tickets;
+  /** Those that have begun, and have not been answered, by ticket. */
+  readonly jobs = new Map<number, Job>();
   /** Broadcasts aside, mod 2^32. */
   callsBegun = 0;
   isClosed = false;
   onReply: () => void = () => {};
   readonly #setup: Setup;
   readonly #queue: QueueReader;
-  readonly #cycle: WorkerCycle;
   readonly #tasks: Map<string, Tasks[string]>;
+  readonly #notifier: Notifier;
+  readonly #busyTime: BusyTime;
   readonly #copying: Rules;
   readonly #lending: Rules;
   /** How many replies wait for their output. A call that began now could hold them up. */
@@ -57,29 +64,42 @@ export class Runner {
   #tasksRun = 0;
   #isSpent = false;
 
-  constructor(setup: Setup, queue: QueueReader, cycle: WorkerCycle, tasks: Map<string, Tasks[string]>) {
+  constructor(
+    setup: Setup,
+    queue: QueueReader,
+    cycle: WorkerCycle,
+    tasks: Map<string, Tasks[string]>,
+    notifier: Notifier,
+  ) {
+    const { heaps, keepBuffers } = setup;
     this.#setup = setup;
     this.#queue = queue;
-    this.#cycle = cycle;
+    this.tickets = queue.tickets;
+    this.cycle = cycle;
     this.#tasks = tasks;
-    this.#copying = { heaps: setup.heaps, copiesHeapViews: true };
-    this.#lending = { heaps: setup.heaps, copiesHeapViews: false };
-    this.replies = new Replies(setup.link, queue.masterBell, cycle.pool.heap.buffer.byteLength);
+    this.#notifier = notifier;
+    this.#busyTime = new BusyTime(setup.link);
+    this.#copying = { heaps, keepBuffers, copiesHeapViews: true };
+    this.#lending = { heaps, keepBuffers, copiesHeapViews: false };
+    this.loans = new Loans(notifier);
+    this.replies = new Replies(setup, queue.masterBell, notifier);
     explainExhaustion(cycle.pool, () => this.loans.explain());
   }
 
   get isIdle(): boolean {
-    return this.jobs.length === 0 && this.#flushing === 0;
+    return this.jobs.size === 0 && this.#flushing === 0;
   }
 
   /** Whether it would begin a call from the queue at once. */
   wantsCall(): boolean {
-    return this.#calls === 0 && this.#flushing === 0 && !this.#isSpent && this.replies.allowsMore();
+    const { concurrency, maxTasks } = this.#setup;
+    const hasRoom = this.#calls < concurrency && this.#tasksRun + this.#calls < maxTasks;
+    return hasRoom && this.#flushing === 0 && !this.#isSpent && this.replies.allowsMore();
   }
 
-  /** Begins the call of a record that this worker has claimed. */
-  begin({ kind, id, reader }: Records): void {
-    const job = new Job(kind, id, reader.recurringString(), this.#cycle, this.#queue.tickets);
+  /** Begins a call that this worker has claimed. */
+  begin(order: number, ticket: number, reader: Reader): void {
+    const job = new Job(order, ticket, reader.recurringString(), this);
     let task = this.#tasks.get(job.name) ?? failing(this.#unknownTask(job.name));
     let inputs: unknown[];
     try {
@@ -88,25 +108,33 @@ export class Runner {
       task = failing(notCloneable(`The input of task "${job.name}"`, cause));
       inputs = [undefined];
     }
-    job.index = this.jobs.push(job) - 1;
-    if (kind !== BROADCAST) {
+    if (this.jobs.size === 0) this.#busyTime.start(job.beganAt);
+    this.jobs.set(ticket, job);
+    if (job.kind !== BROADCAST) {
       this.#calls++;
       this.callsBegun = (this.callsBegun + 1) | 0;
     }
-    this.#queue.begin(id);
+    this.#queue.begin(ticket);
     void this.#run(job, task, inputs);
   }
 
-  abort(ticket: number, readReason: () => unknown): void {
-    const job = this.jobs.find((each) => each.ticket === ticket);
+  abort(ticket: number, reader: Reader): void {
+    const job = this.jobs.get(ticket);
     if (job === undefined) return;
     let reason: unknown;
     try {
-      reason = readReason();
+      reason = decode(reader, this.#setup.heaps);
     } catch (cause) {
       reason = notCloneable('The reason of the abort', cause);
     }
     job.abort(reason);
+  }
+
+  sendProgress(job: Job, value: unknown): void {
+    this.replies.sendProgress(
+      job.ticket,
+      this.#encode(job, 'The progress', Message.take(), value, undefined),
+    );
   }
 
   /** No more calls begin, and those that are running get no reply. */
@@ -123,7 +151,6 @@ export class Runner {
   async #run(job: Job, task: Tasks[string], inputs: unknown[]): Promise<void> {
     const isBatch = job.kind === BATCH;
     const keep = job.kind === BORROW ? new KeptMemory() : undefined;
-    const began = isBatch ? clock.now() : 0;
     let message = Message.take();
     let reply = DONE;
     let size = 0;
@@ -131,11 +158,13 @@ export class Runner {
 
     for (let i = 0; i < inputs.length && !job.aborted; i++) {
       try {
-        const result = task(inputs[i], job.beginTask());
-        this.#encodeResult(job, message, isThenable(result) ? await result : result);
+        let result = task(inputs[i], job.beginTask());
+        if (isThenable(result)) result = await result;
+        if (job.kind === STREAM) result = await this.#stream(job, result);
+        this.#encode(job, 'The result', message, result, job.takeTransfer(), keep !== undefined);
         reply = RESULT;
       } catch (error) {
-        encodeThrown(message, error, this.#setup.heaps);
+        encodeThrown(message, error, this.#copying);
         reply = FAILURE;
       }
       try {
@@ -143,9 +172,9 @@ export class Runner {
         if (cleaning !== undefined) await cleaning;
       } catch (error) {
         if (reply === FAILURE || job.aborted) {
-          reportError(error, `the cleanups of task "${job.name}"`);
+          this.#notifier.reportError(error, `the cleanups of task "${job.name}"`);
         } else {
-          encodeThrown(message.clear(), error, this.#setup.heaps);
+          encodeThrown(message.clear(), error, this.#copying);
           reply = FAILURE;
         }
       }
@@ -154,10 +183,10 @@ export class Runner {
       if (!isBatch || reply === FAILURE) break;
 
       // Each result is published at once, so that a death later in the batch does not lose it.
-      size += this.replies.write(PART, job.ticket, 0, message);
+      size += this.replies.write(ITEM, job.ticket, 0, message);
       message = Message.take();
       reply = DONE;
-      load = Math.max((clock.now() - began) / BATCH_MILLISECONDS, size);
+      load = Math.max((clock.now() - job.beganAt) / BATCH_MILLISECONDS, size);
       if (load >= 1 || this.#tasksRun >= this.#setup.maxTasks) break;
     }
     job.end();
@@ -165,11 +194,29 @@ export class Runner {
     else this.#lend(job, reply, keep, message);
   }
 
-  #encodeResult(job: Job, message: Message, result: unknown): void {
+  #stream(job: Job, source: unknown): Promise<void> {
+    return sendParts(job, source, (part) =>
+      this.replies.sendPart(
+        job.ticket,
+        this.#encode(job, 'A part', Message.take(), part, job.takeTransfer()),
+      ),
+    );
+  }
+
+  #encode(
+    job: Job,
+    what: string,
+    message: Message,
+    value: unknown,
+    transfer: object[] | undefined,
+    lends = false,
+  ): Message {
     try {
-      encode(message, result, job.kind === BORROW ? this.#lending : this.#copying);
+      encodeAndMove(message, value, lends ? this.#lending : this.#copying, transfer);
+      return message;
     } catch (cause) {
-      throw notCloneable(`The result of task "${job.name}"`, cause);
+      if (what === 'The result') refuseGenerator(job.name, value);
+      throw notCloneable(`${what} of task "${job.name}"`, cause);
     }
   }
 
@@ -187,12 +234,14 @@ export class Runner {
   }
 
   #reply(job: Job, reply: number, argument: number, message: Message): void {
-    const last = this.jobs.pop() as Job;
-    last.index = job.index;
-    if (last !== job) this.jobs[job.index] = last;
+    const now = clock.now();
+    message.float64(job.beganAt);
+    message.float64(now);
+    this.jobs.delete(job.ticket);
+    if (this.jobs.size === 0) this.#busyTime.stop(now);
     if (job.kind !== BROADCAST) this.#calls--;
     this.#isSpent ||= this.#hasPassedLimit();
-    const hasPrinted = hasUnsentOutput();
+    const hasPrinted = this.#setup.hasThread && hasUnsentOutput();
     this.replies.send(
       reply | (this.#isSpent ? SPENT : 0) | (hasPrinted ? PRINTED : 0),
       job.ticket,
@@ -215,7 +264,7 @@ export class Runner {
     const { maxTasks, maxMemory } = this.#setup;
     if (this.#tasksRun >= maxTasks) return true;
     if (maxMemory === Number.POSITIVE_INFINITY) return false;
-    return loadV8().getHeapStatistics().used_heap_size + this.#cycle.pool.heap.stats().used > maxMemory;
+    return loadV8().getHeapStatistics().used_heap_size + this.cycle.pool.heap.stats().used > maxMemory;
   }
 
   #unknownTask(name: string): CyclepoolError {

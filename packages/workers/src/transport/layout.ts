@@ -9,7 +9,7 @@
 //
 // One buffer for each worker, its link, with a ring of orders to it and a ring of replies from it:
 //
-//   | WORKER_BELL, HUNGRY, PINNED | orders: WRITTEN | READ | STALLED | replies: the same | orders ... | replies ... |
+//   | WORKER_BELL, HUNGRY, PINNED | orders: WRITTEN | READ | STALLED | replies: the same | BUSY_TIME | orders ... | replies ... |
 //
 // A record, in the queue or in a ring, starts at a multiple of 16:
 //
@@ -45,14 +45,16 @@ export const QUEUE_SIZE = 2 ** 20;
 export const QUEUE_END = QUEUE_START + QUEUE_SIZE;
 
 export const WORKER_BELL = 0;
-/** 1 while the worker has found the queue empty, and nobody has rung it for a call. */
+/** While the worker has found the queue empty, and nobody has rung it for a call: 1 more than it has jobs. Else 0. */
 export const HUNGRY = 1;
 /** 1 while some lease may show the worker's heap. */
 export const PINNED = 2;
+/** A float64: see busy-time.ts. */
+export const BUSY_TIME = 7 * LINE;
 /** These three count from a ring's `words`. WRITTEN and READ are byte offsets within the ring. */
 export const WRITTEN = 0;
 export const READ = LINE;
-/** 1 while the writer waits for the reader, and wants its bell rung. */
+/** 1 while the writer waits for the reader, and wants its bell rung and READ notified. */
 export const STALLED = 2 * LINE;
 export const RING_SIZE = 4 * 2 ** 20;
 export const ORDERS: RingPlace = { words: LINE, start: 4096 };

@@ -45,11 +45,11 @@ export class QueueWriter {
   }
 
   /** False if there is no room. `oldest` is the first call whose input is unread, or `tail` if there is none. */
-  push(kind: number, ticket: number, message: Message, oldest: number): boolean {
+  push(kind: number, ticket: number, message: Message | undefined, oldest: number): boolean {
     const words = this.#words;
     const { tail } = this;
-    if (((tail - oldest) | 0) === CELL_COUNT || message.attachments !== undefined) return false;
-    const size = recordSize(message.length);
+    if (((tail - oldest) | 0) === CELL_COUNT || message?.attachments !== undefined) return false;
+    const size = recordSize(message?.length ?? 0);
     const offset =
       oldest === tail
         ? findRoom(size, 0, 0, QUEUE_SIZE)

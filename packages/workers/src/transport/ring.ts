@@ -102,6 +102,12 @@ export class RingWriter {
     return isRead;
   }
 
+  /** Blocks the thread until the reader has read more. For after `isFull`, or a refusal by `isReadOrAsk`. */
+  waitForReader(): void {
+    Atomics.wait(this.#records.words, this.#place.words + READ, this.#read);
+    this.flush();
+  }
+
   #isEmpty(): boolean {
     this.#read = Atomics.load(this.#records.words, this.#place.words + READ);
     return this.#read === this.#written;
@@ -184,7 +190,9 @@ export class RingReader extends Records {
     this.#released = this.#read;
     this.unload();
     Atomics.store(this.words, this.#place.words + READ, this.#read);
-    if (this.isWriterStalled) this.#writerBell.ring();
+    if (!this.isWriterStalled) return;
+    this.#writerBell.ring();
+    Atomics.notify(this.words, this.#place.words + READ);
   }
 
   #openParcel(): boolean {

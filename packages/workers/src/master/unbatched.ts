@@ -1,10 +1,10 @@
 type Step = IteratorResult<unknown>;
 
 /**
- * Hands out the results of batches one by one. It behaves as a generator that yields each would, but that
- * would cost more than a tiny task does.
+ * Hands out what comes in batches one by one: the results of `map`, or the parts of a stream. It behaves as a
+ * generator that yields each would, but that would cost more than a tiny task does.
  */
-export class MapResults implements AsyncIterableIterator<unknown> {
+export class Unbatched implements AsyncIterableIterator<unknown> {
   readonly #batches: AsyncGenerator<unknown[]>;
   readonly #signal: AbortSignal | undefined;
   #results: unknown[] = [];
@@ -15,7 +15,7 @@ export class MapResults implements AsyncIterableIterator<unknown> {
   static {
     // For what Node gives all async iterators, such as `await using`.
     const generator = Object.getPrototypeOf(async function* () {}).prototype;
-    Object.setPrototypeOf(MapResults.prototype, Object.getPrototypeOf(generator));
+    Object.setPrototypeOf(Unbatched.prototype, Object.getPrototypeOf(generator));
   }
 
   /** Once the signal has fired, `batches` must throw. */
@@ -49,7 +49,11 @@ export class MapResults implements AsyncIterableIterator<unknown> {
     return this.#end(() => this.#batches.throw(error));
   }
 
+  /** Called as soon as the reader leaves, while earlier reads may still wait. */
+  protected onLeave(): void {}
+
   #end(how: () => Promise<Step>): Promise<Step> {
+    this.onLeave();
     return this.#inTurn(() => {
       this.#hold([]);
       return how();

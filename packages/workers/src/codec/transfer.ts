@@ -1,0 +1,45 @@
+// Values of which some parts are moved, and not copied.
+
+import { invalidArgument } from '@cyclepool/core/internal';
+import { util } from '../builtins.js';
+import type { SharedView } from './binaries.js';
+import { encode } from './encode.js';
+import type { Rules } from './format.js';
+import { Attachments, type Message } from './message.js';
+
+/** What Node can move is for Node to say, when it tries. This refuses only what nothing could. */
+export function checkTransfer(what: string, objects: readonly object[]): void {
+  if (!Array.isArray(objects)) throw invalidArgument(what, 'an array', objects);
+  for (const object of objects) {
+    if (ArrayBuffer.isView(object))
+      throw invalidArgument(`Each of ${what}`, "a view's buffer, not the view", object);
+    if (typeof object !== 'object' || object === null || util.types.isSharedArrayBuffer(object))
+      throw invalidArgument(`Each of ${what}`, 'an ArrayBuffer, a MessagePort or a web stream', object);
+  }
+}
+
+/** As `encode`, for a message's only value. Unless it throws, the objects of `transfer` have left this thread's use. */
+export function encodeAndMove(
+  message: Message,
+  value: unknown,
+  rules: Rules,
+  transfer: readonly object[] | undefined,
+  shared?: SharedView[],
+): void {
+  if (transfer === undefined) {
+    encode(message, value, rules, shared);
+    return;
+  }
+  const { length } = message;
+  const moved = new Set(transfer);
+  encode(message, value, { ...rules, moved }, shared);
+  const attachments = message.attachments ?? new Attachments();
+  for (const object of moved) if (util.types.isArrayBuffer(object)) attachments.bytes += object.byteLength;
+  try {
+    attachments.port = attachments.postToPort([...attachments.transfer, ...moved]);
+    message.attachments = attachments;
+  } catch (error) {
+    message.clear().length = length;
+    throw error;
+  }
+}

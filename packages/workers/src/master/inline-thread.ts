@@ -1,0 +1,48 @@
+import { MessageChannel } from 'node:worker_threads';
+import type { Shipment } from '../codec/parcel.js';
+import type { Delivery, Notice, Setup } from '../protocol/messages.js';
+import { Lifecycle } from '../thread/lifecycle.js';
+import type { Thread, ThreadListener } from './thread.js';
+
+/**
+ * A worker on the master's own thread. It is the same code, behind the same queue and rings. A channel stands in
+ * for Piscina and Comlink: it carries notices, parcels and the exit code, and keeps the process alive.
+ */
+export class InlineThread implements Thread {
+  readonly #channel = new MessageChannel();
+  readonly #listener: ThreadListener;
+  #lifecycle: Lifecycle | undefined;
+
+  constructor(listener: ThreadListener) {
+    const { port1 } = this.#channel;
+    this.#listener = listener;
+    port1.on('message', (notice: Notice | number) => {
+      if (typeof notice !== 'number') return listener.onNotice(notice);
+      port1.close();
+      listener.onExit(notice);
+    });
+  }
+
+  async init(setup: Setup): Promise<void> {
+    const { port2 } = this.#channel;
+    const end = (code: number): void => port2.postMessage(code);
+    try {
+      const lifecycle = new Lifecycle(setup, port2, end);
+      port2.on('message', (delivery) => lifecycle.receive(delivery));
+      this.#lifecycle = lifecycle;
+      void lifecycle.init();
+    } catch (error) {
+      this.#listener.onError(error);
+      end(1);
+    }
+  }
+
+  post(delivery: Delivery, moved: Shipment['transfer']): void {
+    this.#channel.port1.postMessage(delivery, moved);
+  }
+
+  /** No hook may run while the master is halfway through a change. */
+  exit(): void {
+    void Promise.resolve().then(() => this.#lifecycle?.exit(0));
+  }
+}

@@ -1,0 +1,93 @@
+// What the replies of one worker mean for their calls.
+
+import type { SharedView } from '../codec/binaries.js';
+import { decode } from '../codec/decode.js';
+import { notCloneable } from '../codec/errors.js';
+import type { Rules } from '../codec/format.js';
+import { BATCH, DONE, FAILURE, FULL_LOAD, ITEM, LOAN, PART, PROGRESS } from '../protocol/messages.js';
+import type { Records } from '../transport/records.js';
+import type { Batch } from './batch.js';
+import type { Call } from './call.js';
+import { Failure } from './failure.js';
+import type { Lease } from './lease.js';
+import type { Meter } from './meter.js';
+import type { Parts } from './parts.js';
+import type { Progress } from './progress.js';
+
+export interface ReplyHost {
+  readonly meter: Meter;
+  /** `views` are those of shared memory in the value, and `spans` the memory of the loan. */
+  openLease(loan: number, value: unknown, views: SharedView[], spans: number[]): Lease<unknown>;
+  release(loan: number): void;
+  /** Tells of a failure that rejects no call. */
+  report(where: string, error: unknown): void;
+}
+
+const SUBJECTS: Record<number, string> = { [PART]: 'A part', [PROGRESS]: 'The progress' };
+
+/** Reads the reply that `records` has loaded. */
+export class ReplyReader {
+  readonly #records: Records;
+  readonly #heaps: Rules['heaps'];
+  readonly #host: ReplyHost;
+
+  constructor(records: Records, heaps: Rules['heaps'], host: ReplyHost) {
+    this.#records = records;
+    this.#heaps = heaps;
+    this.#host = host;
+  }
+
+  /** For a reply that ends its call: a result, a lease, a batch's load or a Failure. */
+  readOutcome(call: Call, reply: number): unknown {
+    const { view, end } = this.#records.reader;
+    const items = call.kind === BATCH ? (call.input as Batch).results.length : 0;
+    const tasks = reply === DONE ? items : items + 1;
+    this.#host.meter.noteTimes(
+      call.madeAt,
+      view.getFloat64(end - 16, true),
+      view.getFloat64(end - 8, true),
+      tasks,
+    );
+    return reply === DONE ? this.#records.argument / FULL_LOAD : this.#readValue(call, reply);
+  }
+
+  readItem(call: Call): void {
+    const outcome = this.#readValue(call, ITEM);
+    this.#host.meter[outcome instanceof Failure ? 'failed' : 'completed']++;
+    (call.input as Batch).add(outcome);
+  }
+
+  readPart(call: Call, parts: Parts): void {
+    if (parts.isBroken) return;
+    const outcome = this.#readValue(call, PART);
+    if (!(outcome instanceof Failure)) {
+      parts.add(outcome, this.#records.argument);
+      return;
+    }
+    parts.isBroken = true;
+    call.abort(outcome);
+  }
+
+  readProgress(call: Call, progress: Progress): void {
+    const outcome = this.#readValue(call, PROGRESS);
+    const report = (error: unknown): void => this.#host.report(`onProgress of task "${call.task}"`, error);
+    if (outcome instanceof Failure) progress.fail(outcome.thrown, report);
+    else progress.deliver(outcome, call, report);
+  }
+
+  #readValue(call: Call, reply: number): unknown {
+    const { reader, argument } = this.#records;
+    const views: SharedView[] | undefined = reply === LOAN ? [] : undefined;
+    let value: unknown;
+    try {
+      value = decode(reader, this.#heaps, views);
+    } catch (cause) {
+      if (reply === LOAN) this.#host.release(argument);
+      const task = `task "${call.task}"`;
+      const what = reply === FAILURE ? `What ${task} threw` : `${SUBJECTS[reply] ?? 'The result'} of ${task}`;
+      return new Failure(notCloneable(what, cause), 'shared');
+    }
+    if (reply === FAILURE) return new Failure(value, 'own');
+    return views === undefined ? value : this.#host.openLease(argument, value, views, reader.counts());
+  }
+}

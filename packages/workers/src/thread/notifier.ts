@@ -1,0 +1,22 @@
+import type { MessagePort } from 'node:worker_threads';
+import { packThrown, type Shipment } from '../codec/parcel.js';
+import type { Notice } from '../protocol/messages.js';
+
+/** Sends a worker's notices. */
+export class Notifier {
+  readonly #port: MessagePort;
+
+  constructor(port: MessagePort) {
+    this.#port = port;
+  }
+
+  notify(notice: Notice, transfer?: Shipment['transfer']): void {
+    this.#port.postMessage(notice, transfer);
+  }
+
+  /** Tells the master of a failure that no call will carry. */
+  reportError(error: unknown, where: string): void {
+    const { parcel, transfer } = packThrown(error);
+    this.notify({ cyclepool: 'error', parcel, where }, transfer);
+  }
+}

@@ -1,0 +1,45 @@
+// Running a generator task, no further ahead of its reader than its credit allows.
+
+import { CyclepoolError } from '@cyclepool/core';
+import { isThenable, show } from '@cyclepool/core/internal';
+import { clock, realTimers, util } from '../builtins.js';
+import type { Job } from './job.js';
+
+/** After this long, the worker's other calls, timers and output get a turn. */
+const SLICE_MILLISECONDS = 1;
+
+/** `send` returns what a part has cost. An abort or a failure ends the generator as a `break` does. */
+export async function sendParts(job: Job, source: unknown, send: (part: unknown) => number): Promise<void> {
+  let sliceEnd = clock.now() + SLICE_MILLISECONDS;
+  /** Returns whether to pause. */
+  const offer = (part: unknown): boolean => {
+    if (!job.aborted) job.credit -= send(part);
+    return job.credit <= 0 || job.aborted || clock.now() > sliceEnd;
+  };
+  /** Resolves with whether to go on. */
+  const pause = async (): Promise<boolean> => {
+    if (job.credit > 0) await new Promise(realTimers.setImmediate);
+    while (job.credit <= 0 && !job.aborted) await job.news();
+    sliceEnd = clock.now() + SLICE_MILLISECONDS;
+    return !job.aborted;
+  };
+
+  const object = Object(source);
+  if (Symbol.asyncIterator in object) {
+    for await (const part of object) if (offer(part) && !(await pause())) break;
+  } else if (Symbol.iterator in object && typeof object.next === 'function') {
+    for (const part of object) if (offer(isThenable(part) ? await part : part) && !(await pause())) break;
+  } else {
+    const message = `Task "${job.name}" returned ${show(source)}, which stream() cannot read. Make it a generator, or call run().`;
+    throw new CyclepoolError('ERR_INVALID_ARGUMENT', message);
+  }
+}
+
+/** For a result that could not be cloned. */
+export function refuseGenerator(task: string, result: unknown): void {
+  if (!util.types.isGeneratorObject(result)) return;
+  throw new CyclepoolError(
+    'ERR_NOT_CLONEABLE',
+    `Task "${task}" is a generator. Read its parts with stream().`,
+  );
+}
