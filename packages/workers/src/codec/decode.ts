@@ -13,6 +13,7 @@ const NOTHING: readonly never[] = [];
 /** Reads the next value. `shared` collects the views that stayed shared. */
 export function decode(reader: Reader, heaps: tags.Rules['heaps'], shared?: SharedView[]): unknown {
   const tag = reader.byte();
+  if (tag === tags.FLAT) return readFlat(reader);
   if (tag !== tags.GRAPH) return readPrimitive(reader, tag);
 
   const header = reader.at;
@@ -48,6 +49,15 @@ function readPrimitive(reader: Reader, tag: number): unknown {
     default:
       return tag === tags.TRUE;
   }
+}
+
+function readFlat(reader: Reader): object {
+  // The rest of the header, the tag OBJECT, and the number of its shape.
+  reader.skip(tags.GRAPH_HEADER + 1);
+  const keys = readKeys(reader);
+  const object = {};
+  for (let i = 0; i < keys.length; i++) setField(object, keys[i], readPrimitive(reader, reader.byte()));
+  return object;
 }
 
 function emptyContainer(kind: number): object {

@@ -8,7 +8,7 @@ import { type Binary, BinaryWriter, checkBinary, type SharedView } from './binar
 import { notCloneable, writeErrorShell } from './errors.js';
 import * as tags from './format.js';
 import { areSameKeys, writeKeys } from './keys.js';
-import { kindOf, sharedBufferOf } from './kinds.js';
+import { isPlainObject, kindOf, sharedBufferOf } from './kinds.js';
 import type { Message } from './message.js';
 import { Numbering } from './numbering.js';
 
@@ -24,7 +24,13 @@ const RECENT_SHAPES = 8;
 export function encode(message: Message, value: unknown, rules: tags.Rules, shared?: SharedView[]): void {
   const { length } = message;
   try {
-    if (!writePrimitive(message, value)) new GraphWriter(message, rules).write(value, shared);
+    if (writePrimitive(message, value)) return;
+    const header = message.extend(tags.GRAPH_HEADER);
+    const isPlain = typeof value === 'object' && isPlainObject(value as object);
+    const rest = isPlain ? writeWhileFlat(message, value as Fields) : undefined;
+    message.bytes[header] = isPlain && rest === undefined ? tags.FLAT : tags.GRAPH;
+    if (message.bytes[header] === tags.GRAPH)
+      new GraphWriter(message, rules).write(header + 1, value, rest, shared);
   } catch (error) {
     message.length = length;
     throw error;
@@ -74,6 +80,29 @@ function writePrimitive(message: Message, value: unknown): boolean {
   return true;
 }
 
+/** Where `writeWhileFlat` left off: before the key at `index`, and, if it has read one, a value that comes first. */
+interface Rest {
+  keys: string[];
+  index: number;
+  held?: unknown;
+}
+
+/** Writes a root as a GraphWriter would, for as long as none is needed. */
+function writeWhileFlat(message: Message, root: Fields): Rest | undefined {
+  const keys = Object.keys(root);
+  message.byte(tags.OBJECT);
+  message.count(0);
+  writeKeys(message, keys);
+  let index = 0;
+  for (const key in root) {
+    if (key !== keys[index]) break;
+    const held = root[key];
+    index++;
+    if (!writePrimitive(message, held)) return { keys, index, held };
+  }
+  return index < keys.length ? { keys, index } : undefined;
+}
+
 /** Writes one value that is not a primitive. A getter may encode another meanwhile, so none is reused. */
 class GraphWriter {
   readonly #message: Message;
@@ -92,11 +121,10 @@ class GraphWriter {
     this.#rules = rules;
   }
 
-  write(root: unknown, shared: SharedView[] | undefined): void {
+  write(header: number, root: unknown, rest: Rest | undefined, shared: SharedView[] | undefined): void {
     const message = this.#message;
-    message.byte(tags.GRAPH);
-    const header = message.extend(5);
-    this.#whole(root, 0);
+    if (rest === undefined) this.#whole(root, 0);
+    else this.#resume(root as Fields, rest);
     if (this.#errors.length > 0) this.#errorFields();
 
     message.view.setUint32(header, this.#binaries.length > 0 ? message.length - header : 0, true);
@@ -111,6 +139,18 @@ class GraphWriter {
   #whole(value: unknown, depth: number): void {
     this.#base = depth;
     this.#value(value, depth);
+    this.#laterContents();
+  }
+
+  #resume(root: Fields, { keys, index, held }: Rest): void {
+    this.#seen.meet(root);
+    this.#shapes.push(keys);
+    if (held !== undefined) this.#value(held, 1);
+    this.#propertiesFrom(index, root, keys, 1);
+    this.#laterContents();
+  }
+
+  #laterContents(): void {
     if (this.#later.length === 0) return;
     for (const { kind, container, depth } of this.#later) {
       this.#base = depth;
@@ -168,7 +208,11 @@ class GraphWriter {
       this.#value(object[key], depth);
       i++;
     }
-    for (; i < keys.length; i++) {
+    this.#propertiesFrom(i, object, keys, depth);
+  }
+
+  #propertiesFrom(index: number, object: Fields, keys: string[], depth: number): void {
+    for (let i = index; i < keys.length; i++) {
       if (Object.hasOwn(object, keys[i])) this.#value(object[keys[i]], depth);
       else this.#message.byte(tags.ABSENT);
     }

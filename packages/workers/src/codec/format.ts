@@ -1,6 +1,7 @@
 // The bytes of a value. They live only in memory, between threads of one build, so they have no version.
 //
 //   a primitive   | tag | its data |
+//   a plain object of primitives, which needs no bookkeeping   | FLAT | 5 unused bytes | OBJECT | its contents |
 //   anything else | GRAPH | offset of the binaries, u32 | 1 if it has an attachment | root | later | errors | binaries |
 //
 //   root       a tag and its data. Each object takes the next number, by which SEEN refers to it again.
@@ -45,6 +46,7 @@ export const HOST = 20;
 export const HUGE_STRING = 21;
 /** A property that a getter deleted before its turn. */
 export const ABSENT = 22;
+export const FLAT = 23;
 
 export const SPARSE = 0;
 export const DENSE = 1;
@@ -53,6 +55,8 @@ export const NO_FIELD = 0;
 export const ENUMERABLE = 1;
 export const HIDDEN = 2;
 
+/** The bytes before the root. */
+export const GRAPH_HEADER = 6;
 export const LONG_COUNT = 255;
 /** Containers nested deeper are written as LATER, so that no value needs much stack. */
 export const MAX_RECURSION = 64;

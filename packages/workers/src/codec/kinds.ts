@@ -33,6 +33,16 @@ export function kindOf(value: object): number {
   return Object.getPrototypeOf(cloned) === null ? OBJECT : HOST;
 }
 
+/** A quick test for the commonest OBJECT. */
+export function isPlainObject(value: object): boolean {
+  return (
+    !types.isProxy(value) &&
+    Object.getPrototypeOf(value) === Object.prototype &&
+    !Array.isArray(value) &&
+    !ArrayBuffer.isView(value)
+  );
+}
+
 export function isDOMException(value: object): value is DOMException {
   return value instanceof DOMException;
 }

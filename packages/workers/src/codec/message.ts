@@ -14,13 +14,13 @@ const BEYOND_LATIN1 = /[^\0-\xff]/;
 /** What travels with a message's bytes. */
 export class Attachments {
   /** One for each value that has any, in order. */
-  readonly lists: unknown[][] = [];
+  lists: unknown[][] = [];
   /** The buffers among them that nothing else refers to. */
-  readonly transfer: ArrayBuffer[] = [];
+  transfer: ArrayBuffer[] = [];
   hasHosts = false;
   /** Roughly how much memory they hold. */
   bytes = 0;
-  /** Has the lists, if they hold objects that were moved. */
+  /** Has the lists, if they hold ports or streams that were moved. */
   port: MessagePort | undefined = undefined;
 
   /** Returns a port in which the lists wait. */

@@ -34,9 +34,13 @@ export function encodeAndMove(
   const moved = new Set(transfer);
   encode(message, value, { ...rules, moved }, shared);
   const attachments = message.attachments ?? new Attachments();
-  for (const object of moved) if (util.types.isArrayBuffer(object)) attachments.bytes += object.byteLength;
+  const buffers = [...moved].filter((object) => util.types.isArrayBuffer(object));
+  for (const { byteLength } of buffers) attachments.bytes += byteLength;
+  const all = [...attachments.transfer, ...moved] as ArrayBuffer[];
   try {
-    attachments.port = attachments.postToPort([...attachments.transfer, ...moved]);
+    // A port costs far more than a clone. But each move of a stream adds a link to it, so that is moved only once.
+    if (buffers.length < moved.size) attachments.port = attachments.postToPort(all);
+    else [attachments.lists, attachments.transfer] = structuredClone([attachments.lists, all] as const, { transfer: all });
     message.attachments = attachments;
   } catch (error) {
     message.clear().length = length;

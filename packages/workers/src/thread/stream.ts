@@ -7,20 +7,40 @@ import type { Job } from './job.js';
 
 /** After this long, the worker's other calls, timers and output get a turn. */
 const SLICE_MILLISECONDS = 1;
+const MAX_STRIDE = 32;
+
+/** A small part costs little more than a look at the clock, so the quicker they come, the more seldom it looks. */
+class Slice {
+  #end = clock.now() + SLICE_MILLISECONDS;
+  #stride = 1;
+  #left = 1;
+
+  restart(): void {
+    this.#end = clock.now() + SLICE_MILLISECONDS;
+    this.#stride = this.#left = 1;
+  }
+
+  isOver(): boolean {
+    if (--this.#left > 0) return false;
+    this.#left = this.#stride = Math.min(this.#stride * 2, MAX_STRIDE);
+    return clock.now() > this.#end;
+  }
+}
 
 /** `send` returns what a part has cost. An abort or a failure ends the generator as a `break` does. */
 export async function sendParts(job: Job, source: unknown, send: (part: unknown) => number): Promise<void> {
-  let sliceEnd = clock.now() + SLICE_MILLISECONDS;
+  const slice = new Slice();
   /** Returns whether to pause. */
   const offer = (part: unknown): boolean => {
-    if (!job.aborted) job.credit -= send(part);
-    return job.credit <= 0 || job.aborted || clock.now() > sliceEnd;
+    if (job.aborted) return true;
+    job.credit -= send(part);
+    return job.credit <= 0 || slice.isOver();
   };
   /** Resolves with whether to go on. */
   const pause = async (): Promise<boolean> => {
     if (job.credit > 0) await new Promise(realTimers.setImmediate);
     while (job.credit <= 0 && !job.aborted) await job.news();
-    sliceEnd = clock.now() + SLICE_MILLISECONDS;
+    slice.restart();
     return !job.aborted;
   };
 
