@@ -29,6 +29,9 @@ const MAX_INPUT_DEPTH = 100_000;
 /** One worker is rung for each call. If it is blocked, say by a timer of its own, all are rung after this long. */
 const UNCLAIMED_MILLISECONDS = 20;
 
+/** Streams can keep a ring from ever being empty, so after this many replies the program gets a turn. */
+const REPLIES_AT_ONCE = 4096;
+
 export interface DispatchHost {
   readonly rules: Rules;
   readonly concurrency: number;
@@ -149,10 +152,10 @@ export class Dispatcher implements Duty {
     this.#loop.wake();
   }
 
-  /** Reads all replies, and sends what can be sent. */
+  /** Reads replies, and sends what can be sent. */
   act(): boolean {
     let hasSettled = false;
-    for (const { worker } of this.#slots) if (worker?.exchange.catchUp()) hasSettled = true;
+    for (const { worker } of this.#slots) if (worker?.exchange.catchUp(REPLIES_AT_ONCE)) hasSettled = true;
     this.#dispatch();
     this.#host.onChange();
     return hasSettled;

@@ -193,10 +193,10 @@ export class Exchange implements CallHolder, Claimer {
     this.#replies.receive(parcel);
   }
 
-  /** Reads the replies, and sends the orders that waited for room. Returns whether there were any replies. */
-  catchUp(): boolean {
+  /** Reads up to `limit` replies, and sends the orders that waited for room. Returns whether there were any replies. */
+  catchUp(limit: number): boolean {
     let count = 0;
-    for (; this.#replies.next(); count++) this.#readReply();
+    for (; count < limit && this.#replies.next(); count++) this.#readReply();
     this.#replies.release();
     this.#orders.flush();
     return count > 0;

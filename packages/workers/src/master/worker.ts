@@ -227,7 +227,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     const state = this.#state;
     const ending = state.name === 'exiting' && code === 0 ? state.ending : this.#death({ code });
     this.#enter({ name: 'dying', ending });
-    this.exchange.catchUp();
+    this.exchange.catchUp(Number.POSITIVE_INFINITY);
 
     const { slot } = this;
     for (const error of sweepFiles(this.#heap)) {

@@ -60,7 +60,7 @@ export const PRINTED = 1 << 9;
 export const SPENT = 1 << 8;
 /** A stream's task pauses while its unread parts cost this much. A part costs its bytes, but at least the minimum. */
 export const STREAM_WINDOW = 2 ** 20;
-export const MIN_PART_COST = 1024;
+export const MIN_PART_COST = 256;
 /** The load of a batch that used up its allowance of time or size. */
 export const FULL_LOAD = 1_000_000;
 
