@@ -4,11 +4,14 @@
 import type { AddressInfo } from 'node:net';
 import { startMaster } from 'cyclepool';
 import type pattern from './module.js';
-import { createImageServer } from './server.js';
+import { createPatternServer } from './server.js';
 
 const master = await startMaster<typeof pattern>({
   modules: [new URL('./module.js', import.meta.url)],
+  concurrency: 50,
   maxQueue: 1000,
+  // A reload or a quit waits this long for streams.
+  shutdownTimeout: 30_000,
   signals: true,
   onEvent(event) {
     if (event.type === 'error') console.error(event.error);
@@ -18,7 +21,7 @@ const master = await startMaster<typeof pattern>({
   },
 });
 
-const server = createImageServer(master).listen(Number(process.argv[2] ?? 8080), '127.0.0.1', () => {
+const server = createPatternServer(master).listen(Number(process.argv[2] ?? 8080), '127.0.0.1', () => {
   console.log(
     `Process ${process.pid} serves http://127.0.0.1:${(server.address() as AddressInfo).port}/image?size=512`,
   );

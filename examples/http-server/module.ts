@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { defineModule } from 'cyclepool';
 
 export default defineModule({
@@ -10,6 +11,14 @@ export default defineModule({
         for (let x = 0; x < size; x++) pixels[y * size + x] = x ^ y;
       }
       return { header: task.pool.copy(`P5 ${size} ${size} 255\n`), pixels };
+    },
+
+    /** A line every so often. It mostly waits, so its worker serves other requests meanwhile. */
+    async *ticks({ count, interval }: { count: number; interval: number }, { cycle, signal }) {
+      for (let tick = 1; tick <= count; tick++) {
+        if (tick > 1) await sleep(interval, undefined, { signal });
+        yield `tick ${tick} from worker ${cycle.worker} of generation ${cycle.generation}\n`;
+      }
     },
   },
 });

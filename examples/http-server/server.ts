@@ -1,32 +1,30 @@
 import { once, setMaxListeners } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { pipeline } from 'node:stream/promises';
 import type { Master } from 'cyclepool';
 import type pattern from './module.js';
 
-const MAX_SIZE = 4096;
-/** A client that stops reading holds its lease, so it may not do so for ever. */
+/** A client that stops reading holds its lease or its task, so it may not do so for ever. */
 const IDLE_TIMEOUT = 60_000;
 const BUSY = ['ERR_QUEUE_FULL', 'ERR_OUT_OF_MEMORY', 'ERR_CLOSED'];
+const ORIGIN = 'http://localhost';
 
-/** Serves /image?size=N from the workers' own memory, and /stats. */
-export function createImageServer(master: Master<typeof pattern>): Server {
+class BadRequest extends Error {}
+
+function wholeNumber(url: URL, name: string, usual: number, max: number): number {
+  const value = Number(url.searchParams.get(name) ?? usual);
+  if (Number.isInteger(value) && value >= 1 && value <= max) return value;
+  throw new BadRequest(`${name} must be from 1 to ${max}`);
+}
+
+/** Serves /image?size=N from the workers' own memory, /ticks?count=N&interval=MS as a stream, /metrics and /stats. */
+export function createPatternServer(master: Master<typeof pattern>): Server {
   // By socket, because a pipelined response that is still waiting its turn hears of no close.
   const clientGone = new WeakMap<Socket, AbortSignal>();
 
-  async function respond(
-    request: IncomingMessage,
-    response: ServerResponse,
-    signal?: AbortSignal,
-  ): Promise<unknown> {
-    const { pathname, searchParams } = new URL(request.url ?? '/', 'http://localhost');
-    if (pathname === '/stats') return response.end(JSON.stringify(master.stats()));
-    if (pathname !== '/image') return response.writeHead(404).end('Try /image?size=512\n');
-    const size = Number(searchParams.get('size') ?? 512);
-    if (!Number.isInteger(size) || size < 1 || size > MAX_SIZE)
-      return response.writeHead(400).end(`size must be from 1 to ${MAX_SIZE}\n`);
-
-    using lease = await master.borrow('render', size, { signal });
+  async function sendImage(url: URL, response: ServerResponse, signal?: AbortSignal): Promise<void> {
+    using lease = await master.borrow('render', wholeNumber(url, 'size', 512, 4096), { signal });
     const { header, pixels } = lease.value;
     response.writeHead(200, {
       'Content-Type': 'image/x-portable-graymap',
@@ -39,10 +37,37 @@ export function createImageServer(master: Master<typeof pattern>): Server {
     await once(response, 'finish', { signal });
   }
 
+  async function sendTicks(url: URL, response: ServerResponse, signal?: AbortSignal): Promise<void> {
+    const input = {
+      count: wholeNumber(url, 'count', 10, 1e6),
+      interval: wholeNumber(url, 'interval', 500, 10_000),
+    };
+    const lines = master.stream('ticks', input, { signal });
+    // Read before the head is sent, so that a refusal can still have its status.
+    const first = await lines.next();
+    response.writeHead(200, { 'Content-Type': 'text/plain' }).write(first.value);
+    await pipeline(lines, response, { signal });
+  }
+
+  async function respond(
+    request: IncomingMessage,
+    response: ServerResponse,
+    signal?: AbortSignal,
+  ): Promise<unknown> {
+    if (!URL.canParse(request.url ?? '', ORIGIN)) throw new BadRequest('The URL is malformed');
+    const url = new URL(request.url ?? '', ORIGIN);
+    if (url.pathname === '/image') return sendImage(url, response, signal);
+    if (url.pathname === '/ticks') return sendTicks(url, response, signal);
+    if (url.pathname === '/metrics') return response.end(JSON.stringify(master.metrics()));
+    if (url.pathname === '/stats') return response.end(JSON.stringify(master.stats()));
+    return response.writeHead(404).end('Try /image?size=512, /ticks or /metrics\n');
+  }
+
   const server = createServer((request, response) => {
     const signal = clientGone.get(request.socket);
     respond(request, response, signal).catch((error) => {
       if (signal?.aborted || response.headersSent) response.destroy();
+      else if (error instanceof BadRequest) response.writeHead(400).end(`${error.message}\n`);
       else response.writeHead(BUSY.includes(error.code) ? 503 : 500).end(`${error.code ?? 'Error'}\n`);
     });
   });

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { connect } from 'node:net';
-import { buffer, json } from 'node:stream/consumers';
+import { buffer, json, text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { launchExample } from '../../test/helpers.js';
 
@@ -68,4 +68,25 @@ test('bad requests are refused', async () => {
   const { request } = await startServer();
   const responses = await Promise.all(['/', '/image?size=-1', '/image?size=big'].map(request));
   expect(responses.map((response) => response.resume().statusCode)).toEqual([404, 400, 400]);
+});
+
+test('a malformed URL is refused too, and the server goes on', async () => {
+  const { request } = await startServer();
+  const responses = await Promise.all(['//', '//[', '/ticks?count=0', '/image'].map(request));
+  expect(responses.map((response) => response.resume().statusCode)).toEqual([400, 400, 400, 200]);
+});
+
+test('streams that wait hold up no other request, show in the metrics, and end with their clients', async () => {
+  const { request, output } = await startServer();
+  const metrics = async () => json(await request('/metrics'));
+  const waiting = await Promise.all(
+    Array.from({ length: 20 }, () => request('/ticks?count=1000&interval=10000')),
+  );
+  expect(await text(await request('/ticks?count=3&interval=1'))).toMatch(
+    /^tick 1 .*\ntick 2 .*\ntick 3 .*\n$/,
+  );
+  expect(await metrics()).toMatchObject({ queued: 0, running: 20, completed: 1 });
+  for (const response of waiting) response.destroy();
+  await expect.poll(metrics, { timeout: 30_000 }).toMatchObject({ running: 0 });
+  expect(output.stderr).toBe('');
 });

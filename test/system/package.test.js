@@ -1,11 +1,12 @@
 // The package as a new user gets it: installed with npm into an empty folder whose path has a space.
 
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { compile } from '../compile.js';
 import { inRepository, launchNode, tempFolder } from '../helpers.js';
 
 const INSTALL_TIMEOUT = 600_000;
@@ -19,11 +20,12 @@ const sh = (cwd, command, ...args) =>
 
 const definition = (
   types,
+  more = '',
 ) => `defineModule({ name: 'squares', tasks: { squares(n${types ? ': number' : ''}, task) {
   const squares = new PoolArray(task.pool, Float64Array);
   for (let i = 0; i < n; i++) squares.push(i * i);
   return squares.view();
-} } })`;
+} ${more} } })`;
 const job = (module) => `startMaster({ modules: ['${module}'], workers: 2 }).then(async (master) => {
   const results = await Promise.all([master.run('squares', 3), master.run('squares', 100000)]);
   console.log(String(results[0]), results[1].length);
@@ -34,7 +36,7 @@ const REQUIRE = "const { defineModule, PoolArray, startMaster } = require('cycle
 const FILES = {
   'package.json': '{ "private": true }',
   'my task.mjs': `${IMPORT}export default ${definition()};`,
-  'my task.cjs': `${REQUIRE}module.exports = ${definition()};`,
+  'my task.cjs': `${REQUIRE}module.exports = ${definition(false, ", echo: (value) => value, isMainThread: () => require('node:worker_threads').isMainThread")};`,
   'my task.mts': `${IMPORT}export default ${definition(true)};`,
   'my task.ts': `${IMPORT}export default ${definition(true)};`,
   'main.mjs': IMPORT + job('./my task.mjs'),
@@ -42,6 +44,43 @@ const FILES = {
   'main.mts': IMPORT + job('./my task.mts'),
   'main.ts': IMPORT + job('./my task.ts'),
   'plain-main.mjs': IMPORT + job('./my task.mts'),
+  'both.mjs': `import { createRequire } from 'node:module';
+import * as imported from 'cyclepool';
+import * as core from 'cyclepool/core';
+const required = createRequire(import.meta.url)('cyclepool');
+for (const [one, other] of [[imported, required], [required, imported], [core, required]]) {
+  const pool = new one.Heap({ size: 65536 }).createPool();
+  const array = new other.PoolArray(pool, Int32Array);
+  console.log(array.push(7), pool instanceof other.Pool, other.runFileCleanup(pool, 99));
+}`,
+  'using.mts': `import { Heap, startMaster } from 'cyclepool';
+async function main() {
+  await using master = await startMaster({ modules: ['./my task.mjs'], workers: 1, onEvent: ({ type }) => type === 'master-exit' && console.log(type) });
+  {
+    using pool = new Heap({ size: 65536 }).createPool();
+    pool.addCleanup(() => console.log('sync'));
+    await using child = pool.child();
+    child.addCleanup(async () => console.log('async'));
+    using lease = await master.borrow('squares', 3);
+    console.log(String(lease.value));
+  }
+  console.log(master.stats()[0].leases);
+}
+await main();`,
+  'squares.test.js': `${REQUIRE}
+test.each([{ modules: [require.resolve('./my task.cjs')], workers: 2 }, { modules: [require('./my task.cjs')], threads: false }])('%o', async (options) => {
+  const master = await startMaster(options);
+  try {
+    expect([...(await master.run('squares', 3))]).toEqual([0, 1, 4]);
+    expect(await master.run('squares', 100000)).toHaveLength(100000);
+    const value = { list: [1, { date: new Date(0) }], map: new Map([[1, 2]]), bytes: new Uint8Array([1]) };
+    expect(await master.run('echo', value)).toStrictEqual(value);
+    expect(await master.run('isMainThread')).toBe(options.threads === false);
+    await expect(master.run('missing')).rejects.toThrow(require('cyclepool').CyclepoolError);
+  } finally {
+    await master.quit();
+  }
+});`,
 };
 const DONE = { code: 0, stdout: '0,1,4 100000\n' };
 
@@ -99,7 +138,7 @@ describe('from the tarball', () => {
         .split('\n')
         .at(-1),
     );
-    node = createApp('from tarball', tarball, 'tsx@4');
+    node = createApp('from tarball', tarball, 'tsx@4', 'jest@30');
   }, INSTALL_TIMEOUT);
 
   test.each([
@@ -122,6 +161,32 @@ describe('from the tarball', () => {
   ])('a job runs as %s', async (_, args) => {
     const result = await node(...args);
     expect(result, result.stderr).toMatchObject(DONE);
+  });
+
+  test('under jest as it comes, it can be required, and runs a CommonJS module with threads and without', async () => {
+    const { code, stderr } = await node('node_modules/jest/bin/jest.js');
+    expect(stderr).toMatch(/Tests: +2 passed, 2 total/);
+    expect(stderr).not.toMatch(/did not exit|Warning/);
+    expect(code).toBe(0);
+  });
+
+  test('a program that both requires and imports it can pass pools from one to the other', async () => {
+    expect(await node('both.mjs')).toEqual({ code: 0, stdout: '1 true false\n'.repeat(3), stderr: '' });
+  });
+
+  test('`using`, as TypeScript compiles it, works on the oldest Node that the package names', {
+    timeout: INSTALL_TIMEOUT,
+  }, async () => {
+    const [oldest] = /\d+\.\d+\.\d+/.exec(
+      JSON.parse(readFileSync(inRepository('package.json'))).engines.node,
+    );
+    const folder = join(scratch, 'oldest');
+    const name = `node-${process.platform}-${process.arch}`;
+    sh(scratch, 'npm', 'install', '--no-save', '--prefix', folder, `${name}@${oldest}`);
+    const binary = join(folder, 'node_modules', name, 'bin/node');
+    expect(compile([join(app, 'using.mts')], true)).toEqual([]);
+    expect(sh(app, binary, '--version')).toBe(`v${oldest}\n`);
+    expect(sh(app, binary, 'using.mjs')).toBe('0,1,4\nasync\nsync\n0\nmaster-exit\n');
   });
 
   test('TypeScript runs natively where Node can, and elsewhere the error says what to do', async () => {

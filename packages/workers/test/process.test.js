@@ -117,3 +117,7 @@ test('a fake nextTick stalls no call', async () => {
 test("neither side keeps a dead worker's heap that has passed through a call", async () => {
   expect(await play('dead heap').ended).toMatchObject({ code: 0, stdout: 'true 0\n' });
 });
+
+test('a master without threads keeps the process alive until it quits', async () => {
+  expect(await play('no threads').ended).toEqual({ code: 0, stdout: '1 2\n', stderr: '' });
+});

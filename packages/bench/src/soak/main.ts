@@ -7,7 +7,7 @@ import type soak from './module.js';
 import { type Config, EXCUSED } from './module.js';
 import { type Plan, Storm } from './storm.js';
 
-const USAGE = 'Usage: pnpm soak [--calls 1000000] [--faults 500] [--seed 1]';
+const USAGE = 'Usage: pnpm soak [--calls 1000000] [--faults 500] [--seed 1] [--concurrency 4]';
 const RSS_SAMPLES = 20;
 /** With no call settled for this long, the rest count as unsettled. */
 const STALL_MILLISECONDS = 60_000;
@@ -19,13 +19,18 @@ function readPlan(args: string[]): Plan {
   const option = (fallback: string) => ({ type: 'string', default: fallback }) as const;
   const { values } = parseArgs({
     args,
-    options: { calls: option('1000000'), faults: option('500'), seed: option('1') },
+    options: { calls: option('1000000'), faults: option('500'), seed: option('1'), concurrency: option('4') },
   });
   for (const [name, text] of Object.entries(values)) {
     if (!/^\d{1,9}$/.test(text))
       throw new Error(`--${name} must be a whole number, but is "${text}".\n${USAGE}`);
   }
-  return { calls: Number(values.calls), faults: Number(values.faults), seed: Number(values.seed) };
+  return {
+    calls: Number(values.calls),
+    faults: Number(values.faults),
+    seed: Number(values.seed),
+    concurrency: Number(values.concurrency),
+  };
 }
 
 function openDescriptors(): number | undefined {
@@ -47,12 +52,16 @@ async function main(plan: Plan): Promise<boolean> {
     folder: mkdtempSync(join(tmpdir(), 'cyclepool-')),
     tickets: new Int32Array(new SharedArrayBuffer(4)),
     runs: new Uint8Array(new SharedArrayBuffer(plan.calls + plan.faults * 10 + 100)),
+    begun: new Uint8Array(new SharedArrayBuffer(plan.calls)),
   };
+  // Touched now, or RSS would grow with the count of calls.
+  for (const counts of [config.runs, config.begun]) counts.fill(0);
   process.on('exit', () => rmSync(config.folder, { recursive: true }));
   const start = () =>
     startMaster<typeof soak>({
       modules: [new URL('./module.js', import.meta.url)],
       workers: 4,
+      concurrency: plan.concurrency,
       heapSize: 32 * 2 ** 20,
       killTimeout: 1000,
       config,
@@ -64,7 +73,7 @@ async function main(plan: Plan): Promise<boolean> {
   const descriptors = openDescriptors();
 
   const began = performance.now();
-  const storm = await Storm.start(start, plan);
+  const storm = await Storm.start(start, plan, config.begun);
   const { master } = storm;
   const rss: number[] = [];
   const sample = (n: number): void => {
@@ -76,6 +85,7 @@ async function main(plan: Plan): Promise<boolean> {
   storm.releaseLeases(0);
 
   const runs = config.runs.subarray(0, config.tickets[0]);
+  const { queued, running, completed, failed } = master.metrics();
   const failures = {
     'calls unsettled': storm.made - storm.settled,
     'results wrong': storm.wrong,
@@ -84,6 +94,7 @@ async function main(plan: Plan): Promise<boolean> {
     'files leaked': readdirSync(config.folder).length,
     'descriptors leaked': descriptors === undefined ? undefined : (openDescriptors() as number) - descriptors,
     'workers left': master.stats().length,
+    'calls miscounted': Math.abs(storm.made - storm.faults.reloads - completed - failed) + queued + running,
   };
   const quarter = (n: number): number =>
     rss.slice((n * RSS_SAMPLES) / 4, ((n + 1) * RSS_SAMPLES) / 4).reduce((a, b) => a + b, 0);
@@ -92,7 +103,7 @@ async function main(plan: Plan): Promise<boolean> {
 
   const faults = Object.entries(storm.faults).map(([kind, count]) => `${count} ${kind}`);
   console.log(
-    `${plan.calls} calls, ${runs.length} cleanups, ${faults.join(', ')}, in ${Math.round((performance.now() - began) / 1000)} s`,
+    `${plan.calls} calls, ${storm.streams} of them streams, ${runs.length} cleanups, ${faults.join(', ')}, in ${Math.round((performance.now() - began) / 1000)} s`,
   );
   console.log(`traps: ${Array.from(storm.places, ([place, count]) => `${count} ${place}`).join(', ')}`);
   for (const [name, count] of Object.entries(failures))

@@ -9,19 +9,22 @@ export interface Config {
   tickets: Int32Array;
   /** Shared. For each ticket, how often its cleanup ran, plus EXCUSED if its thread was to be terminated. */
   runs: Uint8Array;
+  /** Shared. For each call of `work` or `parts`, how often its task began. */
+  begun: Uint8Array;
 }
 
 export const EXCUSED = 128;
 export type Death = 'exception' | 'rejection' | 'exit' | 'late exception';
 
-let cycleTicket = 0;
-let lastTicket = 0;
+/** The tickets of this thread's cleanups that have not run. */
+const waiting = new Set<number>();
 
 /** Registers a cleanup that counts its runs, and returns its ticket. */
 function addCountedCleanup(pool: Pool, { tickets, runs }: Config, isAsync: boolean): number {
   const ticket = Atomics.add(tickets, 0, 1);
-  lastTicket = ticket;
+  waiting.add(ticket);
   pool.addCleanup(() => {
+    waiting.delete(ticket);
     Atomics.add(runs, ticket, 1);
     return isAsync ? new Promise(setImmediate) : undefined;
   });
@@ -40,11 +43,22 @@ function begin({ pool, cycle }: Task<Config>, withFile: boolean): void {
 
 /** For a thread that is about to be terminated. */
 function excuseCleanups({ runs }: Config): void {
-  for (const ticket of [lastTicket, cycleTicket]) atomics.or(runs, ticket, EXCUSED);
+  for (const ticket of waiting) atomics.or(runs, ticket, EXCUSED);
 }
 
 /** A number alone goes through the queue. With a load that bytes do not hold, it goes by way of Piscina. */
 export type Work = number | { n: number; load: Int32Array | Blob };
+
+/** Notes that a call has begun, checks its input, and returns its number. */
+function beginWork(work: Work, task: Task<Config>): number {
+  const n = typeof work === 'number' ? work : work.n;
+  task.cycle.config.begun[n]++;
+  begin(task, n % 200 === 0);
+  if (typeof work !== 'number' && (work.load instanceof Blob ? work.load.size : work.load[0]) !== n % 1000) {
+    throw new Error(`The input of call ${n} is damaged.`);
+  }
+  return n;
+}
 
 /** One call in a hundred has a result that is too large for a ring. */
 export function lengthFor(n: number): number {
@@ -54,21 +68,25 @@ export function lengthFor(n: number): number {
 export default defineModule({
   name: 'soak',
   initProcess({ pool, config }: WorkerCycle<Config>) {
-    cycleTicket = addCountedCleanup(pool, config, true);
-    addTempFile(pool, config, cycleTicket);
+    addTempFile(pool, config, addCountedCleanup(pool, config, true));
   },
   exitProcess: removeTrap,
   tasks: {
+    /** A third of them wait, so that their neighbours allocate meanwhile. */
     work(work: Work, task) {
-      const n = typeof work === 'number' ? work : work.n;
-      begin(task, n % 200 === 0);
-      if (
-        typeof work !== 'number' &&
-        (work.load instanceof Blob ? work.load.size : work.load[0]) !== n % 1000
-      ) {
-        throw new Error(`The input of call ${n} is damaged.`);
+      const n = beginWork(work, task);
+      const result = task.pool.array(Int32Array, lengthFor(n)).fill(n);
+      task.progress(n);
+      return n % 3 === 0 ? new Promise<Int32Array>((resolve) => setImmediate(resolve, result)) : result;
+    },
+    /** Endless: its reader leaves. */
+    async *parts(work: Work, task) {
+      const n = beginWork(work, task);
+      const part = task.pool.array(Int32Array, lengthFor(n));
+      for (let i = 0; ; i++) {
+        yield part.fill(n + i);
+        if (i % 4 === 3) await new Promise(setImmediate);
       }
-      return task.pool.array(Int32Array, lengthFor(n)).fill(n);
     },
     trap({ cell, countdown }: { cell: Int32Array; countdown: number }, task) {
       setTrap(cell, countdown, () => excuseCleanups(task.cycle.config));

@@ -5,7 +5,7 @@ import type { Worker } from 'node:worker_threads';
 import type { Lease, Master } from 'cyclepool';
 import { seeded } from '../random.js';
 import type soak from './module.js';
-import { type Death, lengthFor, type Work } from './module.js';
+import { type Config, type Death, lengthFor, type Work } from './module.js';
 import { PLACE, PLACES, THREAD } from './trap.js';
 
 const LANES = 32;
@@ -25,6 +25,7 @@ export interface Plan {
   calls: number;
   faults: number;
   seed: number;
+  concurrency: number;
 }
 
 type Threads = Map<number, Worker>;
@@ -34,6 +35,7 @@ export class Storm {
   made = 0;
   settled = 0;
   wrong = 0;
+  streams = 0;
   readonly faults = { crashes: 0, terminations: 0, aborts: 0, reloads: 0, traps: 0 };
   /** Where the traps had their workers terminated. */
   readonly places = new Map<string, number>();
@@ -42,11 +44,18 @@ export class Storm {
   readonly #random: (bound: number) => number;
   readonly #held: { n: number; lease: Lease<Int32Array> }[] = [];
   readonly #threads: Threads;
-  /** A trap, or a crash after its call has ended, may take one bystander with it. */
+  readonly #begun: Config['begun'];
+  /** How many more calls may die with a worker: for each planned death, as many as it can be running. */
   #excuses = 0;
+  /** A trap may spring between a call's beginning and its task's first line. */
+  #unseenExcuses = 0;
 
   /** It has to see the master's threads start. */
-  static async start(start: () => Promise<Master<typeof soak>>, plan: Plan): Promise<Storm> {
+  static async start(
+    start: () => Promise<Master<typeof soak>>,
+    plan: Plan,
+    begun: Config['begun'],
+  ): Promise<Storm> {
     const threads: Threads = new Map();
     process.on('worker', (thread) => {
       const { threadId } = thread;
@@ -55,10 +64,11 @@ export class Storm {
         thread.once('exit', () => threads.delete(threadId)),
       );
     });
-    return new Storm(await start(), threads, plan);
+    return new Storm(await start(), threads, plan, begun);
   }
 
-  private constructor(master: Master<typeof soak>, threads: Threads, plan: Plan) {
+  private constructor(master: Master<typeof soak>, threads: Threads, plan: Plan, begun: Config['begun']) {
+    this.#begun = begun;
     this.master = master;
     this.#threads = threads;
     this.#plan = plan;
@@ -90,8 +100,8 @@ export class Storm {
     }
   }
 
-  #check(n: number, result: Int32Array): void {
-    if (result.length !== lengthFor(n) || result.some((value) => value !== n))
+  #check(n: number, result: Int32Array, value = n): void {
+    if (result.length !== lengthFor(n) || result.some((each) => each !== value))
       this.#complain(`call ${n} has a wrong result`);
   }
 
@@ -109,13 +119,41 @@ export class Storm {
   }
 
   async #work(n: number): Promise<void> {
+    const work = workFor(n);
+    // Half of the large inputs are moved.
+    const transfer =
+      n % 200 === 151 && typeof work === 'object' && !(work.load instanceof Blob)
+        ? [work.load.buffer]
+        : undefined;
     try {
-      if (n % 7 !== 0) return this.#check(n, await this.#track(this.master.run('work', workFor(n))));
-      this.#held.push({ n, lease: await this.#track(this.master.borrow('work', workFor(n))) });
-      this.releaseLeases(HELD_LEASES);
+      if (n % 97 === 0) {
+        await this.#track(this.#read(n, this.master.stream('parts', work, { transfer })));
+      } else if (n % 7 === 0) {
+        this.#held.push({ n, lease: await this.#track(this.master.borrow('work', work, { transfer })) });
+        this.releaseLeases(HELD_LEASES);
+      } else {
+        const heard: number[] = [];
+        const onProgress = n % 11 === 0 ? (value: number) => heard.push(value) : undefined;
+        this.#check(n, await this.#track(this.master.run('work', work, { transfer, onProgress })));
+        if (onProgress !== undefined && heard.join() !== String(n))
+          this.#complain(`call ${n} has wrong progress`);
+      }
     } catch (error) {
-      if (!this.#isExcused(error)) this.#complain(`call ${n} failed:`, error);
+      // What is moved counts as begun once it has left for a worker.
+      const hasBegun = this.#begun[n] > 0 || transfer !== undefined || this.#unseenExcuses-- > 0;
+      if (!hasBegun || !this.#isExcused(error)) this.#complain(`call ${n} failed:`, error);
     }
+    if (this.#begun[n] > 1) this.#complain(`call ${n} ran twice`);
+  }
+
+  async #read(n: number, parts: AsyncIterable<Int32Array>): Promise<void> {
+    let count = 0;
+    this.streams++;
+    for await (const part of parts) {
+      this.#check(n, part, n + count);
+      if (++count > n % 20) return;
+    }
+    this.#complain(`stream ${n} ended early`);
   }
 
   #isExcused(error: unknown): boolean {
@@ -133,7 +171,8 @@ export class Storm {
 
   async #trap(): Promise<void> {
     const cell = new Int32Array(new SharedArrayBuffer(8));
-    this.#excuses++;
+    this.#excuses += this.#plan.concurrency;
+    this.#unseenExcuses++;
     const call = this.#expect(this.master.run('trap', { cell, countdown: this.#random(60) }), 'success');
     // The trap may stay set for as long as its worker has nothing to do, so the run does not wait for it.
     void Promise.resolve(Atomics.waitAsync(cell, PLACE, 0).value).then(() => {
@@ -153,12 +192,13 @@ export class Storm {
     if (kind === 'reloads') return this.#expect(this.master.reload(), 'success');
     if (kind === 'crashes') {
       const how = DEATHS[this.#random(DEATHS.length)];
-      if (how === 'late exception') this.#excuses++;
+      this.#excuses += this.#plan.concurrency - (how === 'late exception' ? 0 : 1);
       return this.#expect(
         this.master.run('die', how),
         how === 'late exception' ? 'success' : 'ERR_WORKER_DIED',
       );
     }
+    if (kind === 'terminations') this.#excuses += this.#plan.concurrency - 1;
     const began = new Int32Array(new SharedArrayBuffer(4));
     const controller = new AbortController();
     const whileQueued = kind === 'aborts' && this.#random(2) === 0;

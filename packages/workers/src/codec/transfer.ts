@@ -40,7 +40,10 @@ export function encodeAndMove(
   try {
     // A port costs far more than a clone. But each move of a stream adds a link to it, so that is moved only once.
     if (buffers.length < moved.size) attachments.port = attachments.postToPort(all);
-    else [attachments.lists, attachments.transfer] = structuredClone([attachments.lists, all] as const, { transfer: all });
+    else
+      [attachments.lists, attachments.transfer] = structuredClone([attachments.lists, all] as const, {
+        transfer: all,
+      });
     message.attachments = attachments;
   } catch (error) {
     message.clear().length = length;

@@ -1,5 +1,5 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
-import type { AnyModule, Module, Untyped } from '../protocol/module.js';
+import type { AnyModule, ConfigOf, Module, Untyped } from '../protocol/module.js';
 import type { CallOptions } from './call-options.js';
 import type { Lease } from './lease.js';
 import type { Metrics } from './meter.js';
@@ -9,9 +9,7 @@ import type { WorkerStats } from './worker.js';
 /** The modules of a master that was given no types: any task name, input and result. */
 export type UntypedModule = Module<Record<string, (input?: Untyped) => Untyped>>;
 
-type TasksIn<M> = M extends { tasks?: infer T } ? NonNullable<T> : never;
-/** `never` and `any` are what is inferred from options that name no module's type. */
-type TasksOf<M> = TasksIn<[M] extends [never] ? UntypedModule : 0 extends 1 & M ? UntypedModule : M>;
+type TasksOf<M> = M extends { tasks?: infer T } ? NonNullable<T> : never;
 type NamesIn<T> = T extends unknown ? keyof T & string : never;
 type Lookup<T, Name> = T extends unknown ? (Name extends keyof T ? T[Name] : never) : never;
 type TaskName<M> = NamesIn<TasksOf<M>>;
@@ -23,7 +21,7 @@ type PartOf<Result> = 0 extends 1 & Result
   ? Untyped
   : Result extends AsyncIterable<infer Part> | IterableIterator<infer Part>
     ? Awaited<Part>
-    : never;
+    : unknown;
 /** The input may be left out where the task accepts undefined. */
 type Arguments<Input, Rest extends unknown[]> = undefined extends Input
   ? [input?: Input, ...Rest]
@@ -72,7 +70,11 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
   metrics(): Metrics;
 
   /** Starts a new generation, and resolves when the old one has drained and gone. On failure the old one serves on. */
-  reload(options?: ReloadOptions<M>): Promise<void>;
+  reload(
+    options?: Omit<ReloadOptions<ConfigOf<M>>, 'modules'> & {
+      modules?: readonly (string | URL | AnyModule)[];
+    },
+  ): Promise<void>;
 
   /** Refuses new calls, finishes accepted ones, and runs all exit hooks and cleanups. */
   quit(): Promise<void>;

@@ -21,7 +21,7 @@ import {
   SPENT,
 } from '../protocol/messages.js';
 import { Bell } from '../transport/bell.js';
-import { FIRST_NUMBER, HUNGRY, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../transport/layout.js';
+import { CLOSED, FIRST_NUMBER, HUNGRY, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../transport/layout.js';
 import { RingReader, RingWriter } from '../transport/ring.js';
 import { openDirect } from '../transport/tickets.js';
 import type { Call, CallHolder } from './call.js';
@@ -276,7 +276,7 @@ export class Exchange implements CallHolder, Claimer {
   }
 
   #deliver(call: Call): void {
-    if (!this.#host.isWorking) return;
+    if (!this.#host.isWorking || Atomics.load(this.#replies.words, CLOSED) === 1) return;
     // What has been moved to this worker cannot be given to another.
     if (call.extras?.transfer !== undefined) call.attempts = MAX_ATTEMPTS;
     const message = call.takeMessage();

@@ -10,28 +10,25 @@ import {
   MAX_HEAP_SIZE,
 } from '@cyclepool/core/internal';
 import { cloneValue } from '../codec/parcel.js';
-import { type AnyModule, type ConfigOf, checkModule, type Module } from '../protocol/module.js';
+import { checkModule, type Module, type Untyped } from '../protocol/module.js';
 import type { MasterEvent } from './events.js';
 
 /** What a reload may change. What it leaves out stays as it is. */
-export interface ReloadOptions<M extends AnyModule = never> {
-  /**
-   * File URLs or paths, in hook order. A relative path starts from the working directory. With `threads: false`,
-   * also the modules themselves.
-   */
-  modules?: readonly (string | URL | M)[];
+export interface ReloadOptions<Config = Untyped> {
+  /** File URLs or paths, in hook order. A relative path starts from the working directory. */
+  modules?: readonly (string | URL)[];
   /** By default, the machine's available parallelism. */
   workers?: number;
   /** Cloned to `cycle.config`. */
-  config?: ConfigOf<M>;
+  config?: Config;
 }
 
 /** Times are in milliseconds, and `Infinity` means no limit. */
-export interface MasterOptions<M extends AnyModule = never> extends ReloadOptions<M> {
-  modules: readonly (string | URL | M)[];
+export interface MasterOptions<Config = Untyped> extends ReloadOptions<Config> {
+  modules: readonly (string | URL)[];
   /** How many calls each worker runs at a time, each with its own pool. By default 1. */
   concurrency?: number;
-  /** With `false`, one worker runs on this thread: for unit tests and debuggers. */
+  /** With `false`, one worker runs on this thread: for unit tests and debuggers. `modules` may then be objects. */
   threads?: boolean;
   /** Has a Buffer arrive as a Buffer, and not as a Uint8Array. */
   keepBuffers?: boolean;

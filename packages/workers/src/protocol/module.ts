@@ -62,11 +62,9 @@ type ConfigTakers<M> = M extends { initProcess?(cycle: infer C, ...rest: never):
 type Declared<M> = [ConfigTakers<M>] extends [(config: infer Config) => void] ? Config : unknown;
 type Undeclared<Takers> = Takers extends (config: unknown) => void ? true : never;
 /** What suits all of the modules. One that declares nothing may read further keys. */
-export type ConfigOf<M> = [M] extends [never]
-  ? Untyped
-  :
-      | Declared<M>
-      | ([Undeclared<ConfigTakers<M>>] extends [never] ? never : Declared<M> & Record<string, Untyped>);
+export type ConfigOf<M> =
+  | Declared<M>
+  | ([Undeclared<ConfigTakers<M>>] extends [never] ? never : Declared<M> & Record<string, Untyped>);
 
 const HOOKS = ['initModule', 'initProcess', 'exitProcess', 'exitMaster'] as const;
 

@@ -16,7 +16,7 @@ import {
   type Setup,
 } from '../protocol/messages.js';
 import { Bell } from '../transport/bell.js';
-import { HUNGRY, ORDERS, PINNED, WORKER_BELL } from '../transport/layout.js';
+import { CLOSED, HUNGRY, ORDERS, PINNED, WORKER_BELL } from '../transport/layout.js';
 import { type Duty, Loop } from '../transport/loop.js';
 import { Patience } from '../transport/patience.js';
 import type { QueueReader } from '../transport/queue.js';
@@ -77,6 +77,7 @@ export class Acceptor implements Duty {
 
   /** At the exit: frees what was released, and leaves the calls to the master. */
   close(): void {
+    Atomics.store(this.#orders.words, CLOSED, 1);
     this.#loop.stop();
     this.#runner.close();
     const orders = this.#orders;

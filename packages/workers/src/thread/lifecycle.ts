@@ -127,6 +127,7 @@ export class Lifecycle {
 
   /** After `process.exit` nothing can be awaited, so this only calls what the orderly end has not. */
   #lastRites(): void {
+    if (!this.#exiting) this.#acceptor?.close();
     for (const { pool } of this.#runner?.jobs.values() ?? []) {
       if (pool !== undefined) callCleanups(pool, (error) => this.#notifier.reportError(error, TASK_CLEANUPS));
     }

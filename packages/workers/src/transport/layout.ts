@@ -9,7 +9,8 @@
 //
 // One buffer for each worker, its link, with a ring of orders to it and a ring of replies from it:
 //
-//   | WORKER_BELL, HUNGRY, PINNED | orders: WRITTEN | READ | STALLED | replies: the same | BUSY_TIME | orders ... | replies ... |
+//   | WORKER_BELL, HUNGRY, PINNED, CLOSED | orders: WRITTEN | READ | STALLED | replies: the same | BUSY_TIME |
+//   | orders ... | replies ... |
 //
 // A record, in the queue or in a ring, starts at a multiple of 16:
 //
@@ -49,6 +50,8 @@ export const WORKER_BELL = 0;
 export const HUNGRY = 1;
 /** 1 while some lease may show the worker's heap. */
 export const PINNED = 2;
+/** 1 once the worker has begun to exit, which its notice may be slow to say. */
+export const CLOSED = 3;
 /** A float64: see busy-time.ts. */
 export const BUSY_TIME = 7 * LINE;
 /** These three count from a ring's `words`. WRITTEN and READ are byte offsets within the ring. */
