@@ -63,7 +63,8 @@ export const THREAD_POOLS = {
     const { FixedThreadPool } = await import('poolifier');
     const { fileURLToPath } = await import('node:url');
     const pool = new FixedThreadPool<unknown, never>(workers, fileURLToPath(taskFile('poolifier')));
-    return { run: (_, input) => pool.execute(input), close: () => pool.destroy() };
+    // Not awaited, because its threads sometimes end without its promise settling.
+    return { run: (_, input) => pool.execute(input), close: async () => void pool.destroy() };
   },
   /** No pool at all: the threads take turns, and a number pairs each answer with its call. */
   async postMessage(workers: number): Promise<ThreadPool> {

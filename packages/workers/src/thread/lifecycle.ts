@@ -87,7 +87,7 @@ export class Lifecycle {
     if (this.#exiting) return;
     this.#exiting = true;
     this.#acceptor?.close();
-    const jobs = [...(this.#runner?.jobs.values() ?? [])];
+    const jobs = this.#runner?.jobs.list() ?? [];
     for (const job of jobs)
       job.abort(new CyclepoolError('ERR_WORKER_DIED', 'This worker has crashed, and is exiting.'));
     for (const job of jobs) {
@@ -128,7 +128,7 @@ export class Lifecycle {
   /** After `process.exit` nothing can be awaited, so this only calls what the orderly end has not. */
   #lastRites(): void {
     if (!this.#exiting) this.#acceptor?.close();
-    for (const { pool } of this.#runner?.jobs.values() ?? []) {
+    for (const { pool } of this.#runner?.jobs.list() ?? []) {
       if (pool !== undefined) callCleanups(pool, (error) => this.#notifier.reportError(error, TASK_CLEANUPS));
     }
     for (const module of this.#owedExit.splice(0)) {

@@ -25,10 +25,10 @@ import {
   STREAM,
 } from '../protocol/messages.js';
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
-import { BusyTime } from '../transport/busy-time.js';
 import type { QueueReader } from '../transport/queue.js';
 import type { Tickets } from '../transport/tickets.js';
 import { Job, type JobHost } from './job.js';
+import { Jobs } from './jobs.js';
 import { Loans } from './loans.js';
 import type { Notifier } from './notifier.js';
 import { flushOutput, hasUnsentOutput } from './output.js';
@@ -44,8 +44,7 @@ export class Runner implements JobHost {
   readonly replies: Replies;
   readonly cycle: WorkerCycle;
   readonly tickets: Tickets;
-  /** Those that have begun, and have not been answered, by ticket. */
-  readonly jobs = new Map<number, Job>();
+  readonly jobs: Jobs;
   /** Broadcasts aside, mod 2^32. */
   callsBegun = 0;
   isClosed = false;
@@ -54,7 +53,6 @@ export class Runner implements JobHost {
   readonly #queue: QueueReader;
   readonly #tasks: Map<string, Tasks[string]>;
   readonly #notifier: Notifier;
-  readonly #busyTime: BusyTime;
   readonly #copying: Rules;
   readonly #lending: Rules;
   /** How many replies wait for their output. A call that began now could hold them up. */
@@ -78,7 +76,7 @@ export class Runner implements JobHost {
     this.cycle = cycle;
     this.#tasks = tasks;
     this.#notifier = notifier;
-    this.#busyTime = new BusyTime(setup.link);
+    this.jobs = new Jobs(setup.link);
     this.#copying = { heaps, keepBuffers, copiesHeapViews: true };
     this.#lending = { heaps, keepBuffers, copiesHeapViews: false };
     this.loans = new Loans(notifier);
@@ -108,8 +106,7 @@ export class Runner implements JobHost {
       task = failing(notCloneable(`The input of task "${job.name}"`, cause));
       inputs = [undefined];
     }
-    if (this.jobs.size === 0) this.#busyTime.start(job.beganAt);
-    this.jobs.set(ticket, job);
+    this.jobs.add(job);
     if (job.kind !== BROADCAST) {
       this.#calls++;
       this.callsBegun = (this.callsBegun + 1) | 0;
@@ -237,8 +234,7 @@ export class Runner implements JobHost {
     const now = clock.now();
     message.float64(job.beganAt);
     message.float64(now);
-    this.jobs.delete(job.ticket);
-    if (this.jobs.size === 0) this.#busyTime.stop(now);
+    this.jobs.remove(job, now);
     if (job.kind !== BROADCAST) this.#calls--;
     this.#isSpent ||= this.#hasPassedLimit();
     const hasPrinted = this.#setup.hasThread && hasUnsentOutput();
