@@ -7,6 +7,6 @@ export { deleteRecordedFiles } from './files/records.js';
 export { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, type Region, regionOf } from './heap/layout.js';
 export { isSameHeap, notedHeaps, noteHeap, overlapsHeap } from './heap/places.js';
 export { readStats } from './heap/stats.js';
-export { callCleanups, endPool, explainExhaustion, KeptMemory, spansOfPool } from './pool/ownership.js';
-export { bytesIn, type Spans, spansHold } from './pool/spans.js';
+export { bytesIn, type Spans, spansHold } from './inspect/spans.js';
+export { callCleanups, endPool, explainExhaustion, KeptMemory, spansOfPool } from './owner.js';
 export { THREAD_BOUND } from './thread-bound.js';

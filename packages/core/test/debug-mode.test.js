@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Heap } from '../src/index.js';
+import { Chain, Heap, Interner, inspectHeap, PoolArray } from '../src/index.js';
 import { caught, expectCode, expectEmpty, MiB } from './helpers.js';
 
 function setUp() {
@@ -79,4 +79,76 @@ test('resize moves the guard', () => {
   heap.check();
   heap.u8[ptr + 4] = 1;
   expectCode(() => heap.check(), 'ERR_CORRUPTION', /4 bytes/);
+});
+
+test('largestFree can be allocated, and one byte more cannot', () => {
+  const { heap } = setUp();
+  const { largestFree } = heap.stats();
+  expect(inspectHeap(heap.buffer).stats.largestFree).toBe(largestFree);
+  expectCode(() => heap.alloc(largestFree + 1), 'ERR_OUT_OF_MEMORY');
+  heap.free(heap.alloc(largestFree));
+});
+
+test.each([
+  ['a reset', (pool, size) => [pool.alloc(size), pool.reset()]],
+  ['a resize to nothing', (pool, size) => pool.resize(pool.alloc(size), size, 0)],
+  ['an array that is destroyed', (pool, size) => new PoolArray(pool, Uint8Array, size).destroy()],
+])('a pool does not grow with turns that end in %s', (_, turn) => {
+  for (const blockSize of [112, 1024, 4176]) {
+    const pool = setUp().heap.createPool({ blockSize });
+    for (const size of [1, pool.max - 16, pool.max - 15, pool.max]) {
+      turn(pool, size);
+      const { length } = pool.inspect().blocks;
+      for (let i = 0; i < 100; i++) turn(pool, size);
+      expect([blockSize, size, pool.inspect().blocks.length]).toEqual([blockSize, size, length]);
+    }
+  }
+});
+
+test.each(
+  Object.entries({
+    'what a resize cuts off'(pool) {
+      const view = pool.copy('x'.repeat(100));
+      pool.resize(view.byteOffset, 100, 10);
+      return view.subarray(10 + 16);
+    },
+    'a later block at a reset'(pool) {
+      const views = Array.from({ length: 10 }, () => pool.copy('x'.repeat(4000)));
+      pool.reset();
+      return views.flatMap((view) => [...view]);
+    },
+    'the store that an array has outgrown'(pool) {
+      const array = new PoolArray(pool, Uint8Array, 0);
+      array.resize(50);
+      const view = array.view();
+      pool.alloc(1);
+      array.resize(500);
+      return view;
+    },
+    'a destroyed array that is not last'(pool) {
+      const array = new PoolArray(pool, Uint8Array, 0);
+      array.resize(50);
+      const view = array.view();
+      pool.alloc(1);
+      array.destroy();
+      return view;
+    },
+    'the keys that an interner has moved'(pool) {
+      const interner = new Interner(pool);
+      const view = interner.key(interner.intern(Buffer.from('first')));
+      interner.intern(Buffer.alloc(3000));
+      return view;
+    },
+    'a cleared chain'(pool) {
+      const chain = new Chain(pool, 64);
+      chain.append('x'.repeat(200));
+      const views = chain.views();
+      chain.clear();
+      return views.flatMap((view) => [...view]);
+    },
+  }),
+)('poisons %s', (_, giveBack) => {
+  const { heap, pool } = setUp();
+  expect(new Set(giveBack(pool))).toEqual(new Set([0xdd]));
+  heap.check();
 });

@@ -1,9 +1,10 @@
 import { checkInteger } from '../arguments.js';
 import { copyBytes, toBytes } from '../bytes.js';
 import type { Ptr } from '../heap/layout.js';
-import { type Arena, checkLive } from '../pool/arena.js';
+import { checkPool, type Pool } from '../heap-and-pool.js';
+import { allOrNothing } from '../pool/all-or-nothing.js';
 import { CHAIN_LIST } from '../pool/layout.js';
-import { arenaOf, type Pool } from '../pool/pool.js';
+import { checkLive } from '../pool/state.js';
 import { expired } from './tenancy.js';
 
 // A link and its buffer are one allocation. The fields are int32s:
@@ -17,7 +18,6 @@ const LINK_HEADER = 16;
 /** Bytes of unknown total length, in linked buffers that never move. */
 export class Chain {
   readonly #pool: Pool;
-  readonly #arena: Arena;
   readonly #epoch: number;
   readonly #bufferSize: number;
   #head: Ptr = 0;
@@ -26,12 +26,12 @@ export class Chain {
 
   /** New buffers hold `bufferSize` bytes. Spare ones are reused first, whatever their size. */
   constructor(pool: Pool, bufferSize = 4096) {
-    this.#arena = arenaOf(pool);
+    checkPool(pool);
     checkInteger('bufferSize', bufferSize, 1, 2 ** 30);
-    checkLive(this.#arena);
+    checkLive(pool);
     this.#pool = pool;
     this.#bufferSize = bufferSize;
-    this.#epoch = this.#arena.epoch;
+    this.#epoch = pool.epoch;
   }
 
   /** In bytes. */
@@ -57,6 +57,7 @@ export class Chain {
       start += size;
     }
     this.#length += bytes.length;
+    this.#pool.watcher?.flush();
   }
 
   /** The contents in order, without a copy, as `writev` takes them. Valid until `clear`. */
@@ -73,23 +74,26 @@ export class Chain {
   /** Empties the chain. Its buffers become spares, for any chain of the same pool. */
   clear(): void {
     this.#checkLive();
+    const { allocator } = this.#pool;
+    if (allocator.guard !== 0)
+      for (const { byteOffset, length } of this.views()) allocator.poison(byteOffset, length);
     if (this.#head !== 0) this.#addSpares(this.#head, this.#tail);
     this.#head = this.#tail = this.#length = 0;
   }
 
   #checkLive(): void {
-    if (this.#epoch !== this.#arena.epoch) throw expired('Chain', this.#arena, this.#epoch);
+    if (this.#epoch !== this.#pool.epoch) throw expired('Chain', this.#pool, this.#epoch);
   }
 
   #addSpares(first: Ptr, last: Ptr): void {
-    const { i32, address } = this.#arena;
+    const { i32, address } = this.#pool;
     i32[(last >> 2) + NEXT] = i32[(address >> 2) + CHAIN_LIST];
     i32[(address >> 2) + CHAIN_LIST] = first;
   }
 
   /** Makes the pool's spare links hold at least `size` bytes, so that appending cannot fail halfway. */
   #stockSpares(size: number): void {
-    const { i32, address } = this.#arena;
+    const { i32, address } = this.#pool;
     let missing = size;
     for (
       let link = i32[(address >> 2) + CHAIN_LIST];
@@ -98,31 +102,21 @@ export class Chain {
     ) {
       missing -= i32[(link >> 2) + CAPACITY];
     }
-    let added = 0;
-    try {
-      for (; missing > 0; missing -= this.#bufferSize, added++) {
-        const link = this.#pool.alloc(LINK_HEADER + this.#bufferSize);
-        i32[(link >> 2) + CAPACITY] = this.#bufferSize;
-        this.#addSpares(link, link);
-      }
-    } catch (error) {
-      // Large links go back to the heap. Small ones cannot, and stay spares.
-      if (LINK_HEADER + this.#bufferSize > this.#pool.max)
-        while (added-- > 0) this.#pool.free(this.#popSpare());
-      throw error;
+    if (missing <= 0) return;
+    const links: Ptr[] = [];
+    allOrNothing(this.#pool, (take) => {
+      while (links.length * this.#bufferSize < missing) links.push(take(LINK_HEADER + this.#bufferSize));
+    });
+    for (const link of links) {
+      i32[(link >> 2) + CAPACITY] = this.#bufferSize;
+      this.#addSpares(link, link);
     }
   }
 
-  #popSpare(): Ptr {
-    const { i32, address } = this.#arena;
+  #takeSpare(): void {
+    const { i32, address } = this.#pool;
     const link = i32[(address >> 2) + CHAIN_LIST];
     i32[(address >> 2) + CHAIN_LIST] = i32[(link >> 2) + NEXT];
-    return link;
-  }
-
-  #takeSpare(): void {
-    const { i32 } = this.#arena;
-    const link = this.#popSpare();
     i32[(link >> 2) + NEXT] = 0;
     i32[(link >> 2) + USED] = 0;
     if (this.#tail === 0) this.#head = link;

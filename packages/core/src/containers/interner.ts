@@ -1,9 +1,10 @@
 import { checkInteger, invalidArgument } from '../arguments.js';
-import { copyBytes } from '../bytes.js';
+import { copyBytes, zero } from '../bytes.js';
 import type { Ptr } from '../heap/layout.js';
-import type { Arena } from '../pool/arena.js';
-import { arenaOf, type Pool } from '../pool/pool.js';
-import { expired } from './tenancy.js';
+import { checkPool, type Pool } from '../heap-and-pool.js';
+import { allOrNothing } from '../pool/all-or-nothing.js';
+import { checkLive } from '../pool/state.js';
+import { abandon, expired } from './tenancy.js';
 
 /** All keys of an `Interner`. Key `id` is `bytes.subarray(offsets[id], offsets[id + 1])`. */
 export interface InternerKeys {
@@ -27,7 +28,6 @@ function randomOdd(): number {
 /** Gives byte strings the ids 0, 1, 2, ..., and makes no JavaScript string or object for a key. */
 export class Interner {
   readonly #pool: Pool;
-  readonly #arena: Arena;
   readonly #epoch: number;
   readonly #i32: Int32Array;
   readonly #heapView: DataView;
@@ -49,14 +49,17 @@ export class Interner {
   #sourceOffset = 0;
 
   constructor(pool: Pool) {
-    this.#arena = arenaOf(pool);
+    checkPool(pool);
     this.#pool = pool;
     this.#i32 = pool.heap.i32;
     this.#heapView = pool.heap.view;
-    this.#table = pool.allocZeroed(INITIAL_SLOTS * SLOT_SIZE);
-    this.#offsets = pool.allocZeroed(offsetsSize(INITIAL_SLOTS));
-    this.#bytes = pool.alloc(INITIAL_BYTES);
-    this.#epoch = this.#arena.epoch;
+    checkLive(pool);
+    this.#epoch = pool.epoch;
+    const sizes = [INITIAL_SLOTS * SLOT_SIZE, offsetsSize(INITIAL_SLOTS), INITIAL_BYTES];
+    [this.#table, this.#offsets, this.#bytes] = allOrNothing(pool, (take) => sizes.map((size) => take(size)));
+    zero(pool.heap.u8, pool.heap.f64, this.#table, sizes[0]);
+    this.#i32[this.#offsets >> 2] = 0;
+    pool.watcher?.flush();
   }
 
   /** How many keys there are, and so the id that the next new key gets. */
@@ -93,7 +96,7 @@ export class Interner {
   }
 
   #checkLive(): void {
-    if (this.#epoch !== this.#arena.epoch) throw expired('Interner', this.#arena, this.#epoch);
+    if (this.#epoch !== this.#pool.epoch) throw expired('Interner', this.#pool, this.#epoch);
   }
 
   #readFrom(bytes: Uint8Array): void {
@@ -163,47 +166,47 @@ export class Interner {
   #add(hash: number, bytes: Uint8Array, start: number, end: number): number {
     const i32 = this.#i32;
     const id = this.#size;
-    if (id * 2 === this.#slots) this.#growTable();
     const used = i32[(this.#offsets >> 2) + id];
     const needed = used + end - start;
-    const oldBytes = this.#bytes;
-    if (needed > this.#bytesCapacity) {
-      const capacity = Math.max(needed, this.#bytesCapacity * 2);
-      this.#bytes = this.#duplicate(oldBytes, used, capacity);
-      this.#bytesCapacity = capacity;
-    }
+    const left =
+      id * 2 === this.#slots || needed > this.#bytesCapacity ? this.#grow(used, needed) : undefined;
     copyBytes(this.#pool.heap.u8, this.#bytes + used, bytes, start, end);
-    // Only now, because the new key may be a part of an old one.
-    if (this.#bytes !== oldBytes) this.#pool.free(oldBytes);
     i32[(this.#offsets >> 2) + id + 1] = needed;
     insert(i32, this.#table, this.#slots, hash, id + 1);
     this.#size = id + 1;
+    if (left === undefined) return id;
+    // Only now, because the new key may be a part of an old one.
+    for (const [ptr, size] of left) abandon(this.#pool, ptr, size);
+    this.#pool.watcher?.flush();
     return id;
   }
 
-  #growTable(): void {
-    const i32 = this.#i32;
-    const pool = this.#pool;
-    const slots = this.#slots * 2;
-    const oldOffsets = this.#offsets;
-    this.#offsets = this.#duplicate(oldOffsets, offsetsSize(this.#slots), offsetsSize(slots));
-    pool.free(oldOffsets);
-
-    const table = pool.allocZeroed(slots * SLOT_SIZE);
-    const first = this.#table >> 2;
-    for (let entry = first; entry < first + this.#slots * 2; entry += 2) {
-      if (i32[entry + ID] !== 0) insert(i32, table, slots, i32[entry + HASH], i32[entry + ID]);
+  /** Makes room for one more key, and for `needed` bytes of keys. Returns the stores that it has left. */
+  #grow(used: number, needed: number): [ptr: Ptr, size: number][] {
+    const { u8, f64, i32 } = this.#pool.heap;
+    const slots = this.#size * 2 === this.#slots ? this.#slots * 2 : 0;
+    const capacity = needed > this.#bytesCapacity ? Math.max(needed, this.#bytesCapacity * 2) : 0;
+    const sizes = [slots && offsetsSize(slots), slots * SLOT_SIZE, capacity];
+    const [offsets, table, bytes] = allOrNothing(this.#pool, (take) =>
+      sizes.map((size) => size && take(size)),
+    );
+    const left: [Ptr, number][] = [];
+    if (slots > 0) {
+      left.push([this.#offsets, offsetsSize(this.#slots)], [this.#table, this.#slots * SLOT_SIZE]);
+      copyBytes(u8, offsets, u8, this.#offsets, this.#offsets + offsetsSize(this.#slots));
+      zero(u8, f64, table, slots * SLOT_SIZE);
+      const first = this.#table >> 2;
+      for (let entry = first; entry < first + this.#slots * 2; entry += 2) {
+        if (i32[entry + ID] !== 0) insert(i32, table, slots, i32[entry + HASH], i32[entry + ID]);
+      }
+      [this.#offsets, this.#table, this.#slots] = [offsets, table, slots];
     }
-    pool.free(this.#table);
-    this.#table = table;
-    this.#slots = slots;
-  }
-
-  #duplicate(ptr: Ptr, used: number, capacity: number): Ptr {
-    const { u8 } = this.#pool.heap;
-    const copy = this.#pool.alloc(capacity);
-    copyBytes(u8, copy, u8, ptr, ptr + used);
-    return copy;
+    if (capacity > 0) {
+      left.push([this.#bytes, this.#bytesCapacity]);
+      copyBytes(u8, bytes, u8, this.#bytes, this.#bytes + used);
+      [this.#bytes, this.#bytesCapacity] = [bytes, capacity];
+    }
+    return left;
   }
 }
 

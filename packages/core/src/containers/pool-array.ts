@@ -1,13 +1,13 @@
 import { checkSize, invalidArgument } from '../arguments.js';
 import { copyBytes, elementSize, type TypedArray, type TypedArrayType, zero } from '../bytes.js';
-import type { Arena } from '../pool/arena.js';
-import { arenaOf, type Pool } from '../pool/pool.js';
-import { ENDED, expired } from './tenancy.js';
+import { checkPool, type Pool } from '../heap-and-pool.js';
+import { alloc } from '../pool/allocate.js';
+import { resizeSmall } from '../pool/small.js';
+import { abandon, ENDED, expired } from './tenancy.js';
 
 /** A typed array in pool memory that grows as it is filled. */
 export class PoolArray<T extends TypedArray> {
   readonly #pool: Pool;
-  readonly #arena: Arena;
   readonly #type: TypedArrayType<T>;
   #epoch: number;
   /** The whole capacity. */
@@ -15,12 +15,12 @@ export class PoolArray<T extends TypedArray> {
   #length = 0;
 
   constructor(pool: Pool, type: TypedArrayType<T>, capacity = 16) {
-    this.#arena = arenaOf(pool);
+    checkPool(pool);
     checkSize('capacity', capacity);
     this.#pool = pool;
     this.#type = type;
+    this.#epoch = pool.epoch;
     this.#store = this.#viewAt(pool.alloc(capacity * elementSize(type)), capacity);
-    this.#epoch = this.#arena.epoch;
   }
 
   get length(): number {
@@ -31,7 +31,7 @@ export class PoolArray<T extends TypedArray> {
   push(value: T[number]): number {
     this.#checkLive();
     const length = this.#length;
-    if (length === this.#store.length) this.#grow(length + 1);
+    if (length === this.#store.length) return this.#growAndPush(value);
     this.#store[length] = value;
     this.#length = length + 1;
     return length + 1;
@@ -59,6 +59,7 @@ export class PoolArray<T extends TypedArray> {
     while (start < end && (start & 7) !== 0) u8[start++] = 0;
     if (start < end) zero(u8, f64, start, end - start);
     this.#length = length;
+    this.#pool.watcher?.flush();
   }
 
   /** The contents, without a copy. Valid until the array next grows. */
@@ -69,14 +70,15 @@ export class PoolArray<T extends TypedArray> {
 
   /** Gives the memory back early, if it is large or last in its block. A second call does nothing. */
   destroy(): void {
-    if (this.#epoch !== this.#arena.epoch) return;
+    if (this.#epoch !== this.#pool.epoch) return;
     this.#epoch = ENDED;
     this.#length = 0;
     this.#giveBack(this.#store);
+    this.#pool.watcher?.flush();
   }
 
   #checkLive(): void {
-    if (this.#epoch !== this.#arena.epoch) throw expired('PoolArray', this.#arena, this.#epoch);
+    if (this.#epoch !== this.#pool.epoch) throw expired('PoolArray', this.#pool, this.#epoch);
   }
 
   #checkIndex(index: number): void {
@@ -90,19 +92,29 @@ export class PoolArray<T extends TypedArray> {
     return new this.#type(this.#pool.heap.buffer, ptr, length) as T;
   }
 
+  #growAndPush(value: T[number]): number {
+    // A value that the type refuses must not make it grow.
+    const converted = (this.#type as unknown as { of(value: T[number]): T }).of(value)[0];
+    this.#grow(this.#length + 1);
+    this.#store[this.#length] = converted;
+    const length = ++this.#length;
+    this.#pool.watcher?.flush();
+    return length;
+  }
+
   #grow(needed: number): void {
     const pool = this.#pool;
     const old = this.#store;
     const { byteOffset, byteLength, BYTES_PER_ELEMENT } = old;
     const doubled = Math.max(needed, old.length * 2);
     for (let extra = doubled - needed; ; extra = Math.floor(extra / 2)) {
-      if (pool.resize(byteOffset, byteLength, (needed + extra) * BYTES_PER_ELEMENT)) {
+      if (resizeSmall(pool, byteOffset, byteLength, (needed + extra) * BYTES_PER_ELEMENT)) {
         this.#store = this.#viewAt(byteOffset, needed + extra);
         return;
       }
       if (extra === 0) break;
     }
-    const ptr = pool.alloc(doubled * BYTES_PER_ELEMENT);
+    const ptr = alloc(pool, doubled * BYTES_PER_ELEMENT, 7, 'data');
     const { u8 } = pool.heap;
     copyBytes(u8, ptr, u8, byteOffset, byteOffset + this.#length * BYTES_PER_ELEMENT);
     this.#store = this.#viewAt(ptr, doubled);
@@ -110,6 +122,6 @@ export class PoolArray<T extends TypedArray> {
   }
 
   #giveBack({ byteOffset, byteLength }: T): void {
-    if (!this.#pool.free(byteOffset)) this.#pool.resize(byteOffset, byteLength, 0);
+    if (!resizeSmall(this.#pool, byteOffset, byteLength, 0)) abandon(this.#pool, byteOffset, byteLength);
   }
 }

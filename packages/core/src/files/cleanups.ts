@@ -2,14 +2,14 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { checkInteger, invalidArgument } from '../arguments.js';
 import { messageOf } from '../errors.js';
-import { type Arena, checkLive } from '../pool/arena.js';
-import type { Cleanup } from '../pool/cleanup.js';
-import { arenaOf, type Pool } from '../pool/pool.js';
+import { checkPool, type Pool } from '../heap-and-pool.js';
+import { addCleanup, type Cleanup } from '../pool/cleanup.js';
+import { checkLive } from '../pool/state.js';
 import { fs } from './node.js';
 import { type FileIdentity, FileRecord, isGone, recordSize } from './records.js';
 
 /** The waiting file cleanups of each pool, by descriptor, oldest first. */
-const waiting = new WeakMap<Arena, Map<number, Set<Cleanup>>>();
+const waiting = new WeakMap<Pool, Map<number, Set<Cleanup>>>();
 
 /** Closes `fd` when the pool is reset or destroyed. */
 export function closeFileOnCleanup(pool: Pool, fd: number): Cleanup {
@@ -33,10 +33,10 @@ export function deleteFileOnCleanup(pool: Pool, fd: number, path: string | URL):
 
 /** Runs the pool's cleanups for `fd` now. Returns false if none was waiting. */
 export function runFileCleanup(pool: Pool, fd: number): boolean {
-  const arena = arenaOf(pool);
-  checkLive(arena);
+  checkPool(pool);
+  checkLive(pool);
   checkDescriptor(fd);
-  const cleanups = waiting.get(arena)?.get(fd);
+  const cleanups = waiting.get(pool)?.get(fd);
   for (const cleanup of [...(cleanups ?? [])].reverse()) cleanup.run();
   return cleanups !== undefined;
 }
@@ -59,8 +59,8 @@ function identify(fd: number, path: string): FileIdentity {
 }
 
 function addFileCleanup(pool: Pool, fd: number, file?: { path: string; identity: FileIdentity }): Cleanup {
-  const arena = arenaOf(pool);
-  const byDescriptor = waiting.get(arena) ?? new Map<number, Set<Cleanup>>();
+  checkPool(pool);
+  const byDescriptor = waiting.get(pool) ?? new Map<number, Set<Cleanup>>();
   const siblings = byDescriptor.get(fd) ?? new Set<Cleanup>();
   let record: FileRecord | undefined;
 
@@ -80,7 +80,7 @@ function addFileCleanup(pool: Pool, fd: number, file?: { path: string; identity:
       if (siblings.size === 0) fs.closeSync(fd);
     }
   };
-  const cleanup = pool.addCleanup(handler, file === undefined ? 0 : recordSize(file.path));
+  const cleanup = addCleanup(pool, handler, file === undefined ? 0 : recordSize(file.path));
   const handle: Cleanup = {
     data: cleanup.data,
     run: () => cleanup.run(),
@@ -89,7 +89,8 @@ function addFileCleanup(pool: Pool, fd: number, file?: { path: string; identity:
       cleanup.cancel();
     },
   };
-  if (file !== undefined) record = new FileRecord(arena.memory, cleanup.data, file.path, file.identity);
-  waiting.set(arena, byDescriptor.set(fd, siblings.add(handle)));
+  if (file !== undefined) record = new FileRecord(pool.allocator, cleanup.data, file.path, file.identity);
+  waiting.set(pool, byDescriptor.set(fd, siblings.add(handle)));
+  pool.watcher?.flush();
   return handle;
 }

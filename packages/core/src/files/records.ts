@@ -7,7 +7,7 @@
 
 import { corruption } from '../errors.js';
 import { FILES, type Ptr, type Region, SALT } from '../heap/layout.js';
-import { records } from '../pool/snapshot.js';
+import { records } from '../inspect/snapshot.js';
 import { fs } from './node.js';
 
 const NEXT = 0;

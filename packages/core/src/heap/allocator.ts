@@ -6,10 +6,12 @@ import {
   chunkSizeFor,
   END,
   FREE,
+  GUARD,
   HEADER_SIZE,
   HEAP_SIZE,
   KIND_MASK,
   kindOf,
+  LARGE,
   MAGIC,
   MAGIC_VALUE,
   PEAK,
@@ -25,9 +27,13 @@ import {
   SPARES,
   sizeOf,
   USED,
+  USER,
   VERSION,
   VERSION_VALUE,
 } from './layout.js';
+import { GUARD_SIZE, type Ledger, poison } from './ledger.js';
+import type { HeapOptions } from './options.js';
+import { noteHeap } from './places.js';
 import { readStats } from './stats.js';
 
 /** Larger blocks are not kept as spares: beside using one, the cost of allocating it is nothing. */
@@ -40,18 +46,30 @@ const MIN_SPARE_WEIGHT = 2048;
 /** Hands out and takes back the chunks of one heap. Its callers have checked their arguments. */
 export class Allocator implements Region {
   readonly i32: Int32Array;
+  readonly u8: Uint8Array;
+  readonly f64: Float64Array;
   readonly header: number;
   readonly first: Ptr;
   readonly end: Ptr;
   readonly salt: number = (Math.random() * 2 ** 30) | 1;
+  /** The bytes that follow each allocation: 0 outside debug mode. */
+  readonly guard: number;
+  /** In debug mode, the ledgers of the heap and of all pools that have memory. */
+  readonly ledgers: Set<Ledger> | undefined;
+  /** Counts the pools created, to keep snapshots in order. */
+  serial = 0;
   /** A sentence for out-of-memory errors, from an owner who knows what holds the memory. */
   explainExhaustion: (() => string) | undefined = undefined;
   /** How many more bytes may become spares. */
   private spareRoom: number;
 
-  constructor(buffer: SharedArrayBuffer, offset: number, size: number) {
+  constructor({ buffer, offset, size, debug }: Required<HeapOptions>) {
     const { i32, header, first, end } = regionOf(buffer, offset, size);
     this.i32 = i32;
+    this.u8 = new Uint8Array(buffer);
+    this.f64 = new Float64Array(buffer, 0, Math.floor(buffer.byteLength / 8));
+    this.guard = debug ? GUARD_SIZE : 0;
+    this.ledgers = debug ? new Set() : undefined;
     this.header = header;
     this.first = first;
     this.end = end;
@@ -59,19 +77,22 @@ export class Allocator implements Region {
 
     i32.fill(0, header + HEAP_SIZE + 1, header + HEADER_SIZE / 4);
     i32[header + SALT] = this.salt;
+    i32[header + GUARD] = this.guard;
     i32[(first >> 2) + PREV_SIZE] = 0;
     i32[(end >> 2) + SIZE] = END;
     addFree(i32, header, first, end - first);
     i32[header + HEAP_SIZE] = size;
     i32[header + VERSION] = VERSION_VALUE;
     i32[header + MAGIC] = MAGIC_VALUE;
+    noteHeap(buffer, offset);
   }
 
   allocate(payload: number, alignment: number, kind: number): Ptr {
     const { i32, header } = this;
     const slack = alignment > 16 ? alignment - 16 : 0;
-    if (payload + slack > this.end - this.first - CHUNK_HEADER) throw this.exhausted(payload, slack);
-    const size = chunkSizeFor(payload);
+    const guard = kind === USER || kind === LARGE ? this.guard : 0;
+    if (payload + guard + slack > this.end - this.first - CHUNK_HEADER) throw this.exhausted(payload, slack);
+    const size = chunkSizeFor(payload + guard);
     let chunk = findFree(i32, header, size + slack) || this.findHarder(size + slack);
     if (chunk === 0) throw this.exhausted(payload, slack);
 
@@ -92,6 +113,23 @@ export class Allocator implements Region {
 
   release(chunk: Ptr): void {
     this.i32[this.header + USED] -= this.merge(chunk);
+  }
+
+  /** Frees a chunk that `ledger` lists in debug mode, and returns the report of its overrun, if any. */
+  releaseListed(chunk: Ptr, ledger: Ledger | undefined): CyclepoolError | undefined {
+    const overrun = ledger?.remove(chunk);
+    try {
+      this.release(chunk);
+    } catch (error) {
+      // The overrun names the culprit, where the allocator only sees a damaged header.
+      throw overrun ?? error;
+    }
+    return overrun;
+  }
+
+  /** For memory that is given back. It does nothing outside debug mode. */
+  poison(start: Ptr, size: number): void {
+    if (this.guard !== 0) poison(this.u8, start, size);
   }
 
   /** The quick path for pool blocks. `blockSize` is a multiple of 16. */

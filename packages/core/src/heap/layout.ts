@@ -23,7 +23,7 @@
 export type Ptr = number;
 
 export const MAGIC_VALUE = 0x6c_70_79_63;
-export const VERSION_VALUE = 1;
+export const VERSION_VALUE = 2;
 
 // The heap header, as int32 indexes from its start.
 export const MAGIC = 0;
@@ -47,7 +47,9 @@ export const ROWS = 24;
 export const COLUMNS = 16;
 /** The first chunk of each free list, by class. */
 export const FREE_LISTS = COLUMN_BITS + ROWS;
-export const HEADER_SIZE = ((FREE_LISTS + ROWS * COLUMNS) * 4 + 15) & ~15;
+/** The bytes that debug mode adds to each allocation, or 0. */
+export const GUARD = FREE_LISTS + ROWS * COLUMNS;
+export const HEADER_SIZE = ((GUARD + 1) * 4 + 15) & ~15;
 
 // A chunk header, as int32 indexes from its payload.
 export const PREV_SIZE = -4;
@@ -67,11 +69,11 @@ export const SPARE = 2;
 export const USER = 3;
 /** A pool's first block. */
 export const POOL = 4;
-/** A pool's later block. */
+/** A pool's later block. AUX is the pool's epoch when it was added. */
 export const BLOCK = 5;
 /** A pool's large allocation. AUX is its record. */
 export const LARGE = 6;
-/** A pool's name in UTF-16. AUX is its length. */
+/** A pool's long name, in UTF-16. AUX is its length. */
 export const NAME = 7;
 export const END = 8;
 

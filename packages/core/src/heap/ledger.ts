@@ -42,6 +42,21 @@ export class Ledger {
     return overrun;
   }
 
+  /** `move` changes the room that it takes, if it can. What is cut down to nothing gives its guard back too. */
+  resize(ptr: Ptr, oldSize: number, newSize: number, move: (from: number, to: number) => boolean): boolean {
+    const isListed = this.sizes.has(ptr);
+    if ((this.sizes.get(ptr) ?? 0) !== oldSize) return false;
+    const overrun = isListed ? this.overrunOf(ptr) : undefined;
+    if (overrun !== undefined) throw overrun;
+    const from = isListed ? oldSize + GUARD_SIZE : 0;
+    if (!move(from, newSize === 0 ? 0 : newSize + GUARD_SIZE)) return false;
+    const kept = Math.min(oldSize, newSize);
+    poison(this.#u8, ptr + kept, from - kept);
+    if (newSize === 0) this.sizes.delete(ptr);
+    else this.add(ptr, newSize, kept);
+    return true;
+  }
+
   overrunOf(ptr: Ptr): CyclepoolError | undefined {
     const size = this.sizes.get(ptr) as number;
     for (let i = 0; i < GUARD_SIZE; i++) {

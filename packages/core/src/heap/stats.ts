@@ -4,6 +4,7 @@ import {
   COLUMN_BITS,
   FREE,
   FREE_LISTS,
+  GUARD,
   HEAP_SIZE,
   inBounds,
   kindOf,
@@ -40,7 +41,7 @@ export function readStats(region: Region): HeapStats {
     size,
     used: clamp(i32[header + USED]),
     peak: clamp(i32[header + PEAK]),
-    largestFree: clamp(largestUnusedRun(region) - CHUNK_HEADER),
+    largestFree: clamp(largestUnusedRun(region) - CHUNK_HEADER - i32[header + GUARD]),
   };
 }
 

@@ -1,5 +1,5 @@
 import { invalidArgument } from '../arguments.js';
-import type { PoolSnapshot } from '../pool/snapshot.js';
+import type { PoolSnapshot } from './snapshot.js';
 
 const BAR_WIDTH = 32;
 /** Longer lists are shown by their two ends. */

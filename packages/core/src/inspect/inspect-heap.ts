@@ -14,10 +14,10 @@ import {
   VERSION_VALUE,
   walkChunks,
 } from '../heap/layout.js';
-import { checkPlace } from '../heap/memory.js';
+import { checkPlace } from '../heap/options.js';
 import { type HeapStats, readStats } from '../heap/stats.js';
 import { PARENT, SERIAL } from '../pool/layout.js';
-import { type PoolSnapshot, readPool } from '../pool/snapshot.js';
+import { type PoolSnapshot, readPool } from './snapshot.js';
 
 export interface HeapSnapshot {
   stats: HeapStats;

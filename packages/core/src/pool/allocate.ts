@@ -1,22 +1,22 @@
+// ngx_palloc and ngx_pnalloc. The usual small allocation does not come here: `Pool.alloc` makes it by itself.
+
 import { checkSize } from '../arguments.js';
 import type { Ptr } from '../heap/layout.js';
-import { type Arena, checkLive } from './arena.js';
 import { allocLarge } from './large.js';
-import type { AllocationPurpose } from './log.js';
 import { allocSmall } from './small.js';
+import { checkLive, type PoolState } from './state.js';
+import type { AllocationPurpose } from './watcher.js';
 
 /** `mask` is 7 for an aligned allocation, and 0 for an unaligned one. */
-export function allocAny(arena: Arena, size: number, mask: number, purpose: AllocationPurpose): Ptr {
-  return size <= arena.max ? allocSmall(arena, size, mask, purpose) : allocLarge(arena, size, 0, purpose);
+export function alloc(pool: PoolState, size: number, mask: number, purpose: AllocationPurpose): Ptr {
+  return size <= pool.max ? allocSmall(pool, size, mask, purpose) : allocLarge(pool, size, 0, purpose);
 }
 
-/** Everything that the fast path leaves: errors, other blocks, large sizes, logs and debug mode. */
-export function allocSlow(arena: Arena, size: number, mask: number): Ptr {
-  checkLive(arena);
+/** Everything that the fast path leaves: errors, other blocks, large sizes, and watched pools. */
+export function allocSlow(pool: PoolState, size: number, mask: number): Ptr {
+  checkLive(pool);
   checkSize('size', size);
-  try {
-    return allocAny(arena, size, mask, 'data');
-  } finally {
-    arena.log?.flush();
-  }
+  const ptr = alloc(pool, size, mask, 'data');
+  pool.watcher?.flush();
+  return ptr;
 }

@@ -1,9 +1,28 @@
+// ngx_pool_cleanup_add. A cleanup has a record in the pool, for other threads to see, and three entries in the
+// pool's `cleanups`, where no overrun can reach them. It needs no object, of which a million would slow the collector.
+
 import { checkSize, checkType } from '../arguments.js';
 import type { Ptr } from '../heap/layout.js';
-import { allocAny } from './allocate.js';
-import { type Arena, checkLive, scopeOf } from './arena.js';
-import { CLEANUP_DATA, CLEANUP_LIST, CLEANUP_PENDING, CLEANUP_RECORD_SIZE, NEXT_RECORD } from './layout.js';
-import { allocSmall, resizeSmall } from './small.js';
+import { allOrNothing } from './all-or-nothing.js';
+import {
+  CLEANUP_DATA,
+  CLEANUP_LIST,
+  CLEANUP_PENDING,
+  CLEANUP_RECORD_SIZE,
+  LAST,
+  NEXT_RECORD,
+} from './layout.js';
+import { allocSmall } from './small.js';
+import { checkLive, type PoolState } from './state.js';
+
+type Handler = (data: Ptr) => unknown;
+
+/** The entries of a cleanup are its handler, record and data. The handler is undefined once it has run, or is cancelled. */
+const HANDLER = 0;
+const RECORD = 1;
+const ENTRIES = 3;
+/** Enough for the alignment and the guards of a record and its data. */
+const SLACK = 64;
 
 /** A handler that is waiting for its pool's end. Once it has run or is cancelled, both methods do nothing. */
 export interface Cleanup {
@@ -15,72 +34,92 @@ export interface Cleanup {
   run(): unknown;
 }
 
-export class Registration implements Cleanup {
+class CleanupHandle implements Cleanup {
   readonly data: Ptr;
-  readonly #arena: Arena;
+  readonly #pool: PoolState;
+  readonly #epoch: number;
+  readonly #index: number;
   readonly #record: Ptr;
-  #handler: ((data: Ptr) => unknown) | undefined;
 
-  constructor(arena: Arena, record: Ptr, data: Ptr, handler: (data: Ptr) => unknown) {
+  constructor(pool: PoolState, index: number, record: Ptr, data: Ptr) {
     this.data = data;
-    this.#arena = arena;
+    this.#pool = pool;
+    this.#epoch = pool.epoch;
+    this.#index = index;
     this.#record = record;
-    this.#handler = handler;
   }
 
   cancel(): void {
-    // A pool's memory never goes while it has a handler, so the record is still ours.
-    if (this.#handler !== undefined) this.#arena.i32[(this.#record >> 2) + CLEANUP_PENDING] = 0;
-    this.#handler = undefined;
+    this.#take();
   }
 
   run(): unknown {
-    return this.runReporting(undefined);
-  }
-
-  /** Runs the handler even if the log throws. With `errors`, the log's errors go there. */
-  runReporting(errors: unknown[] | undefined): unknown {
-    const handler = this.#handler;
+    const handler = this.#take();
     if (handler === undefined) return undefined;
-    this.cancel();
-    const { log, name } = this.#arena;
-    if (log === undefined) return handler(this.data);
-
-    const logErrors = errors ?? [];
-    log.note({ type: 'cleanup-run', pool: name, data: this.data });
-    log.flush(logErrors);
-    const result = handler(this.data);
-    if (errors === undefined && logErrors.length > 0) throw logErrors[0];
+    const logErrors: unknown[] = [];
+    const result = call(this.#pool, handler, this.data, logErrors);
+    if (logErrors.length > 0) throw logErrors[0];
     return result;
   }
+
+  #take(): Handler | undefined {
+    const { cleanups, epoch } = this.#pool;
+    // Its entries may be another cleanup's by now.
+    if (epoch !== this.#epoch || cleanups?.[this.#index + RECORD] !== this.#record) return undefined;
+    const handler = cleanups[this.#index + HANDLER] as Handler | undefined;
+    cleanups[this.#index + HANDLER] = undefined;
+    this.#pool.i32[(this.#record >> 2) + CLEANUP_PENDING] = 0;
+    return handler;
+  }
 }
 
-export function addCleanup(arena: Arena, handler: (data: Ptr) => unknown, size: number): Cleanup {
-  checkLive(arena);
+export function addCleanup(pool: PoolState, handler: Handler, size: number): Cleanup {
+  checkLive(pool);
   checkType('handler', handler, 'function');
   checkSize('size', size);
-  const { i32, address, log } = arena;
-  try {
-    const record = allocSmall(arena, CLEANUP_RECORD_SIZE, 7, 'cleanup-record');
-    const data = size === 0 ? 0 : allocData(arena, record, size);
-    i32[(record >> 2) + NEXT_RECORD] = i32[(address >> 2) + CLEANUP_LIST];
-    i32[(record >> 2) + CLEANUP_PENDING] = 1;
-    i32[(record >> 2) + CLEANUP_DATA] = data;
-    i32[(address >> 2) + CLEANUP_LIST] = record;
-    const cleanup = new Registration(arena, record, data, handler);
-    scopeOf(arena).cleanups.push(cleanup);
-    log?.note({ type: 'cleanup-add', pool: arena.name, data });
-    return cleanup;
-  } finally {
-    log?.flush();
+  const { i32, address } = pool;
+  let record: Ptr;
+  let data = 0;
+  if (
+    size === 0 ||
+    (size <= pool.max && size + CLEANUP_RECORD_SIZE + SLACK <= pool.stop - i32[pool.frontier + LAST])
+  ) {
+    record = allocSmall(pool, CLEANUP_RECORD_SIZE, 7, 'cleanup-record');
+    if (size > 0) data = allocSmall(pool, size, 7, 'cleanup-data');
+  } else {
+    [record, data] = allocRecordAndData(pool, size);
   }
+  i32[(record >> 2) + NEXT_RECORD] = i32[(address >> 2) + CLEANUP_LIST];
+  i32[(record >> 2) + CLEANUP_PENDING] = 1;
+  i32[(record >> 2) + CLEANUP_DATA] = data;
+  i32[(address >> 2) + CLEANUP_LIST] = record;
+  if (pool.cleanups === undefined) pool.cleanups = [handler, record, data];
+  else pool.cleanups.push(handler, record, data);
+  pool.watcher?.note({ type: 'cleanup-add', data });
+  return new CleanupHandle(pool, pool.cleanups.length - ENTRIES, record, data);
 }
 
-function allocData(arena: Arena, record: Ptr, size: number): Ptr {
-  try {
-    return allocAny(arena, size, 7, 'cleanup-data');
-  } catch (error) {
-    resizeSmall(arena, record, CLEANUP_RECORD_SIZE, 0);
-    throw error;
-  }
+function allocRecordAndData(pool: PoolState, size: number): Ptr[] {
+  return allOrNothing(pool, (take) => [
+    take(CLEANUP_RECORD_SIZE, 'cleanup-record'),
+    take(size, 'cleanup-data'),
+  ]);
+}
+
+/** For a pool that has `cleanups`. Returns the handler's result. What the log throws goes to `errors`. */
+export function runNewestCleanup(pool: PoolState, errors: unknown[] | undefined): unknown {
+  const cleanups = pool.cleanups as unknown[];
+  const data = cleanups.pop() as Ptr;
+  const record = cleanups.pop() as Ptr;
+  const handler = cleanups.pop() as Handler | undefined;
+  if (cleanups.length === 0) pool.cleanups = undefined;
+  if (handler === undefined) return undefined;
+  pool.i32[(record >> 2) + CLEANUP_PENDING] = 0;
+  return call(pool, handler, data, errors);
+}
+
+function call({ watcher }: PoolState, handler: Handler, data: Ptr, errors: unknown[] | undefined): unknown {
+  watcher?.note({ type: 'cleanup-run', data });
+  watcher?.flush(errors);
+  return handler(data);
 }

@@ -1,9 +1,8 @@
-// Large allocations: chunks of the heap, each tracked by a record in one of the pool's blocks.
+// ngx_palloc_large, ngx_pmemalign and ngx_pfree. Large allocations are chunks of the heap, each tracked by a record in
+// one of the pool's blocks.
 
 import { type CyclepoolError, corruption } from '../errors.js';
 import { AUX, isChunk, LARGE, type Ptr } from '../heap/layout.js';
-import { GUARD_SIZE } from '../heap/ledger.js';
-import type { Arena } from './arena.js';
 import {
   LARGE_ALLOCATION,
   LARGE_LIST,
@@ -13,23 +12,30 @@ import {
   NEXT_RECORD,
   REUSABLE_RECORDS,
 } from './layout.js';
-import type { AllocationPurpose } from './log.js';
 import { allocSmall } from './small.js';
+import type { PoolState } from './state.js';
+import type { AllocationPurpose } from './watcher.js';
 
 /** An `alignment` of 0 asks for none, and lets an empty record be reused. */
-export function allocLarge(arena: Arena, size: number, alignment: number, purpose: AllocationPurpose): Ptr {
-  const { i32, memory, budget, ledger } = arena;
+export function allocLarge(
+  pool: PoolState,
+  size: number,
+  alignment: number,
+  purpose: AllocationPurpose,
+): Ptr {
+  const { i32, budget, watcher } = pool;
   budget?.require(size);
-  const address = memory.allocate(ledger === undefined ? size : size + GUARD_SIZE, alignment || 16, LARGE);
+  const address = pool.allocator.allocate(size, alignment || 16, LARGE);
+  const forget = watcher?.checkpoint();
   budget?.add(size);
-  ledger?.add(address, size, 0);
-  arena.log?.note({ type: 'alloc', pool: arena.name, address, size, path: 'large', purpose });
+  watcher?.noteAlloc(address, size, 'large', purpose);
 
-  let record = alignment === 0 ? findEmptyRecord(arena) : 0;
+  let record = alignment === 0 ? findEmptyRecord(pool) : 0;
   try {
-    record ||= pushRecord(arena);
+    record ||= pushRecord(pool);
   } catch (error) {
-    releaseLarge(arena, address, size);
+    releaseLarge(pool, address, size);
+    forget?.();
     throw error;
   }
   i32[(record >> 2) + LARGE_SIZE] = size;
@@ -38,7 +44,7 @@ export function allocLarge(arena: Arena, size: number, alignment: number, purpos
   return address;
 }
 
-function findEmptyRecord({ i32, address }: Arena): Ptr {
+function findEmptyRecord({ i32, address }: PoolState): Ptr {
   let record = i32[(address >> 2) + LARGE_LIST];
   for (let tried = 0; record !== 0 && tried < REUSABLE_RECORDS; tried++) {
     if (i32[(record >> 2) + LARGE_ALLOCATION] === 0) return record;
@@ -47,9 +53,9 @@ function findEmptyRecord({ i32, address }: Arena): Ptr {
   return 0;
 }
 
-function pushRecord(arena: Arena): Ptr {
-  const { i32, address } = arena;
-  const record = allocSmall(arena, LARGE_RECORD_SIZE, 7, 'large-record');
+function pushRecord(pool: PoolState): Ptr {
+  const { i32, address } = pool;
+  const record = allocSmall(pool, LARGE_RECORD_SIZE, 7, 'large-record');
   i32[(record >> 2) + NEXT_RECORD] = i32[(address >> 2) + LARGE_LIST];
   i32[(record >> 2) + LARGE_ALLOCATION] = 0;
   i32[(record >> 2) + LARGE_OWNER] = address;
@@ -58,42 +64,43 @@ function pushRecord(arena: Arena): Ptr {
 }
 
 /** Takes constant time, because the chunk's header points back to its record. */
-export function freeLarge(arena: Arena, ptr: Ptr): boolean {
-  const { i32 } = arena;
-  if (!isChunk(arena.memory, ptr, LARGE)) return false;
+export function freeLarge(pool: PoolState, ptr: Ptr): boolean {
+  const { i32 } = pool;
+  if (!isChunk(pool.allocator, ptr, LARGE)) return false;
   const at = i32[(ptr >> 2) + AUX] >> 2;
-  if (i32[at + LARGE_OWNER] !== arena.address || i32[at + LARGE_ALLOCATION] !== ptr) return false;
+  if (i32[at + LARGE_OWNER] !== pool.address || i32[at + LARGE_ALLOCATION] !== ptr) return false;
   i32[at + LARGE_ALLOCATION] = 0;
-  const overrun = releaseLarge(arena, ptr, i32[at + LARGE_SIZE]);
+  const overrun = releaseLarge(pool, ptr, i32[at + LARGE_SIZE]);
   if (overrun !== undefined) throw overrun;
   return true;
 }
 
 /** Frees them newest first, and forgets their records. */
-export function freeAllLarge(arena: Arena): void {
-  const { i32, address, memory, ledger } = arena;
+export function freeAllLarge(pool: PoolState): void {
+  const { i32, address, allocator } = pool;
+  const ledger = pool.watcher?.ledger;
   let record = i32[(address >> 2) + LARGE_LIST];
   i32[(address >> 2) + LARGE_LIST] = 0;
   if (ledger !== undefined) {
     // An overrun may have destroyed records, but cannot have reached the ledger.
     for (const [ptr, size] of [...ledger.sizes].reverse()) {
-      if (isChunk(memory, ptr, LARGE)) releaseLarge(arena, ptr, size);
+      if (isChunk(allocator, ptr, LARGE)) releaseLarge(pool, ptr, size);
     }
     return;
   }
   for (; record !== 0; record = i32[(record >> 2) + NEXT_RECORD]) {
     const ptr = i32[(record >> 2) + LARGE_ALLOCATION];
-    if (i32[(record >> 2) + LARGE_OWNER] !== address || (ptr !== 0 && !isChunk(memory, ptr, LARGE))) {
-      throw corruption(`the record at ${record} in pool "${arena.name}" was overwritten`);
+    if (i32[(record >> 2) + LARGE_OWNER] !== address || (ptr !== 0 && !isChunk(allocator, ptr, LARGE))) {
+      throw corruption(`the record at ${record} in pool "${pool.name}" was overwritten`);
     }
-    if (ptr !== 0) releaseLarge(arena, ptr, i32[(record >> 2) + LARGE_SIZE]);
+    if (ptr !== 0) releaseLarge(pool, ptr, i32[(record >> 2) + LARGE_SIZE]);
   }
 }
 
 /** Returns the report of an overrun, if debug mode found one. */
-function releaseLarge(arena: Arena, address: Ptr, size: number): CyclepoolError | undefined {
-  const overrun = arena.memory.releaseListed(address, arena.ledger);
-  arena.budget?.add(-size);
-  arena.log?.note({ type: 'free', pool: arena.name, address, size, kind: 'large' });
+function releaseLarge(pool: PoolState, address: Ptr, size: number): CyclepoolError | undefined {
+  const overrun = pool.allocator.releaseListed(address, pool.watcher?.ledger);
+  pool.budget?.add(-size);
+  pool.watcher?.noteFree(address, size, 'large');
   return overrun;
 }

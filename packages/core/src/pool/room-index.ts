@@ -26,6 +26,17 @@ export class RoomIndex {
     return this.#tree[1];
   }
 
+  get length(): number {
+    return this.#blocks.length;
+  }
+
+  truncate(length: number): void {
+    for (const block of this.#blocks.splice(length)) {
+      this.update(block, -1);
+      this.#positions.delete(Math.floor(block / this.#blockSize));
+    }
+  }
+
   append(block: Ptr, room: number): void {
     this.#positions.set(Math.floor(block / this.#blockSize), this.#blocks.length);
     this.#blocks.push(block);

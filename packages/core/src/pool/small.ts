@@ -1,9 +1,7 @@
-// Small allocations, placed as nginx places them: in the first block from CURRENT on that has room.
-// The usual answer is the frontier block, and `Pool.alloc` gives it without coming here.
+// ngx_palloc_small and ngx_palloc_block. A small allocation goes to the first block from CURRENT on that has room.
+// That is nearly always the frontier, so the blocks before it are tried only for a size within the pool's `gap`.
 
-import { BLOCK, type Ptr } from '../heap/layout.js';
-import { GUARD_SIZE } from '../heap/ledger.js';
-import { type Arena, setGap } from './arena.js';
+import { AUX, BLOCK, type Ptr } from '../heap/layout.js';
 import {
   BLOCK_END,
   BLOCK_HEADER,
@@ -11,175 +9,160 @@ import {
   FAILED,
   LAST,
   MAX_FAILED,
-  MAX_SMALL_SIZE,
   NEXT_BLOCK,
   POOL_HEADER,
 } from './layout.js';
-import type { AllocationPurpose } from './log.js';
 import { RoomIndex } from './room-index.js';
+import type { PoolState } from './state.js';
+import type { AllocationPurpose } from './watcher.js';
 
 /** Up to this many blocks, walking them is quicker than an index. */
 const MAX_WALK = 16;
 
 /** `mask` is 7 for an aligned allocation, and 0 for an unaligned one. */
-export function allocSmall(arena: Arena, size: number, mask: number, purpose: AllocationPurpose): Ptr {
-  const { log, ledger } = arena;
-  if (log === undefined && ledger === undefined) return place(arena, size, mask);
-
-  const before = arena.block;
-  const address = place(arena, ledger === undefined ? size : size + GUARD_SIZE, mask);
-  ledger?.add(address, size, 0);
-  const path = arena.block !== before && address === arena.block + BLOCK_HEADER ? 'block' : 'small';
-  log?.note({ type: 'alloc', pool: arena.name, address, size, path, purpose });
+export function allocSmall(pool: PoolState, size: number, mask: number, purpose: AllocationPurpose): Ptr {
+  const { i32, watcher, frontier } = pool;
+  if (watcher === undefined) return place(pool, size, mask);
+  const address = place(pool, size + pool.allocator.guard, mask);
+  const isNewBlock = pool.frontier !== frontier && i32[pool.frontier + AUX] === pool.epoch;
+  watcher.noteAlloc(address, size, isNewBlock ? 'block' : 'small', purpose);
   return address;
 }
 
-function place(arena: Arena, size: number, mask: number): Ptr {
+function place(pool: PoolState, size: number, mask: number): Ptr {
+  const { i32 } = pool;
   // Blocks end on a multiple of 16, so rounding up the size tells the same as rounding up LAST.
   const room = (size + mask) & ~mask;
-  const ptr = room > arena.gap ? 0 : placeInOlderBlock(arena, size, mask, room);
-  if (ptr !== 0) return ptr;
-  const { i32 } = arena;
-  while (room > roomIn(i32, arena.block)) advanceFrontier(arena);
-  const start = (i32[(arena.block >> 2) + LAST] + mask) & ~mask;
-  moveLast(arena, arena.block, start + size);
-  return start;
-}
-
-/** Returns 0 if none has `room`. One walk both finds the block and measures the new gap. */
-function placeInOlderBlock(arena: Arena, size: number, mask: number, room: number): Ptr {
-  const { i32, index, block: frontier } = arena;
-  let ptr = 0;
-  if (index !== undefined) {
-    const block = index.firstFit(room);
-    if (block === 0) return 0;
-    ptr = (i32[(block >> 2) + LAST] + mask) & ~mask;
-    moveLast(arena, block, ptr + size);
-    return ptr;
-  }
-  let gap = -1;
-  const current = i32[(arena.address >> 2) + CURRENT];
-  for (let block = current; block !== frontier; block = i32[(block >> 2) + NEXT_BLOCK]) {
-    const end = block + arena.blockSize;
-    let last = i32[(block >> 2) + LAST];
-    if (end - last >= room && ptr === 0) {
-      ptr = (last + mask) & ~mask;
-      last = i32[(block >> 2) + LAST] = ptr + size;
-    }
-    gap = Math.max(gap, end - last);
-  }
-  setGap(arena, gap);
+  const older = room > pool.gap ? 0 : placeInOlderBlock(pool, size, mask, room);
+  if (older !== 0) return older;
+  while (room > pool.stop - i32[pool.frontier + LAST]) advanceFrontier(pool);
+  const ptr = (i32[pool.frontier + LAST] + mask) & ~mask;
+  i32[pool.frontier + LAST] = ptr + size;
   return ptr;
 }
 
-function roomIn(i32: Int32Array, block: Ptr): number {
-  return i32[(block >> 2) + BLOCK_END] - i32[(block >> 2) + LAST];
-}
-
-function moveLast(arena: Arena, block: Ptr, last: Ptr): void {
-  arena.i32[(block >> 2) + LAST] = last;
-  if (block === arena.block) {
-    setFrontier(arena, block);
+/** Returns 0 if none has `room`. One walk both finds the block and measures the new gap. */
+function placeInOlderBlock(pool: PoolState, size: number, mask: number, room: number): Ptr {
+  const { i32, rooms, frontier, blockSize } = pool;
+  let ptr = 0;
+  let gap = -1;
+  if (rooms === undefined) {
+    for (
+      let block = i32[(pool.address >> 2) + CURRENT];
+      block >> 2 !== frontier;
+      block = i32[(block >> 2) + NEXT_BLOCK]
+    ) {
+      let last = i32[(block >> 2) + LAST];
+      if (block + blockSize - last >= room && ptr === 0) {
+        ptr = (last + mask) & ~mask;
+        last = i32[(block >> 2) + LAST] = ptr + size;
+      }
+      gap = Math.max(gap, block + blockSize - last);
+    }
   } else {
-    const room = roomIn(arena.i32, block);
-    arena.index?.update(block, room);
-    noteRoom(arena, room);
+    const block = rooms.firstFit(room);
+    if (block !== 0) {
+      ptr = (i32[(block >> 2) + LAST] + mask) & ~mask;
+      i32[(block >> 2) + LAST] = ptr + size;
+      rooms.update(block, block + blockSize - ptr - size);
+    }
+    gap = rooms.largest;
   }
+  if (pool.watcher === undefined) pool.gap = gap;
+  return ptr;
 }
 
-function setFrontier(arena: Arena, block: Ptr): void {
-  const { i32, max } = arena;
-  const room = roomIn(i32, block);
-  arena.block = block;
-  arena.cursor.lastIndex = (block >> 2) + LAST;
-  arena.cursor.stop = i32[(block >> 2) + LAST] + (max < MAX_SMALL_SIZE ? Math.min(room, max) : room);
-}
-
-/** Notes the room that is now left in a block before the frontier. */
-function noteRoom(arena: Arena, room: number): void {
-  setGap(arena, arena.index?.largest ?? Math.max(arena.gap, room));
+export function setFrontier(pool: PoolState, block: Ptr): void {
+  pool.frontier = block >> 2;
+  pool.stop = block + pool.blockSize;
 }
 
 /** Moves on to the block that a reset kept, or else to a new one. */
-function advanceFrontier(arena: Arena): void {
-  const { i32, block } = arena;
-  const next = i32[(block >> 2) + NEXT_BLOCK] || appendBlock(arena);
-  const room = roomIn(i32, block);
-  arena.index?.append(block, room);
-  setFrontier(arena, next);
-  noteRoom(arena, room);
+function advanceFrontier(pool: PoolState): void {
+  const { i32, frontier } = pool;
+  const next = i32[frontier + NEXT_BLOCK] || allocBlock(pool);
+  const room = pool.stop - i32[frontier + LAST];
+  pool.rooms?.append(frontier << 2, room);
+  pool.gap = Math.max(pool.gap, room);
+  setFrontier(pool, next);
 }
 
-function appendBlock(arena: Arena): Ptr {
-  const { i32, blockSize, budget, block: tail } = arena;
+function allocBlock(pool: PoolState): Ptr {
+  const { i32, blockSize, budget, frontier: tail } = pool;
   budget?.require(blockSize);
-  const fresh = arena.memory.allocateBlock(blockSize, BLOCK);
+  const fresh = pool.allocator.allocateBlock(blockSize, BLOCK);
   budget?.add(blockSize);
-  i32[(fresh >> 2) + LAST] = fresh + BLOCK_HEADER;
-  i32[(fresh >> 2) + BLOCK_END] = fresh + blockSize;
-  i32[(fresh >> 2) + NEXT_BLOCK] = 0;
-  i32[(fresh >> 2) + FAILED] = 0;
+  initBlock(i32, fresh, BLOCK_HEADER, blockSize);
+  i32[(fresh >> 2) + AUX] = pool.epoch;
 
-  const current = (arena.address >> 2) + CURRENT;
-  for (let block = i32[current]; block !== tail; ) {
+  const current = (pool.address >> 2) + CURRENT;
+  for (let block = i32[current]; block >> 2 !== tail; ) {
     const failed = i32[(block >> 2) + FAILED]++;
     block = i32[(block >> 2) + NEXT_BLOCK];
     if (failed > MAX_FAILED) {
       i32[current] = block;
       // The blocks that a reset kept fail together, so they are all given up in this pass.
-      arena.index = undefined;
+      pool.rooms = undefined;
     }
   }
-  i32[(tail >> 2) + NEXT_BLOCK] = fresh;
+  i32[tail + NEXT_BLOCK] = fresh;
   return fresh;
 }
 
+export function initBlock(i32: Int32Array, block: Ptr, header: number, blockSize: number): void {
+  i32[(block >> 2) + LAST] = block + header;
+  i32[(block >> 2) + BLOCK_END] = block + blockSize;
+  i32[(block >> 2) + NEXT_BLOCK] = 0;
+  i32[(block >> 2) + FAILED] = 0;
+}
+
 /** Moves the end of an allocation, if it is the last of the first block or of one that is still tried. */
-export function resizeSmall(arena: Arena, ptr: Ptr, oldSize: number, newSize: number): boolean {
-  const { ledger } = arena;
-  if (ledger === undefined) return moveEnd(arena, ptr, oldSize, newSize);
-
-  if (ledger.sizes.get(ptr) !== oldSize) return false;
-  const overrun = ledger.overrunOf(ptr);
-  if (overrun !== undefined) throw overrun;
-  if (!moveEnd(arena, ptr, oldSize + GUARD_SIZE, newSize + GUARD_SIZE)) return false;
-  ledger.add(ptr, newSize, Math.min(oldSize, newSize));
-  return true;
+export function resizeSmall(pool: PoolState, ptr: Ptr, oldSize: number, newSize: number): boolean {
+  const ledger = pool.watcher?.ledger;
+  if (ledger === undefined) return moveEnd(pool, ptr, oldSize, newSize);
+  return ledger.resize(ptr, oldSize, newSize, (from, to) => moveEnd(pool, ptr, from, to));
 }
 
-function moveEnd(arena: Arena, ptr: Ptr, oldSize: number, newSize: number): boolean {
-  const { i32, address } = arena;
-  const block = triedBlockEndingAt(arena, ptr + oldSize) || address;
+function moveEnd(pool: PoolState, ptr: Ptr, oldSize: number, newSize: number): boolean {
+  const { i32, address } = pool;
+  const block = triedBlockEndingAt(pool, ptr + oldSize) || address;
   const start = block + (block === address ? POOL_HEADER : BLOCK_HEADER);
-  if (i32[(block >> 2) + LAST] !== ptr + oldSize || ptr < start || ptr + newSize > block + arena.blockSize) {
-    return false;
+  const room = block + pool.blockSize - (ptr + newSize);
+  if (i32[(block >> 2) + LAST] !== ptr + oldSize || ptr < start || room < 0) return false;
+  i32[(block >> 2) + LAST] = ptr + newSize;
+  if (block >> 2 !== pool.frontier) {
+    pool.rooms?.update(block, room);
+    pool.gap = Math.max(pool.gap, room);
   }
-  moveLast(arena, block, ptr + newSize);
   return true;
 }
 
-function triedBlockEndingAt(arena: Arena, last: Ptr): Ptr {
-  const { i32, block: frontier } = arena;
-  if (i32[(frontier >> 2) + LAST] === last) return frontier;
-  if (arena.index !== undefined) return arena.index.blockBefore(last);
-  for (let block = i32[(arena.address >> 2) + CURRENT]; block !== frontier; ) {
+function triedBlockEndingAt({ i32, address, frontier, rooms }: PoolState, last: Ptr): Ptr {
+  if (i32[frontier + LAST] === last) return frontier << 2;
+  if (rooms !== undefined) return rooms.blockBefore(last);
+  for (
+    let block = i32[(address >> 2) + CURRENT];
+    block >> 2 !== frontier;
+    block = i32[(block >> 2) + NEXT_BLOCK]
+  )
     if (i32[(block >> 2) + LAST] === last) return block;
-    block = i32[(block >> 2) + NEXT_BLOCK];
-  }
   return 0;
 }
 
-/** Empties every block. As in nginx, the later ones also restart behind a whole pool header. */
-export function rewindBlocks(arena: Arena, blocks: readonly Ptr[]): void {
-  const { i32, address, blockSize } = arena;
-  for (const block of blocks) {
-    i32[(block >> 2) + LAST] = block + POOL_HEADER;
-    i32[(block >> 2) + FAILED] = 0;
-  }
-  i32[(address >> 2) + CURRENT] = address;
-  setFrontier(arena, address);
+/** As in nginx, a later block too restarts behind a whole pool header. In debug mode it needs that room for a guard. */
+export function emptyBlock({ allocator, i32, address, blockSize }: PoolState, block: Ptr): void {
+  const header = block === address || allocator.guard === 0 ? POOL_HEADER : BLOCK_HEADER;
+  i32[(block >> 2) + LAST] = block + header;
+  i32[(block >> 2) + FAILED] = 0;
+  allocator.poison(block + header, blockSize - header);
+}
+
+/** For a pool whose `count` blocks have all been emptied. */
+export function restartAtFirstBlock(pool: PoolState, count: number): void {
+  const { address } = pool;
+  pool.i32[(address >> 2) + CURRENT] = address;
+  setFrontier(pool, address);
   // The index also takes the blocks that are appended before CURRENT first moves.
-  arena.index =
-    blocks.length > MAX_WALK ? new RoomIndex(blocks.length + MAX_FAILED + 2, blockSize) : undefined;
-  setGap(arena, -1);
+  pool.rooms = count > MAX_WALK ? new RoomIndex(count + MAX_FAILED + 2, pool.blockSize) : undefined;
+  if (pool.watcher === undefined) pool.gap = -1;
 }

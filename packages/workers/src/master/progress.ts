@@ -1,5 +1,3 @@
-import type { Call } from './call.js';
-
 /** Hands a call's progress to its `onProgress`. */
 export class Progress {
   readonly #listener: (value: never) => unknown;
@@ -13,7 +11,7 @@ export class Progress {
    * In a microtask, so that a listener which calls the master never finds it halfway through a change. The caller
    * hears of the result in a later one.
    */
-  deliver(value: unknown, call: Call, onFailure: (error: unknown) => void): void {
+  deliver(value: unknown, call: { readonly abortion: unknown }, onFailure: (error: unknown) => void): void {
     Promise.resolve()
       .then(() => call.abortion ?? this.#listener(value as never))
       .catch((error) => this.fail(error, onFailure));

@@ -27,15 +27,16 @@ import {
   LARGE_RECORD_SIZE,
   LARGE_SIZE,
   LAST,
+  MAX_SHORT_NAME,
   NEXT_BLOCK,
   NEXT_RECORD,
   PARENT,
   POOL_HEADER,
   POOL_NAME,
-} from './layout.js';
+} from '../pool/layout.js';
 import { readPool, records } from './snapshot.js';
 
-/** Tests the invariants in layout.ts. `inUse` are the heap's chunks, whose headers are known to be sound. */
+/** Tests the invariants in pool/layout.ts. `inUse` are the heap's chunks, whose headers are known to be sound. */
 export function checkPools(region: Region, inUse: readonly Ptr[]): void {
   const { i32 } = region;
   const unowned = new Set(inUse.filter((chunk) => kindOf(i32, chunk) !== USER));
@@ -56,7 +57,9 @@ type Claim = (chunk: Ptr, kind: number) => boolean;
 function headerFault(region: Region, pool: Ptr, claim: Claim): string | undefined {
   const parent = region.i32[(pool >> 2) + PARENT];
   const name = region.i32[(pool >> 2) + POOL_NAME];
-  const sound = (parent === 0 || isChunk(region, parent, POOL)) && (name === 0 || claim(name, NAME));
+  const sound =
+    (parent === 0 || isChunk(region, parent, POOL)) &&
+    (name > 0 ? claim(name, NAME) : ~name <= MAX_SHORT_NAME);
   return sound ? undefined : `the header at ${pool} was overwritten`;
 }
 

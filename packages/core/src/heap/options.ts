@@ -1,9 +1,6 @@
 import { checkInteger, checkKeys, checkType, invalidArgument } from '../arguments.js';
 import { CyclepoolError } from '../errors.js';
-import { Allocator } from './allocator.js';
-import { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, MIN_HEAP_SIZE, type Ptr } from './layout.js';
-import type { Ledger } from './ledger.js';
-import { noteHeap } from './places.js';
+import { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, MIN_HEAP_SIZE } from './layout.js';
 
 export interface HeapOptions {
   /** Bytes, from 4 KiB to 2 GiB. By default 256 MiB, or the rest of `buffer`. Pages commit as they are touched. */
@@ -16,45 +13,17 @@ export interface HeapOptions {
   offset?: number;
 }
 
-/** What the pools of one heap share: the allocator, and views of its buffer. */
-export class Memory extends Allocator {
-  readonly buffer: SharedArrayBuffer;
-  readonly u8: Uint8Array;
-  readonly f64: Float64Array;
-  /** In debug mode, the ledgers of all pools that have memory. */
-  readonly ledgers: Set<Ledger> | undefined;
-  /** Counts the pools created, to keep snapshots in order. */
-  serial = 0;
-
-  constructor(options: HeapOptions) {
-    checkKeys('the heap options', options, ['size', 'debug', 'buffer', 'offset']);
-    const { debug = false, offset = 0 } = options;
-    checkType('debug', debug, 'boolean');
-    const buffer = options.buffer === undefined ? createBuffer(options) : options.buffer;
-    checkPlace(buffer, offset);
-    const room = Math.min(buffer.byteLength, MAX_HEAP_SIZE) - offset;
-    const { size = room } = options;
-    checkInteger('size', size, MIN_HEAP_SIZE, room);
-
-    super(buffer, offset, size);
-    noteHeap(buffer, offset);
-    this.buffer = buffer;
-    this.u8 = new Uint8Array(buffer);
-    this.f64 = new Float64Array(buffer, 0, Math.floor(buffer.byteLength / 8));
-    this.ledgers = debug ? new Set() : undefined;
-  }
-
-  /** Frees a chunk that `ledger` lists in debug mode, and returns the report of its overrun, if any. */
-  releaseListed(chunk: Ptr, ledger: Ledger | undefined): CyclepoolError | undefined {
-    const overrun = ledger?.remove(chunk);
-    try {
-      this.release(chunk);
-    } catch (error) {
-      // The overrun names the culprit, where the allocator only sees a damaged header.
-      throw overrun ?? error;
-    }
-    return overrun;
-  }
+/** Checks the options, fills in their defaults, and creates the buffer if none is given. */
+export function readHeapOptions(options: HeapOptions): Required<HeapOptions> {
+  checkKeys('the heap options', options, ['size', 'debug', 'buffer', 'offset']);
+  const { debug = false, offset = 0 } = options;
+  checkType('debug', debug, 'boolean');
+  const buffer = options.buffer === undefined ? createBuffer(options) : options.buffer;
+  checkPlace(buffer, offset);
+  const room = Math.min(buffer.byteLength, MAX_HEAP_SIZE) - offset;
+  const { size = room } = options;
+  checkInteger('size', size, MIN_HEAP_SIZE, room);
+  return { size, debug, buffer, offset };
 }
 
 function createBuffer({ size = DEFAULT_HEAP_SIZE, offset }: HeapOptions): SharedArrayBuffer {

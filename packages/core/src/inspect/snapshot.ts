@@ -2,7 +2,7 @@
 // each address is checked before use and visited only once.
 
 import { AUX, BLOCK, isChunk, LARGE, NAME, type Ptr, type Region, sizeOf } from '../heap/layout.js';
-import type { Arena } from './arena.js';
+import { familyOf } from '../pool/family.js';
 import {
   BLOCK_END,
   CLEANUP_LIST,
@@ -16,11 +16,13 @@ import {
   LARGE_RECORD_SIZE,
   LARGE_SIZE,
   LAST,
+  MAX_SHORT_NAME,
   NEXT_BLOCK,
   NEXT_RECORD,
   POOL_NAME,
-} from './layout.js';
-import type { Scope } from './scope.js';
+  shortNameOffset,
+} from '../pool/layout.js';
+import type { PoolState } from '../pool/state.js';
 
 export interface PoolSnapshot {
   name: string;
@@ -71,7 +73,7 @@ export function readPool(region: Region, pool: Ptr, seen: Set<Ptr>): PoolSnapsho
   for (const record of records(region, i32[(pool >> 2) + CLEANUP_LIST], CLEANUP_RECORD_SIZE, seen)) {
     if (i32[(record >> 2) + CLEANUP_PENDING] !== 0) cleanups++;
   }
-  const name = readName(region, i32[(pool >> 2) + POOL_NAME], seen);
+  const name = readName(region, pool, seen);
   return { name, current, blocks, large: large.reverse(), cleanups, children: [] };
 }
 
@@ -84,10 +86,15 @@ export function* records(region: Region, newest: Ptr, size: number, seen: Set<Pt
   }
 }
 
-function readName(region: Region, chunk: Ptr, seen: Set<Ptr>): string {
+function readName(region: Region, pool: Ptr, seen: Set<Ptr>): string {
+  const { i32 } = region;
+  const chunk = i32[(pool >> 2) + POOL_NAME];
+  if (chunk < 0 && ~chunk <= MAX_SHORT_NAME) {
+    const u8 = new Uint8Array(i32.buffer, pool);
+    return String.fromCharCode(...Array.from({ length: ~chunk }, (_, i) => u8[shortNameOffset(i)]));
+  }
   if (!isChunk(region, chunk, NAME) || seen.has(chunk)) return DEFAULT_NAME;
   seen.add(chunk);
-  const { i32 } = region;
   const length = clamp(i32[(chunk >> 2) + AUX], Math.min(sizeOf(i32, chunk), region.end - chunk) >> 1);
   let name = '';
   for (const unit of new Uint16Array(i32.buffer, chunk, length)) name += String.fromCharCode(unit);
@@ -95,13 +102,12 @@ function readName(region: Region, chunk: Ptr, seen: Set<Ptr>): string {
 }
 
 /** A live pool with its children, as its owner sees it. */
-export function snapshotTree({ memory, address, scope: root }: Arena): PoolSnapshot {
-  if (root === undefined) return readPool(memory, address, new Set());
-  const snapshots = new Map<Scope | undefined, PoolSnapshot>();
-  for (const scope of root.descendants()) {
-    const snapshot = readPool(memory, scope.arena.address, new Set());
-    snapshots.get(scope.parent)?.children.push(snapshot);
-    snapshots.set(scope, snapshot);
+export function snapshotTree(root: PoolState): PoolSnapshot {
+  const snapshots = new Map<PoolState | undefined, PoolSnapshot>();
+  for (const pool of familyOf(root)) {
+    const snapshot = readPool(pool.allocator, pool.address, new Set());
+    snapshots.get(pool.parent)?.children.push(snapshot);
+    snapshots.set(pool, snapshot);
   }
   return snapshots.get(root) as PoolSnapshot;
 }

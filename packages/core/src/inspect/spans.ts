@@ -1,21 +1,21 @@
 // Which bytes of a heap belong to some pools.
 
 import type { Ptr } from '../heap/layout.js';
-import type { Arena } from './arena.js';
-import { LARGE_LIST, NEXT_BLOCK } from './layout.js';
+import { LARGE_LIST, NEXT_BLOCK } from '../pool/layout.js';
+import type { PoolState } from '../pool/state.js';
 import { readPool } from './snapshot.js';
 
 /** An address, then a size, for each block and each large allocation. */
 export type Spans = number[];
 
-export function spansOfArenas(arenas: readonly Arena[]): Spans {
+export function spansOf(pools: readonly PoolState[]): Spans {
   const spans: Spans = [];
-  for (const { memory, i32, address, blockSize } of arenas) {
+  for (const { allocator, i32, address, blockSize } of pools) {
     if (i32[(address >> 2) + NEXT_BLOCK] === 0 && i32[(address >> 2) + LARGE_LIST] === 0) {
       spans.push(address, blockSize);
       continue;
     }
-    const { blocks, large } = readPool(memory, address, new Set());
+    const { blocks, large } = readPool(allocator, address, new Set());
     for (const block of blocks) spans.push(block.address, block.size);
     for (const allocation of large) spans.push(allocation.address, allocation.size);
   }

@@ -1,0 +1,62 @@
+// Ways to end a pool that only its owner, a worker or the master, has a use for.
+
+import { isThenable } from './arguments.js';
+import type { Pool } from './heap-and-pool.js';
+import { type Spans, spansOf } from './inspect/spans.js';
+import { runNewestCleanup } from './pool/cleanup.js';
+import { familyOf } from './pool/family.js';
+import { freePool } from './pool/release.js';
+import { DESTROYED, type PoolState } from './pool/state.js';
+import { endForOwner } from './pool/teardown.js';
+
+/** The memory of destroyed pools, kept because somebody still reads it. */
+export class KeptMemory {
+  readonly pools: PoolState[] = [];
+
+  spans(): Spans {
+    return spansOf(this.pools);
+  }
+
+  free(): void {
+    const pools = this.pools.splice(0);
+    for (const pool of pools) freePool(pool);
+    for (const { watcher } of pools) watcher?.flush();
+  }
+}
+
+/**
+ * Destroys a pool, and returns a promise only if it has to wait, which includes for a teardown that
+ * somebody else began. With `keep`, the memory of the pool and its children stays as it is.
+ */
+export function endPool(pool: Pool, keep?: KeptMemory): Promise<void> | undefined {
+  return endForOwner(pool, keep?.pools);
+}
+
+/** Where the memory of a live pool and its children lies. A destroyed pool has none. */
+export function spansOfPool(pool: Pool): Spans {
+  return pool.epoch === DESTROYED ? [] : spansOf(familyOf(pool));
+}
+
+/** For a thread that is ending now: calls each waiting handler in the usual order, and awaits none. */
+export function callCleanups(root: Pool, onError: (error: unknown) => void): void {
+  // A handler may add cleanups to a pool that a pass has left behind.
+  for (let family = familyOf(root); family.some(({ cleanups }) => cleanups); family = familyOf(root)) {
+    for (const pool of family.reverse()) {
+      while (pool.cleanups !== undefined) {
+        const errors: unknown[] = [];
+        try {
+          const result = runNewestCleanup(pool, errors);
+          if (isThenable(result)) result.then(undefined, onError);
+        } catch (error) {
+          errors.push(error);
+        }
+        for (const error of errors) onError(error);
+      }
+    }
+  }
+}
+
+/** Has out-of-memory errors of the pool's heap end with this advice. */
+export function explainExhaustion(pool: Pool, explain: () => string): void {
+  pool.allocator.explainExhaustion = explain;
+}

@@ -1,0 +1,85 @@
+// ngx_create_pool, and what options and debug mode add to it.
+
+import type { Allocator } from '../heap/allocator.js';
+import { AUX, NAME, POOL, type Ptr } from '../heap/layout.js';
+import { Budget } from './budget.js';
+import {
+  CHAIN_LIST,
+  CLEANUP_LIST,
+  CURRENT,
+  LARGE_LIST,
+  MAX_SHORT_NAME,
+  PARENT,
+  POOL_HEADER,
+  POOL_NAME,
+  SERIAL,
+  shortNameOffset,
+} from './layout.js';
+import type { PoolOptions } from './options.js';
+import { initBlock } from './small.js';
+import { ANY_GAP, type PoolState } from './state.js';
+import { destroyPool } from './teardown.js';
+import { Watcher } from './watcher.js';
+
+export function allocFirstBlock(allocator: Allocator, blockSize: number): Ptr {
+  const { i32 } = allocator;
+  const address = allocator.allocateBlock(blockSize, POOL);
+  const at = address >> 2;
+  initBlock(i32, address, POOL_HEADER, blockSize);
+  i32[at + CURRENT] = address;
+  i32[at + LARGE_LIST] = 0;
+  i32[at + CLEANUP_LIST] = 0;
+  i32[at + CHAIN_LIST] = 0;
+  i32[at + PARENT] = 0;
+  i32[at + POOL_NAME] = 0;
+  i32[at + SERIAL] = allocator.serial;
+  allocator.serial = (allocator.serial + 1) | 0;
+  return address;
+}
+
+export function setName(pool: PoolState, name: string): void {
+  const { allocator, i32, address } = pool;
+  const { u8 } = allocator;
+  const { length } = name;
+  pool.name = name;
+  let i = 0;
+  if (length <= MAX_SHORT_NAME)
+    for (; i < length && name.charCodeAt(i) <= 0xff; i++)
+      u8[address + shortNameOffset(i)] = name.charCodeAt(i);
+  i32[(address >> 2) + POOL_NAME] = i === length ? ~length : storeLongName(pool);
+}
+
+/** It gets a chunk of its own, because in a block it would move every allocation. */
+function storeLongName({ allocator, i32, address, blockSize, name }: PoolState): Ptr {
+  try {
+    const chunk = allocator.allocate(name.length * 2, 16, NAME);
+    for (let i = 0; i < name.length; i += 2)
+      i32[(chunk >> 2) + (i >> 1)] = name.charCodeAt(i) | (name.charCodeAt(i + 1) << 16);
+    i32[(chunk >> 2) + AUX] = name.length;
+    return chunk;
+  } catch (error) {
+    allocator.releaseBlock(address, blockSize, POOL);
+    throw error;
+  }
+}
+
+/** For a pool that has a limit, its own or an ancestor's. */
+export function setBudget(pool: PoolState, limit: number | undefined, outer: Budget | undefined): void {
+  pool.budget = limit === undefined ? outer : new Budget(pool.name, limit, outer);
+  pool.budget?.add(pool.blockSize);
+}
+
+/** For a pool that has a log, or is in debug mode. If the log throws at this first event, no pool is left behind. */
+export function setWatcher(pool: PoolState, log: PoolOptions['log']): void {
+  const watcher = new Watcher(pool.allocator, pool.name, log);
+  pool.watcher = watcher;
+  pool.gap = ANY_GAP;
+  watcher.note({ type: 'create', address: pool.address, size: pool.blockSize });
+  try {
+    watcher.flush();
+  } catch (error) {
+    watcher.silence();
+    destroyPool(pool);
+    throw error;
+  }
+}
