@@ -14,7 +14,7 @@ const USAGE = `Usage: pnpm bench [SUITE...] [--workers 1,2,4] [--baseline DIR] [
 
 Suites: ${SUITES.join(', ')} (default: all)
   --workers   worker counts for the scaling suite (default: ${defaultWorkerCounts()})
-  --baseline  another checkout, built with pnpm build, for the map and backlog suites to compare with
+  --baseline  another checkout, built with pnpm build, for the trace, map and backlog suites to compare with
   --quick     one short round on small inputs: shows that all works, not how fast
   --json      print the results as JSON
 

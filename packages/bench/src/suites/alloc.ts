@@ -1,6 +1,7 @@
 // A request's worth of small allocations: begin, allocate and write one byte to each, free them all.
 
-import { Heap } from 'cyclepool';
+import { Heap, type Pool } from 'cyclepool';
+import { startCyclepool } from '../pools.js';
 import { smallSizes } from '../random.js';
 import type { Comparison, Contender, Trial } from '../suite.js';
 
@@ -9,25 +10,40 @@ const ARENA_SIZE = 16 * 2 ** 20;
 /** Does one request, writing its number to each allocation, and reads the last one back. */
 type Request = () => number;
 
+/** `open` gets the request's pool. A process has one contender, so V8 sees one such function, as in a user's loop. */
+function pooled(sizes: Int32Array, open: (heap: Heap, parent: Pool) => Pool): Request {
+  const heap = new Heap({ size: ARENA_SIZE });
+  const parent = heap.createPool();
+  const { u8 } = heap;
+  return () => {
+    const pool = open(heap, parent);
+    let ptr = 0;
+    for (let i = 0; i < sizes.length; i++) {
+      ptr = pool.alloc(sizes[i]);
+      u8[ptr] = i;
+    }
+    const last = u8[ptr];
+    pool.destroy();
+    return last;
+  };
+}
+
+const BUMP = 'bare pointer bump';
+const handler = (): void => {};
+
 /** Each closes over `sizes`, so that reading them costs all the same, whatever the compiler inlines. */
 const CONTENDERS: Record<string, (sizes: Int32Array) => Request | Promise<Request>> = {
-  cyclepool(sizes) {
-    const heap = new Heap({ size: ARENA_SIZE });
-    const { u8 } = heap;
-    return () => {
+  cyclepool: (sizes) => pooled(sizes, (heap) => heap.createPool()),
+  'with a name': (sizes) => pooled(sizes, (heap) => heap.createPool({ name: 'request' })),
+  'a child': (sizes) => pooled(sizes, (_, parent) => parent.child()),
+  'with one cleanup': (sizes) =>
+    pooled(sizes, (heap) => {
       const pool = heap.createPool();
-      let ptr = 0;
-      for (let i = 0; i < sizes.length; i++) {
-        ptr = pool.alloc(sizes[i]);
-        u8[ptr] = i;
-      }
-      const last = u8[ptr];
-      pool.destroy();
-      return last;
-    };
-  },
+      pool.addCleanup(handler);
+      return pool;
+    }),
 
-  'bare pointer bump'(sizes) {
+  [BUMP](sizes) {
     const u8 = new Uint8Array(new SharedArrayBuffer(ARENA_SIZE));
     return () => {
       let top = 0;
@@ -89,16 +105,11 @@ function collected(sizes: Int32Array, allocate: (size: number) => Uint8Array): R
 
 function trial(request: Request, count: number): Trial {
   const requests = 20_000 / count;
-  let handler: Request;
   const run = (): number => {
     let sum = 0;
-    for (let i = 0; i < requests; i++) sum += handler();
+    for (let i = 0; i < requests; i++) sum += request();
     return sum;
   };
-  // Like a server's, this dispatcher has seen other handlers. Otherwise V8 merges the request into its
-  // loop in some processes and not in others, and on Node 20 the pool takes a third longer if it does.
-  for (handler of [() => 0, () => 1]) for (let i = 0; i < 100; i++) run();
-  handler = request;
   return { units: requests * count, expected: requests * ((count - 1) & 255), run };
 }
 
@@ -106,19 +117,63 @@ function comparison(count: number, targets: Record<string, Contender['target']>)
   return {
     title: `Create, ${count.toLocaleString('en-US')} allocations of 8–263 bytes, destroy`,
     unit: 'allocation',
-    contenders: Object.entries(CONTENDERS).map(([name, make]) => ({
+    contenders: Object.entries(targets).map(([name, target]) => ({
       name,
-      target: targets[name],
-      prepare: async () => trial(await make(smallSizes(count)), count),
+      target,
+      prepare: async () => trial(await CONTENDERS[name](smallSizes(count)), count),
     })),
   };
 }
 
+/** Each request is a task, timed from the master: the handing over of its input and result is included. */
+function inMap(
+  name: string,
+  task: 'inTaskPool' | 'bumped' | 'inBuffers',
+  target?: Contender['target'],
+): Contender {
+  const inputs = Array.from({ length: 20_000 }, () => 100);
+  return {
+    name,
+    target,
+    async prepare() {
+      const master = await startCyclepool(1);
+      const run = async (): Promise<number> => {
+        let sum = 0;
+        for await (const last of master.map(task as 'bumped', inputs)) sum += last;
+        return sum;
+      };
+      return { units: inputs.length * 100, expected: inputs.length * 99, run, close: () => master.quit() };
+    },
+  };
+}
+
+const NEAR_THE_BUMP = { atMost: 3, against: BUMP };
+
 export default (): Comparison[] => [
   comparison(100, {
-    'bare pointer bump': { atMost: 2.5 },
+    cyclepool: undefined,
+    'with a name': NEAR_THE_BUMP,
+    'a child': NEAR_THE_BUMP,
+    'with one cleanup': NEAR_THE_BUMP,
+    [BUMP]: { atMost: 2.5 },
     '@thi.ng/malloc, freeAll': { faster: 1.7 },
     'Buffer.allocUnsafe': { faster: 20 },
+    'typedarray-pool': undefined,
+    'new Uint8Array': undefined,
   }),
-  comparison(4000, { '@thi.ng/malloc, freeAll': { faster: 1 } }),
+  {
+    title: 'The same, as tasks of map on one worker',
+    unit: 'allocation',
+    contenders: [
+      inMap('task.pool', 'inTaskPool'),
+      inMap(BUMP, 'bumped', { atMost: 3 }),
+      inMap('Buffer.allocUnsafe', 'inBuffers'),
+    ],
+  },
+  comparison(4000, {
+    cyclepool: undefined,
+    [BUMP]: undefined,
+    '@thi.ng/malloc, freeAll': { faster: 1.3 },
+    'Buffer.allocUnsafe': undefined,
+  }),
 ];

@@ -49,8 +49,9 @@ export default ({ quick }: Settings): Comparison[] =>
   Object.entries(WORK).map(([title, work]) => ({
     title,
     unit: 'item',
-    contenders: (quick ? [10_000, 1000] : [1_000_000, 100_000]).map((count) => ({
+    contenders: (quick ? [10_000, 1000] : [1_000_000, 100_000]).map((count, i) => ({
       name: `${count.toLocaleString('en-US')} items`,
+      target: i === 1 ? { atMost: 1.5 } : undefined,
       prepare() {
         const heap = new Heap({ size: 2 ** 29 });
         return { units: count, expected: [count, 0], run: () => [work(heap, count), heap.stats().used] };

@@ -1,6 +1,6 @@
 // Replays what nginx did with its pools while it served real requests, writing one byte to each allocation.
 
-import { type Cleanup, Heap, type Pool } from 'cyclepool';
+import type { Cleanup, Heap, Pool } from 'cyclepool';
 import {
   ALLOC,
   ALLOC_UNALIGNED,
@@ -9,28 +9,37 @@ import {
   CLEANUP,
   CREATE,
   FREE,
+  ITEM,
+  OLD_SIZE,
+  OP,
+  POOL,
   RESIZE,
+  type Recording,
   readServeRecording,
-  type Step,
+  SIZE,
+  STEP,
 } from '../recording.js';
-import type { Comparison, Trial } from '../suite.js';
+import type { Comparison, Contender, Settings, Trial } from '../suite.js';
 
 const ARENA_SIZE = 64 * 2 ** 20;
 
-type Replay = (steps: Step[], handler: () => void) => void;
+type Replay = (handler: () => void) => void;
 
-function withPools(): Replay {
-  const heap = new Heap({ size: ARENA_SIZE });
+function withPools(heap: Heap, { steps, allocations }: Recording): Replay {
   const { u8 } = heap;
-  const open: { pool: Pool; items: number[]; cleanups: Cleanup[] }[] = [];
-  return (steps, handler) => {
-    for (let i = 0; i < steps.length; i++) {
-      const { op, pool: id, item, size, oldSize } = steps[i];
+  const pools: Pool[] = [];
+  const cleanups: Cleanup[] = [];
+  const pointers = new Int32Array(allocations);
+  return (handler) => {
+    for (let at = 0; at < steps.length; at += STEP) {
+      const op = steps[at + OP];
+      const item = steps[at + ITEM];
+      const size = steps[at + SIZE];
       if (op === CREATE) {
-        open[id] = { pool: heap.createPool({ blockSize: size }), items: [], cleanups: [] };
+        pools[steps[at + POOL]] = heap.createPool({ blockSize: size });
         continue;
       }
-      const { pool, items, cleanups } = open[id];
+      const pool = pools[steps[at + POOL]];
       if (op <= ALLOC_ZEROED) {
         const ptr =
           op === ALLOC
@@ -39,10 +48,10 @@ function withPools(): Replay {
               ? pool.allocUnaligned(size)
               : pool.allocZeroed(size);
         if (size > 0) u8[ptr] = 1;
-        items.push(ptr);
-      } else if (op === FREE) pool.free(items[item]);
-      else if (op === RESIZE) pool.resize(items[item], oldSize, size);
-      else if (op === CLEANUP) cleanups.push(pool.addCleanup(handler, size));
+        pointers[item] = ptr;
+      } else if (op === FREE) pool.free(pointers[item]);
+      else if (op === RESIZE) pool.resize(pointers[item], steps[at + OLD_SIZE], size);
+      else if (op === CLEANUP) cleanups[item] = pool.addCleanup(handler, size);
       else if (op === CANCEL) cleanups[item].cancel();
       else pool.destroy();
     }
@@ -56,34 +65,42 @@ interface Allocator<T> {
   free(item: T): void;
 }
 
-function withAllocator<T>(allocator: Allocator<T>): Replay {
-  const open: { items: (T | undefined)[]; cleanups: { handler?: () => void; data?: T }[] }[] = [];
-  return (steps, handler) => {
-    for (let i = 0; i < steps.length; i++) {
-      const { op, pool: id, item, size } = steps[i];
+function withAllocator<T>(allocator: Allocator<T>, { steps, allocations }: Recording): Replay {
+  type Waiting = { handler?: () => void; data?: T };
+  const open: { items: number[]; waiting: Waiting[] }[] = [];
+  const cleanups: Waiting[] = [];
+  const live = new Array<T | undefined>(allocations).fill(undefined);
+  const free = (item: number): void => {
+    if (live[item] !== undefined) allocator.free(live[item]);
+    live[item] = undefined;
+  };
+  return (handler) => {
+    for (let at = 0; at < steps.length; at += STEP) {
+      const op = steps[at + OP];
+      const item = steps[at + ITEM];
+      const size = steps[at + SIZE];
       if (op === CREATE) {
-        open[id] = { items: [], cleanups: [] };
+        open[steps[at + POOL]] = { items: [], waiting: [] };
         continue;
       }
-      const { items, cleanups } = open[id];
-      if (op <= ALLOC_ZEROED) items.push(allocator.alloc(size, op === ALLOC_ZEROED));
-      else if (op === RESIZE) items[item] = allocator.grow(items[item] as T, size);
-      else if (op === CLEANUP)
-        cleanups.push({ handler, data: size > 0 ? allocator.alloc(size, false) : undefined });
+      const { items, waiting } = open[steps[at + POOL]];
+      if (op <= ALLOC_ZEROED) {
+        live[item] = allocator.alloc(size, op === ALLOC_ZEROED);
+        items.push(item);
+      } else if (op === CLEANUP) {
+        cleanups[item] = { handler, data: size > 0 ? allocator.alloc(size, false) : undefined };
+        waiting.push(cleanups[item]);
+      } else if (op === RESIZE) live[item] = allocator.grow(live[item] as T, size);
       else if (op === CANCEL) cleanups[item].handler = undefined;
-      else if (op === FREE) {
-        if (items[item] !== undefined) allocator.free(items[item]);
-        items[item] = undefined;
-      } else {
+      else if (op === FREE) free(item);
+      else {
         // Newest first, which is the quickest order for @thi.ng/malloc.
-        for (let cleanup = cleanups.pop(); cleanup !== undefined; cleanup = cleanups.pop()) {
+        for (let cleanup = waiting.pop(); cleanup !== undefined; cleanup = waiting.pop()) {
           cleanup.handler?.();
           if (cleanup.data !== undefined) allocator.free(cleanup.data);
+          cleanup.data = undefined;
         }
-        while (items.length > 0) {
-          const last = items.pop();
-          if (last !== undefined) allocator.free(last);
-        }
+        while (items.length > 0) free(items.pop() as number);
       }
     }
   };
@@ -113,31 +130,55 @@ const buffers: Allocator<Buffer> = {
   free() {},
 };
 
-function trial(replay: Replay): Trial {
-  const { steps, cleanups } = readServeRecording();
+function trial(prepare: (recording: Recording) => Replay): Trial {
+  const recording = readServeRecording();
+  const replay = prepare(recording);
+  let ran = 0;
+  const handler = (): void => void ran++;
   return {
-    units: steps.length,
-    expected: cleanups,
+    units: recording.steps.length / STEP,
+    expected: recording.cleanups,
     run() {
-      let ran = 0;
-      replay(steps, () => void ran++);
+      ran = 0;
+      replay(handler);
       return ran;
     },
   };
 }
 
-export default (): Comparison[] => [
+function pools(name: string, specifier: string, target?: Contender['target']): Contender {
+  return {
+    name,
+    target,
+    async prepare() {
+      const { Heap }: typeof import('cyclepool') = await import(specifier);
+      return trial((recording) => withPools(new Heap({ size: ARENA_SIZE }), recording));
+    },
+  };
+}
+
+export default ({ baseline }: Settings): Comparison[] => [
   {
     title: 'Replay of real nginx traffic',
     unit: 'call',
     contenders: [
-      { name: 'cyclepool', prepare: () => trial(withPools()) },
+      pools('cyclepool', 'cyclepool'),
+      ...(baseline === undefined
+        ? []
+        : [pools('baseline', new URL('../../../dist/index.js', baseline).href, { faster: 1.5 })]),
       {
         name: '@thi.ng/malloc, free',
         target: { faster: 4 },
-        prepare: async () => trial(withAllocator(await thingMalloc())),
+        async prepare() {
+          const allocator = await thingMalloc();
+          return trial((recording) => withAllocator(allocator, recording));
+        },
       },
-      { name: 'Buffer', target: { faster: 10 }, prepare: () => trial(withAllocator(buffers)) },
+      {
+        name: 'Buffer',
+        target: { faster: 10 },
+        prepare: () => trial((recording) => withAllocator(buffers, recording)),
+      },
     ],
   },
 ];

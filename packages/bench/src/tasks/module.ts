@@ -3,6 +3,8 @@
 import { defineModule, type Heap } from 'cyclepool';
 import { fillRamp, gcTime, parts, REQUEST_SIZES, SCRATCH_LENGTHS, wait } from './work.js';
 
+const BUMPED = new Uint8Array(new SharedArrayBuffer(2 ** 15));
+
 function request(heap: Heap): number {
   const pool = heap.createPool();
   const { u8 } = heap;
@@ -25,6 +27,34 @@ export default defineModule({
       let sum = 0;
       for (let i = 0; i < count; i++) sum += request(pool.heap);
       return sum;
+    },
+    inTaskPool(count: number, { pool }) {
+      const { u8 } = pool.heap;
+      let ptr = 0;
+      for (let i = 0; i < count; i++) {
+        ptr = pool.alloc(REQUEST_SIZES[i]);
+        u8[ptr] = i;
+      }
+      return u8[ptr];
+    },
+    bumped(count: number) {
+      let top = 0;
+      let ptr = 0;
+      for (let i = 0; i < count; i++) {
+        ptr = (top + 7) & ~7;
+        top = ptr + REQUEST_SIZES[i];
+        BUMPED[ptr] = i;
+      }
+      return BUMPED[ptr];
+    },
+    inBuffers(count: number) {
+      let last = 0;
+      for (let i = 0; i < count; i++) {
+        const buffer = Buffer.allocUnsafe(REQUEST_SIZES[i]);
+        buffer[0] = i;
+        last = buffer[0];
+      }
+      return last;
     },
     scratch(_: undefined, { pool }) {
       const arrays = SCRATCH_LENGTHS.map((length) => fillRamp(pool.array(Float64Array, length)));
