@@ -81,12 +81,18 @@ importers:
       poolifier:
         specifier: ^5.3.2
         version: 5.3.2
+      structurae:
+        specifier: ^4.0.2
+        version: 4.0.2
       tinybench:
         specifier: ^6.2.5
         version: 6.2.5
       tinypool:
         specifier: ^2.2.0
         version: 2.2.0
+      typed-struct:
+        specifier: ^2.7.3
+        version: 2.7.3(debug@4.4.3)
       typedarray-pool:
         specifier: ^1.2.0
         version: 1.2.0
@@ -1368,6 +1374,9 @@ packages:
     resolution: {integrity: sha512-Y38VPSHcqkFrCpFnQ9vuSXmquuv5oXOKpGeT6aGrr3o3Gc9AlVa6JBfUSOCnbxGGZF+/0ooI7KrPuUSztUdU5A==}
     engines: {node: '>=8'}
 
+  structurae@4.0.2:
+    resolution: {integrity: sha512-eVmfxEEQSEADXhvuwS2IriKw3JKZtpQ33YSyAber0GAtBGmEuOxBXopASCeslokSbiOqzezTPYfweMybzp8WNA==}
+
   supports-color@7.2.0:
     resolution: {integrity: sha512-qpCAvRl9stuOHveKsn7HncJRvv501qIacKzQlO/+Lwxc9+0q2wLyv4Dfvt80/DPn2pqOBsJdDiogXGR9+OvwRw==}
     engines: {node: '>=8'}
@@ -1448,6 +1457,21 @@ packages:
     resolution: {integrity: sha512-AdAQF29QXfohymtFo7DAJVTfkiWrfPNVxlfs0vrS9Sly/FZfPBJRG308k51LNHY6lxPCdjIlxKwCGVY2kyqmKA==}
     engines: {node: '>=18.0.0'}
     hasBin: true
+
+  typed-struct@2.7.3:
+    resolution: {integrity: sha512-5A3G1rMAvpwb/xLzzrfyplggG2gHUxbKZAvrFl+U7FekLt8NSbtBrdzOjpbtVBpqjfU2VoOSxChzV7Uswg1+0Q==}
+    engines: {node: '>=12'}
+    peerDependencies:
+      buffer: ^6.0.3
+      debug: ^4.3.3
+      iconv-lite: ^0.6.3
+    peerDependenciesMeta:
+      buffer:
+        optional: true
+      debug:
+        optional: true
+      iconv-lite:
+        optional: true
 
   typedarray-pool@1.2.0:
     resolution: {integrity: sha512-YTSQbzX43yvtpfRtIDAYygoYtgT+Rpjuxy9iOpczrjpXLgGoyG7aS5USJXV2d3nn8uHTeb9rXDvzS27zUg5KYQ==}
@@ -2570,6 +2594,8 @@ snapshots:
     dependencies:
       ansi-regex: 5.0.1
 
+  structurae@4.0.2: {}
+
   supports-color@7.2.0:
     dependencies:
       has-flag: 4.0.0
@@ -2642,6 +2668,10 @@ snapshots:
       esbuild: 0.28.2
     optionalDependencies:
       fsevents: 2.3.3
+
+  typed-struct@2.7.3(debug@4.4.3):
+    optionalDependencies:
+      debug: 4.4.3
 
   typedarray-pool@1.2.0:
     dependencies:

@@ -48,7 +48,9 @@ const targets = {
   },
   examples: {
     root: 'examples',
-    sources: ['access-log', 'bullmq', 'http-server', 'lifecycle'].map((name) => `examples/${name}`),
+    sources: ['access-log', 'bullmq', 'http-server', 'kd-tree', 'lifecycle'].map(
+      (name) => `examples/${name}`,
+    ),
     outDir: 'examples/dist',
   },
   bench: { root: 'packages/bench/src', sources: ['packages/bench/src'], outDir: 'packages/bench/dist' },

@@ -11,6 +11,7 @@ const CORE_VALUES = [
   'Interner',
   'Pool',
   'PoolArray',
+  'defineStruct',
   'formatPool',
   'inspectHeap',
 ];
@@ -25,6 +26,9 @@ const CORE_TYPES = [
   'PoolOptions',
   'PoolSnapshot',
   'Ptr',
+  'Struct',
+  'StructArray',
+  'StructType',
 ];
 const NODE_VALUES = [
   'closeFileOnCleanup',
@@ -55,6 +59,8 @@ const MEMBERS = {
   Chain: 'append clear length views',
   Master: 'borrow broadcast createPool map metrics quit reload run stats stop stream',
   Lease: 'release value',
+  StructType: 'addressOf array at create name offsets size toObject',
+  StructArray: 'at length',
   Cleanup: 'cancel data run',
 };
 

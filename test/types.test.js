@@ -5,3 +5,7 @@ import { inRepository } from './helpers.js';
 test('right calls compile, and a wrong task name, input or result does not', () => {
   expect(compile([inRepository('test/fixtures/typed-calls.ts')], false)).toEqual([]);
 });
+
+test("a struct's fields are inferred, and a wrong name or type does not compile", () => {
+  expect(compile([inRepository('test/fixtures/typed-structs.ts')], false)).toEqual([]);
+});

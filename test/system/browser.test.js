@@ -89,6 +89,25 @@ test('core allocates in a page, and a Web Worker inspects it', async () => {
   });
 });
 
+test('structs work in a page, and know when their pool has gone', async () => {
+  const texts = ['ascii', '\ufeffhéllo 😀'.repeat(20)];
+  const result = await inPage('/isolated/', () => {
+    const { defineStruct, Heap } = window.core;
+    const Link = defineStruct('Link', { label: 'string', point: ['f32', 2], next: 'self' });
+    const pool = new Heap({ size: 2 ** 20 }).createPool();
+    const next = Link.create(pool, { label: '\ufeffhéllo 😀'.repeat(20) });
+    const head = Link.create(pool, { label: 'ascii', point: [1, 2], next });
+    const seen = [head.label, Link.toObject(head).next.label, head.point.join()];
+    pool.reset();
+    try {
+      return next.label;
+    } catch ({ code }) {
+      return [...seen, code];
+    }
+  });
+  expect(result).toEqual([...texts, '1,2', 'ERR_POOL_DESTROYED']);
+});
+
 test('a page that is not cross-origin isolated is told so', async () => {
   const error = await inPage('/plain/', () => {
     try {

@@ -127,7 +127,14 @@ export class Pool {
     this.stop = address + blockSize;
     this.gap = -1;
     this.epoch = 0;
-    this.rooms = this.cleanups = this.teardown = this.findings = this.budget = this.watcher = undefined;
+    this.rooms =
+      this.cleanups =
+      this.teardown =
+      this.findings =
+      this.tenure =
+      this.budget =
+      this.watcher =
+        undefined;
     this.parent = this.newestChild = this.olderSibling = this.newerSibling = undefined;
   }
 

@@ -13,3 +13,5 @@ export type { PoolSnapshot } from './inspect/snapshot.js';
 export type { Cleanup } from './pool/cleanup.js';
 export type { PoolOptions } from './pool/options.js';
 export type { PoolEvent } from './pool/watcher.js';
+export { defineStruct } from './structs/define.js';
+export type { Struct, StructArray, StructType } from './structs/types.js';

@@ -1,6 +1,8 @@
 // What packages/workers needs from core and users do not get.
 export { checkInteger, checkKeys, checkType, invalidArgument, isThenable } from './arguments.js';
+export { arrive } from './arrive.js';
 export { copyBytes } from './bytes.js';
+export { CROSSING, type Resident } from './crossing.js';
 export { messageOf, show } from './errors.js';
 export { fs, requireBuiltin } from './files/node.js';
 export { deleteRecordedFiles } from './files/records.js';
@@ -9,4 +11,6 @@ export { isSameHeap, notedHeaps, noteHeap, overlapsHeap } from './heap/places.js
 export { readStats } from './heap/stats.js';
 export { bytesIn, type Spans, spansHold } from './inspect/spans.js';
 export { callCleanups, endPool, explainExhaustion, KeptMemory, spansOfPool } from './owner.js';
+export { PlainCopier } from './structs/plain.js';
+export { Tenure } from './tenure.js';
 export { THREAD_BOUND } from './thread-bound.js';

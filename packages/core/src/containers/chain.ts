@@ -1,11 +1,11 @@
 import { checkInteger } from '../arguments.js';
 import { copyBytes, toBytes } from '../bytes.js';
+import { type Copier, CROSSING, type Passport } from '../crossing.js';
 import type { Ptr } from '../heap/layout.js';
-import { checkPool, type Pool } from '../heap-and-pool.js';
+import type { Pool } from '../heap-and-pool.js';
 import { allOrNothing } from '../pool/all-or-nothing.js';
 import { CHAIN_LIST } from '../pool/layout.js';
-import { checkLive } from '../pool/state.js';
-import { expired } from './tenancy.js';
+import { type Store, Tenancy } from './tenancy.js';
 
 // A link and its buffer are one allocation. The fields are int32s:
 //   0      4          8      16
@@ -17,8 +17,7 @@ const LINK_HEADER = 16;
 
 /** Bytes of unknown total length, in linked buffers that never move. */
 export class Chain {
-  readonly #pool: Pool;
-  readonly #epoch: number;
+  readonly #tenancy: Tenancy;
   readonly #bufferSize: number;
   #head: Ptr = 0;
   #tail: Ptr = 0;
@@ -26,12 +25,10 @@ export class Chain {
 
   /** New buffers hold `bufferSize` bytes. Spare ones are reused first, whatever their size. */
   constructor(pool: Pool, bufferSize = 4096) {
-    checkPool(pool);
+    this.#tenancy = Tenancy.of('Chain', pool);
     checkInteger('bufferSize', bufferSize, 1, 2 ** 30);
-    checkLive(pool);
-    this.#pool = pool;
     this.#bufferSize = bufferSize;
-    this.#epoch = pool.epoch;
+    for (const [, size] of this.#tenancy.visit?.stores ?? []) this.#length += size;
   }
 
   /** In bytes. */
@@ -41,15 +38,15 @@ export class Chain {
 
   /** Appends bytes, or a string as UTF-8: all of them or, if memory runs out, none. */
   append(data: string | ArrayBufferView): void {
-    this.#checkLive();
+    const pool = this.#tenancy.ownPool();
     const bytes = toBytes(data);
-    const { i32, u8 } = this.#pool.heap;
+    const { i32, u8 } = pool.heap;
     const roomIn = (link: Ptr): number =>
       link === 0 ? 0 : i32[(link >> 2) + CAPACITY] - i32[(link >> 2) + USED];
-    this.#stockSpares(bytes.length - roomIn(this.#tail));
+    this.#stockSpares(pool, bytes.length - roomIn(this.#tail));
 
     for (let start = 0; start < bytes.length; ) {
-      if (roomIn(this.#tail) === 0) this.#takeSpare();
+      if (roomIn(this.#tail) === 0) this.#takeSpare(pool);
       const link = this.#tail;
       const size = Math.min(roomIn(link), bytes.length - start);
       copyBytes(u8, link + LINK_HEADER + i32[(link >> 2) + USED], bytes, start, start + size);
@@ -57,43 +54,42 @@ export class Chain {
       start += size;
     }
     this.#length += bytes.length;
-    this.#pool.watcher?.flush();
+    pool.watcher?.flush();
   }
 
   /** The contents in order, without a copy, as `writev` takes them. Valid until `clear`. */
   views(): Uint8Array[] {
-    this.#checkLive();
-    const { i32, buffer } = this.#pool.heap;
-    const views: Uint8Array[] = [];
-    for (let link = this.#head; link !== 0; link = i32[(link >> 2) + NEXT]) {
-      views.push(new Uint8Array(buffer, link + LINK_HEADER, i32[(link >> 2) + USED]));
-    }
-    return views;
+    const { buffer } = this.#tenancy.tenure.u8;
+    return this.#stores().map(([ptr, size]) => new Uint8Array(buffer, ptr, size));
   }
 
   /** Empties the chain. Its buffers become spares, for any chain of the same pool. */
   clear(): void {
-    this.#checkLive();
-    const { allocator } = this.#pool;
-    if (allocator.guard !== 0)
-      for (const { byteOffset, length } of this.views()) allocator.poison(byteOffset, length);
-    if (this.#head !== 0) this.#addSpares(this.#head, this.#tail);
+    const pool = this.#tenancy.ownPool();
+    this.#tenancy.noteMove();
+    if (pool.allocator.guard !== 0)
+      for (const [ptr, size] of this.#stores()) pool.allocator.poison(ptr, size);
+    if (this.#head !== 0) addSpares(pool, this.#head, this.#tail);
     this.#head = this.#tail = this.#length = 0;
   }
 
-  #checkLive(): void {
-    if (this.#epoch !== this.#pool.epoch) throw expired('Chain', this.#pool, this.#epoch);
+  /** @internal */
+  [CROSSING](copier: Copier | undefined): Passport {
+    return this.#tenancy.passport('Chain', [], this.#stores(), copier !== undefined);
   }
 
-  #addSpares(first: Ptr, last: Ptr): void {
-    const { i32, address } = this.#pool;
-    i32[(last >> 2) + NEXT] = i32[(address >> 2) + CHAIN_LIST];
-    i32[(address >> 2) + CHAIN_LIST] = first;
+  #stores(): Store[] {
+    this.#tenancy.check();
+    const { tenure, visit } = this.#tenancy;
+    const stores: Store[] = [];
+    for (let link = this.#head; link !== 0; link = tenure.i32[(link >> 2) + NEXT])
+      stores.push([link + LINK_HEADER, tenure.i32[(link >> 2) + USED]]);
+    return visit?.stores ?? stores;
   }
 
   /** Makes the pool's spare links hold at least `size` bytes, so that appending cannot fail halfway. */
-  #stockSpares(size: number): void {
-    const { i32, address } = this.#pool;
+  #stockSpares(pool: Pool, size: number): void {
+    const { i32, address } = pool;
     let missing = size;
     for (
       let link = i32[(address >> 2) + CHAIN_LIST];
@@ -104,17 +100,17 @@ export class Chain {
     }
     if (missing <= 0) return;
     const links: Ptr[] = [];
-    allOrNothing(this.#pool, (take) => {
+    allOrNothing(pool, (take) => {
       while (links.length * this.#bufferSize < missing) links.push(take(LINK_HEADER + this.#bufferSize));
     });
     for (const link of links) {
       i32[(link >> 2) + CAPACITY] = this.#bufferSize;
-      this.#addSpares(link, link);
+      addSpares(pool, link, link);
     }
   }
 
-  #takeSpare(): void {
-    const { i32, address } = this.#pool;
+  #takeSpare(pool: Pool): void {
+    const { i32, address } = pool;
     const link = i32[(address >> 2) + CHAIN_LIST];
     i32[(address >> 2) + CHAIN_LIST] = i32[(link >> 2) + NEXT];
     i32[(link >> 2) + NEXT] = 0;
@@ -123,4 +119,9 @@ export class Chain {
     else i32[(this.#tail >> 2) + NEXT] = link;
     this.#tail = link;
   }
+}
+
+function addSpares({ i32, address }: Pool, first: Ptr, last: Ptr): void {
+  i32[(last >> 2) + NEXT] = i32[(address >> 2) + CHAIN_LIST];
+  i32[(address >> 2) + CHAIN_LIST] = first;
 }

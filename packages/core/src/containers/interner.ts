@@ -1,10 +1,10 @@
 import { checkInteger, invalidArgument } from '../arguments.js';
 import { copyBytes, zero } from '../bytes.js';
+import { type Copier, CROSSING, type Passport } from '../crossing.js';
 import type { Ptr } from '../heap/layout.js';
-import { checkPool, type Pool } from '../heap-and-pool.js';
+import type { Pool } from '../heap-and-pool.js';
 import { allOrNothing } from '../pool/all-or-nothing.js';
-import { checkLive } from '../pool/state.js';
-import { abandon, expired } from './tenancy.js';
+import { type Store, Tenancy } from './tenancy.js';
 
 /** All keys of an `Interner`. Key `id` is `bytes.subarray(offsets[id], offsets[id + 1])`. */
 export interface InternerKeys {
@@ -27,13 +27,12 @@ function randomOdd(): number {
 
 /** Gives byte strings the ids 0, 1, 2, ..., and makes no JavaScript string or object for a key. */
 export class Interner {
-  readonly #pool: Pool;
-  readonly #epoch: number;
+  readonly #tenancy: Tenancy;
   readonly #i32: Int32Array;
   readonly #heapView: DataView;
   // Secret multipliers, so that nobody can prepare keys that collide.
-  readonly #seedA = randomOdd();
-  readonly #seedB = randomOdd();
+  readonly #seedA: number = randomOdd();
+  readonly #seedB: number = randomOdd();
 
   #size = 0;
   #table: Ptr;
@@ -49,12 +48,15 @@ export class Interner {
   #sourceOffset = 0;
 
   constructor(pool: Pool) {
-    checkPool(pool);
-    this.#pool = pool;
-    this.#i32 = pool.heap.i32;
-    this.#heapView = pool.heap.view;
-    checkLive(pool);
-    this.#epoch = pool.epoch;
+    this.#tenancy = Tenancy.of('Interner', pool);
+    const { tenure, visit } = this.#tenancy;
+    this.#i32 = tenure.i32;
+    this.#heapView = tenure.view;
+    if (visit !== undefined) {
+      [this.#seedA, this.#seedB, this.#size, this.#slots] = visit.extras.map((number) => number | 0);
+      [[this.#table], [this.#offsets], [this.#bytes]] = visit.stores;
+      return;
+    }
     const sizes = [INITIAL_SLOTS * SLOT_SIZE, offsetsSize(INITIAL_SLOTS), INITIAL_BYTES];
     [this.#table, this.#offsets, this.#bytes] = allOrNothing(pool, (take) => sizes.map((size) => take(size)));
     zero(pool.heap.u8, pool.heap.f64, this.#table, sizes[0]);
@@ -89,28 +91,36 @@ export class Interner {
 
   /** All keys as two views, which a task can return like any other. Valid until a key is added. */
   keys(): InternerKeys {
-    this.#checkLive();
-    const { buffer } = this.#pool.heap;
+    this.#tenancy.check();
+    const { buffer } = this.#heapView;
     const offsets = new Uint32Array(buffer, this.#offsets, this.#size + 1);
     return { bytes: new Uint8Array(buffer, this.#bytes, offsets[this.#size]), offsets };
   }
 
-  #checkLive(): void {
-    if (this.#epoch !== this.#pool.epoch) throw expired('Interner', this.#pool, this.#epoch);
+  /** @internal */
+  [CROSSING](copier: Copier | undefined): Passport {
+    const { bytes, offsets } = this.keys();
+    const extras = [this.#seedA >>> 0, this.#seedB >>> 0, this.#size, this.#slots];
+    const stores: Store[] = [
+      [this.#table, this.#slots * SLOT_SIZE],
+      [this.#offsets, offsets.byteLength],
+      [this.#bytes, bytes.length],
+    ];
+    return this.#tenancy.passport('Interner', extras, stores, copier !== undefined);
   }
 
   #readFrom(bytes: Uint8Array): void {
     if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1)
       throw invalidArgument('bytes', 'a Uint8Array', bytes);
     const { buffer } = bytes;
-    if (buffer === this.#pool.heap.buffer) this.#sourceView = this.#heapView;
+    if (buffer === this.#heapView.buffer) this.#sourceView = this.#heapView;
     else if (buffer !== this.#sourceView.buffer) this.#sourceView = new DataView(buffer);
     this.#source = bytes;
     this.#sourceOffset = bytes.byteOffset;
   }
 
   #hash(bytes: Uint8Array, start: number, end: number): number {
-    this.#checkLive();
+    this.#tenancy.check();
     if (bytes !== this.#source) this.#readFrom(bytes);
     if (
       !Number.isInteger(start) ||
@@ -145,7 +155,9 @@ export class Interner {
     for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
       const entry = (this.#table >> 2) + slot * 2;
       const id = i32[entry + ID] - 1;
-      if (id < 0 || (i32[entry + HASH] === hash && this.#equals(id, at, length))) return id;
+      // A visitor stops at a key that was added after it left, since no older key lies behind that one.
+      if (id < 0 || id >= this.#size) return -1;
+      if (i32[entry + HASH] === hash && this.#equals(id, at, length)) return id;
     }
   }
 
@@ -164,33 +176,32 @@ export class Interner {
   }
 
   #add(hash: number, bytes: Uint8Array, start: number, end: number): number {
+    const pool = this.#tenancy.ownPool();
     const i32 = this.#i32;
     const id = this.#size;
     const used = i32[(this.#offsets >> 2) + id];
     const needed = used + end - start;
     const left =
-      id * 2 === this.#slots || needed > this.#bytesCapacity ? this.#grow(used, needed) : undefined;
-    copyBytes(this.#pool.heap.u8, this.#bytes + used, bytes, start, end);
+      id * 2 === this.#slots || needed > this.#bytesCapacity ? this.#grow(pool, used, needed) : undefined;
+    copyBytes(pool.heap.u8, this.#bytes + used, bytes, start, end);
     i32[(this.#offsets >> 2) + id + 1] = needed;
     insert(i32, this.#table, this.#slots, hash, id + 1);
     this.#size = id + 1;
     if (left === undefined) return id;
     // Only now, because the new key may be a part of an old one.
-    for (const [ptr, size] of left) abandon(this.#pool, ptr, size);
-    this.#pool.watcher?.flush();
+    for (const store of left) this.#tenancy.abandon(pool, store);
+    pool.watcher?.flush();
     return id;
   }
 
   /** Makes room for one more key, and for `needed` bytes of keys. Returns the stores that it has left. */
-  #grow(used: number, needed: number): [ptr: Ptr, size: number][] {
-    const { u8, f64, i32 } = this.#pool.heap;
+  #grow(pool: Pool, used: number, needed: number): Store[] {
+    const { u8, f64, i32 } = pool.heap;
     const slots = this.#size * 2 === this.#slots ? this.#slots * 2 : 0;
     const capacity = needed > this.#bytesCapacity ? Math.max(needed, this.#bytesCapacity * 2) : 0;
     const sizes = [slots && offsetsSize(slots), slots * SLOT_SIZE, capacity];
-    const [offsets, table, bytes] = allOrNothing(this.#pool, (take) =>
-      sizes.map((size) => size && take(size)),
-    );
-    const left: [Ptr, number][] = [];
+    const [offsets, table, bytes] = allOrNothing(pool, (take) => sizes.map((size) => size && take(size)));
+    const left: Store[] = [];
     if (slots > 0) {
       left.push([this.#offsets, offsetsSize(this.#slots)], [this.#table, this.#slots * SLOT_SIZE]);
       copyBytes(u8, offsets, u8, this.#offsets, this.#offsets + offsetsSize(this.#slots));

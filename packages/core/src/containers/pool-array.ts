@@ -1,26 +1,27 @@
 import { checkSize, invalidArgument } from '../arguments.js';
 import { copyBytes, elementSize, type TypedArray, type TypedArrayType, zero } from '../bytes.js';
-import { checkPool, type Pool } from '../heap-and-pool.js';
+import { type Copier, CROSSING, type Passport } from '../crossing.js';
+import type { Pool } from '../heap-and-pool.js';
 import { alloc } from '../pool/allocate.js';
 import { resizeSmall } from '../pool/small.js';
-import { abandon, ENDED, expired } from './tenancy.js';
+import { Tenancy } from './tenancy.js';
 
 /** A typed array in pool memory that grows as it is filled. */
 export class PoolArray<T extends TypedArray> {
-  readonly #pool: Pool;
+  readonly #tenancy: Tenancy;
   readonly #type: TypedArrayType<T>;
-  #epoch: number;
   /** The whole capacity. */
   #store: T;
   #length = 0;
 
   constructor(pool: Pool, type: TypedArrayType<T>, capacity = 16) {
-    checkPool(pool);
+    this.#tenancy = Tenancy.of('PoolArray', pool);
     checkSize('capacity', capacity);
-    this.#pool = pool;
     this.#type = type;
-    this.#epoch = pool.epoch;
-    this.#store = this.#viewAt(pool.alloc(capacity * elementSize(type)), capacity);
+    const width = elementSize(type);
+    const [ptr, size] = this.#tenancy.visit?.stores[0] ?? [pool.alloc(capacity * width), capacity * width];
+    this.#store = this.#viewAt(ptr, size / width);
+    if (this.#tenancy.visit !== undefined) this.#length = size / width;
   }
 
   get length(): number {
@@ -29,8 +30,9 @@ export class PoolArray<T extends TypedArray> {
 
   /** Appends a value, and returns the new length. */
   push(value: T[number]): number {
-    this.#checkLive();
+    this.#tenancy.check();
     const length = this.#length;
+    // A visitor is always full.
     if (length === this.#store.length) return this.#growAndPush(value);
     this.#store[length] = value;
     this.#length = length + 1;
@@ -43,67 +45,76 @@ export class PoolArray<T extends TypedArray> {
   }
 
   set(index: number, value: T[number]): void {
+    if (this.#tenancy.visit !== undefined) this.#tenancy.ownPool();
     this.#checkIndex(index);
     this.#store[index] = value;
   }
 
   /** Cuts the array short, or extends it with zeros. */
   resize(length: number): void {
-    this.#checkLive();
+    const pool = this.#tenancy.ownPool();
     checkSize('length', length);
-    if (length > this.#store.length) this.#grow(length);
+    if (length > this.#store.length) this.#grow(pool, length);
     const { byteOffset, BYTES_PER_ELEMENT } = this.#store;
-    const { u8, f64 } = this.#pool.heap;
+    const { u8, f64 } = pool.heap;
     const end = byteOffset + length * BYTES_PER_ELEMENT;
     let start = byteOffset + this.#length * BYTES_PER_ELEMENT;
     while (start < end && (start & 7) !== 0) u8[start++] = 0;
     if (start < end) zero(u8, f64, start, end - start);
     this.#length = length;
-    this.#pool.watcher?.flush();
+    pool.watcher?.flush();
   }
 
   /** The contents, without a copy. Valid until the array next grows. */
   view(): T {
-    this.#checkLive();
+    this.#tenancy.check();
     return this.#viewAt(this.#store.byteOffset, this.#length);
   }
 
   /** Gives the memory back early, if it is large or last in its block. A second call does nothing. */
   destroy(): void {
-    if (this.#epoch !== this.#pool.epoch) return;
-    this.#epoch = ENDED;
+    if (this.#tenancy.isOver) return;
+    const pool = this.#tenancy.ownPool();
+    this.#tenancy.destroy();
     this.#length = 0;
-    this.#giveBack(this.#store);
-    this.#pool.watcher?.flush();
+    this.#giveBack(pool, this.#store);
+    pool.watcher?.flush();
   }
 
-  #checkLive(): void {
-    if (this.#epoch !== this.#pool.epoch) throw expired('PoolArray', this.#pool, this.#epoch);
+  /** @internal */
+  [CROSSING](copier: Copier | undefined): Passport {
+    const view = this.view();
+    return this.#tenancy.passport(
+      `PoolArray ${view[Symbol.toStringTag]}`,
+      [],
+      [[view.byteOffset, view.byteLength]],
+      copier !== undefined,
+    );
   }
 
   #checkIndex(index: number): void {
-    this.#checkLive();
+    this.#tenancy.check();
     if (typeof index !== 'number' || index >>> 0 !== index || index >= this.#length) {
       throw invalidArgument('index', `a whole number below the length of ${this.#length}`, index);
     }
   }
 
   #viewAt(ptr: number, length: number): T {
-    return new this.#type(this.#pool.heap.buffer, ptr, length) as T;
+    return new this.#type(this.#tenancy.tenure.u8.buffer as SharedArrayBuffer, ptr, length) as T;
   }
 
   #growAndPush(value: T[number]): number {
     // A value that the type refuses must not make it grow.
     const converted = (this.#type as unknown as { of(value: T[number]): T }).of(value)[0];
-    this.#grow(this.#length + 1);
+    const pool = this.#tenancy.ownPool();
+    this.#grow(pool, this.#length + 1);
     this.#store[this.#length] = converted;
     const length = ++this.#length;
-    this.#pool.watcher?.flush();
+    pool.watcher?.flush();
     return length;
   }
 
-  #grow(needed: number): void {
-    const pool = this.#pool;
+  #grow(pool: Pool, needed: number): void {
     const old = this.#store;
     const { byteOffset, byteLength, BYTES_PER_ELEMENT } = old;
     const doubled = Math.max(needed, old.length * 2);
@@ -118,10 +129,11 @@ export class PoolArray<T extends TypedArray> {
     const { u8 } = pool.heap;
     copyBytes(u8, ptr, u8, byteOffset, byteOffset + this.#length * BYTES_PER_ELEMENT);
     this.#store = this.#viewAt(ptr, doubled);
-    this.#giveBack(old);
+    this.#giveBack(pool, old);
   }
 
-  #giveBack({ byteOffset, byteLength }: T): void {
-    if (!resizeSmall(this.#pool, byteOffset, byteLength, 0)) abandon(this.#pool, byteOffset, byteLength);
+  #giveBack(pool: Pool, { byteOffset, byteLength }: T): void {
+    this.#tenancy.noteMove();
+    if (!resizeSmall(pool, byteOffset, byteLength, 0)) this.#tenancy.abandon(pool, [byteOffset, byteLength]);
   }
 }

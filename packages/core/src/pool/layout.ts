@@ -1,8 +1,8 @@
 // The bytes of a pool. Headers and records are as long as in 64-bit nginx, so that allocations land
 // on the same offsets. Their fields are int32s, given here as indexes from the structure's start.
 //
-//   0      4     8      12       16     32        36      40        44      48       52       56     60     80
-//   | LAST | END | NEXT | FAILED | name | CURRENT | LARGE | CLEANUP | CHAIN | PARENT | SERIAL | NAME | name | data ...
+//   0      4     8      12       16     32        36      40        44      48       52       56     60      64     80
+//   | LAST | END | NEXT | FAILED | name | CURRENT | LARGE | CLEANUP | CHAIN | PARENT | SERIAL | NAME | STAMP | name | data ...
 //   | LAST | END | NEXT | FAILED |      | data ...          the first block above, and a later one here
 //
 //   large record, 16 bytes      | NEXT | ALLOCATION | SIZE | OWNER |
@@ -31,8 +31,10 @@ export const PARENT = 12;
 export const SERIAL = 13;
 /** 0 for none; a NAME chunk; or the complement of the length of a short name, which is in the header, in Latin-1. */
 export const POOL_NAME = 14;
-export const MAX_SHORT_NAME = 36;
-export const shortNameOffset = (index: number): number => index + (index < 16 ? 16 : 44);
+export const MAX_SHORT_NAME = 32;
+export const shortNameOffset = (index: number): number => index + (index < 16 ? 16 : 48);
+/** 0, or the number by which other threads know that the pool's memory is still the same: see tenure.ts. */
+export const STAMP = 15;
 export const POOL_HEADER = 80;
 
 /** In both kinds of record. Lists run from newest to oldest. */

@@ -4,7 +4,7 @@ import { corruption } from '../errors.js';
 import { BLOCK, isChunk, NAME, POOL, type Ptr } from '../heap/layout.js';
 import { leaveParent } from './family.js';
 import { freeAllLarge } from './large.js';
-import { CHAIN_LIST, CLEANUP_LIST, LARGE_LIST, NEXT_BLOCK, POOL_NAME } from './layout.js';
+import { CHAIN_LIST, CLEANUP_LIST, LARGE_LIST, NEXT_BLOCK, POOL_NAME, STAMP } from './layout.js';
 import { emptyBlock, restartAtFirstBlock } from './small.js';
 import { ANY_GAP, DESTROYED, type PoolState } from './state.js';
 
@@ -12,11 +12,13 @@ import { ANY_GAP, DESTROYED, type PoolState } from './state.js';
 export function closePool(pool: PoolState): void {
   pool.epoch = DESTROYED;
   pool.gap = ANY_GAP;
+  pool.tenure?.end();
   leaveParent(pool);
 }
 
 export function freePool(pool: PoolState): void {
   const { i32, address } = pool;
+  i32[(address >> 2) + STAMP] = 0;
   pool.watcher?.close();
   if (i32[(address >> 2) + LARGE_LIST] !== 0) freeAllLarge(pool);
   if (i32[(address >> 2) + POOL_NAME] > 0) freeLongName(pool);
@@ -50,6 +52,8 @@ export function rewindPool(pool: PoolState): void {
     blocks.push(block);
   }
   pool.epoch = (pool.epoch + 1) & 0x3fff_ffff;
+  pool.tenure?.end();
+  i32[(address >> 2) + STAMP] = 0;
   freeAllLarge(pool);
   i32[(address >> 2) + CLEANUP_LIST] = 0;
   i32[(address >> 2) + CHAIN_LIST] = 0;

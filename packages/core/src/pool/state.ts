@@ -30,7 +30,7 @@ export interface PoolState {
   rooms: RoomIndex | undefined;
 
   // Lifetime
-  /** Counts resets, so that containers and cleanups can tell when their memory is gone. */
+  /** Counts resets, so that cleanups can tell when their memory is gone. */
   epoch: number;
   /** Three entries for each, oldest first: see cleanup.ts. */
   cleanups: unknown[] | undefined;
@@ -42,6 +42,8 @@ export interface PoolState {
   teardown: Teardown | undefined;
   /** For the next teardown that comes here. */
   findings: Findings | undefined;
+  /** Its structs' and containers' claim on its memory: see tenure.ts. */
+  tenure: { end(): void } | undefined;
 
   // Options
   budget: Budget | undefined;

@@ -1,6 +1,6 @@
 // Bytes to values: the mirror of encode.ts.
 
-import { noteHeap } from '@cyclepool/core/internal';
+import { arrive, noteHeap, Tenure } from '@cyclepool/core/internal';
 import { type Binary, readBinaries, type SharedView } from './binaries.js';
 import { readErrorShell } from './errors.js';
 import * as tags from './format.js';
@@ -10,8 +10,13 @@ import type { Reader } from './reader.js';
 
 const NOTHING: readonly never[] = [];
 
-/** Reads the next value. `shared` collects the views that stayed shared. */
-export function decode(reader: Reader, heaps: tags.Rules['heaps'], shared?: SharedView[]): unknown {
+/** Reads the next value. `shared` collects the views that stayed shared, and `visits` the tenures of its structs and containers. */
+export function decode(
+  reader: Reader,
+  heaps: tags.Rules['heaps'],
+  shared?: SharedView[],
+  visits?: Tenure[],
+): unknown {
   const tag = reader.byte();
   if (tag === tags.FLAT) return readFlat(reader);
   if (tag !== tags.GRAPH) return readPrimitive(reader, tag);
@@ -19,13 +24,13 @@ export function decode(reader: Reader, heaps: tags.Rules['heaps'], shared?: Shar
   const header = reader.at;
   const offset = reader.int32() >>> 0;
   const attachment = reader.byte() === 1 ? reader.nextAttachment() : NOTHING;
-  if (offset === 0) return new GraphReader(reader, attachment, NOTHING).read();
+  if (offset === 0) return new GraphReader(reader, attachment, NOTHING, visits).read();
   const root = reader.at;
   reader.at = header + offset;
   const binaries = readBinaries(reader, heaps, attachment, shared);
   const end = reader.at;
   reader.at = root;
-  const value = new GraphReader(reader, attachment, binaries).read();
+  const value = new GraphReader(reader, attachment, binaries, visits).read();
   reader.at = end;
   return value;
 }
@@ -86,9 +91,18 @@ class GraphReader {
   readonly #shapes: string[][] = [];
   readonly #later: { kind: number; container: object }[] = [];
   readonly #errors: Error[] = [];
+  readonly #visits: Tenure[] | undefined;
+  /** By anchor. */
+  #tenures: Map<object, Tenure> | undefined = undefined;
   #binariesUsed = 0;
 
-  constructor(reader: Reader, attachment: readonly unknown[], binaries: readonly Binary[]) {
+  constructor(
+    reader: Reader,
+    attachment: readonly unknown[],
+    binaries: readonly Binary[],
+    visits: Tenure[] | undefined,
+  ) {
+    this.#visits = visits;
     this.#reader = reader;
     this.#attachment = attachment;
     this.#binaries = binaries;
@@ -118,10 +132,30 @@ class GraphReader {
     if (tag < tags.GRAPH) return readPrimitive(reader, tag);
     if (tag === tags.SEEN) return this.#seen[reader.count()];
     if (tag === tags.HUGE_STRING) return this.#attachment[reader.count()];
+    if (tag === tags.RESIDENT) return this.#resident();
     const object = tag <= tags.SET ? emptyContainer(tag) : this.#leaf(tag);
     this.#seen.push(object);
     if (tag <= tags.SET) this.#contents(tag, object);
     return object;
+  }
+
+  #resident(): object {
+    const reader = this.#reader;
+    // It has its number before the parts of its passport.
+    const number = this.#seen.push(NOTHING) - 1;
+    const type = (this.#value(reader.byte()) as object).valueOf() as string;
+    const anchor = this.#value(reader.byte()) as Int32Array;
+    const numbers = reader.counts();
+    const stamp = numbers.shift();
+    this.#tenures ??= new Map();
+    let tenure = this.#tenures.get(anchor);
+    if (tenure === undefined) {
+      tenure = new Tenure(undefined, anchor, stamp);
+      this.#tenures.set(anchor, tenure);
+      this.#visits?.push(tenure);
+    }
+    this.#seen[number] = arrive(type, tenure, numbers);
+    return this.#seen[number];
   }
 
   #contents(kind: number, container: object): void {

@@ -1,7 +1,7 @@
 // Values to bytes, as format.ts lays them out.
 
 import { CyclepoolError } from '@cyclepool/core';
-import { messageOf, notedHeaps, show } from '@cyclepool/core/internal';
+import { CROSSING, messageOf, notedHeaps, PlainCopier, type Resident, show } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
 import { Attachment } from './attachment.js';
 import { type Binary, BinaryWriter, checkBinary, type SharedView } from './binaries.js';
@@ -113,6 +113,7 @@ class GraphWriter {
   readonly #later: { kind: number; container: object; depth: number }[] = [];
   readonly #errors: { error: Error; keys: string[]; depth: number }[] = [];
   #attachment: Attachment | undefined = undefined;
+  #copier: PlainCopier | undefined = undefined;
   /** The depth at which the present recursion began. */
   #base = 0;
 
@@ -177,12 +178,31 @@ class GraphWriter {
     const { maxDepth } = this.#rules;
     if (depth === maxDepth) throw new RangeError(`it is nested more than ${maxDepth} deep`);
     const kind = this.#isMoved(object) && !util.types.isArrayBuffer(object) ? tags.HOST : kindOf(object);
+    if (kind === tags.RESIDENT) {
+      this.#resident(object as Resident, depth);
+      return;
+    }
     const isLater = kind <= tags.SET && depth - this.#base >= tags.MAX_RECURSION;
     if (isLater) message.byte(tags.LATER);
     message.byte(kind);
     if (isLater) this.#later.push({ kind, container: object, depth: depth + 1 });
     else if (kind <= tags.SET) this.#contents(kind, object, depth + 1);
     else this.#leaf(kind, object, depth + 1);
+  }
+
+  #resident(resident: Resident, depth: number): void {
+    if (this.#rules.copiesHeapViews) this.#copier ??= new PlainCopier();
+    const crossing = resident[CROSSING](this.#copier);
+    if ('copy' in crossing) {
+      // Its copy takes its number.
+      this.#seen.truncate(this.#seen.size - 1);
+      this.#value(crossing.copy, depth);
+      return;
+    }
+    this.#message.byte(tags.RESIDENT);
+    this.#value(crossing.type, depth);
+    this.#value(crossing.anchor, depth);
+    this.#message.counts(crossing.numbers);
   }
 
   #contents(kind: number, container: object, depth: number): void {

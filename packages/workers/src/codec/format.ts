@@ -47,6 +47,8 @@ export const HUGE_STRING = 21;
 /** A property that a getter deleted before its turn. */
 export const ABSENT = 22;
 export const FLAT = 23;
+/** A struct or a container, as its passport: the type and the anchor as values, and then the numbers. */
+export const RESIDENT = 24;
 
 export const SPARSE = 0;
 export const DENSE = 1;
@@ -69,7 +71,7 @@ export const MAX_INLINE_BUFFER = 32 * 1024;
 export interface Rules {
   /** The heaps that both sides know, by the same indexes. */
   readonly heaps: readonly SharedArrayBuffer[];
-  /** Whether views of any heap are copied. Other shared memory always stays shared. */
+  /** Whether structs, containers and views of any heap are copied. Other shared memory always stays shared. */
   readonly copiesHeapViews?: boolean;
   /** Whether each view brings only its own bytes where it can, as a Buffer always does. */
   readonly trimsViews?: boolean;

@@ -1,8 +1,8 @@
 // What structured clone takes an object for. It goes by what the object is, and not by its realm or its tag.
 
-import { THREAD_BOUND } from '@cyclepool/core/internal';
+import { CROSSING, THREAD_BOUND } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
-import { ARRAY, BINARY, BOXED, DATE, ERROR, HOST, MAP, OBJECT, REGEXP, SET } from './format.js';
+import { ARRAY, BINARY, BOXED, DATE, ERROR, HOST, MAP, OBJECT, REGEXP, RESIDENT, SET } from './format.js';
 
 const { types } = util;
 /** For each prototype that was met, whether it or one above it belongs to a class of V8's or of Node's. */
@@ -16,6 +16,7 @@ export function kindOf(value: object): number {
   const prototype = Object.getPrototypeOf(value);
   if (prototype === Object.prototype) return OBJECT;
 
+  if (prototype !== null && CROSSING in prototype) return RESIDENT;
   const name = (prototype as { [THREAD_BOUND]?: string } | null)?.[THREAD_BOUND];
   if (name !== undefined) throw new TypeError(`it holds a ${name}, which only its own thread can use`);
   // Node's other cloneable classes hide their state, so an instance that shows some is an ordinary object.

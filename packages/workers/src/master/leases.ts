@@ -1,4 +1,4 @@
-import { isSameHeap, type Spans, spansHold } from '@cyclepool/core/internal';
+import { isSameHeap, type Spans, spansHold, type Tenure } from '@cyclepool/core/internal';
 import { type Lease, OpenLease } from './lease.js';
 
 /** The memory of one borrowing call. Its own lease pins it, and so does whatever else shows a part of it. */
@@ -35,12 +35,19 @@ export class Leases {
   }
 
   /** `unpinOthers` lets go of the memory that the value shows outside its own loan. */
-  open<T>(id: number, spans: Spans, value: T, unpinOthers: (() => void) | undefined): Lease<T> {
+  open<T>(
+    id: number,
+    spans: Spans,
+    value: T,
+    visits: Tenure[],
+    unpinOthers: (() => void) | undefined,
+  ): Lease<T> {
     const loan = { id, spans, pins: 1 };
     this.#loans[id] = loan;
     this.count++;
     this.#pinHeap();
     return new OpenLease(value, () => {
+      for (const visit of visits) visit.end('its lease is released');
       this.count--;
       this.#unpinLoan(loan);
       unpinOthers?.();

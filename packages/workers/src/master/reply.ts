@@ -1,5 +1,6 @@
 // What the replies of one worker mean for their calls.
 
+import type { Tenure } from '@cyclepool/core/internal';
 import type { SharedView } from '../codec/binaries.js';
 import { decode } from '../codec/decode.js';
 import { notCloneable } from '../codec/errors.js';
@@ -16,8 +17,14 @@ import type { Progress } from './progress.js';
 
 export interface ReplyHost {
   readonly meter: Meter;
-  /** `views` are those of shared memory in the value, and `spans` the memory of the loan. */
-  openLease(loan: number, value: unknown, views: SharedView[], spans: number[]): Lease<unknown>;
+  /** `views` are those of shared memory in the value, `visits` end with the lease, and `spans` are the loan's memory. */
+  openLease(
+    loan: number,
+    value: unknown,
+    views: SharedView[],
+    visits: Tenure[],
+    spans: number[],
+  ): Lease<unknown>;
   release(loan: number): void;
   /** Tells of a failure that rejects no call. */
   report(where: string, error: unknown): void;
@@ -78,9 +85,10 @@ export class ReplyReader {
   #readValue(call: Call, reply: number): unknown {
     const { reader, argument } = this.#records;
     const views: SharedView[] | undefined = reply === LOAN ? [] : undefined;
+    const visits: Tenure[] | undefined = views && [];
     let value: unknown;
     try {
-      value = decode(reader, this.#heaps, views);
+      value = decode(reader, this.#heaps, views, visits);
     } catch (cause) {
       if (reply === LOAN) this.#host.release(argument);
       const task = `task "${call.task}"`;
@@ -88,6 +96,8 @@ export class ReplyReader {
       return new Failure(notCloneable(what, cause), 'shared');
     }
     if (reply === FAILURE) return new Failure(value, 'own');
-    return views === undefined ? value : this.#host.openLease(argument, value, views, reader.counts());
+    return views === undefined
+      ? value
+      : this.#host.openLease(argument, value, views, visits as Tenure[], reader.counts());
   }
 }

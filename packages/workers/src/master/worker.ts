@@ -7,7 +7,15 @@
 // A failed start or a crash jumps to exiting, a termination to dying, and the thread's end to exited, from anywhere.
 
 import { CyclepoolError, type ErrorCode, type HeapStats } from '@cyclepool/core';
-import { messageOf, type Region, readStats, regionOf, type Spans, spansHold } from '@cyclepool/core/internal';
+import {
+  messageOf,
+  type Region,
+  readStats,
+  regionOf,
+  type Spans,
+  spansHold,
+  type Tenure,
+} from '@cyclepool/core/internal';
 import { clock } from '../builtins.js';
 import type { SharedView } from '../codec/binaries.js';
 import { type Parcel, type Shipment, unpackValue } from '../codec/parcel.js';
@@ -170,13 +178,20 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     this.#reporter.failure(where, error, this.slot);
   }
 
-  openLease(loan: number, value: unknown, views: SharedView[], spans: Spans): Lease<unknown> {
+  openLease(
+    loan: number,
+    value: unknown,
+    views: SharedView[],
+    visits: Tenure[],
+    spans: Spans,
+  ): Lease<unknown> {
     const { heap } = this.buffers;
     const others = views.filter((view) => view.buffer !== heap || !spansHold(spans, view.byteOffset));
     return this.leases.open(
       loan,
       spans,
       value,
+      visits,
       others.length === 0 ? undefined : this.#host.pinViews(others),
     );
   }

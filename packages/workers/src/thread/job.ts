@@ -1,5 +1,5 @@
 import type { Pool } from '@cyclepool/core';
-import { endPool, type KeptMemory } from '@cyclepool/core/internal';
+import { endPool, type KeptMemory, type Tenure } from '@cyclepool/core/internal';
 import { clock } from '../builtins.js';
 import { checkTransfer } from '../codec/transfer.js';
 import { KIND_MASK, STREAM_WINDOW, WITH_PROGRESS } from '../protocol/messages.js';
@@ -31,6 +31,8 @@ export class Job {
   #knownAborted = false;
   #transfer: object[] | undefined;
   #onNews: (() => void) | undefined;
+  /** The tenures of the structs and containers in each input. */
+  #visits: Map<number, Tenure[]> | undefined;
 
   /** `order` is the call's kind, with its flags. */
   constructor(order: number, ticket: number, name: string, host: JobHost) {
@@ -92,6 +94,17 @@ export class Job {
     const transfer = this.#transfer;
     this.#transfer = undefined;
     return transfer === undefined || this.aborted ? undefined : transfer;
+  }
+
+  noteVisits(input: number, visits: Tenure[]): void {
+    this.#visits ??= new Map();
+    this.#visits.set(input, visits);
+  }
+
+  /** After the input's task, and its cleanups. */
+  endVisits(input: number): void {
+    if (this.#visits === undefined) return;
+    for (const visit of this.#visits.get(input) ?? []) visit.end('the call whose input it was has ended');
   }
 
   beginTask(): Task {

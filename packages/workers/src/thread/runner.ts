@@ -1,5 +1,5 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { bytesIn, explainExhaustion, isThenable, KeptMemory } from '@cyclepool/core/internal';
+import { bytesIn, explainExhaustion, isThenable, KeptMemory, type Tenure } from '@cyclepool/core/internal';
 import { clock, loadV8 } from '../builtins.js';
 import { decode } from '../codec/decode.js';
 import { encodeThrown } from '../codec/encode.js';
@@ -55,6 +55,8 @@ export class Runner implements JobHost {
   readonly #notifier: Notifier;
   readonly #copying: Rules;
   readonly #lending: Rules;
+  /** For `decode` to fill, so that a call without structs or containers needs no list. */
+  readonly #visits: Tenure[] = [];
   /** How many replies wait for their output. A call that began now could hold them up. */
   #flushing = 0;
   /** How many of the jobs are not broadcasts. */
@@ -101,7 +103,7 @@ export class Runner implements JobHost {
     let task = this.#tasks.get(job.name) ?? failing(this.#unknownTask(job.name));
     let inputs: unknown[];
     try {
-      inputs = this.#readInputs(reader);
+      inputs = this.#readInputs(job, reader);
     } catch (cause) {
       task = failing(notCloneable(`The input of task "${job.name}"`, cause));
       inputs = [undefined];
@@ -139,10 +141,17 @@ export class Runner implements JobHost {
     this.isClosed = true;
   }
 
-  #readInputs(reader: Reader): unknown[] {
-    const inputs = [decode(reader, this.#setup.heaps)];
-    while (reader.at < reader.end) inputs.push(decode(reader, this.#setup.heaps));
+  #readInputs(job: Job, reader: Reader): unknown[] {
+    const inputs = [this.#readInput(job, reader, 0)];
+    while (reader.at < reader.end) inputs.push(this.#readInput(job, reader, inputs.length));
     return inputs;
+  }
+
+  #readInput(job: Job, reader: Reader, index: number): unknown {
+    const visits = this.#visits;
+    const input = decode(reader, this.#setup.heaps, undefined, visits);
+    if (visits.length > 0) job.noteVisits(index, visits.splice(0));
+    return input;
   }
 
   async #run(job: Job, task: Tasks[string], inputs: unknown[]): Promise<void> {
@@ -175,6 +184,7 @@ export class Runner implements JobHost {
           reply = FAILURE;
         }
       }
+      job.endVisits(i);
       if (this.isClosed) return;
       this.#tasksRun++;
       if (!isBatch || reply === FAILURE) break;

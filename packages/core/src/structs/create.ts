@@ -1,0 +1,101 @@
+// Allocating structs. A call that is refused leaves the pool as it was.
+
+import { checkSize, invalidArgument } from '../arguments.js';
+import type { Ptr } from '../heap/layout.js';
+import type { Pool } from '../heap-and-pool.js';
+import { LAST } from '../pool/layout.js';
+import type { Tenure } from '../tenure.js';
+import { type Content, roomFor, writeContent } from './content.js';
+import { type Access, isContent, type Shape } from './handle.js';
+import { ARRAY_HEADER, LENGTH } from './layout.js';
+
+type Values = Record<string, unknown>;
+
+/** Returns the struct's address. */
+export function createStruct(shape: Shape, pool: Pool, tenure: Tenure, values: Values | undefined): Ptr {
+  const { i32, frontier } = pool;
+  const { size, name } = shape.schema;
+  const last = i32[frontier + LAST];
+  const address = (last + 7) & ~7;
+  const isAtFrontier = size > pool.gap && size <= pool.max && size <= pool.stop - address;
+  if (!isAtFrontier || (values !== undefined && shape.hasContent))
+    return createWithCare(shape, pool, tenure, values);
+
+  // Here an allocation is simple to take back, so values can be written as they are checked.
+  i32[frontier + LAST] = address + size;
+  for (let at = address >> 2, stop = (address + size + 3) >> 2; at < stop; at++) i32[at] = 0;
+  if (values === undefined) return address;
+  try {
+    checkValues(name, values);
+    let next = 0;
+    for (const key in values) {
+      const field = fieldNamed(shape, key, next++);
+      const value = values[key];
+      if (value === undefined) continue;
+      const prepared = field.prepare(tenure, value);
+      tenure.check(name);
+      field.write(tenure.view, address + field.offset, prepared);
+    }
+  } catch (error) {
+    if (tenure.isSure && pool.frontier === frontier && i32[frontier + LAST] === address + size)
+      i32[frontier + LAST] = last;
+    throw error;
+  }
+  return address;
+}
+
+/** Checks all values first, and then makes one allocation for the struct and its content. */
+function createWithCare(shape: Shape, pool: Pool, tenure: Tenure, values: Values = {}): Ptr {
+  const { size, name } = shape.schema;
+  const given: unknown[] = [];
+  let room = 0;
+  let next = 0;
+  checkValues(name, values);
+  for (const key in values) {
+    const field = fieldNamed(shape, key, next++);
+    const value = values[key];
+    if (value === undefined) continue;
+    const prepared = field.prepare(tenure, value);
+    if (isContent(field)) room += roomFor(prepared as Content);
+    given.push(field, prepared);
+  }
+  tenure.check(name);
+  // A large one must not start its allocation, or `pool.free` would take its address.
+  const lead = size + room > pool.max ? 8 : 0;
+  const address = pool.allocZeroed(lead + size + room) + lead;
+  // The pool's log may have ended it.
+  tenure.check(name);
+  // A struct with content has an address in it, and so its size is a multiple of 4.
+  for (let i = 0, start = address + size; i < given.length; i += 2) {
+    const field = given[i] as Access;
+    const content = isContent(field) ? (given[i + 1] as Content) : undefined;
+    field.write(
+      tenure.view,
+      address + field.offset,
+      content === undefined ? given[i + 1] : writeContent(tenure, start, content),
+    );
+    if (content !== undefined) start += roomFor(content);
+  }
+  return address;
+}
+
+function checkValues(name: string, values: unknown): void {
+  if (typeof values !== 'object' || values === null || Array.isArray(values))
+    throw invalidArgument(`The values of a ${name}`, 'an object', values);
+}
+
+/** Values mostly come in the order of the fields, so that one is tried first. */
+function fieldNamed({ fields, byName, schema }: Shape, key: string, guess: number): Access {
+  const field = guess < fields.length && fields[guess].name === key ? fields[guess] : byName.get(key);
+  if (field !== undefined) return field;
+  throw invalidArgument(`Each key of a ${schema.name}`, `one of ${[...byName.keys()].join(', ')}`, key);
+}
+
+/** Returns the address of the first struct. */
+export function createRows({ schema }: Shape, pool: Pool, tenure: Tenure, length: number): Ptr {
+  checkSize('length', length);
+  const address = pool.allocZeroed(ARRAY_HEADER + length * schema.size) + ARRAY_HEADER;
+  tenure.check(schema.name);
+  tenure.view.setInt32(address + LENGTH, length, true);
+  return address;
+}
