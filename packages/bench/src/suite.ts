@@ -65,6 +65,7 @@ export const SUITES = [
   'backlog',
   'scaling',
   'structures',
+  'structs',
   'latency',
   'startup',
   'linear',

@@ -37,3 +37,9 @@ export function gcTime(): number {
   }
   return gcMilliseconds;
 }
+
+type PlainTree = { value: number; left: PlainTree; right: PlainTree } | null;
+
+export function plainTree(depth: number): PlainTree {
+  return depth === 0 ? null : { value: depth, left: plainTree(depth - 1), right: plainTree(depth - 1) };
+}
