@@ -34,12 +34,19 @@ const encoder = new TextEncoder();
 
 /** Zeroes `size` bytes from `start`, which is a multiple of 8. */
 export function zero(u8: Uint8Array, f64: Float64Array, start: number, size: number): void {
-  const first = start >>> 3;
-  const stop = first + (size >>> 3);
-  if (size <= 256) for (let i = first; i < stop; i++) f64[i] = 0;
+  const first = start >> 3;
+  const stop = first + (size >> 3);
+  if (size < 32) for (let i = first; i < stop; i++) f64[i] = 0;
+  else if (size <= 2048) zeroByFours(f64, first, stop - 4);
   else if (size < 8192 || memcpyFill === undefined) f64.fill(0, first, stop);
   else memcpyFill.call(u8, ZEROS, start, stop * 8);
   for (let i = stop * 8; i < start + size; i++) u8[i] = 0;
+}
+
+/** From `first` to the end of the four at `last`, which may overlap those before. */
+function zeroByFours(f64: Float64Array, first: number, last: number): void {
+  f64[last + 3] = f64[last + 2] = f64[last + 1] = f64[last] = 0;
+  for (let i = first; i < last; i += 4) f64[i + 3] = f64[i + 2] = f64[i + 1] = f64[i] = 0;
 }
 
 /** Copies bytes `start` to `end` of `source` to `target` at `at`. The ranges must not overlap. */

@@ -158,31 +158,37 @@ export class Pool {
 
   /** `size` bytes at a multiple of 8. They hold whatever was there before. */
   alloc(size: number): Ptr {
-    if (typeof size === 'number' && (size | 0) === size && size > this.gap && size <= this.max) {
-      const { i32, frontier } = this;
-      const ptr = (i32[frontier + LAST] + 7) & ~7;
-      const last = (ptr + size) | 0;
-      // A difference, because near the top of a 2 GiB heap the sum wraps around.
-      if (((this.stop - last) | 0) >= 0) {
-        i32[frontier + LAST] = last;
-        return ptr;
-      }
+    const { i32, frontier } = this;
+    const ptr = (i32[frontier + LAST] + 7) & ~7;
+    if (
+      typeof size === 'number' &&
+      (size | 0) === size &&
+      size > this.gap &&
+      size <= this.max &&
+      size <= ((this.stop - ptr) | 0)
+    ) {
+      i32[frontier + LAST] = (ptr + size) | 0;
+      return ptr;
     }
-    return allocSlow(this, size, 7);
+    // With `| 0` on both paths, V8 keeps the caller's pointer in a register.
+    return allocSlow(this, size, 7) | 0;
   }
 
   /** As `alloc`, but packed right behind the previous allocation. For text and other bytes. */
   allocUnaligned(size: number): Ptr {
-    if (typeof size === 'number' && (size | 0) === size && size > this.gap && size <= this.max) {
-      const { i32, frontier } = this;
-      const ptr = i32[frontier + LAST];
-      const last = (ptr + size) | 0;
-      if (((this.stop - last) | 0) >= 0) {
-        i32[frontier + LAST] = last;
-        return ptr;
-      }
+    const { i32, frontier } = this;
+    const ptr = i32[frontier + LAST];
+    if (
+      typeof size === 'number' &&
+      (size | 0) === size &&
+      size > this.gap &&
+      size <= this.max &&
+      size <= ((this.stop - ptr) | 0)
+    ) {
+      i32[frontier + LAST] = (ptr + size) | 0;
+      return ptr;
     }
-    return allocSlow(this, size, 0);
+    return allocSlow(this, size, 0) | 0;
   }
 
   /** As `alloc`, but filled with zeros. */

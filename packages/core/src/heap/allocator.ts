@@ -62,6 +62,8 @@ export class Allocator implements Region {
   explainExhaustion: (() => string) | undefined = undefined;
   /** How many more bytes may become spares. */
   private spareRoom: number;
+  /** The part of that room which large allocations leave alone. */
+  private readonly roomForBlocks: number;
 
   constructor({ buffer, offset, size, debug }: Required<HeapOptions>) {
     const { i32, header, first, end } = regionOf(buffer, offset, size);
@@ -74,6 +76,7 @@ export class Allocator implements Region {
     this.first = first;
     this.end = end;
     this.spareRoom = Math.min(size >>> 4, MAX_SPARE_BYTES);
+    this.roomForBlocks = this.spareRoom >> 1;
 
     i32.fill(0, header + HEAP_SIZE + 1, header + HEADER_SIZE / 4);
     i32[header + SALT] = this.salt;
@@ -127,6 +130,24 @@ export class Allocator implements Region {
     return overrun;
   }
 
+  /** Buffers mostly come in a few powers of two, so those are kept as spares too. */
+  allocateLarge(size: number, alignment: number): Ptr {
+    return alignment <= 16 && this.isBlockLike(size)
+      ? this.allocateBlock(size, LARGE)
+      : this.allocate(size, alignment, LARGE);
+  }
+
+  releaseLarge(chunk: Ptr, size: number, ledger: Ledger | undefined): CyclepoolError | undefined {
+    if (!this.isBlockLike(size) || this.spareRoom < this.roomForBlocks)
+      return this.releaseListed(chunk, ledger);
+    this.releaseBlock(chunk, size, LARGE);
+    return undefined;
+  }
+
+  private isBlockLike(size: number): boolean {
+    return size >= 16 && size <= MAX_SPARE_SIZE && (size & (size - 1)) === 0 && this.guard === 0;
+  }
+
   /** For memory that is given back. It does nothing outside debug mode. */
   poison(start: Ptr, size: number): void {
     if (this.guard !== 0) poison(this.u8, start, size);
@@ -153,7 +174,7 @@ export class Allocator implements Region {
     const { i32 } = this;
     const size = blockSize + CHUNK_HEADER;
     if (i32[(chunk >> 2) + SIZE] !== (size | kind)) {
-      throw corruption(`the header of the pool block at ${chunk} was overwritten`);
+      throw corruption(`the header of the pool's memory at ${chunk} was overwritten`);
     }
     const weight = Math.max(size, MIN_SPARE_WEIGHT);
     if (blockSize > MAX_SPARE_SIZE || weight > this.spareRoom) {

@@ -38,7 +38,7 @@ export const PEAK = 5;
 export const FILES = 6;
 /** Bit r is set when row r of the free lists has a chunk. */
 export const ROW_BITS = 7;
-/** Stacks of spare pool blocks, one for each power of two, linked through AUX. */
+/** Stacks of spares, one for each power of two, linked through AUX. */
 export const SPARES = 8;
 export const SPARE_STACKS = 18;
 /** One word a row: bit c is set when column c has a chunk. */
@@ -63,7 +63,7 @@ export const CHUNK_HEADER = 16;
 // Kinds of chunk, in the low bits of SIZE.
 export const KIND_MASK = 15;
 export const FREE = 1;
-/** A pool block kept for the next pool. It counts as free, but is merged only when memory runs short. */
+/** A pool's block or large allocation, kept for the next of its size. It counts as free, but is merged only when memory runs short. */
 export const SPARE = 2;
 /** From `Heap.alloc`. */
 export const USER = 3;

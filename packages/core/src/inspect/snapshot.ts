@@ -20,7 +20,7 @@ import {
   NEXT_BLOCK,
   NEXT_RECORD,
   POOL_NAME,
-  shortNameOffset,
+  shortNameWord,
 } from '../pool/layout.js';
 import type { PoolState } from '../pool/state.js';
 
@@ -91,7 +91,9 @@ function readName(region: Region, pool: Ptr, seen: Set<Ptr>): string {
   const chunk = i32[(pool >> 2) + POOL_NAME];
   if (chunk < 0 && ~chunk <= MAX_SHORT_NAME) {
     const u8 = new Uint8Array(i32.buffer, pool);
-    return String.fromCharCode(...Array.from({ length: ~chunk }, (_, i) => u8[shortNameOffset(i)]));
+    return String.fromCharCode(
+      ...Array.from({ length: ~chunk }, (_, i) => u8[shortNameWord(i >> 2) * 4 + (i & 3)]),
+    );
   }
   if (!isChunk(region, chunk, NAME) || seen.has(chunk)) return DEFAULT_NAME;
   seen.add(chunk);

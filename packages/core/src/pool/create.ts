@@ -13,7 +13,7 @@ import {
   POOL_HEADER,
   POOL_NAME,
   SERIAL,
-  shortNameOffset,
+  shortNameWord,
 } from './layout.js';
 import type { PoolOptions } from './options.js';
 import { initBlock } from './small.js';
@@ -37,16 +37,26 @@ export function allocFirstBlock(allocator: Allocator, blockSize: number): Ptr {
   return address;
 }
 
+/** The name that was last given, ready to be written, since most pools are named as the one before. */
+const recent = { name: '', isShort: true, words: new Int32Array(MAX_SHORT_NAME / 4) };
+
 export function setName(pool: PoolState, name: string): void {
-  const { allocator, i32, address } = pool;
-  const { u8 } = allocator;
-  const { length } = name;
+  const { i32, address } = pool;
+  if (name !== recent.name) encodeName(name);
   pool.name = name;
-  let i = 0;
-  if (length <= MAX_SHORT_NAME)
-    for (; i < length && name.charCodeAt(i) <= 0xff; i++)
-      u8[address + shortNameOffset(i)] = name.charCodeAt(i);
-  i32[(address >> 2) + POOL_NAME] = i === length ? ~length : storeLongName(pool);
+  const count = recent.isShort ? (name.length + 3) >> 2 : 0;
+  for (let i = 0; i < count; i++) i32[(address >> 2) + shortNameWord(i)] = recent.words[i];
+  i32[(address >> 2) + POOL_NAME] = recent.isShort ? ~name.length : storeLongName(pool);
+}
+
+function encodeName(name: string): void {
+  let all = name.length > MAX_SHORT_NAME ? 0x100 : 0;
+  for (let i = 0; i < name.length && all <= 0xff; i++) {
+    all |= name.charCodeAt(i);
+    recent.words[i >> 2] = ((i & 3) === 0 ? 0 : recent.words[i >> 2]) | (name.charCodeAt(i) << (8 * (i & 3)));
+  }
+  recent.name = name;
+  recent.isShort = all <= 0xff;
 }
 
 /** It gets a chunk of its own, because in a block it would move every allocation. */

@@ -25,7 +25,7 @@ export function allocLarge(
 ): Ptr {
   const { i32, budget, watcher } = pool;
   budget?.require(size);
-  const address = pool.allocator.allocate(size, alignment || 16, LARGE);
+  const address = pool.allocator.allocateLarge(size, alignment || 16);
   const forget = watcher?.checkpoint();
   budget?.add(size);
   watcher?.noteAlloc(address, size, 'large', purpose);
@@ -99,7 +99,7 @@ export function freeAllLarge(pool: PoolState): void {
 
 /** Returns the report of an overrun, if debug mode found one. */
 function releaseLarge(pool: PoolState, address: Ptr, size: number): CyclepoolError | undefined {
-  const overrun = pool.allocator.releaseListed(address, pool.watcher?.ledger);
+  const overrun = pool.allocator.releaseLarge(address, size, pool.watcher?.ledger);
   pool.budget?.add(-size);
   pool.watcher?.noteFree(address, size, 'large');
   return overrun;

@@ -32,7 +32,8 @@ export const SERIAL = 13;
 /** 0 for none; a NAME chunk; or the complement of the length of a short name, which is in the header, in Latin-1. */
 export const POOL_NAME = 14;
 export const MAX_SHORT_NAME = 32;
-export const shortNameOffset = (index: number): number => index + (index < 16 ? 16 : 48);
+/** Where each four of its characters lie. */
+export const shortNameWord = (index: number): number => index + (index < 4 ? 4 : 12);
 /** 0, or the number by which other threads know that the pool's memory is still the same: see tenure.ts. */
 export const STAMP = 15;
 export const POOL_HEADER = 80;

@@ -17,7 +17,7 @@ const KEYS = ['blockSize', 'limit', 'name', 'log'];
 
 /** Checks all the options, and returns the block size that they ask for. */
 export function checkPoolOptions(options: PoolOptions): number {
-  checkKeys('the pool options', options, KEYS);
+  if (!hasUsualKeys(options)) checkKeys('the pool options', options, KEYS);
   const { blockSize = DEFAULT_BLOCK_SIZE, limit, name, log } = options;
   checkInteger('blockSize', blockSize, MIN_BLOCK_SIZE, Number.MAX_SAFE_INTEGER);
   const rounded = blockSize + (-blockSize & 15);
@@ -28,4 +28,10 @@ export function checkPoolOptions(options: PoolOptions): number {
   if (name !== undefined) checkType('name', name, 'string');
   if (log !== undefined) checkType('log', log, 'function');
   return rounded;
+}
+
+/** Each task's pool has options, and a search of KEYS would cost as much as ten allocations. */
+function hasUsualKeys(options: PoolOptions): boolean {
+  for (const key in options) if (key !== 'name' && key !== 'blockSize') return false;
+  return typeof options === 'object' && options !== null && !Array.isArray(options);
 }
