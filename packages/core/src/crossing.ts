@@ -12,12 +12,7 @@ export interface Passport {
   readonly numbers: number[];
 }
 
-/** Makes plain objects of structs, the same object for the same struct. */
-export interface Copier {
-  copy(handle: object): object;
-}
-
 export interface Resident {
-  /** With a `copier`, what it returns must not depend on its pool. */
-  [CROSSING](copier: Copier | undefined): Passport | { readonly copy: object };
+  /** A copy must not depend on its pool. For one, a struct gives only its type, and is to be flattened. */
+  [CROSSING](isCopy: boolean): Passport | Pick<Passport, 'type'>;
 }

@@ -11,6 +11,8 @@ export { isSameHeap, notedHeaps, noteHeap, overlapsHeap } from './heap/places.js
 export { readStats } from './heap/stats.js';
 export { bytesIn, type Spans, spansHold } from './inspect/spans.js';
 export { callCleanups, endPool, explainExhaustion, KeptMemory, spansOfPool } from './owner.js';
-export { PlainCopier } from './structs/plain.js';
+export type { Handle } from './structs/handle.js';
+export { Flattener, Inflater } from './structs/plain.js';
+export { shapeFor } from './structs/shape.js';
 export { Tenure } from './tenure.js';
 export { THREAD_BOUND } from './thread-bound.js';

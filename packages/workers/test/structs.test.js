@@ -264,6 +264,16 @@ test('a struct that was spread is refused, and one that lies deep in a value cro
   expect(value.flat(Number.POSITIVE_INFINITY).map(({ n }) => n)).toEqual([1, ...Array(200).fill(2)]);
 });
 
+test("a field of an error that cannot be cloned takes none of the other fields' structs with it", async () => {
+  const { evaluate } = await start();
+  const fail = ({ pool }, { listOf }) => {
+    const list = listOf(pool, 3);
+    throw Object.assign(new Error('mixed'), { first: list.next.next, bad: [list, () => {}], last: list });
+  };
+  const { first, bad, last } = await rejection(evaluate(fail));
+  expect([bad, sumOf(last), last.next.next === first]).toEqual([undefined, 6, true]);
+});
+
 test('structs need no code generation', async () => {
   const source = `const { startMaster } = require('cyclepool');
     startMaster({ modules: ['${fixture('structs.js')}'], workers: 1 }).then(async (master) => {

@@ -1,4 +1,4 @@
-// Structs against offsets written by hand, plain objects and other libraries, with twelve other types in use.
+// Structs against offsets written by hand, plain objects and other libraries, with six or more other types in use.
 
 import { defineStruct, Heap, type Pool, startMaster } from 'cyclepool';
 import { startPiscina, taskFile } from '../pools.js';
@@ -33,11 +33,15 @@ function filledRows(): ReturnType<typeof Row.array> {
   return rows;
 }
 
-/** The other libraries' records are made beforehand, which is their quickest way. The last type is the one timed. */
-function sixTypes<T>(make: (name: string) => T[], sum: (records: T[]) => number): () => number {
-  const types = ['A', 'B', 'C', 'D', 'E', 'F'].map(make);
-  for (const records of types) sum(records);
-  return () => sum(types[5]);
+/** The other libraries' records are made beforehand, which is their quickest way. `sum` sees only its own type. */
+function amongOthers<T>(
+  make: (name: string) => T[],
+  read: (record: T) => unknown,
+  sum: (records: T[]) => number,
+): () => number {
+  for (const name of 'ABCDEF') make(name).forEach(read);
+  const records = make('Row');
+  return () => sum(records);
 }
 
 const READERS: Record<string, () => (() => number) | Promise<() => number>> = {
@@ -82,12 +86,16 @@ const READERS: Record<string, () => (() => number) | Promise<() => number>> = {
         return record;
       });
     };
-    return sixTypes(make, (records) => {
-      let sum = 0;
-      for (let i = 0; i < records.length; i++)
-        sum += (records[i].get('x') as number) + (records[i].get('n') as number);
-      return sum;
-    });
+    return amongOthers(
+      make,
+      (record) => record.get('x'),
+      (records) => {
+        let sum = 0;
+        for (let i = 0; i < records.length; i++)
+          sum += (records[i].get('x') as number) + (records[i].get('n') as number);
+        return sum;
+      },
+    );
   },
   async 'typed-struct'() {
     const { Struct } = await import('typed-struct');
@@ -98,11 +106,15 @@ const READERS: Record<string, () => (() => number) | Promise<() => number>> = {
         Object.assign(new Type(buffer.subarray(i * Type.baseSize, (i + 1) * Type.baseSize)), { x, n }),
       );
     };
-    return sixTypes(make, (records) => {
-      let sum = 0;
-      for (let i = 0; i < records.length; i++) sum += records[i].x + records[i].n;
-      return sum;
-    });
+    return amongOthers(
+      make,
+      (record) => record.x,
+      (records) => {
+        let sum = 0;
+        for (let i = 0; i < records.length; i++) sum += records[i].x + records[i].n;
+        return sum;
+      },
+    );
   },
 };
 

@@ -1,6 +1,6 @@
 import { checkInteger } from '../arguments.js';
 import { copyBytes, toBytes } from '../bytes.js';
-import { type Copier, CROSSING, type Passport } from '../crossing.js';
+import { CROSSING, type Passport } from '../crossing.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { allOrNothing } from '../pool/all-or-nothing.js';
@@ -74,8 +74,8 @@ export class Chain {
   }
 
   /** @internal */
-  [CROSSING](copier: Copier | undefined): Passport {
-    return this.#tenancy.passport('Chain', [], this.#stores(), copier !== undefined);
+  [CROSSING](isCopy: boolean): Passport {
+    return this.#tenancy.passport('Chain', [], this.#stores(), isCopy);
   }
 
   #stores(): Store[] {

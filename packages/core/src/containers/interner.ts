@@ -1,6 +1,6 @@
 import { checkInteger, invalidArgument } from '../arguments.js';
 import { copyBytes, zero } from '../bytes.js';
-import { type Copier, CROSSING, type Passport } from '../crossing.js';
+import { CROSSING, type Passport } from '../crossing.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { allOrNothing } from '../pool/all-or-nothing.js';
@@ -98,7 +98,7 @@ export class Interner {
   }
 
   /** @internal */
-  [CROSSING](copier: Copier | undefined): Passport {
+  [CROSSING](isCopy: boolean): Passport {
     const { bytes, offsets } = this.keys();
     const extras = [this.#seedA >>> 0, this.#seedB >>> 0, this.#size, this.#slots];
     const stores: Store[] = [
@@ -106,7 +106,7 @@ export class Interner {
       [this.#offsets, offsets.byteLength],
       [this.#bytes, bytes.length],
     ];
-    return this.#tenancy.passport('Interner', extras, stores, copier !== undefined);
+    return this.#tenancy.passport('Interner', extras, stores, isCopy);
   }
 
   #readFrom(bytes: Uint8Array): void {

@@ -1,6 +1,6 @@
 import { checkSize, invalidArgument } from '../arguments.js';
 import { copyBytes, elementSize, type TypedArray, type TypedArrayType, zero } from '../bytes.js';
-import { type Copier, CROSSING, type Passport } from '../crossing.js';
+import { CROSSING, type Passport } from '../crossing.js';
 import type { Pool } from '../heap-and-pool.js';
 import { alloc } from '../pool/allocate.js';
 import { resizeSmall } from '../pool/small.js';
@@ -82,13 +82,13 @@ export class PoolArray<T extends TypedArray> {
   }
 
   /** @internal */
-  [CROSSING](copier: Copier | undefined): Passport {
+  [CROSSING](isCopy: boolean): Passport {
     const view = this.view();
     return this.#tenancy.passport(
       `PoolArray ${view[Symbol.toStringTag]}`,
       [],
       [[view.byteOffset, view.byteLength]],
-      copier !== undefined,
+      isCopy,
     );
   }
 

@@ -6,35 +6,51 @@ import type { Pool } from '../heap-and-pool.js';
 import { LAST } from '../pool/layout.js';
 import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
-import { type Access, isContent, type Shape } from './handle.js';
+import { type Access, CLASS, type Handle, isContent, type Shape } from './handle.js';
 import { ARRAY_HEADER, LENGTH } from './layout.js';
+import { complete } from './shape.js';
 
 type Values = Record<string, unknown>;
 
-/** Returns the struct's address. */
+/**
+ * Returns the struct's address. It is one function on purpose: too large for V8 to inline, it leaves a caller's
+ * allowance to the handle's constructor and setters, which are three times slower unless they are inlined.
+ */
 export function createStruct(shape: Shape, pool: Pool, tenure: Tenure, values: Values | undefined): Ptr {
+  if (shape.signature === '') complete(shape);
   const { i32, frontier } = pool;
   const { size, name } = shape.schema;
+  if (values !== undefined) checkValues(name, values);
   const last = i32[frontier + LAST];
   const address = (last + 7) & ~7;
   const isAtFrontier = size > pool.gap && size <= pool.max && size <= pool.stop - address;
   if (!isAtFrontier || (values !== undefined && shape.hasContent))
-    return createWithCare(shape, pool, tenure, values);
+    return createWithCare(shape, pool, tenure, values ?? {});
 
   // Here an allocation is simple to take back, so values can be written as they are checked.
   i32[frontier + LAST] = address + size;
   for (let at = address >> 2, stop = (address + size + 3) >> 2; at < stop; at++) i32[at] = 0;
   if (values === undefined) return address;
   try {
-    checkValues(name, values);
+    const { view } = tenure;
     let next = 0;
     for (const key in values) {
-      const field = fieldNamed(shape, key, next++);
       const value = values[key];
-      if (value === undefined) continue;
-      const prepared = field.prepare(tenure, value);
+      const field = fieldNamed(shape, key, next++);
+      const at = (address + field.offset) | 0;
+      // A getter of `values` may have ended the pool.
       tenure.check(name);
-      field.write(tenure.view, address + field.offset, prepared);
+      // The commonest kinds are written here, since a call for each would take as long again.
+      if (field.Expected === undefined) {
+        if (typeof value === 'number' && field.kind === 'f64' && field.count === 0)
+          view.setFloat64(at, value, true);
+        else writeValue(tenure, name, field, at, value);
+      } else if (value !== null) {
+        const handle = value as Handle | undefined;
+        if (handle?.$tenure === tenure && handle[CLASS] === field.Expected)
+          view.setInt32(at, handle.$address, true);
+        else writeValue(tenure, name, field, at, value);
+      }
     }
   } catch (error) {
     if (tenure.isSure && pool.frontier === frontier && i32[frontier + LAST] === address + size)
@@ -44,13 +60,19 @@ export function createStruct(shape: Shape, pool: Pool, tenure: Tenure, values: V
   return address;
 }
 
+function writeValue(tenure: Tenure, name: string, field: Access, at: Ptr, value: unknown): void {
+  if (value === undefined) return;
+  const prepared = field.prepare(tenure, value);
+  tenure.check(name);
+  field.write(tenure.view, at, prepared);
+}
+
 /** Checks all values first, and then makes one allocation for the struct and its content. */
-function createWithCare(shape: Shape, pool: Pool, tenure: Tenure, values: Values = {}): Ptr {
+function createWithCare(shape: Shape, pool: Pool, tenure: Tenure, values: Values): Ptr {
   const { size, name } = shape.schema;
   const given: unknown[] = [];
   let room = 0;
   let next = 0;
-  checkValues(name, values);
   for (const key in values) {
     const field = fieldNamed(shape, key, next++);
     const value = values[key];

@@ -16,9 +16,10 @@ type Methods = Pick<Access, 'read' | 'prepare' | 'write'>;
 export function accessOf(owner: string, field: Field, target: Shape | undefined): Access {
   const { name, kind, count, link, offset } = field;
   const what = `${owner}.${name}`;
+  const isArray = link?.().isArray === true;
   const { read, prepare, write } =
     target !== undefined
-      ? pointer(owner, what, target, link?.().isArray === true)
+      ? pointer(owner, what, target, isArray)
       : kind === 'string'
         ? text(owner, what)
         : kind === 'bytes'
@@ -26,7 +27,8 @@ export function accessOf(owner: string, field: Field, target: Shape | undefined)
           : count > 0
             ? inline(owner, what, kind, count)
             : number(owner, what, kind);
-  return { name, kind, count, offset, read, prepare, write };
+  const Expected = isArray ? target?.Rows : target?.Handle;
+  return { name, kind, count, offset, target, isArray, Expected, read, prepare, write };
 }
 
 function number(owner: string, what: string, kind: string): Methods {
@@ -111,7 +113,6 @@ function bytes(owner: string, what: string): Methods {
 
 function pointer(owner: string, what: string, target: Shape, isArray: boolean): Methods {
   const { Handle, Rows } = target;
-  const Expected = isArray ? Rows : Handle;
   return {
     read: isArray
       ? (tenure, at) => {
@@ -124,11 +125,8 @@ function pointer(owner: string, what: string, target: Shape, isArray: boolean): 
           tenure.check(owner);
           return ptr === 0 ? null : new Handle(tenure, ptr);
         },
-    prepare(tenure, value) {
-      if (value === null) return 0;
-      if (value instanceof Expected && value.$tenure === tenure) return value.$address;
-      return addressWithin(tenure, owner, what, checkHandle(what, value, target, isArray));
-    },
+    prepare: (tenure, value) =>
+      value === null ? 0 : addressWithin(tenure, owner, what, checkHandle(what, value, target, isArray)),
     write: writeAddress,
   };
 }

@@ -8,11 +8,15 @@ import type { Field, Schema } from './schema.js';
 /** The key of a handle's shape. Registered, so that it holds for a second copy of this package too. */
 export const SHAPE: unique symbol = Symbol.for('cyclepool.shape');
 
+/** The key of a handle's class. Where that is no constant, it is quicker than `instanceof`. */
+export const CLASS: unique symbol = Symbol('class');
+
 /** Of one struct, or of an array of them. */
 export interface Handle {
   readonly $tenure: Tenure;
   readonly $address: Ptr;
   readonly [SHAPE]: Shape;
+  readonly [CLASS]: unknown;
 }
 
 export interface Rows extends Handle, Iterable<Handle> {
@@ -21,6 +25,11 @@ export interface Rows extends Handle, Iterable<Handle> {
 
 /** One field, and how to reach it. `at` is its address. */
 export interface Access extends Field {
+  /** For a pointer or an array. */
+  readonly target: Shape | undefined;
+  readonly isArray: boolean;
+  /** For those, the class of what it usually takes. */
+  readonly Expected: (abstract new (...args: never) => Handle) | undefined;
   read(tenure: Tenure, at: Ptr): unknown;
   /** Refuses a value of the wrong kind, and changes nothing. For a string or bytes, it returns their Content. */
   prepare(tenure: Tenure, value: unknown): unknown;
@@ -28,10 +37,13 @@ export interface Access extends Field {
   write(view: DataView, at: Ptr, prepared: unknown): void;
 }
 
-/** The classes and accessors of all struct types with one signature. */
+/** The classes and accessors of a struct type. */
 export interface Shape {
   readonly schema: Schema;
-  readonly signature: string;
+  /** Empty, like `fields`, until the shape is complete. */
+  signature: string;
+  /** This thread's first shape with that signature. */
+  canonical: Pick<Shape, 'Handle' | 'Rows'>;
   readonly Handle: new (tenure: Tenure, address: Ptr) => Handle;
   readonly Rows: new (tenure: Tenure, address: Ptr, length: number) => Rows;
   readonly fields: Access[];

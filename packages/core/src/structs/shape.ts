@@ -1,4 +1,4 @@
-// The classes of handles. A thread has one pair for each signature, whether it defined the struct or was sent one.
+// The classes of handles, for a struct type that this thread has defined or was sent.
 
 import { invalidArgument } from '../arguments.js';
 import { CROSSING, type Resident } from '../crossing.js';
@@ -6,44 +6,68 @@ import type { Ptr } from '../heap/layout.js';
 import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
 import { accessOf } from './fields.js';
-import { type Access, type Handle, isContent, isRows, type Rows, SHAPE, type Shape } from './handle.js';
-import { fieldsOf, PlainCopier } from './plain.js';
+import {
+  type Access,
+  CLASS,
+  type Handle,
+  isContent,
+  isRows,
+  type Rows,
+  SHAPE,
+  type Shape,
+} from './handle.js';
+import { fieldsOf, toPlain } from './plain.js';
 import { type Schema, schemaFor, signatureOf } from './schema.js';
 
 /** Deeper than this, printing makes a plain copy first, in which it can see a cycle. */
 const MAX_SHALLOW_DEPTH = 4;
 
-const shapes = new Map<string, Shape>();
+const bySchema = new WeakMap<Schema, Shape>();
+const bySignature = new Map<string, Shape>();
 
 export function shapeFor(signature: string): Shape {
-  return shapes.get(signature) ?? shapeOf(schemaFor(signature));
+  return bySignature.get(signature) ?? complete(shapeOf(schemaFor(signature)));
 }
 
+/** It may not be complete yet. */
 export function shapeOf(schema: Schema): Shape {
-  const signature = signatureOf(schema);
-  const known = shapes.get(signature);
-  if (known !== undefined) return known;
-  const Handle = handleClass();
-  const Rows = rowsClass(Handle, schema.name, schema.size);
-  const shape: Shape = {
-    schema,
-    signature,
-    Handle,
-    Rows,
-    fields: [],
-    byName: new Map(),
-    hasContent: schema.fields.some(isContent),
-  };
+  let shape = bySchema.get(schema);
+  if (shape === undefined) {
+    const Handle = handleClass();
+    const Rows = rowsClass(Handle, schema.name, schema.size);
+    shape = {
+      schema,
+      signature: '',
+      canonical: { Handle, Rows },
+      Handle,
+      Rows,
+      fields: [],
+      byName: new Map(),
+      hasContent: schema.fields.some(isContent),
+    };
+    bySchema.set(schema, shape);
+  }
+  return shape;
+}
+
+/** This waits for the first use, when the definition's getters can answer. */
+export function complete(shape: Shape): Shape {
+  if (shape.signature !== '') return shape;
+  const { schema, Handle, Rows } = shape;
   // Before its fields, which may lead back to it.
-  shapes.set(signature, shape);
+  shape.signature = signatureOf(schema);
+  if (!bySignature.has(shape.signature)) bySignature.set(shape.signature, shape);
+  shape.canonical = (bySignature.get(shape.signature) as Shape).canonical;
   for (const field of schema.fields) {
-    const access = accessOf(schema.name, field, field.link && shapeOf(field.link().target));
+    const access = accessOf(schema.name, field, field.link && complete(shapeOf(field.link().target)));
     shape.fields.push(access);
     shape.byName.set(field.name, access);
     Object.defineProperty(Handle.prototype, field.name, accessorsOf(schema.name, access));
   }
   const common = commonMembers(shape);
-  for (const { prototype } of [Handle, Rows]) {
+  for (const type of [Handle, Rows]) {
+    const { prototype } = type;
+    Object.defineProperty(prototype, CLASS, { value: type });
     for (const key of Reflect.ownKeys(common) as (keyof typeof common)[])
       Object.defineProperty(prototype, key, { value: common[key] });
   }
@@ -82,7 +106,7 @@ function rowsClass(Handle: Shape['Handle'], name: string, size: number): Shape['
     at(index: number): Handle {
       const { $tenure: tenure, $length: length } = this;
       tenure.check(name);
-      if (typeof index !== 'number' || (index | 0) !== index || index < 0 || index >= length)
+      if (typeof index !== 'number' || (index | 0) !== index || index >>> 0 >= length)
         throw invalidArgument('index', `a whole number below the length of ${length}`, index);
       return new Handle(tenure, (this.$address + Math.imul(index, size)) | 0);
     }
@@ -98,12 +122,23 @@ function rowsClass(Handle: Shape['Handle'], name: string, size: number): Shape['
 }
 
 function accessorsOf(owner: string, access: Access): PropertyDescriptor & ThisType<Handle> {
-  const { offset, read, prepare, write } = access;
+  const { offset, Expected, read, prepare, write } = access;
   function set(this: Handle, value: unknown): void {
     const tenure = this.$tenure;
     const prepared = prepare(tenure, value);
     tenure.check(owner);
     write(tenure.view, (this.$address + offset) | 0, prepared);
+  }
+  function setLink(this: Handle, value: unknown): void {
+    const tenure = this.$tenure;
+    const address =
+      value === null
+        ? 0
+        : value instanceof (Expected as Shape['Handle']) && value.$tenure === tenure
+          ? value.$address
+          : -1;
+    if (address < 0 || tenure.isSure !== true) set.call(this, value);
+    else tenure.view.setInt32((this.$address + offset) | 0, address, true);
   }
   function setContent(this: Handle, value: unknown): void {
     const tenure = this.$tenure;
@@ -119,7 +154,7 @@ function accessorsOf(owner: string, access: Access): PropertyDescriptor & ThisTy
     get() {
       return read(this.$tenure, (this.$address + offset) | 0);
     },
-    set: isContent(access) ? setContent : set,
+    set: isContent(access) ? setContent : Expected === undefined ? set : setLink,
   };
 }
 
@@ -129,8 +164,8 @@ function commonMembers(shape: Shape): Resident & Record<string | symbol, unknown
   return {
     [SHAPE]: shape,
     [Symbol.toStringTag]: name,
-    [CROSSING](copier) {
-      if (copier !== undefined) return { copy: copier.copy(this) };
+    [CROSSING](isCopy) {
+      if (isCopy) return { type };
       const { $tenure: tenure, $address: address } = this;
       tenure.publish(name);
       return {
@@ -140,11 +175,11 @@ function commonMembers(shape: Shape): Resident & Record<string | symbol, unknown
       };
     },
     toJSON() {
-      return new PlainCopier().copy(this);
+      return toPlain(this);
     },
     [Symbol.for('nodejs.util.inspect.custom')](depth: number | null) {
       if (this.$tenure.isOver) return `<a ${name} that is gone>`;
-      return depth !== null && depth <= MAX_SHALLOW_DEPTH ? fieldsOf(this) : new PlainCopier().copy(this);
+      return depth !== null && depth <= MAX_SHALLOW_DEPTH ? fieldsOf(this) : toPlain(this);
     },
   };
 }

@@ -1,6 +1,6 @@
 // Bytes to values: the mirror of encode.ts.
 
-import { arrive, noteHeap, Tenure } from '@cyclepool/core/internal';
+import { arrive, Inflater, noteHeap, shapeFor, Tenure } from '@cyclepool/core/internal';
 import { type Binary, readBinaries, type SharedView } from './binaries.js';
 import { readErrorShell } from './errors.js';
 import * as tags from './format.js';
@@ -94,6 +94,7 @@ class GraphReader {
   readonly #visits: Tenure[] | undefined;
   /** By anchor. */
   #tenures: Map<object, Tenure> | undefined = undefined;
+  #inflater: Inflater | undefined = undefined;
   #binariesUsed = 0;
 
   constructor(
@@ -132,18 +133,32 @@ class GraphReader {
     if (tag < tags.GRAPH) return readPrimitive(reader, tag);
     if (tag === tags.SEEN) return this.#seen[reader.count()];
     if (tag === tags.HUGE_STRING) return this.#attachment[reader.count()];
-    if (tag === tags.RESIDENT) return this.#resident();
+    if (tag >= tags.RESIDENT) return this.#resident(tag);
     const object = tag <= tags.SET ? emptyContainer(tag) : this.#leaf(tag);
     this.#seen.push(object);
     if (tag <= tags.SET) this.#contents(tag, object);
     return object;
   }
 
-  #resident(): object {
-    const reader = this.#reader;
-    // It has its number before the parts of its passport.
+  #resident(tag: number): object {
+    // It has its number before its parts.
     const number = this.#seen.push(NOTHING) - 1;
-    const type = (this.#value(reader.byte()) as object).valueOf() as string;
+    const type = (this.#value(this.#reader.byte()) as object).valueOf() as string;
+    this.#seen[number] = tag === tags.RESIDENT ? this.#visitor(type) : this.#inflated(type);
+    return this.#seen[number];
+  }
+
+  #inflated(signature: string): object {
+    const reader = this.#reader;
+    this.#inflater ??= new Inflater();
+    return this.#inflater.read(shapeFor(signature), {
+      value: () => this.#value(reader.byte()),
+      count: () => reader.count(),
+    });
+  }
+
+  #visitor(type: string): object {
+    const reader = this.#reader;
     const anchor = this.#value(reader.byte()) as Int32Array;
     const numbers = reader.counts();
     const stamp = numbers.shift();
@@ -154,8 +169,7 @@ class GraphReader {
       this.#tenures.set(anchor, tenure);
       this.#visits?.push(tenure);
     }
-    this.#seen[number] = arrive(type, tenure, numbers);
-    return this.#seen[number];
+    return arrive(type, tenure, numbers);
   }
 
   #contents(kind: number, container: object): void {

@@ -1,7 +1,15 @@
 // Values to bytes, as format.ts lays them out.
 
 import { CyclepoolError } from '@cyclepool/core';
-import { CROSSING, messageOf, notedHeaps, PlainCopier, type Resident, show } from '@cyclepool/core/internal';
+import {
+  CROSSING,
+  Flattener,
+  type Handle,
+  messageOf,
+  notedHeaps,
+  type Resident,
+  show,
+} from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
 import { Attachment } from './attachment.js';
 import { type Binary, BinaryWriter, checkBinary, type SharedView } from './binaries.js';
@@ -113,7 +121,7 @@ class GraphWriter {
   readonly #later: { kind: number; container: object; depth: number }[] = [];
   readonly #errors: { error: Error; keys: string[]; depth: number }[] = [];
   #attachment: Attachment | undefined = undefined;
-  #copier: PlainCopier | undefined = undefined;
+  #flattener: Flattener | undefined = undefined;
   /** The depth at which the present recursion began. */
   #base = 0;
 
@@ -191,18 +199,20 @@ class GraphWriter {
   }
 
   #resident(resident: Resident, depth: number): void {
-    if (this.#rules.copiesHeapViews) this.#copier ??= new PlainCopier();
-    const crossing = resident[CROSSING](this.#copier);
-    if ('copy' in crossing) {
-      // Its copy takes its number.
-      this.#seen.truncate(this.#seen.size - 1);
-      this.#value(crossing.copy, depth);
+    const message = this.#message;
+    const passport = resident[CROSSING](this.#rules.copiesHeapViews === true);
+    message.byte('anchor' in passport ? tags.RESIDENT : tags.FLATTENED);
+    this.#value(passport.type, depth);
+    if ('anchor' in passport) {
+      this.#value(passport.anchor, depth);
+      message.counts(passport.numbers);
       return;
     }
-    this.#message.byte(tags.RESIDENT);
-    this.#value(crossing.type, depth);
-    this.#value(crossing.anchor, depth);
-    this.#message.counts(crossing.numbers);
+    this.#flattener ??= new Flattener();
+    this.#flattener.write(resident as Resident & Handle, {
+      value: (value) => this.#value(value, depth),
+      count: (count) => message.count(count),
+    });
   }
 
   #contents(kind: number, container: object, depth: number): void {
@@ -299,8 +309,10 @@ class GraphWriter {
 
   /** Returns the function that forgets all that is written after this. */
   #checkpoint(): () => void {
+    this.#flattener ??= new Flattener();
     const lists = [
       this.#message,
+      this.#flattener,
       this.#shapes,
       this.#binaries,
       this.#later,

@@ -49,6 +49,8 @@ export const ABSENT = 22;
 export const FLAT = 23;
 /** A struct or a container, as its passport: the type and the anchor as values, and then the numbers. */
 export const RESIDENT = 24;
+/** A struct's copy: its type as a value, and then what core's Flattener writes. */
+export const FLATTENED = 25;
 
 export const SPARSE = 0;
 export const DENSE = 1;
