@@ -7,6 +7,8 @@ export default defineConfig(({ mode }) => ({
     // System tests need Chromium, Redis or the npm registry, so each has a script of its own.
     include:
       mode === 'system' ? ['test/system/*.test.js'] : ['{packages/*/test,examples/test,test}/*.test.{js,ts}'],
+    // Many tests wait for threads and timers, so no core needs to stay free.
+    maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Worker tests use the built package, which Node must load itself for threads to share its code.

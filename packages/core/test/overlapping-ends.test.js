@@ -237,7 +237,7 @@ test('any overlap of ends runs each cleanup once, reports each error once, and k
   };
   await fc.assert(fc.asyncProperty(fc.boolean(), fc.array(step, { maxLength: 60, size: 'max' }), property), {
     seed: 1,
-    numRuns: 600,
+    numRuns: 1000,
   });
   expect(overlaps).toBeGreaterThan(100);
 });

@@ -153,7 +153,7 @@ export class Allocator implements Region {
     if (this.guard !== 0) poison(this.u8, start, size);
   }
 
-  /** The quick path for pool blocks. `blockSize` is a multiple of 16. */
+  /** The quick path, for sizes that recur. `blockSize` is a multiple of 16. */
   allocateBlock(blockSize: number, kind: number): Ptr {
     const { i32 } = this;
     if (blockSize <= MAX_SPARE_SIZE) {

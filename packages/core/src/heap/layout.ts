@@ -63,7 +63,7 @@ export const CHUNK_HEADER = 16;
 // Kinds of chunk, in the low bits of SIZE.
 export const KIND_MASK = 15;
 export const FREE = 1;
-/** A pool's block or large allocation, kept for the next of its size. It counts as free, but is merged only when memory runs short. */
+/** A pool's block, name or large allocation, kept for the next of its size. It counts as free, but is merged only when memory runs short. */
 export const SPARE = 2;
 /** From `Heap.alloc`. */
 export const USER = 3;
@@ -73,7 +73,7 @@ export const POOL = 4;
 export const BLOCK = 5;
 /** A pool's large allocation. AUX is its record. */
 export const LARGE = 6;
-/** A pool's long name, in UTF-16. AUX is its length. */
+/** A pool's name, in UTF-16. AUX is its length. */
 export const NAME = 7;
 export const END = 8;
 

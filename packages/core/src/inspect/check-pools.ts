@@ -27,7 +27,6 @@ import {
   LARGE_RECORD_SIZE,
   LARGE_SIZE,
   LAST,
-  MAX_SHORT_NAME,
   NEXT_BLOCK,
   NEXT_RECORD,
   PARENT,
@@ -57,9 +56,7 @@ type Claim = (chunk: Ptr, kind: number) => boolean;
 function headerFault(region: Region, pool: Ptr, claim: Claim): string | undefined {
   const parent = region.i32[(pool >> 2) + PARENT];
   const name = region.i32[(pool >> 2) + POOL_NAME];
-  const sound =
-    (parent === 0 || isChunk(region, parent, POOL)) &&
-    (name > 0 ? claim(name, NAME) : ~name <= MAX_SHORT_NAME);
+  const sound = (parent === 0 || isChunk(region, parent, POOL)) && (name === 0 || claim(name, NAME));
   return sound ? undefined : `the header at ${pool} was overwritten`;
 }
 

@@ -16,11 +16,9 @@ import {
   LARGE_RECORD_SIZE,
   LARGE_SIZE,
   LAST,
-  MAX_SHORT_NAME,
   NEXT_BLOCK,
   NEXT_RECORD,
   POOL_NAME,
-  shortNameWord,
 } from '../pool/layout.js';
 import type { PoolState } from '../pool/state.js';
 
@@ -89,12 +87,6 @@ export function* records(region: Region, newest: Ptr, size: number, seen: Set<Pt
 function readName(region: Region, pool: Ptr, seen: Set<Ptr>): string {
   const { i32 } = region;
   const chunk = i32[(pool >> 2) + POOL_NAME];
-  if (chunk < 0 && ~chunk <= MAX_SHORT_NAME) {
-    const u8 = new Uint8Array(i32.buffer, pool);
-    return String.fromCharCode(
-      ...Array.from({ length: ~chunk }, (_, i) => u8[shortNameWord(i >> 2) * 4 + (i & 3)]),
-    );
-  }
   if (!isChunk(region, chunk, NAME) || seen.has(chunk)) return DEFAULT_NAME;
   seen.add(chunk);
   const length = clamp(i32[(chunk >> 2) + AUX], Math.min(sizeOf(i32, chunk), region.end - chunk) >> 1);

@@ -8,12 +8,11 @@ import {
   CLEANUP_LIST,
   CURRENT,
   LARGE_LIST,
-  MAX_SHORT_NAME,
+  nameSize,
   PARENT,
   POOL_HEADER,
   POOL_NAME,
   SERIAL,
-  shortNameWord,
 } from './layout.js';
 import type { PoolOptions } from './options.js';
 import { initBlock } from './small.js';
@@ -38,39 +37,31 @@ export function allocFirstBlock(allocator: Allocator, blockSize: number): Ptr {
 }
 
 /** The name that was last given, ready to be written, since most pools are named as the one before. */
-const recent = { name: '', isShort: true, words: new Int32Array(MAX_SHORT_NAME / 4) };
-
-export function setName(pool: PoolState, name: string): void {
-  const { i32, address } = pool;
-  if (name !== recent.name) encodeName(name);
-  pool.name = name;
-  const count = recent.isShort ? (name.length + 3) >> 2 : 0;
-  for (let i = 0; i < count; i++) i32[(address >> 2) + shortNameWord(i)] = recent.words[i];
-  i32[(address >> 2) + POOL_NAME] = recent.isShort ? ~name.length : storeLongName(pool);
-}
+const recent = { name: '', words: [] as number[] };
 
 function encodeName(name: string): void {
-  let all = name.length > MAX_SHORT_NAME ? 0x100 : 0;
-  for (let i = 0; i < name.length && all <= 0xff; i++) {
-    all |= name.charCodeAt(i);
-    recent.words[i >> 2] = ((i & 3) === 0 ? 0 : recent.words[i >> 2]) | (name.charCodeAt(i) << (8 * (i & 3)));
-  }
   recent.name = name;
-  recent.isShort = all <= 0xff;
+  recent.words = [];
+  for (let i = 0; i < name.length; i += 2)
+    recent.words.push(name.charCodeAt(i) | (i + 1 < name.length ? name.charCodeAt(i + 1) << 16 : 0));
 }
 
 /** It gets a chunk of its own, because in a block it would move every allocation. */
-function storeLongName({ allocator, i32, address, blockSize, name }: PoolState): Ptr {
+export function setName(pool: PoolState, name: string): void {
+  const { allocator, i32, address } = pool;
+  let at: number;
   try {
-    const chunk = allocator.allocate(name.length * 2, 16, NAME);
-    for (let i = 0; i < name.length; i += 2)
-      i32[(chunk >> 2) + (i >> 1)] = name.charCodeAt(i) | (name.charCodeAt(i + 1) << 16);
-    i32[(chunk >> 2) + AUX] = name.length;
-    return chunk;
+    at = allocator.allocateBlock(nameSize(name), NAME) >> 2;
   } catch (error) {
-    allocator.releaseBlock(address, blockSize, POOL);
+    allocator.releaseBlock(address, pool.blockSize, POOL);
     throw error;
   }
+  if (name !== recent.name) encodeName(name);
+  const { words } = recent;
+  for (let i = 0; i < words.length; i++) i32[at + i] = words[i];
+  i32[at + AUX] = name.length;
+  i32[(address >> 2) + POOL_NAME] = at << 2;
+  pool.name = name;
 }
 
 /** For a pool that has a limit, its own or an ancestor's. */

@@ -1,9 +1,9 @@
 // The bytes of a pool. Headers and records are as long as in 64-bit nginx, so that allocations land
 // on the same offsets. Their fields are int32s, given here as indexes from the structure's start.
 //
-//   0      4     8      12       16     32        36      40        44      48       52       56     60      64     80
-//   | LAST | END | NEXT | FAILED | name | CURRENT | LARGE | CLEANUP | CHAIN | PARENT | SERIAL | NAME | STAMP | name | data ...
-//   | LAST | END | NEXT | FAILED |      | data ...          the first block above, and a later one here
+//   0      4     8      12       16   32        36      40        44      48       52       56     60      64   80
+//   | LAST | END | NEXT | FAILED |    | CURRENT | LARGE | CLEANUP | CHAIN | PARENT | SERIAL | NAME | STAMP |    | data ...
+//   | LAST | END | NEXT | FAILED |    | data ...          the first block above, and a later one here
 //
 //   large record, 16 bytes      | NEXT | ALLOCATION | SIZE | OWNER |
 //   cleanup record, 24 bytes    | NEXT | PENDING    | DATA |
@@ -29,11 +29,8 @@ export const CLEANUP_LIST = 10;
 export const CHAIN_LIST = 11;
 export const PARENT = 12;
 export const SERIAL = 13;
-/** 0 for none; a NAME chunk; or the complement of the length of a short name, which is in the header, in Latin-1. */
+/** A NAME chunk, or 0. */
 export const POOL_NAME = 14;
-export const MAX_SHORT_NAME = 32;
-/** Where each four of its characters lie. */
-export const shortNameWord = (index: number): number => index + (index < 4 ? 4 : 12);
 /** 0, or the number by which other threads know that the pool's memory is still the same: see tenure.ts. */
 export const STAMP = 15;
 export const POOL_HEADER = 80;
@@ -58,3 +55,8 @@ export const MAX_SMALL_SIZE = 4095;
 export const MAX_FAILED = 4;
 /** How many of the newest large records are tried for reuse. */
 export const REUSABLE_RECORDS = 5;
+
+/** The payload of a name's chunk. */
+export function nameSize(name: string): number {
+  return (name.length * 2 + 15) & ~15 || 16;
+}

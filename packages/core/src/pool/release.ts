@@ -4,7 +4,7 @@ import { corruption } from '../errors.js';
 import { BLOCK, isChunk, NAME, POOL, type Ptr } from '../heap/layout.js';
 import { leaveParent } from './family.js';
 import { freeAllLarge } from './large.js';
-import { CHAIN_LIST, CLEANUP_LIST, LARGE_LIST, NEXT_BLOCK, POOL_NAME, STAMP } from './layout.js';
+import { CHAIN_LIST, CLEANUP_LIST, LARGE_LIST, NEXT_BLOCK, nameSize, POOL_NAME, STAMP } from './layout.js';
 import { emptyBlock, restartAtFirstBlock } from './small.js';
 import { ANY_GAP, DESTROYED, type PoolState } from './state.js';
 
@@ -21,15 +21,15 @@ export function freePool(pool: PoolState): void {
   i32[(address >> 2) + STAMP] = 0;
   pool.watcher?.close();
   if (i32[(address >> 2) + LARGE_LIST] !== 0) freeAllLarge(pool);
-  if (i32[(address >> 2) + POOL_NAME] > 0) freeLongName(pool);
+  if (i32[(address >> 2) + POOL_NAME] !== 0) freeName(pool);
   freeBlocks(pool, address);
 }
 
-function freeLongName({ allocator, i32, address, name }: PoolState): void {
+function freeName({ allocator, i32, address, name }: PoolState): void {
   const chunk = i32[(address >> 2) + POOL_NAME];
   if (!isChunk(allocator, chunk, NAME)) throw corruption(`the name of pool "${name}" was overwritten`);
   allocator.poison(chunk, name.length * 2);
-  allocator.release(chunk);
+  allocator.releaseBlock(chunk, nameSize(name), NAME);
 }
 
 /** This block and all behind it. */
