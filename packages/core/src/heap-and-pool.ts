@@ -125,7 +125,7 @@ export class Pool {
     this.name = DEFAULT_NAME;
     this.frontier = address >> 2;
     this.stop = address + blockSize;
-    this.gap = -1;
+    this.gap = this.alignedGap = -1;
     this.epoch = 0;
     this.rooms =
       this.cleanups =
@@ -163,7 +163,7 @@ export class Pool {
     if (
       typeof size === 'number' &&
       (size | 0) === size &&
-      size > this.gap &&
+      size > this.alignedGap &&
       size <= this.max &&
       size <= ((this.stop - ptr) | 0)
     ) {

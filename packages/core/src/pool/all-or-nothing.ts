@@ -6,7 +6,7 @@ import { freeLarge } from './large.js';
 import { CURRENT, FAILED, LARGE_LIST, LAST, NEXT_BLOCK } from './layout.js';
 import { freeBlocks } from './release.js';
 import { emptyBlock, setFrontier } from './small.js';
-import { ANY_GAP, type PoolState } from './state.js';
+import { ANY_GAP, type PoolState, setGap } from './state.js';
 import type { AllocationPurpose } from './watcher.js';
 
 /** `action` does nothing to the pool but to allocate, through its argument. */
@@ -41,7 +41,7 @@ export function allOrNothing<T>(
     freeBlocks(pool, appended);
     for (const [i, word] of words.entries()) i32[word] = values[i];
     setFrontier(pool, frontier << 2);
-    pool.gap = ANY_GAP;
+    setGap(pool, ANY_GAP);
     pool.rooms = rooms;
     rooms?.truncate(indexed);
     forget?.();

@@ -20,6 +20,7 @@ type Handler = (data: Ptr) => unknown;
 /** The entries of a cleanup are its handler, record and data. The handler is undefined once it has run, or is cancelled. */
 const HANDLER = 0;
 const RECORD = 1;
+const DATA = 2;
 const ENTRIES = 3;
 /** Enough for the alignment and the guards of a record and its data. */
 const SLACK = 64;
@@ -109,10 +110,12 @@ function allocRecordAndData(pool: PoolState, size: number): Ptr[] {
 /** For a pool that has `cleanups`. Returns the handler's result. What the log throws goes to `errors`. */
 export function runNewestCleanup(pool: PoolState, errors: unknown[] | undefined): unknown {
   const cleanups = pool.cleanups as unknown[];
-  const data = cleanups.pop() as Ptr;
-  const record = cleanups.pop() as Ptr;
-  const handler = cleanups.pop() as Handler | undefined;
-  if (cleanups.length === 0) pool.cleanups = undefined;
+  const newest = cleanups.length - ENTRIES;
+  const handler = cleanups[newest + HANDLER] as Handler | undefined;
+  const record = cleanups[newest + RECORD] as Ptr;
+  const data = cleanups[newest + DATA] as Ptr;
+  if (newest === 0) pool.cleanups = undefined;
+  else for (let i = 0; i < ENTRIES; i++) cleanups.pop();
   if (handler === undefined) return undefined;
   pool.i32[(record >> 2) + CLEANUP_PENDING] = 0;
   return call(pool, handler, data, errors);

@@ -16,7 +16,7 @@ import {
 } from './layout.js';
 import type { PoolOptions } from './options.js';
 import { initBlock } from './small.js';
-import { ANY_GAP, type PoolState } from './state.js';
+import { ANY_GAP, type PoolState, setGap } from './state.js';
 import { destroyPool } from './teardown.js';
 import { Watcher } from './watcher.js';
 
@@ -74,7 +74,7 @@ export function setBudget(pool: PoolState, limit: number | undefined, outer: Bud
 export function setWatcher(pool: PoolState, log: PoolOptions['log']): void {
   const watcher = new Watcher(pool.allocator, pool.name, log);
   pool.watcher = watcher;
-  pool.gap = ANY_GAP;
+  setGap(pool, ANY_GAP);
   watcher.note({ type: 'create', address: pool.address, size: pool.blockSize });
   try {
     watcher.flush();

@@ -6,12 +6,12 @@ import { leaveParent } from './family.js';
 import { freeAllLarge } from './large.js';
 import { CHAIN_LIST, CLEANUP_LIST, LARGE_LIST, NEXT_BLOCK, nameSize, POOL_NAME, STAMP } from './layout.js';
 import { emptyBlock, restartAtFirstBlock } from './small.js';
-import { ANY_GAP, DESTROYED, type PoolState } from './state.js';
+import { ANY_GAP, DESTROYED, type PoolState, setGap } from './state.js';
 
 /** From here on the pool refuses all use, though its memory may stay a while. */
 export function closePool(pool: PoolState): void {
   pool.epoch = DESTROYED;
-  pool.gap = ANY_GAP;
+  setGap(pool, ANY_GAP);
   pool.tenure?.end();
   leaveParent(pool);
 }

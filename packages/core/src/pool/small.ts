@@ -13,7 +13,7 @@ import {
   POOL_HEADER,
 } from './layout.js';
 import { RoomIndex } from './room-index.js';
-import type { PoolState } from './state.js';
+import { type PoolState, setGap } from './state.js';
 import type { AllocationPurpose } from './watcher.js';
 
 /** Up to this many blocks, walking them is quicker than an index. */
@@ -68,7 +68,7 @@ function placeInOlderBlock(pool: PoolState, size: number, mask: number, room: nu
     }
     gap = rooms.largest;
   }
-  if (pool.watcher === undefined) pool.gap = gap;
+  if (pool.watcher === undefined) setGap(pool, gap);
   return ptr;
 }
 
@@ -83,7 +83,7 @@ function advanceFrontier(pool: PoolState): void {
   const next = i32[frontier + NEXT_BLOCK] || allocBlock(pool);
   const room = pool.stop - i32[frontier + LAST];
   pool.rooms?.append(frontier << 2, room);
-  pool.gap = Math.max(pool.gap, room);
+  setGap(pool, Math.max(pool.gap, room));
   setFrontier(pool, next);
 }
 
@@ -132,7 +132,7 @@ function moveEnd(pool: PoolState, ptr: Ptr, oldSize: number, newSize: number): b
   i32[(block >> 2) + LAST] = ptr + newSize;
   if (block >> 2 !== pool.frontier) {
     pool.rooms?.update(block, room);
-    pool.gap = Math.max(pool.gap, room);
+    setGap(pool, Math.max(pool.gap, room));
   }
   return true;
 }
@@ -164,5 +164,5 @@ export function restartAtFirstBlock(pool: PoolState, count: number): void {
   setFrontier(pool, address);
   // The index also takes the blocks that are appended before CURRENT first moves.
   pool.rooms = count > MAX_WALK ? new RoomIndex(count + MAX_FAILED + 2, pool.blockSize) : undefined;
-  if (pool.watcher === undefined) pool.gap = -1;
+  if (pool.watcher === undefined) setGap(pool, -1);
 }

@@ -27,6 +27,8 @@ export interface PoolState {
   stop: Ptr;
   /** No block from CURRENT up to the frontier has more room. It is ANY_GAP in a watched or destroyed pool. */
   gap: number;
+  /** The same for an aligned allocation, which cannot use the odd bytes. */
+  alignedGap: number;
   rooms: RoomIndex | undefined;
 
   // Lifetime
@@ -84,6 +86,11 @@ export interface Findings {
   readonly requests: Request[];
   /** In a pool's findings, its handler's promise until that has settled. It never rejects. */
   handler: Promise<void> | undefined;
+}
+
+export function setGap(pool: PoolState, gap: number): void {
+  pool.gap = gap;
+  pool.alignedGap = gap < 0 ? gap : gap & ~7;
 }
 
 export function checkLive(pool: PoolState): void {

@@ -6,7 +6,7 @@ import type { Pool } from '../heap-and-pool.js';
 import { LAST } from '../pool/layout.js';
 import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
-import { type Access, CLASS, type Handle, isContent, type Shape } from './handle.js';
+import { type Access, type Handle, isContent, type Shape } from './handle.js';
 import { ARRAY_HEADER, LENGTH } from './layout.js';
 import { complete } from './shape.js';
 
@@ -23,7 +23,7 @@ export function createStruct(shape: Shape, pool: Pool, tenure: Tenure, values: V
   if (values !== undefined) checkValues(name, values);
   const last = i32[frontier + LAST];
   const address = (last + 7) & ~7;
-  const isAtFrontier = size > pool.gap && size <= pool.max && size <= pool.stop - address;
+  const isAtFrontier = size > pool.alignedGap && size <= pool.max && size <= pool.stop - address;
   if (!isAtFrontier || (values !== undefined && shape.hasContent))
     return createWithCare(shape, pool, tenure, values ?? {});
 
@@ -47,7 +47,7 @@ export function createStruct(shape: Shape, pool: Pool, tenure: Tenure, values: V
         else writeValue(tenure, name, field, at, value);
       } else if (value !== null) {
         const handle = value as Handle | undefined;
-        if (handle?.$tenure === tenure && handle[CLASS] === field.Expected)
+        if (handle?.$tenure === tenure && handle.$class === field.Expected)
           view.setInt32(at, handle.$address, true);
         else writeValue(tenure, name, field, at, value);
       }

@@ -8,15 +8,13 @@ import type { Field, Schema } from './schema.js';
 /** The key of a handle's shape. Registered, so that it holds for a second copy of this package too. */
 export const SHAPE: unique symbol = Symbol.for('cyclepool.shape');
 
-/** The key of a handle's class. Where that is no constant, it is quicker than `instanceof`. */
-export const CLASS: unique symbol = Symbol('class');
-
 /** Of one struct, or of an array of them. */
 export interface Handle {
   readonly $tenure: Tenure;
   readonly $address: Ptr;
   readonly [SHAPE]: Shape;
-  readonly [CLASS]: unknown;
+  /** Where the class is no constant, this is quicker than `instanceof`. */
+  readonly $class: unknown;
 }
 
 export interface Rows extends Handle, Iterable<Handle> {

@@ -34,7 +34,7 @@ export interface Schema {
   readonly fields: readonly Field[];
 }
 
-const RESERVED = ['__proto__', 'toJSON', '$tenure', '$address'];
+const RESERVED = ['__proto__', 'toJSON', '$tenure', '$address', '$class'];
 const KINDS = `${Object.keys(NUMBERS).join(', ')}, string, bytes, self, a struct, [a struct] or [a number type, a length]`;
 
 export function readSchema(name: string, definition: object): Schema {

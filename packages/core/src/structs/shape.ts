@@ -6,16 +6,7 @@ import type { Ptr } from '../heap/layout.js';
 import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
 import { accessOf } from './fields.js';
-import {
-  type Access,
-  CLASS,
-  type Handle,
-  isContent,
-  isRows,
-  type Rows,
-  SHAPE,
-  type Shape,
-} from './handle.js';
+import { type Access, type Handle, isContent, isRows, type Rows, SHAPE, type Shape } from './handle.js';
 import { fieldsOf, toPlain } from './plain.js';
 import { type Schema, schemaFor, signatureOf } from './schema.js';
 
@@ -67,7 +58,7 @@ export function complete(shape: Shape): Shape {
   const common = commonMembers(shape);
   for (const type of [Handle, Rows]) {
     const { prototype } = type;
-    Object.defineProperty(prototype, CLASS, { value: type });
+    Object.defineProperty(prototype, '$class', { value: type });
     for (const key of Reflect.ownKeys(common) as (keyof typeof common)[])
       Object.defineProperty(prototype, key, { value: common[key] });
   }
