@@ -61,6 +61,13 @@ export function checkBinary(binary: Binary): void {
   else new Uint8Array(buffer, 0, 0);
 }
 
+/** Whether a copy of its bytes can stand for it. */
+export function isFixedBytes(binary: Binary): boolean {
+  return (
+    ArrayBuffer.isView(binary) || !(util.types.isSharedArrayBuffer(binary) || (binary as Flexible).resizable)
+  );
+}
+
 export class BinaryWriter {
   readonly #message: Message;
   readonly #rules: Rules;
@@ -88,7 +95,8 @@ export class BinaryWriter {
         this.#asItIs(binary);
       } else if (
         view !== undefined &&
-        (isShared ? this.#leavesHeap(view as SharedView) : this.#isTrimmed(view, repeated))
+        (this.#rules.standsAlone ||
+          (isShared ? this.#leavesHeap(view as SharedView) : this.#isTrimmed(view, repeated)))
       ) {
         this.#buffers.meet(view);
         this.#copy(new Uint8Array(buffer, view.byteOffset, view.byteLength));
@@ -141,7 +149,7 @@ export class BinaryWriter {
   }
 
   #copy(bytes: Uint8Array): void {
-    if (bytes.length > MAX_INLINE_BUFFER) {
+    if (bytes.length > MAX_INLINE_BUFFER && !this.#rules.standsAlone) {
       this.#source(ATTACHED, this.#attachment.addCopy(privateCopy(bytes, 0, bytes.length).buffer));
     } else {
       this.#source(INLINE, bytes.length);

@@ -12,7 +12,7 @@ import {
 } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
 import { Attachment } from './attachment.js';
-import { type Binary, BinaryWriter, checkBinary, type SharedView } from './binaries.js';
+import { type Binary, BinaryWriter, checkBinary, isFixedBytes, type SharedView } from './binaries.js';
 import { notCloneable, writeErrorShell } from './errors.js';
 import * as tags from './format.js';
 import { areSameKeys, writeKeys } from './keys.js';
@@ -172,8 +172,7 @@ class GraphWriter {
     const message = this.#message;
     if (writePrimitive(message, value)) return;
     if (typeof value === 'string') {
-      message.byte(tags.HUGE_STRING);
-      message.count(this.#attached().add(value));
+      this.#hugeString(value);
       return;
     }
     const object = value as object;
@@ -196,6 +195,13 @@ class GraphWriter {
     if (isLater) this.#later.push({ kind, container: object, depth: depth + 1 });
     else if (kind <= tags.SET) this.#contents(kind, object, depth + 1);
     else this.#leaf(kind, object, depth + 1);
+  }
+
+  #hugeString(text: string): void {
+    const message = this.#message;
+    message.byte(this.#rules.standsAlone ? tags.STRING : tags.HUGE_STRING);
+    if (this.#rules.standsAlone) message.string(text);
+    else message.count(this.#attached().add(text));
   }
 
   #resident(resident: Resident, depth: number): void {
@@ -262,6 +268,11 @@ class GraphWriter {
 
   #leaf(kind: number, leaf: object, depth: number): void {
     const message = this.#message;
+    if (
+      this.#rules.standsAlone &&
+      (kind === tags.HOST || (kind === tags.BINARY && !isFixedBytes(leaf as Binary)))
+    )
+      throw new TypeError(`it holds ${show(leaf)}, which cannot be kept as bytes`);
     if (kind === tags.BINARY) {
       checkBinary(leaf as Binary);
       this.#binaries.push(leaf as Binary);

@@ -77,6 +77,8 @@ export interface Rules {
   readonly copiesHeapViews?: boolean;
   /** Whether each view brings only its own bytes where it can, as a Buffer always does. */
   readonly trimsViews?: boolean;
+  /** Whether it must be bytes alone, with no attachment. Each view then brings a copy of only its own. */
+  readonly standsAlone?: boolean;
   /** Whether a Buffer arrives as one. */
   readonly keepBuffers?: boolean;
   /** What the value takes with it, in place of copies. */
