@@ -50,6 +50,7 @@ const NODE_TYPES = [
   'Task',
   'WorkerCycle',
   'WorkerStats',
+  'Zone',
 ];
 const MEMBERS = {
   Heap: 'alloc allocAligned allocZeroed buffer check createPool f64 free i32 stats u32 u8 view',
@@ -57,7 +58,8 @@ const MEMBERS = {
   PoolArray: 'destroy get length push resize set view',
   Interner: 'find intern key keys size',
   Chain: 'append clear length views',
-  Master: 'borrow broadcast createPool map metrics quit reload run stats stop stream',
+  Master: 'borrow broadcast createPool map metrics quit reload run stats stop stream zone',
+  Zone: 'add clear delete entries get has incr set size stats update',
   Lease: 'release value',
   StructType: 'addressOf array at create name offsets size toObject',
   StructArray: 'at length',

@@ -13,6 +13,7 @@ export type ErrorCode =
   | 'ERR_TASK_TIMEOUT'
   | 'ERR_WORKER_INIT'
   | 'ERR_WORKER_DIED'
+  | 'ERR_ZONE_BUSY'
   | 'ERR_CLOSED'
   | 'ERR_UNSUPPORTED';
 

@@ -4,6 +4,7 @@ import { requireBuiltin } from '@cyclepool/core/internal';
 
 export const util: typeof import('node:util') = requireBuiltin('node:util');
 export const threads: typeof import('node:worker_threads') = requireBuiltin('node:worker_threads');
+export const loadCrypto = (): typeof import('node:crypto') => requireBuiltin('node:crypto');
 export const loadV8 = (): typeof import('node:v8') => requireBuiltin('node:v8');
 
 // What calls depend on is taken now, before a test can fake it. Timeouts use the global timers, which it may.

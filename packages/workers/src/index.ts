@@ -7,3 +7,4 @@ export type { MasterOptions, ReloadOptions } from './master/options.js';
 export type { WorkerStats } from './master/worker.js';
 export { type Cycle, defineModule, type Module, type Task, type WorkerCycle } from './protocol/module.js';
 export { startMaster } from './start.js';
+export type { Zone } from './zones/api.js';

@@ -73,3 +73,16 @@ export function prepare({ config, ...options } = {}) {
 }
 
 export const start = (options) => prepare(options).start();
+
+/** With the zones of an object of their options. `reload` takes another, and more config. */
+export async function startZones(zones, options = {}) {
+  const modules = ['zones.js', 'a.js'].map(fixture);
+  const rig = await start({
+    modules,
+    ...options,
+    config: { zones: Object.entries(zones), ...options.config },
+  });
+  const reload = (next, config) =>
+    rig.master.reload({ config: { journal: rig.journal, zones: Object.entries(next), ...config } });
+  return { ...rig, reload, zone: rig.master.zone(Object.keys(zones)[0]) };
+}

@@ -1,5 +1,6 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
 import type { AnyModule, ConfigOf, Module, Untyped } from '../protocol/module.js';
+import type { Zone } from '../zones/api.js';
 import type { CallOptions } from './call-options.js';
 import type { Lease } from './lease.js';
 import type { Metrics } from './meter.js';
@@ -62,6 +63,9 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
 
   /** A pool in the master's heap, for inputs that workers read without a copy. It ends with the master at the latest. */
   createPool(options?: PoolOptions): Pool;
+
+  /** Opens a zone that a module's `initModule` has declared. */
+  zone<Value = Untyped>(name: string): Zone<Value>;
 
   /** One entry for each worker, by generation and slot. */
   stats(): WorkerStats[];

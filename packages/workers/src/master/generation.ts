@@ -1,12 +1,14 @@
-import type { CyclepoolError, Heap } from '@cyclepool/core';
+import { CyclepoolError, type Heap } from '@cyclepool/core';
 import { endPool, KeptMemory, spansHold, spansOfPool } from '@cyclepool/core/internal';
 import type { SharedView } from '../codec/binaries.js';
 import type { Rules } from '../codec/format.js';
 import type { Message } from '../codec/message.js';
 import { cloneValue, messageWith, pack } from '../codec/parcel.js';
 import { collectTasks, loadModule } from '../protocol/load.js';
-import type { Cycle, Module } from '../protocol/module.js';
+import { type Cycle, type Module, withZones } from '../protocol/module.js';
 import { TICKET_COUNT } from '../transport/layout.js';
+import { Declarations } from '../zones/declarations.js';
+import type { ZoneRegistry } from '../zones/registry.js';
 import type { BufferStore } from './buffers.js';
 import { Crew, type CrewHost } from './crew.js';
 import { Reporter } from './events.js';
@@ -25,6 +27,7 @@ export interface Site {
   readonly rules: Rules;
   readonly meter: Meter;
   readonly buffers: BufferStore;
+  readonly zones: ZoneRegistry;
   /** The workers that run, or whose heaps are pinned by leases. */
   readonly workers: Set<Worker>;
   /** The generations whose cycle pools have memory. */
@@ -36,6 +39,7 @@ export class Generation implements CrewHost, Owner {
   readonly reporter: Reporter;
   readonly rules: Rules;
   readonly queueBuffer: SharedArrayBuffer;
+  readonly zones: Declarations;
   readonly #site: Site;
   readonly #plan: Plan;
   readonly #cycle: Cycle;
@@ -56,12 +60,14 @@ export class Generation implements CrewHost, Owner {
     this.#site = site;
     this.rules = site.rules;
     this.queueBuffer = site.buffers.takeQueue();
-    this.#cycle = {
+    this.zones = new Declarations(site.zones);
+    const cycle = {
       pool: site.heap.createPool({ name: 'cycle' }),
       generation,
       workers: plan.workers,
       config: cloneValue(plan.config, 'config', site.settings.keepBuffers),
     };
+    this.#cycle = withZones(cycle, this.zones);
     site.generations.add(this);
   }
 
@@ -73,7 +79,7 @@ export class Generation implements CrewHost, Owner {
       collectTasks(this.#modules);
       for (const module of this.#modules) {
         if (this.#stopError !== undefined) throw this.#stopError;
-        const inherited = await module.initModule?.(this.#cycle);
+        const inherited = await this.zones.acceptFrom(module.name, () => module.initModule?.(this.#cycle));
         this.#inherited.push(
           messageWith(inherited, `The result of initModule of module "${module.name}"`, this.rules),
         );
@@ -84,8 +90,16 @@ export class Generation implements CrewHost, Owner {
       this.#crew = new Crew(this.#plan.workers, this.#site.settings, this.reporter, this);
       await this.#crew.ready;
       if (this.#stopError !== undefined) throw this.#stopError;
+      await this.zones.bringIntoForce();
+      if (this.#stopError !== undefined) throw this.#stopError;
     } catch (error) {
+      // Its workers are ready, if it was a zone that failed.
+      this.#crew?.stop(new CyclepoolError('ERR_CLOSED', 'The start has failed.'));
       await this.finish();
+      await this.zones
+        .undo()
+        .catch((cause) => this.reporter.failure('the return of a zone to its size', cause));
+      this.zones.release();
       throw error;
     }
     this.reporter.emit({ type: 'generation-ready' });
@@ -129,6 +143,7 @@ export class Generation implements CrewHost, Owner {
     const shipments = this.#inherited.map((message) => pack(message, false));
     const parcels = shipments.map(({ parcel }) => parcel);
     const { heap, link } = buffers.take();
+    const zones = this.zones.enrol();
     const setup = {
       slot,
       generation: this.#cycle.generation,
@@ -139,6 +154,7 @@ export class Generation implements CrewHost, Owner {
       heaps: [this.#site.heap.buffer, heap] as const,
       queue: host.queue.writer.buffer,
       link,
+      zones,
       debug: settings.debug,
       keepBuffers: settings.keepBuffers,
       hasThread: settings.threads,
@@ -147,8 +163,9 @@ export class Generation implements CrewHost, Owner {
       maxMemory: settings.maxWorkerMemory,
     };
     const transfer = shipments.flatMap((shipment) => shipment.transfer);
+    if (zones !== undefined) transfer.push(zones.port);
     const worker = new Worker(
-      { startThread, settings, meter, reporter: this.reporter, setup, transfer },
+      { startThread, settings, meter, reporter: this.reporter, setup, transfer, zones: this.#site.zones },
       host,
     );
     workers.add(worker);

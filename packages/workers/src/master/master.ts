@@ -1,5 +1,7 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
 import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
+import type { Zone } from '../zones/api.js';
+import { lateDeclaration } from '../zones/names.js';
 import type { Master } from './api.js';
 import { Call } from './call.js';
 import { type CallOptions, checkCall } from './call-options.js';
@@ -90,6 +92,11 @@ class RunningMaster implements Record<keyof Master, unknown> {
 
   createPool(options?: PoolOptions): Pool {
     return this.#supervisor.createPool(options);
+  }
+
+  zone(name: string, options?: unknown): Zone {
+    if (options !== undefined) throw lateDeclaration(name);
+    return this.#supervisor.zone(name);
   }
 
   stats(): WorkerStats[] {

@@ -1,6 +1,8 @@
 import { CyclepoolError, Heap, type Pool, type PoolOptions } from '@cyclepool/core';
 import { endPool, KeptMemory, type Region, regionOf } from '@cyclepool/core/internal';
 import type { Rules } from '../codec/format.js';
+import type { Zone } from '../zones/api.js';
+import { ZoneRegistry } from '../zones/registry.js';
 import { BufferStore } from './buffers.js';
 import type { Crew } from './crew.js';
 import { Generation, type Site } from './generation.js';
@@ -39,6 +41,7 @@ export class Supervisor {
       rules: { heaps: [heap.buffer], keepBuffers: settings.keepBuffers },
       meter: this.meter,
       buffers: new BufferStore(settings.heapSize),
+      zones: new ZoneRegistry(settings.keepBuffers),
       workers: new Set(),
       generations: new Set(),
     };
@@ -80,6 +83,10 @@ export class Supervisor {
   createPool(options: PoolOptions | undefined): Pool {
     if (this.#closing !== undefined) throw closedError();
     return this.#pools.child(options);
+  }
+
+  zone(name: string): Zone {
+    return this.#site.zones.open(name);
   }
 
   stats(): WorkerStats[] {
@@ -134,6 +141,7 @@ export class Supervisor {
     }
     if (old === undefined) return;
     await old.generation.finish();
+    old.generation.zones.release();
     this.#generations.delete(old.generation);
   }
 

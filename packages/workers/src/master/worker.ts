@@ -21,6 +21,7 @@ import type { SharedView } from '../codec/binaries.js';
 import { type Parcel, type Shipment, unpackValue } from '../codec/parcel.js';
 import type { Notice, Setup } from '../protocol/messages.js';
 import { BusyTime } from '../transport/busy-time.js';
+import type { ZoneRegistry } from '../zones/registry.js';
 import type { WorkerBuffers } from './buffers.js';
 import type { Call } from './call.js';
 import type { ExitReason, Reporter } from './events.js';
@@ -79,6 +80,7 @@ export interface Commission {
   readonly settings: Settings;
   readonly meter: Meter;
   readonly reporter: Reporter;
+  readonly zones: ZoneRegistry;
   readonly setup: Setup;
   readonly transfer: Shipment['transfer'];
 }
@@ -99,6 +101,9 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   readonly #reporter: Reporter;
   readonly #host: WorkerHost;
   readonly #thread: Thread;
+  readonly #zones: ZoneRegistry;
+  /** Its number in the zones' locks, if it has zones. */
+  readonly #writer: number | undefined;
   #state: State = { name: 'starting', deadline: Number.POSITIVE_INFINITY };
   #readyAt: number | undefined;
   /** Ends the present state, if that lasts too long. */
@@ -106,7 +111,10 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   /** For messages: the last step of its init or exit that it told of. */
   #step = 'the start of its thread';
 
-  constructor({ startThread, settings, meter, reporter, setup, transfer }: Commission, host: WorkerHost) {
+  constructor(
+    { startThread, settings, meter, reporter, zones, setup, transfer }: Commission,
+    host: WorkerHost,
+  ) {
     const heap = setup.heaps[1];
     this.slot = setup.slot;
     this.buffers = { heap, link: setup.link };
@@ -117,6 +125,8 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     this.#heap = regionOf(heap, 0, heap.byteLength);
     this.#reporter = reporter;
     this.#host = host;
+    this.#zones = zones;
+    this.#writer = setup.zones?.writer;
     this.#thread = startThread(this);
     this.leases = new Leases(heap, this);
     this.exchange = new Exchange(setup, host.queue, this);
@@ -239,6 +249,8 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   }
 
   onExit(code: number): void {
+    // First, since what follows calls listeners, which may use a zone.
+    if (this.#writer !== undefined) this.#zones.bury(this.#writer);
     const state = this.#state;
     const ending = state.name === 'exiting' && code === 0 ? state.ending : this.#death({ code });
     this.#enter({ name: 'dying', ending });

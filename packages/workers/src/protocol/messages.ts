@@ -5,6 +5,7 @@
 
 import type { MessagePort } from 'node:worker_threads';
 import type { Parcel } from '../codec/parcel.js';
+import type { ZoneSetup } from '../zones/worker-zones.js';
 import type { Module } from './module.js';
 
 // Orders. The ID of a call is its ticket, its ARGUMENT in a ring is the ticket's open word, and its message is the
@@ -77,6 +78,8 @@ export interface Setup {
   heaps: readonly [SharedArrayBuffer, SharedArrayBuffer];
   queue: SharedArrayBuffer;
   link: SharedArrayBuffer;
+  /** If its generation declares any. */
+  zones: ZoneSetup | undefined;
   debug: boolean;
   keepBuffers: boolean;
   /** If not, it runs on the master's thread, which it must never block. */

@@ -1,5 +1,6 @@
 import type { Pool } from '@cyclepool/core';
 import { checkKeys, checkType, invalidArgument } from '@cyclepool/core/internal';
+import type { Zone, ZoneOptions } from '../zones/api.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: what a user has not given a type must not need casts
 export type Untyped = any;
@@ -14,6 +15,8 @@ export interface Cycle<Config = Untyped> {
   readonly workers: number;
   /** This thread's clone of the `config` option. */
   readonly config: Config;
+  /** Opens a dictionary that all threads share and reloads keep. In `initModule`, `options` declare it. */
+  zone<Value = Untyped>(name: string, options?: ZoneOptions): Zone<Value>;
 }
 
 export interface WorkerCycle<Config = Untyped> extends Cycle<Config> {
@@ -65,6 +68,15 @@ type Undeclared<Takers> = Takers extends (config: unknown) => void ? true : neve
 export type ConfigOf<M> =
   | Declared<M>
   | ([Undeclared<ConfigTakers<M>>] extends [never] ? never : Declared<M> & Record<string, Untyped>);
+
+/** Adds `zone` to a cycle as a class would, so that a spread of the cycle can still be cloned. */
+export function withZones<C extends object>(
+  cycle: C,
+  zones: { zone(name: string, options: ZoneOptions | undefined): Zone },
+): C & Pick<Cycle, 'zone'> {
+  const value = (name: string, options?: ZoneOptions): Zone => zones.zone(name, options);
+  return Object.defineProperty(cycle, 'zone', { value, writable: true, configurable: true }) as never;
+}
 
 const HOOKS = ['initModule', 'initProcess', 'exitProcess', 'exitMaster'] as const;
 

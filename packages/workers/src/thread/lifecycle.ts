@@ -5,8 +5,9 @@ import { realTimers } from '../builtins.js';
 import { packThrown, unpackValue } from '../codec/parcel.js';
 import { collectTasks, loadModule } from '../protocol/load.js';
 import type { Delivery, Setup } from '../protocol/messages.js';
-import type { Module, WorkerCycle } from '../protocol/module.js';
+import { type Module, type WorkerCycle, withZones } from '../protocol/module.js';
 import { QueueReader } from '../transport/queue.js';
+import { WorkerZones } from '../zones/worker-zones.js';
 import { Acceptor } from './acceptor.js';
 import { Notifier } from './notifier.js';
 import { flushOutput } from './output.js';
@@ -35,13 +36,14 @@ export class Lifecycle {
     this.#setup = setup;
     this.#notifier = new Notifier(port);
     this.#end = end;
-    this.#cycle = {
+    const cycle = {
       pool: new Heap({ buffer: heaps[1], debug }).createPool({ name: 'cycle' }),
       generation,
       workers,
       config: unpackValue(config, heaps),
       worker: slot,
     };
+    this.#cycle = withZones(cycle, new WorkerZones(setup.zones, setup.keepBuffers));
     if (!setup.hasThread) return;
     process.on('uncaughtException', (error) => this.#fail(error));
     process.on('unhandledRejection', (error) => this.#fail(error));

@@ -1,0 +1,69 @@
+import { checkInteger, checkKeys, checkType, invalidArgument, MAX_HEAP_SIZE } from '@cyclepool/core/internal';
+import { MIN_ZONE_SIZE } from './layout.js';
+
+export interface ZoneOptions {
+  /** In bytes, from 64 KiB to 2 GiB. Memory is used only as it fills. */
+  size: number;
+  /** Whether a full zone makes room by evicting what was used least recently. By default it refuses the write. */
+  evict?: boolean;
+  /** After how many milliseconds an entry expires, if its write does not say. By default, never. */
+  ttl?: number;
+}
+
+export interface WriteOptions {
+  /** After how many milliseconds the entry expires, or `Infinity`. */
+  ttl?: number;
+}
+
+export interface ZoneStats {
+  /** In bytes, as is `used`. */
+  size: number;
+  used: number;
+  entries: number;
+  evictions: number;
+}
+
+/** A dictionary that the master and all workers share. Each method is synchronous and atomic, and copies its values. */
+export interface Zone<Value = unknown> extends Iterable<[string, Value]> {
+  /** How many entries there are that have not expired. */
+  readonly size: number;
+  get(key: string): Value | undefined;
+  has(key: string): boolean;
+  set(key: string, value: Value, options?: WriteOptions): void;
+  /** Sets it only if the key is absent, and says whether it did. */
+  add(key: string, value: Value, options?: WriteOptions): boolean;
+  /** Adds to a number, which starts at 0, and returns the sum. The `ttl` counts only if the key is new. */
+  incr(key: string, by?: number, options?: WriteOptions): number;
+  /** Sets and returns what `next` makes of the present value. If another thread writes it first, `next` runs again. */
+  update(key: string, next: (old: Value | undefined) => Value, options?: WriteOptions): Value;
+  /** Says whether the key was there. */
+  delete(key: string): boolean;
+  clear(): void;
+  /** In no set order. It holds up nobody, and gives each key that is there throughout exactly once. */
+  entries(): IterableIterator<[string, Value]>;
+  stats(): ZoneStats;
+}
+
+export type Declaration = Required<ZoneOptions>;
+
+export function readDeclaration(name: string, options: ZoneOptions): Declaration {
+  checkKeys(`the options of zone "${name}"`, options, ['size', 'evict', 'ttl']);
+  const { size, evict = false, ttl = Number.POSITIVE_INFINITY } = options;
+  checkInteger(`size of zone "${name}"`, size, MIN_ZONE_SIZE, MAX_HEAP_SIZE);
+  checkType(`evict of zone "${name}"`, evict, 'boolean');
+  return { size, evict, ttl: checkTtl(ttl) };
+}
+
+const WRITE_KEYS = ['ttl'];
+
+export function readTtl(options: WriteOptions | undefined): number | undefined {
+  if (options === undefined) return undefined;
+  checkKeys('the options of a write', options, WRITE_KEYS);
+  const { ttl } = options;
+  return ttl === undefined ? undefined : checkTtl(ttl);
+}
+
+function checkTtl(ttl: number): number {
+  if (typeof ttl === 'number' && ttl > 0) return ttl;
+  throw invalidArgument('ttl', 'more than 0 milliseconds, or Infinity', ttl);
+}

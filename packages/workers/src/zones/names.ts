@@ -1,0 +1,24 @@
+// What can be wrong with asking for a zone, in the master or in a worker.
+
+import { CyclepoolError } from '@cyclepool/core';
+import { invalidArgument, show } from '@cyclepool/core/internal';
+
+export function checkName(name: string): void {
+  if (typeof name !== 'string' || name === '')
+    throw invalidArgument("A zone's name", 'a non-empty string', name);
+}
+
+export function undeclared(name: string, declared: Iterable<string>): CyclepoolError {
+  const others = Array.from(declared, show).join(', ');
+  return new CyclepoolError(
+    'ERR_INVALID_ARGUMENT',
+    `No zone ${show(name)} is declared${others === '' ? '' : `, only ${others}`}. Declare it in initModule, with cycle.zone(name, { size }).`,
+  );
+}
+
+export function lateDeclaration(name: string): CyclepoolError {
+  return new CyclepoolError(
+    'ERR_INVALID_ARGUMENT',
+    `Zone ${show(name)} can be declared only in initModule. Here, open it with no options.`,
+  );
+}

@@ -1,0 +1,104 @@
+// Reading a table, with no lock. Until a stripe's VERSION is seen unchanged, any word that was read may be nonsense.
+
+import { readData, wordsIn } from './cells.js';
+import { hasKey, key, readKey } from './key.js';
+import * as at from './layout.js';
+import { STALE } from './locks.js';
+import type { Table } from './table.js';
+import { decodeValue, spaceFor } from './values.js';
+
+// Outcomes. STALE is another.
+export const ABSENT = 0;
+/** The value is `found.number`. */
+export const NUMBER = 1;
+/** `found.number` is the count of the value's bytes. */
+export const BYTES = 2;
+
+/** What the last `look` saw. */
+export const found: { entry: number; serial: number; version: number; number: number } = {
+  entry: 0,
+  serial: 0,
+  version: 0,
+  number: 0.5,
+};
+
+/** What `readValue` gives if the entry was replaced meanwhile. */
+export const REPLACED: unique symbol = Symbol();
+
+/** Nonsense may lead in a circle, so a walk checks after this many entries. */
+const UNCHECKED_STEPS = 16;
+/** Other processors may read an entry after the VERSION that should follow it, unless something is written between. */
+const KEEPS_READS_IN_ORDER = process.arch === 'x64' || process.arch === 'ia32';
+const FENCE = new Int32Array(new SharedArrayBuffer(4));
+
+function isUnchanged(words: Int32Array, stripe: number, version: number): boolean {
+  if (!KEEPS_READS_IN_ORDER) Atomics.store(FENCE, 0, 0);
+  return Atomics.load(words, stripe + at.VERSION) === version;
+}
+
+/** Looks `key` up. With `isUse`, that counts for eviction. */
+export function look(table: Table, isUse: boolean): number {
+  const { words, halves, floats } = table;
+  const stripe = at.stripeOf(key.hash);
+  for (;;) {
+    const version = Atomics.load(words, stripe + at.VERSION);
+    let entry = words[table.bucketOf(key.hash)];
+    for (let steps = 1; entry !== 0 && !hasKey(table, entry); steps++) {
+      if (steps % UNCHECKED_STEPS === 0 && !isUnchanged(words, stripe, version)) break;
+      entry = words[entry + at.NEXT] | 0;
+    }
+    const form = halves[2 * entry + at.FORM];
+    const expires = floats[(entry + at.EXPIRES) >> 1];
+    const number = floats[(entry + at.VALUE) >> 1];
+    const serial = words[entry + at.SERIAL];
+    const state = words[at.STATE];
+    if (!isUnchanged(words, stripe, version)) continue;
+
+    if (state >= at.MOVED) return STALE;
+    if (entry === 0 || state === at.CLEARING) return ABSENT;
+    if (expires < Number.POSITIVE_INFINITY && expires <= performance.now()) return ABSENT;
+    // At most once a tick, so readers do not take the cell from each other's caches.
+    if (isUse && words[at.EVICTS] === 1 && halves[2 * entry + at.USED] !== words[at.TICK])
+      halves[2 * entry + at.USED] = words[at.TICK];
+    found.entry = entry;
+    found.serial = serial;
+    found.version = version;
+    found.number = number;
+    return (form & at.IS_NUMBER) === 0 ? BYTES : NUMBER;
+  }
+}
+
+/** After a `look` that gave BYTES. */
+export function readValue(table: Table): unknown {
+  const { entry, serial, version, number: size } = found;
+  const space = spaceFor(size);
+  readData(table.words, entry, key.count, space.words, wordsIn(size));
+  // A long copy must not start over for each write to another key of the stripe.
+  const isWhole =
+    isUnchanged(table.words, at.stripeOf(key.hash), version) ||
+    (look(table, false) === BYTES && found.entry === entry && found.serial === serial);
+  return isWhole ? decodeValue(space) : REPLACED;
+}
+
+/**
+ * Adds to `keys` those of the first bucket that has any hash from `start` on, and returns the hash at which the next
+ * bucket begins. Hashes are unsigned here. Their order is the same in a table of any size.
+ */
+export function listKeys(table: Table, start: number, keys: string[]): number {
+  const { words, bucketShift, bucketCount } = table;
+  let index = start >>> bucketShift;
+  while (index < bucketCount - 1 && words[at.BUCKETS + index] === 0) index++;
+  const stripe = at.stripeOf(index << bucketShift);
+  for (let isWhole = false; !isWhole; ) {
+    const version = Atomics.load(words, stripe + at.VERSION);
+    keys.length = 0;
+    let entry = words[at.BUCKETS + index];
+    for (let steps = 1; entry !== 0; steps++) {
+      if (steps % UNCHECKED_STEPS === 0 && !isUnchanged(words, stripe, version)) break;
+      if (words[entry + at.HASH] >>> 0 >= start) keys.push(readKey(table, entry));
+      entry = words[entry + at.NEXT] | 0;
+    }
+    isWhole = isUnchanged(words, stripe, version);
+  }
+  return words[at.STATE] >= at.MOVED ? STALE : (index + 1) * 2 ** bucketShift;
+}

@@ -1,0 +1,76 @@
+import { loadCrypto } from '../builtins.js';
+import * as at from './layout.js';
+
+/** A thread, as the holder of locks. */
+export interface Writer {
+  /** From 1. No two living threads of a master have the same. */
+  readonly number: number;
+  /** How many milliseconds it waits for a lock. */
+  readonly patience: number;
+}
+
+/** One thread's views of a zone's buffer, and what follows from its size. */
+export class Table {
+  readonly buffer: SharedArrayBuffer;
+  readonly words: Int32Array;
+  readonly halves: Uint16Array;
+  readonly floats: Float64Array;
+  readonly writer: Writer;
+  readonly size: number;
+  readonly bucketCount: number;
+  /** Takes a hash to its bucket. */
+  readonly bucketShift: number;
+  readonly firstCell: number;
+  readonly cellCount: number;
+  /** The free cells that only an overwrite may use, since it holds the old value and the new at once. */
+  readonly reserve: number;
+  /** How many cells a shard takes beyond its need, so that it seldom needs all locks. */
+  readonly spare: number;
+
+  constructor(buffer: SharedArrayBuffer, size: number, writer: Writer) {
+    this.buffer = buffer;
+    this.words = new Int32Array(buffer);
+    this.halves = new Uint16Array(buffer);
+    this.floats = new Float64Array(buffer);
+    this.writer = writer;
+    this.size = size;
+    this.bucketShift = Math.clz32(size / at.CELL_BYTES) + 1;
+    this.bucketCount = 1 << (32 - this.bucketShift);
+    this.firstCell = at.BUCKETS + this.bucketCount;
+    // A sixteenth is for buckets, though they may need less, so that a larger zone never has fewer cells.
+    this.cellCount = Math.floor((size * 15) / 16 / at.CELL_BYTES) | 0;
+    this.reserve = this.cellCount >> 6;
+    this.spare = Math.min(this.cellCount >> 12, 64);
+  }
+
+  /** An empty one. With `model`, it has that one's hash. */
+  static create(size: number, writer: Writer, model?: Table): Table {
+    const buffer = new SharedArrayBuffer(at.BUCKETS * 4 + Math.ceil(size / 8) * 8);
+    const table = new Table(buffer, size, writer);
+    const { words, floats } = table;
+    const secrets = words.subarray(at.SECRETS, at.BUCKETS);
+    if (model === undefined) loadCrypto().randomFillSync(secrets);
+    else secrets.set(model.words.subarray(at.SECRETS, at.BUCKETS));
+    for (let stripe = at.STRIPES; stripe < at.SECRETS; stripe += at.STRIPE_WORDS)
+      floats[(stripe + at.SOONEST) >> 1] = Number.POSITIVE_INFINITY;
+    words[at.DEPOT + at.FREE] = table.firstCell;
+    words[at.DEPOT + at.FREE_COUNT] = table.cellCount;
+    return table;
+  }
+
+  bucketOf(hash: number): number {
+    return at.BUCKETS + (hash >>> this.bucketShift);
+  }
+
+  /** Adds up a word of all shards. */
+  sum(field: number): number {
+    let sum = 0;
+    for (let shard = at.SHARDS; shard < at.STRIPES; shard += at.SHARD_WORDS)
+      sum += this.words[shard + field] >>> 0;
+    return sum;
+  }
+
+  hasExpired(entry: number, now: number): boolean {
+    return this.floats[(entry + at.EXPIRES) >> 1] <= now;
+  }
+}

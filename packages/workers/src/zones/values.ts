@@ -1,0 +1,49 @@
+// A value that is not a number, as the calls' codec writes it.
+
+import { decode } from '../codec/decode.js';
+import { encode } from '../codec/encode.js';
+import { notCloneable } from '../codec/errors.js';
+import type { Rules } from '../codec/format.js';
+import { Message } from '../codec/message.js';
+import { Reader } from '../codec/reader.js';
+
+/** Private memory for a value's bytes. */
+export interface Space {
+  readonly words: Int32Array;
+  readonly reader: Reader;
+}
+
+const NO_HEAPS: Rules['heaps'] = [];
+/** A larger value gets memory of its own, which is not kept. */
+const KEPT_BYTES = 64 * 1024;
+let kept: Space | undefined;
+
+export function rulesFor(keepBuffers: boolean): Rules {
+  return { heaps: NO_HEAPS, copiesHeapViews: true, standsAlone: true, keepBuffers };
+}
+
+export function encodeValue(value: unknown, rules: Rules, zone: string): Message {
+  const message = Message.take();
+  try {
+    encode(message, value, rules);
+  } catch (cause) {
+    throw notCloneable(`A value for zone "${zone}"`, cause);
+  }
+  return message;
+}
+
+export function spaceFor(size: number): Space {
+  if (size > KEPT_BYTES) return createSpace(size);
+  kept ??= createSpace(KEPT_BYTES);
+  return kept;
+}
+
+export function decodeValue({ reader }: Space): unknown {
+  reader.at = 0;
+  return decode(reader, NO_HEAPS);
+}
+
+function createSpace(size: number): Space {
+  const { buffer } = Buffer.allocUnsafeSlow(Math.ceil(size / 4) * 4);
+  return { words: new Int32Array(buffer), reader: new Reader(buffer) };
+}
