@@ -1,4 +1,4 @@
-// An HTTP server whose workers compute the responses. Usage: main.js [PORT]
+// An HTTP server whose workers compute the responses. Usage: main.js [PORT] [REQUESTS_A_MINUTE]
 // SIGHUP reloads the workers, SIGQUIT quits and SIGTERM stops.
 
 import type { AddressInfo } from 'node:net';
@@ -6,8 +6,15 @@ import { startMaster } from 'cyclepool';
 import type pattern from './module.js';
 import { createPatternServer } from './server.js';
 
+const requestsAMinute = Number(process.argv[3] ?? 100_000);
+if (!Number.isInteger(requestsAMinute) || requestsAMinute < 1) {
+  console.error(`REQUESTS_A_MINUTE must be a whole number from 1, but is "${process.argv[3]}".`);
+  process.exit(2);
+}
+
 const master = await startMaster<typeof pattern>({
   modules: [new URL('./module.js', import.meta.url)],
+  config: { requestsAMinute },
   concurrency: 50,
   maxQueue: 1000,
   // A reload or a quit waits this long for streams.

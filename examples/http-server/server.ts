@@ -7,7 +7,12 @@ import type pattern from './module.js';
 
 /** A client that stops reading holds its lease or its task, so it may not do so for ever. */
 const IDLE_TIMEOUT = 60_000;
-const BUSY = ['ERR_QUEUE_FULL', 'ERR_OUT_OF_MEMORY', 'ERR_CLOSED'];
+const STATUSES: Record<string, number> = {
+  TOO_MANY_REQUESTS: 429,
+  ERR_QUEUE_FULL: 503,
+  ERR_OUT_OF_MEMORY: 503,
+  ERR_CLOSED: 503,
+};
 const ORIGIN = 'http://localhost';
 
 class BadRequest extends Error {}
@@ -18,13 +23,18 @@ function wholeNumber(url: URL, name: string, usual: number, max: number): number
   throw new BadRequest(`${name} must be from 1 to ${max}`);
 }
 
+function clientOf({ req }: ServerResponse): string {
+  return req.socket.remoteAddress ?? 'gone';
+}
+
 /** Serves /image?size=N from the workers' own memory, /ticks?count=N&interval=MS as a stream, /metrics and /stats. */
 export function createPatternServer(master: Master<typeof pattern>): Server {
   // By socket, because a pipelined response that is still waiting its turn hears of no close.
   const clientGone = new WeakMap<Socket, AbortSignal>();
 
   async function sendImage(url: URL, response: ServerResponse, signal?: AbortSignal): Promise<void> {
-    using lease = await master.borrow('render', wholeNumber(url, 'size', 512, 4096), { signal });
+    const input = { client: clientOf(response), size: wholeNumber(url, 'size', 512, 4096) };
+    using lease = await master.borrow('render', input, { signal });
     const { header, pixels } = lease.value;
     response.writeHead(200, {
       'Content-Type': 'image/x-portable-graymap',
@@ -39,6 +49,7 @@ export function createPatternServer(master: Master<typeof pattern>): Server {
 
   async function sendTicks(url: URL, response: ServerResponse, signal?: AbortSignal): Promise<void> {
     const input = {
+      client: clientOf(response),
       count: wholeNumber(url, 'count', 10, 1e6),
       interval: wholeNumber(url, 'interval', 500, 10_000),
     };
@@ -68,7 +79,7 @@ export function createPatternServer(master: Master<typeof pattern>): Server {
     respond(request, response, signal).catch((error) => {
       if (signal?.aborted || response.headersSent) response.destroy();
       else if (error instanceof BadRequest) response.writeHead(400).end(`${error.message}\n`);
-      else response.writeHead(BUSY.includes(error.code) ? 503 : 500).end(`${error.code ?? 'Error'}\n`);
+      else response.writeHead(STATUSES[error.code] ?? 500).end(`${error.code ?? 'Error'}\n`);
     });
   });
   return server.setTimeout(IDLE_TIMEOUT).on('connection', (socket) => {

@@ -5,8 +5,8 @@ import { buffer, json, text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { launchExample } from '../../test/helpers.js';
 
-async function startServer() {
-  const program = launchExample('http-server/main.js', ['0']);
+async function startServer(...args) {
+  const program = launchExample('http-server/main.js', ['0', ...args]);
   const port = Number((await program.printed(/127\.0\.0\.1:(\d+)\//))[1]);
   const request = async (path) => (await once(get({ host: '127.0.0.1', port, path }), 'response'))[0];
   const leases = async () =>
@@ -89,4 +89,23 @@ test('streams that wait hold up no other request, show in the metrics, and end w
   for (const response of waiting) response.destroy();
   await expect.poll(metrics, { timeout: 30_000 }).toMatchObject({ running: 0 });
   expect(output.stderr).toBe('');
+});
+
+test("a client's rate limit holds across workers and across SIGHUP, and leaves other clients alone", async () => {
+  const { child, printed, port, request } = await startServer('30');
+  const statuses = async (count) => {
+    const responses = await Promise.all(
+      Array.from({ length: count }, (_, i) => request(i % 2 ? '/image' : '/ticks?count=1')),
+    );
+    return responses.map((response) => response.resume().statusCode).sort();
+  };
+  expect(await statuses(20)).toEqual(Array(20).fill(200));
+  child.kill('SIGHUP');
+  await printed(/Generation 1 has gone/);
+  expect(await statuses(20)).toEqual([...Array(10).fill(200), ...Array(10).fill(429)]);
+  const [other] = await once(
+    get({ host: '127.0.0.1', port, path: '/image', localAddress: '127.0.0.2' }),
+    'response',
+  );
+  expect(other.resume().statusCode).toBe(200);
 });
