@@ -9,4 +9,5 @@ reporter: silent
 # Their binaries ship inside registry packages, so their install scripts have nothing to do.
 ignoredBuiltDependencies:
   - esbuild
+  - lmdb
   - msgpackr-extract

@@ -66,6 +66,7 @@ export const SUITES = [
   'scaling',
   'structures',
   'structs',
+  'zones',
   'latency',
   'startup',
   'linear',

@@ -14,6 +14,10 @@ const PACKAGES = [
   'poolifier',
   '@thi.ng/malloc',
   'typedarray-pool',
+  'structurae',
+  'typed-struct',
+  'sharedmap',
+  'lmdb',
   'tinybench',
 ];
 

@@ -5,21 +5,28 @@ import { parseArgs } from 'node:util';
 import { startMaster } from 'cyclepool';
 import type soak from './module.js';
 import { type Config, EXCUSED } from './module.js';
+import { stalled } from './stall.js';
 import { type Plan, Storm } from './storm.js';
+import { soakZones } from './zones.js';
 
-const USAGE = 'Usage: pnpm soak [--calls 1000000] [--faults 500] [--seed 1] [--concurrency 4]';
+const USAGE =
+  'Usage: pnpm soak [--calls 1000000] [--faults 500] [--seed 1] [--concurrency 4] [--writers 1000]';
 const RSS_SAMPLES = 20;
-/** With no call settled for this long, the rest count as unsettled. */
-const STALL_MILLISECONDS = 60_000;
 /** RSS has levelled off if its last quarter is at most this many times its second. Judged only on long runs. */
 const MAX_RSS_GROWTH = 1.15;
 const MIN_CALLS_TO_JUDGE_RSS = 500_000;
 
-function readPlan(args: string[]): Plan {
+function readPlan(args: string[]): Plan & { writers: number } {
   const option = (fallback: string) => ({ type: 'string', default: fallback }) as const;
   const { values } = parseArgs({
     args,
-    options: { calls: option('1000000'), faults: option('500'), seed: option('1'), concurrency: option('4') },
+    options: {
+      calls: option('1000000'),
+      faults: option('500'),
+      seed: option('1'),
+      concurrency: option('4'),
+      writers: option('1000'),
+    },
   });
   for (const [name, text] of Object.entries(values)) {
     if (!/^\d{1,9}$/.test(text))
@@ -30,6 +37,7 @@ function readPlan(args: string[]): Plan {
     faults: Number(values.faults),
     seed: Number(values.seed),
     concurrency: Number(values.concurrency),
+    writers: Number(values.writers),
   };
 }
 
@@ -37,17 +45,7 @@ function openDescriptors(): number | undefined {
   return existsSync('/dev/fd') ? readdirSync('/dev/fd').length : undefined;
 }
 
-function stalled(storm: Storm): Promise<void> {
-  let seen = -1;
-  return new Promise((resolve) => {
-    setInterval(() => {
-      if (storm.settled === seen) resolve();
-      seen = storm.settled;
-    }, STALL_MILLISECONDS).unref();
-  });
-}
-
-async function main(plan: Plan): Promise<boolean> {
+async function soakCalls(plan: Plan): Promise<boolean> {
   const config: Config = {
     folder: mkdtempSync(join(tmpdir(), 'cyclepool-')),
     tickets: new Int32Array(new SharedArrayBuffer(4)),
@@ -81,7 +79,7 @@ async function main(plan: Plan): Promise<boolean> {
     rss.push(Math.round(process.memoryUsage.rss() / 2 ** 20));
     console.error(`${n + 1} calls, RSS ${rss.at(-1)} MiB`);
   };
-  await Promise.race([storm.run(sample).then(() => master.quit()), stalled(storm)]);
+  await Promise.race([storm.run(sample).then(() => master.quit()), stalled(() => storm.settled)]);
   storm.releaseLeases(0);
 
   const runs = config.runs.subarray(0, config.tickets[0]);
@@ -116,7 +114,8 @@ async function main(plan: Plan): Promise<boolean> {
 }
 
 try {
-  const passed = await main(readPlan(process.argv.slice(2).filter((arg) => arg !== '--')));
+  const plan = readPlan(process.argv.slice(2).filter((arg) => arg !== '--'));
+  const passed = (await soakCalls(plan)) && (await soakZones(plan.writers, plan.seed));
   console.log(passed ? 'The soak passed.' : 'The soak FAILED.');
   // After a stall the master would keep the process alive.
   if (!passed) process.exit(1);

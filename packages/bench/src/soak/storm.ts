@@ -1,11 +1,11 @@
 // Calls with checked results, amid faults.
 /// <reference lib="es2024.sharedmemory" />
 
-import type { Worker } from 'node:worker_threads';
 import type { Lease, Master } from 'cyclepool';
 import { seeded } from '../random.js';
 import type soak from './module.js';
 import { type Config, type Death, lengthFor, type Work } from './module.js';
+import { type Threads, watchThreads } from './threads.js';
 import { PLACE, PLACES, THREAD } from './trap.js';
 
 const LANES = 32;
@@ -27,8 +27,6 @@ export interface Plan {
   seed: number;
   concurrency: number;
 }
-
-type Threads = Map<number, Worker>;
 
 export class Storm {
   /** Calls and reloads. */
@@ -56,14 +54,7 @@ export class Storm {
     plan: Plan,
     begun: Config['begun'],
   ): Promise<Storm> {
-    const threads: Threads = new Map();
-    process.on('worker', (thread) => {
-      const { threadId } = thread;
-      threads.set(
-        threadId,
-        thread.once('exit', () => threads.delete(threadId)),
-      );
-    });
+    const threads = watchThreads();
     return new Storm(await start(), threads, plan, begun);
   }
 

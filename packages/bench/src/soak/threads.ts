@@ -1,0 +1,14 @@
+import type { Worker } from 'node:worker_threads';
+
+export type Threads = ReadonlyMap<number, Worker>;
+
+/** The threads that start from now on and have not ended, by their id, so that a soak can terminate them. */
+export function watchThreads(): Threads {
+  const threads = new Map<number, Worker>();
+  process.on('worker', (thread) => {
+    const { threadId } = thread;
+    threads.set(threadId, thread);
+    thread.once('exit', () => threads.delete(threadId));
+  });
+  return threads;
+}
