@@ -1,10 +1,10 @@
 // The master's side of the job.
 
 import { type Master, startMaster } from 'cyclepool';
+import { explainFormat } from './formats.js';
 import type accessLog from './module.js';
-import { CLEANUPS, type Config } from './module.js';
 import type { Tally } from './parse.js';
-import { cannotRead, type Slice, sliceFile } from './slices.js';
+import { cannotRead, type Slice, STDIN, sliceFile } from './slices.js';
 import { type Summary, summarise } from './summary.js';
 import { Table } from './table.js';
 
@@ -26,24 +26,25 @@ export async function runJob(
   paths: string[],
   options: JobOptions,
 ): Promise<{ summary: Summary; workers: WorkerReport[] }> {
-  const config: Config = { cleanupsRun: new Uint8Array(new SharedArrayBuffer(options.workers)) };
   const slices = sliceFiles(paths, options.workers);
   const master = await startMaster<typeof accessLog>({
     modules: [new URL('./module.js', import.meta.url)],
     workers: options.workers,
     // Only the pages that are touched cost memory.
     heapSize: 2 ** 30,
-    config,
   });
   try {
     const summary = await count(master, slices, options);
     const stats = master.stats();
     await master.quit();
-    const cleanupsOf = (slot: number): string[] =>
-      CLEANUPS.filter((_, n) => config.cleanupsRun[slot] & (1 << n));
+    const cleanups = master.zone<Set<string>>('cleanups');
     return {
       summary,
-      workers: stats.map(({ slot, heap }) => ({ slot, peak: heap.peak, cleanups: cleanupsOf(slot) })),
+      workers: stats.map(({ slot, heap }) => ({
+        slot,
+        peak: heap.peak,
+        cleanups: [...(cleanups.get(String(slot)) ?? [])],
+      })),
     };
   } finally {
     // After a failure, this aborts the workers that are still counting.
@@ -52,6 +53,8 @@ export async function runJob(
 }
 
 function sliceFiles(paths: string[], workers: number): Slice[] {
+  if (paths.indexOf(STDIN) !== paths.lastIndexOf(STDIN))
+    throw new Error('Standard input can be read only once');
   const slices = paths.flatMap((path) => {
     try {
       return sliceFile(path, workers);
@@ -72,34 +75,32 @@ export async function count(
   const work = { slices, nextSlice: pool.array(Int32Array, 1), bytesRead: pool.array(BigInt64Array, 1) };
   const total = slices.reduce((sum, { start, end }) => sum + end - start, 0);
   const timer = setInterval(() => options.onProgress?.(Math.min(Number(work.bytesRead[0]) / total, 1)), 100);
+  pool.addCleanup(() => clearInterval(timer));
 
   const table = new Table(pool);
   const files = new Map<string, Tally>();
   const countAndMerge = async (): Promise<void> => {
     using lease = await master.borrow('count', work);
     table.merge(lease.value.table);
-    for (const [path, { requests, malformed }] of lease.value.tallies) {
+    for (const [path, { requests, malformed, example }] of lease.value.tallies) {
       const sum = files.get(path) ?? { requests: 0, malformed: 0 };
-      files.set(path, { requests: sum.requests + requests, malformed: sum.malformed + malformed });
+      files.set(path, {
+        requests: sum.requests + requests,
+        malformed: sum.malformed + malformed,
+        example: sum.example ?? example,
+      });
     }
   };
-  await Promise.all(Array.from({ length: options.workers }, countAndMerge)).finally(() =>
-    clearInterval(timer),
-  );
+  await Promise.all(Array.from({ length: options.workers }, countAndMerge));
 
   let malformed = 0;
   for (const [path, tally] of files) {
     malformed += tally.malformed;
-    if (tally.requests > 0 || tally.malformed === 0) continue;
-    throw cannotRead(
-      path,
-      new Error(
-        'no line is in the common or combined log format: client - user [time] "request" status size',
-      ),
-    );
+    if (tally.requests === 0 && tally.example !== undefined)
+      throw cannotRead(path, new Error(explainFormat(tally.example)));
   }
   const summary = summarise(table.views(), malformed, options.top);
-  // Not sooner, and not after a failure: other workers may still be reading `work`.
+  // Not sooner, and not after a failure: other workers may still be reading `work`. The master's end destroys it then.
   pool.destroy();
   return summary;
 }

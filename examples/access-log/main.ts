@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { fstatSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -9,6 +9,7 @@ import { writeSample } from './sample.js';
 const USAGE = `Usage: pnpm start [FILE...] [--workers N] [--top N] [--json]
 
 Summarises nginx or Apache access logs in the common or combined format, plain or gzipped.
+A FILE of - is standard input. With no FILE, it makes a sample.
   --workers N  threads to use (default: ${availableParallelism()})
   --top N      paths to list (default: 10)
   --json       print only the summary, as JSON; the rest goes to standard error`;
@@ -31,6 +32,18 @@ function makeSample(): string {
   return join(folder, 'sample.log');
 }
 
+/** console.log ignores a write that fails, and process.stdout one that a full disk cuts short. */
+async function print(text: string): Promise<void> {
+  try {
+    if (fstatSync(1).isFile()) return writeFileSync(1, `${text}\n`);
+    await new Promise<void>((resolve, reject) => {
+      process.stdout.once('error', reject).write(`${text}\n`, (error) => (error ? reject(error) : resolve()));
+    });
+  } catch (cause) {
+    throw new Error(`Cannot write the output: ${(cause as Error).message}`, { cause });
+  }
+}
+
 async function main(args: string[]): Promise<void> {
   const { values, positionals } = parseArgs({
     args,
@@ -42,7 +55,7 @@ async function main(args: string[]): Promise<void> {
       help: { type: 'boolean', short: 'h' },
     },
   });
-  if (values.help) return console.log(USAGE);
+  if (values.help) return print(USAGE);
   const workers = wholeNumber('--workers', values.workers, 1, 1024);
   const top = wholeNumber('--top', values.top, 0, 1e9);
 
@@ -51,8 +64,9 @@ async function main(args: string[]): Promise<void> {
   const paths = positionals.length > 0 ? positionals : [makeSample()];
   const report = await runJob(paths, { workers, top, onProgress }).finally(() => status(''));
 
-  console.log(values.json ? formatJson(report.summary) : formatSummary(report.summary));
-  (values.json ? console.error : console.log)(formatWorkers(report.workers));
+  if (!values.json) return print(`${formatSummary(report.summary)}\n${formatWorkers(report.workers)}`);
+  await print(formatJson(report.summary));
+  console.error(formatWorkers(report.workers));
 }
 
 // pnpm runs a script in the project's root, but the user's paths start from where they typed it.

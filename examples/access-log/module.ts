@@ -4,17 +4,10 @@ import { openSync } from 'node:fs';
 import { closeFileOnCleanup, defineModule, type Pool, type WorkerCycle } from 'cyclepool';
 import { countLines, type Tally } from './parse.js';
 import { readLines } from './read.js';
-import { cannotRead, type Slice } from './slices.js';
+import { cannotRead, type Slice, STDIN } from './slices.js';
 import { Table } from './table.js';
 
 const BUFFER_SIZE = 256 * 1024;
-
-export const CLEANUPS = ['close log file', 'wipe read buffer'];
-
-export interface Config {
-  /** Shared. Bit n of a worker's byte says that its cleanup n has run. */
-  cleanupsRun: Uint8Array;
-}
 
 export interface Work {
   slices: Slice[];
@@ -26,12 +19,14 @@ export interface Work {
 let buffer: Buffer;
 let file: { path: string; fd: number; pool: Pool } | undefined;
 
-function noteCleanup({ config, worker }: WorkerCycle<Config>, name: string): void {
-  config.cleanupsRun[worker] |= 1 << CLEANUPS.indexOf(name);
+/** For the report. The master can read a zone even after its quit. */
+function noteCleanup(cycle: WorkerCycle, name: string): void {
+  cycle.zone<Set<string>>('cleanups').update(String(cycle.worker), (names = new Set()) => names.add(name));
 }
 
 /** A plain file stays open from slice to slice, in a child of the cycle pool. */
-function open(cycle: WorkerCycle<Config>, { path, kind }: Slice): number {
+function open(cycle: WorkerCycle, { path, kind }: Slice): number {
+  if (path === STDIN) return 0;
   if (file?.path === path && kind === 'lines') return file.fd;
   file?.pool.destroy();
   file = { path, fd: openSync(path, 'r'), pool: cycle.pool.child({ name: 'file', blockSize: 256 }) };
@@ -43,8 +38,12 @@ function open(cycle: WorkerCycle<Config>, { path, kind }: Slice): number {
 export default defineModule({
   name: 'access-log',
 
-  initProcess(cycle: WorkerCycle<Config>) {
-    // The buffer is the cleanup's own data. Logs hold addresses, and a heap outlives its worker.
+  initModule(cycle) {
+    cycle.zone('cleanups', { size: 2 ** 18 });
+  },
+
+  initProcess(cycle) {
+    // The buffer is the cleanup's own data. A log holds personal data, and a worker's successor gets its heap unerased.
     const { data } = cycle.pool.addCleanup(() => {
       buffer.fill(0);
       noteCleanup(cycle, 'wipe read buffer');
@@ -74,10 +73,5 @@ export default defineModule({
       }
       return { table: table.views(), tallies };
     },
-  },
-
-  exitProcess({ config, worker }) {
-    // The report is of the cleanups that run from here on.
-    config.cleanupsRun[worker] = 0;
   },
 });

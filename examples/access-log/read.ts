@@ -1,7 +1,8 @@
 import { createReadStream, readSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { decode } from './decode.js';
-import { PADDING } from './parse.js';
+import { RECORD } from './formats.js';
+import { PADDING } from './search.js';
 import type { Slice } from './slices.js';
 
 const LF = 0x0a;
@@ -19,22 +20,12 @@ export async function readLines(
 ): Promise<void> {
   const capacity = buffer.length - PADDING - 1;
   let filled = 0;
-  /** Set within a line that is longer than the buffer, of which only the start counts. */
-  let skipping = false;
 
   const consume = (added: number): void => {
     filled += added;
-    if (skipping) {
-      const next = buffer.subarray(0, filled).indexOf(LF) + 1;
-      skipping = next === 0;
-      filled = skipping ? 0 : buffer.copy(buffer, 0, next, filled);
-    }
-    let end = buffer.subarray(0, filled).lastIndexOf(LF) + 1;
-    if (end === 0 && filled === capacity) {
-      buffer[filled] = LF;
-      end = ++filled;
-      skipping = true;
-    }
+    if (filled === capacity && !buffer.subarray(0, filled).includes(LF))
+      filled = buffer.write(shorten(buffer.toString('latin1', 0, filled)), 'latin1');
+    const end = buffer.subarray(0, filled).lastIndexOf(LF) + 1;
     if (end === 0) return;
     onLines(end);
     filled = buffer.copy(buffer, 0, end, filled);
@@ -60,6 +51,17 @@ export async function readLines(
   // The last line may lack its line feed. If it had one, this adds a blank line.
   buffer[filled] = LF;
   consume(1);
+}
+
+/** Makes room in a buffer that one line fills, and loses no record of it. */
+function shorten(whole: string): string {
+  const line = whole.replace(/\0{64,}/g, '\0');
+  const half = whole.length >> 1;
+  if (line.length < half + 64) return line;
+  const last = [...line.matchAll(new RegExp(RECORD, 'g'))].at(-1)?.index ?? 0;
+  if (last > half / 2) return `${line.slice(0, last - 1)}\n${line.slice(last)}`;
+  // Its end may be the start of a record's time.
+  return line.slice(0, half) + line.slice(-64);
 }
 
 async function* withProgress(file: Readable, onProgress: (bytes: number) => void): AsyncGenerator<Buffer> {

@@ -34,7 +34,7 @@ export function formatSummary({ requests, malformed, bytes, status, top }: Summa
 
 export function formatWorkers(workers: WorkerReport[]): string {
   return [
-    'Worker   Arena peak  Cleanups run at exit',
+    'Worker   Arena peak  Cleanups run',
     ...workers.map(
       ({ slot, peak, cleanups }) =>
         `${number(slot, 6)} ${number(Math.ceil(peak / 1024), 8)} KiB  ${cleanups.join(', ')}`,

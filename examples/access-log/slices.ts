@@ -7,6 +7,9 @@ import { byteOrderMarkSize, HEAD_SIZE, sniff } from './decode.js';
 const MIN_SLICE = 64 * 1024;
 const MAX_SLICE = 4 * 2 ** 20;
 
+/** The path that stands for standard input. */
+export const STDIN = '-';
+
 export interface Slice {
   path: string;
   /** Whole lines of a plain file, or else all of a file that has to be read as a stream. */
@@ -16,6 +19,7 @@ export interface Slice {
 }
 
 export function sliceFile(path: string, workers: number): Slice[] {
+  if (path === STDIN) return [{ path, kind: 'stream', start: 0, end: 0 }];
   const stats = statSync(path);
   if (stats.isDirectory()) throw new Error('it is a directory; name the log files in it');
   const { size } = stats;
@@ -47,5 +51,5 @@ export function cannotRead(path: string, cause: unknown): Error {
   const reason = code.startsWith('Z_')
     ? `its gzip data is damaged (${message})`
     : (getSystemErrorMap().get(errno)?.[1] ?? message);
-  return new Error(`Cannot read ${path}: ${reason}`, { cause });
+  return new Error(`Cannot read ${path === STDIN ? 'standard input' : path}: ${reason}`, { cause });
 }

@@ -90,7 +90,6 @@ function comparison({ folder }: Settings, lines: number, distinct: number, faste
           const master = await startMaster<typeof accessLog>({
             modules: [import.meta.resolve('@cyclepool/examples/access-log/module.js')],
             workers: WORKERS,
-            config: { cleanupsRun: new Uint8Array(WORKERS) },
           });
           return trial(
             (slices) => count(master, slices, { workers: WORKERS, top: TOP }),
