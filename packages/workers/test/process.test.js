@@ -39,6 +39,13 @@ test.each(['SIGTERM', 'SIGINT'])('%s stops', async (signal) => {
   expect(code).toBe(0);
 });
 
+test('SIGHUP stops on Windows, where it means that the console has closed', async () => {
+  const { child, printed, ended } = daemon('signals', 'as on Windows');
+  await printed(/waiting/);
+  child.kill('SIGHUP');
+  expect((await ended).lines.slice(-5, -3)).toEqual(['ERR_CLOSED', 'worker-exit 1 stop']);
+});
+
 test('SIGHUP reloads and SIGQUIT quits, both after the running call', async () => {
   const { child, printed, ended } = daemon('signals');
   await printed(/waiting/);

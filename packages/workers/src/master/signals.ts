@@ -6,7 +6,9 @@ export interface SignalActions {
 
 /** Gives signals the meanings they have for nginx. Returns the function that removes the handlers. */
 export function handleSignals({ reload, quit, stop }: SignalActions): () => void {
-  const handlers = Object.entries({ SIGHUP: reload, SIGQUIT: quit, SIGTERM: stop, SIGINT: stop });
+  // On Windows, SIGHUP means that the console has closed, and the process is ended seconds later.
+  const hangUp = process.platform === 'win32' ? stop : reload;
+  const handlers = Object.entries({ SIGHUP: hangUp, SIGQUIT: quit, SIGTERM: stop, SIGINT: stop });
   for (const [signal, handler] of handlers) process.on(signal, handler);
   return () => {
     for (const [signal, handler] of handlers) process.off(signal, handler);
