@@ -1,7 +1,6 @@
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import type { Assignment, Measurement } from './child.js';
+import { askChild } from './fork.js';
 import type { Comparison, Contender, Settings } from './suite.js';
 
 export interface Row {
@@ -36,20 +35,7 @@ function onOneCore(): { execPath: string; execArgv: string[] } {
   return { execPath: 'taskset', execArgv: ['--cpu-list', core, process.execPath, ...process.execArgv] };
 }
 
-async function measureOnce(assignment: Assignment, label: string, isOnOneCore = false): Promise<Measurement> {
-  const child = fork(new URL('./child.js', import.meta.url), [JSON.stringify(assignment)], {
-    stdio: ['ignore', 2, 2, 'ipc'],
-    ...(isOnOneCore && onOneCore()),
-  });
-  let measurement: Measurement | undefined;
-  child.once('message', (message: Measurement) => {
-    measurement = message;
-  });
-  const [code, signal] = await once(child, 'close');
-  if (measurement === undefined || code !== 0)
-    throw new Error(`${label} failed (${signal ?? `exit code ${code}`})`);
-  return measurement;
-}
+const CHILD = new URL('./child.js', import.meta.url);
 
 /** The contenders take turns, so that a slow spell of the machine hits all alike. */
 export async function measure(
@@ -61,7 +47,9 @@ export async function measure(
   for (let round = 0; round < roundsFor(place.settings); round++) {
     for (const [contender, { name }] of contenders.entries()) {
       onStart(`${title}: ${name}`);
-      rounds[contender].push(await measureOnce({ ...place, contender }, `${title}: ${name}`, isOnOneCore));
+      rounds[contender].push(
+        await askChild(CHILD, { ...place, contender }, `${title}: ${name}`, isOnOneCore ? onOneCore() : {}),
+      );
     }
   }
 

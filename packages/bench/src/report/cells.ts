@@ -5,7 +5,7 @@ import type { Machine } from './machine.js';
 
 export const HEADINGS = ['', 'Median', 'Spread', 'The first row is', 'Target', ''];
 
-const digits = (value: number): string => (value >= 1000 ? value.toFixed(0) : value.toPrecision(3));
+export const digits = (value: number): string => (value >= 1000 ? value.toFixed(0) : value.toPrecision(3));
 
 export function formatTime(nanoseconds: number): string {
   const power = Math.min(Math.max(Math.floor(Math.log10(nanoseconds) / 3), 0), 3);

@@ -7,9 +7,8 @@ export interface Machine {
   quick: boolean;
 }
 
-const PACKAGES = [
-  'cyclepool',
-  'piscina',
+const PACKAGES = ['cyclepool', 'piscina', 'tinybench'];
+const PEERS = [
   'tinypool',
   'poolifier',
   '@thi.ng/malloc',
@@ -18,19 +17,19 @@ const PACKAGES = [
   'typed-struct',
   'sharedmap',
   'lmdb',
-  'tinybench',
 ];
 
-export function describeMachine(quick: boolean): Machine {
+export function describeMachine(quick: boolean, hasPeers: boolean): Machine {
   const versionOf = (name: string): string =>
     JSON.parse(readFileSync(new URL(`../../node_modules/${name}/package.json`, import.meta.url), 'utf8'))
       .version;
   const memory = Math.round(totalmem() / 2 ** 30);
   return {
     hardware: `${cpus()[0]?.model.trim()}, ${availableParallelism()} cores, ${memory} GiB, ${process.platform} ${process.arch}`,
-    software: [`Node ${process.versions.node}`, ...PACKAGES.map((name) => `${name} ${versionOf(name)}`)].join(
-      ', ',
-    ),
+    software: [
+      `Node ${process.versions.node}`,
+      ...[...PACKAGES, ...(hasPeers ? PEERS : [])].map((name) => `${name} ${versionOf(name)}`),
+    ].join(', '),
     quick,
   };
 }
