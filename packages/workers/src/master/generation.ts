@@ -67,7 +67,7 @@ export class Generation implements CrewHost, Owner {
       workers: plan.workers,
       config: cloneValue(plan.config, 'config', site.settings.keepBuffers),
     };
-    this.#cycle = withZones(cycle, this.zones);
+    this.#cycle = withZones(cycle, (name, options) => this.zones.zone(name, options));
     site.generations.add(this);
   }
 

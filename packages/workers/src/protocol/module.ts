@@ -72,10 +72,9 @@ export type ConfigOf<M> =
 /** Adds `zone` to a cycle as a class would, so that a spread of the cycle can still be cloned. */
 export function withZones<C extends object>(
   cycle: C,
-  zones: { zone(name: string, options: ZoneOptions | undefined): Zone },
+  zone: (name: string, options?: ZoneOptions) => Zone,
 ): C & Pick<Cycle, 'zone'> {
-  const value = (name: string, options?: ZoneOptions): Zone => zones.zone(name, options);
-  return Object.defineProperty(cycle, 'zone', { value, writable: true, configurable: true }) as never;
+  return Object.defineProperty(cycle, 'zone', { value: zone, writable: true, configurable: true }) as never;
 }
 
 const HOOKS = ['initModule', 'initProcess', 'exitProcess', 'exitMaster'] as const;

@@ -7,7 +7,8 @@ import { collectTasks, loadModule } from '../protocol/load.js';
 import type { Delivery, Setup } from '../protocol/messages.js';
 import { type Module, type WorkerCycle, withZones } from '../protocol/module.js';
 import { QueueReader } from '../transport/queue.js';
-import { WorkerZones } from '../zones/worker-zones.js';
+import type { Zone } from '../zones/api.js';
+import { lateDeclaration, undeclared } from '../zones/names.js';
 import { Acceptor } from './acceptor.js';
 import { Notifier } from './notifier.js';
 import { flushOutput } from './output.js';
@@ -22,6 +23,7 @@ export class Lifecycle {
   /** Both are set once every module is initialised. */
   #runner: Runner | undefined;
   #acceptor: Acceptor | undefined;
+  #zones: ReadonlyMap<string, Zone> = new Map();
   readonly #setup: Setup;
   readonly #cycle: WorkerCycle;
   readonly #notifier: Notifier;
@@ -43,7 +45,7 @@ export class Lifecycle {
       config: unpackValue(config, heaps),
       worker: slot,
     };
-    this.#cycle = withZones(cycle, new WorkerZones(setup.zones, setup.keepBuffers));
+    this.#cycle = withZones(cycle, (name, options) => this.#zone(name, options));
     if (!setup.hasThread) return;
     process.on('uncaughtException', (error) => this.#fail(error));
     process.on('unhandledRejection', (error) => this.#fail(error));
@@ -54,6 +56,10 @@ export class Lifecycle {
     try {
       // Also so that no hook runs before the master has taken note of a worker on its own thread.
       await (this.#setup.hasThread && inheritTsx());
+      const { zones, keepBuffers } = this.#setup;
+      // A worker with no zones starts sooner without their code.
+      if (zones !== undefined)
+        this.#zones = (await import('../zones/worker-zones.js')).openZones(zones, keepBuffers);
       const modules: Module[] = [];
       for (const url of this.#setup.modules) {
         if (this.#exiting) return;
@@ -105,6 +111,13 @@ export class Lifecycle {
     );
     if (this.#setup.hasThread) await this.#attempt('the flushing of its output', flushOutput);
     this.#end(code);
+  }
+
+  #zone(name: string, options: unknown): Zone {
+    if (options !== undefined) throw lateDeclaration(name);
+    const zone = this.#zones.get(name);
+    if (zone === undefined) throw undeclared(name, this.#zones.keys());
+    return zone;
   }
 
   /** One step of the exit, whose failure must not keep the others from running. */
