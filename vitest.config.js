@@ -1,12 +1,23 @@
 import { defineConfig } from 'vitest/config';
 
+// They have a script of their own, which keeps `pnpm test` to about two minutes on two cores.
+const LONG = [
+  'packages/workers/test/{values-match-structured-clone,zones-match-a-map}.test.js',
+  'packages/bench/test/*.test.js',
+  'examples/test/{http-server,kd-tree}.test.js',
+];
+const FILES = {
+  test: { include: ['{packages/*/test,examples/test,test}/*.test.{js,ts}'], exclude: LONG },
+  long: { include: LONG },
+  // These need Chromium, Redis or the npm registry, so each has a script of its own.
+  system: { include: ['test/system/*.test.js'] },
+};
+
 export default defineConfig(({ mode }) => ({
   // The tests' own `using` declarations need compiling for Node 20.
   oxc: { target: 'node20' },
   test: {
-    // System tests need Chromium, Redis or the npm registry, so each has a script of its own.
-    include:
-      mode === 'system' ? ['test/system/*.test.js'] : ['{packages/*/test,examples/test,test}/*.test.{js,ts}'],
+    ...FILES[mode],
     // Many tests wait for threads and timers, so no core needs to stay free.
     maxWorkers: '100%',
     testTimeout: 60_000,

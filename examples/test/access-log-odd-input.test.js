@@ -4,9 +4,13 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { startMaster } from 'cyclepool';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { inRepository, launch, launchExample, tempFolder } from '../../test/helpers.js';
+import { count } from '../dist/access-log/job.js';
+import accessLog from '../dist/access-log/module.js';
 import { countLines } from '../dist/access-log/parse.js';
+import { sliceFile } from '../dist/access-log/slices.js';
 
 const PREFIX = '192.0.2.1 - - [01/Jan/2026:12:00:00 -0500]';
 const record = (request = 'GET /a HTTP/1.1', rest = '200 10 "-" "agent"') => `${PREFIX} "${request}" ${rest}`;
@@ -29,8 +33,14 @@ function fileOf(content) {
   writeFileSync(path, content);
   return path;
 }
-const run = (content) =>
-  launchExample('access-log/main.js', [fileOf(content), '--json', '--workers', '2']).ended;
+
+/** The whole job, but with no process or thread of its own. */
+async function summarise(content) {
+  const master = await startMaster({ threads: false, modules: [accessLog] });
+  onTestFinished(() => master.stop());
+  return count(master, sliceFile(fileOf(content), 2), { workers: 1, top: 10 });
+}
+
 const inShell = (command, ...args) =>
   launch('sh', [
     '-c',
@@ -115,9 +125,7 @@ test.each([
     4,
   ],
 ])('counts a log with %s', async (_, content, requests) => {
-  const { stdout, stderr } = await run(content);
-  expect(stdout, stderr).not.toBe('');
-  expect(JSON.parse(stdout)).toMatchObject({ requests, malformed: 0, bytes: 10 * requests });
+  expect(await summarise(content)).toMatchObject({ requests, malformed: 0, bytes: 10 * requests });
 });
 
 describe('refuses', () => {
@@ -151,7 +159,7 @@ describe('refuses', () => {
     ["Envoy's format", () => '[2026-01-01T12:00:00.000Z] "GET /a HTTP/1.1" 200 - 0 512 3 2 "-"\n', /Envoy/],
     ['JSON lines', () => `${JSON.stringify({ log: `${record()}\n`, stream: 'stdout' })}\n`, /JSON/],
   ])('%s', async (_, content, cause) => {
-    expect(await run(content())).toEqual({ code: 1, stdout: '', stderr: expect.stringMatching(cause) });
+    await expect(summarise(content())).rejects.toThrow(cause);
   });
 });
 
@@ -160,7 +168,13 @@ describe('standard input', () => {
     ['plain', LOG],
     ['gzipped', gzipSync(LOG)],
   ])('is read for -, %s and beside a file', async (_, content) => {
-    const { child, ended } = launchExample('access-log/main.js', ['-', fileOf(LOG), '--json']);
+    const { child, ended } = launchExample('access-log/main.js', [
+      '-',
+      fileOf(LOG),
+      '--json',
+      '--workers',
+      '1',
+    ]);
     child.stdin.end(content);
     expect(JSON.parse((await ended).stdout).requests).toBe(6);
   });
@@ -189,7 +203,7 @@ describe('output that cannot be written is a failure', () => {
   });
 
   test('a pipe that is closed', async () => {
-    const { child, ended } = launchExample('access-log/main.js', ['-']);
+    const { child, ended } = launchExample('access-log/main.js', ['-', '--workers', '1']);
     child.stdout.destroy();
     child.stdin.end(LOG);
     expect(await ended).toMatchObject(failure);
