@@ -71,7 +71,7 @@ export class Ledger {
 
   /** The overrun at the lowest address: a long one also tramples the guards of its neighbours. */
   firstOverrun(): CyclepoolError | undefined {
-    let lowest = Number.POSITIVE_INFINITY;
+    let lowest = Infinity;
     let report: CyclepoolError | undefined;
     for (const ptr of this.sizes.keys()) {
       const overrun = ptr < lowest ? this.overrunOf(ptr) : undefined;

@@ -19,9 +19,9 @@ const KEYS = ['blockSize', 'limit', 'name', 'log'];
 export function checkPoolOptions(options: PoolOptions): number {
   if (!hasUsualKeys(options)) checkKeys('the pool options', options, KEYS);
   const { blockSize = DEFAULT_BLOCK_SIZE, limit, name, log } = options;
-  checkInteger('blockSize', blockSize, MIN_BLOCK_SIZE, Number.MAX_SAFE_INTEGER);
+  checkInteger('blockSize', blockSize, MIN_BLOCK_SIZE, 2 ** 53 - 1);
   const rounded = blockSize + (-blockSize & 15);
-  if (limit !== undefined && limit !== Number.POSITIVE_INFINITY) {
+  if (limit !== undefined && limit !== Infinity) {
     checkSize('limit', limit);
     if (limit < rounded) throw invalidArgument('limit', `at least the blockSize of ${rounded}`, limit);
   }

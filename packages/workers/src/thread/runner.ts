@@ -269,7 +269,7 @@ export class Runner implements JobHost {
   #hasPassedLimit(): boolean {
     const { maxTasks, maxMemory } = this.#setup;
     if (this.#tasksRun >= maxTasks) return true;
-    if (maxMemory === Number.POSITIVE_INFINITY) return false;
+    if (maxMemory === Infinity) return false;
     return loadV8().getHeapStatistics().used_heap_size + this.cycle.pool.heap.stats().used > maxMemory;
   }
 

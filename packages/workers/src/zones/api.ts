@@ -48,7 +48,7 @@ export type Declaration = Required<ZoneOptions>;
 
 export function readDeclaration(name: string, options: ZoneOptions): Declaration {
   checkKeys(`the options of zone "${name}"`, options, ['size', 'evict', 'ttl']);
-  const { size, evict = false, ttl = Number.POSITIVE_INFINITY } = options;
+  const { size, evict = false, ttl = Infinity } = options;
   checkInteger(`size of zone "${name}"`, size, MIN_ZONE_SIZE, MAX_HEAP_SIZE);
   checkType(`evict of zone "${name}"`, evict, 'boolean');
   return { size, evict, ttl: checkTtl(ttl) };

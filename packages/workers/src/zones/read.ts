@@ -56,7 +56,7 @@ export function look(table: Table, isUse: boolean): number {
 
     if (state >= at.MOVED) return STALE;
     if (entry === 0 || state === at.CLEARING) return ABSENT;
-    if (expires < Number.POSITIVE_INFINITY && expires <= performance.now()) return ABSENT;
+    if (expires < Infinity && expires <= performance.now()) return ABSENT;
     // At most once a tick, so readers do not take the cell from each other's caches.
     if (isUse && words[at.EVICTS] === 1 && halves[2 * entry + at.USED] !== words[at.TICK])
       halves[2 * entry + at.USED] = words[at.TICK];

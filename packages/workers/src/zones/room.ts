@@ -67,7 +67,7 @@ export function mayHaveExpired({ floats }: Table, now: number): boolean {
 }
 
 /** Stops once the depot has `goal` cells. */
-export function dropExpired(table: Table, now: number, goal = Number.POSITIVE_INFINITY): void {
+export function dropExpired(table: Table, now: number, goal = Infinity): void {
   const { words, floats } = table;
   const count = 1 << at.STRIPE_BITS;
   const buckets = table.bucketCount >> at.STRIPE_BITS;
@@ -89,7 +89,7 @@ export function finishClearing(table: Table): void {
   const buckets = table.bucketCount >> at.SHARD_BITS;
   for (let index = 0; index < 1 << at.SHARD_BITS; index++) {
     if (words[at.SHARDS + index * at.SHARD_WORDS + at.ENTRIES] > 0)
-      sweep(table, index * buckets, buckets, Number.POSITIVE_INFINITY);
+      sweep(table, index * buckets, buckets, Infinity);
   }
   Atomics.store(words, at.STATE, at.OPEN);
 }
@@ -97,7 +97,7 @@ export function finishClearing(table: Table): void {
 /** Removes from some buckets what has expired by `now`, and returns when the first of the rest will. */
 function sweep(table: Table, first: number, count: number, now: number): number {
   const { words, floats } = table;
-  let soonest = Number.POSITIVE_INFINITY;
+  let soonest = Infinity;
   for (let bucket = at.BUCKETS + first; bucket < at.BUCKETS + first + count; bucket++) {
     for (let entry = words[bucket]; entry !== 0; entry = words[entry + at.NEXT]) {
       if (table.hasExpired(entry, now)) remove(table, entry, at.DEPOT);

@@ -52,7 +52,7 @@ export class Table {
     if (model === undefined) loadCrypto().randomFillSync(secrets);
     else secrets.set(model.words.subarray(at.SECRETS, at.BUCKETS));
     for (let stripe = at.STRIPES; stripe < at.SECRETS; stripe += at.STRIPE_WORDS)
-      floats[(stripe + at.SOONEST) >> 1] = Number.POSITIVE_INFINITY;
+      floats[(stripe + at.SOONEST) >> 1] = Infinity;
     words[at.DEPOT + at.FREE] = table.firstCell;
     words[at.DEPOT + at.FREE_COUNT] = table.cellCount;
     return table;

@@ -25,7 +25,7 @@ export function openZones(
   { writer: number, addresses, port }: ZoneSetup,
   keepBuffers: boolean,
 ): Map<string, Zone> {
-  const writer: Writer = { number, patience: Number.POSITIVE_INFINITY };
+  const writer: Writer = { number, patience: Infinity };
   const homes = new Map<string, { table: Table; catchUp(): boolean }>();
   const move = ({ name, buffer, size }: Address): void => {
     const home = homes.get(name);

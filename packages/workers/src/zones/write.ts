@@ -76,10 +76,10 @@ function apply(table: Table, change: Change, hasAllLocks: boolean): number {
   const { kind, message } = change;
   const shard = at.shardOf(key.hash);
   let old = find(table);
-  let expires = old === 0 ? Number.POSITIVE_INFINITY : floats[(old + at.EXPIRES) >> 1];
+  let expires = old === 0 ? Infinity : floats[(old + at.EXPIRES) >> 1];
   const ttl = change.ttl ?? floats[at.DEFAULT_TTL >> 1];
   // The clock costs as much as the rest.
-  const now = hasAllLocks || Math.min(expires, ttl) < Number.POSITIVE_INFINITY ? performance.now() : 0;
+  const now = hasAllLocks || Math.min(expires, ttl) < Infinity ? performance.now() : 0;
   if (expires <= now) {
     remove(table, old, shard);
     old = 0;
