@@ -1,10 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
-// They have a script of their own, which keeps `pnpm test` to about two minutes on two cores.
+// They have a script of their own, which keeps `pnpm test` within two minutes on two cores.
 const LONG = [
-  'packages/workers/test/{values-match-structured-clone,zones-match-a-map}.test.js',
+  'packages/core/test/random-sequences.test.js',
+  'packages/workers/test/{order,structs,values-match-structured-clone}.test.js',
+  'packages/workers/test/zones-{interrupted,match-a-map,threads}.test.js',
   'packages/bench/test/*.test.js',
   'examples/test/{http-server,kd-tree}.test.js',
+  'test/{docs,types}.test.js',
 ];
 const FILES = {
   test: { include: ['{packages/*/test,examples/test,test}/*.test.{js,ts}'], exclude: LONG },
