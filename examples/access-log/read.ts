@@ -1,11 +1,12 @@
-import { createReadStream, readSync } from 'node:fs';
-import type { Readable } from 'node:stream';
+import { read, readSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { decode } from './decode.js';
 import { RECORD } from './formats.js';
 import { PADDING } from './search.js';
 import type { Slice } from './slices.js';
 
 const LF = 0x0a;
+const CHUNK_SIZE = 2 ** 18;
 
 /**
  * Reads a slice into `buffer`, a piece at a time, and calls `onLines` whenever the buffer starts with
@@ -38,8 +39,7 @@ export async function readLines(
       onProgress(size);
     }
   } else {
-    const file = createReadStream('', { fd, autoClose: false, highWaterMark: 2 ** 18 });
-    for await (const chunk of decode(withProgress(file, onProgress))) {
+    for await (const chunk of decode(chunksOf(fd, onProgress))) {
       for (let at = 0, size = 0; at < chunk.length; at += size) {
         size = Math.min(capacity - filled, chunk.length - at);
         // On shared memory, fill is a quicker copy than copy or set.
@@ -64,10 +64,18 @@ function shorten(whole: string): string {
   return line.slice(0, half) + line.slice(-64);
 }
 
-async function* withProgress(file: Readable, onProgress: (bytes: number) => void): AsyncGenerator<Buffer> {
-  // Destroying the stream would close the descriptor, which belongs to a pool.
-  for await (const chunk of file.iterator({ destroyOnReturn: false })) {
-    onProgress(chunk.length);
-    yield chunk;
+/** Not a ReadStream, which reads ahead, and so would still use the descriptor after a failure has had its pool close it. */
+async function* chunksOf(fd: number, onProgress: (bytes: number) => void): AsyncGenerator<Buffer> {
+  for (;;) {
+    const { buffer, bytesRead } = await promisify(read)(
+      fd,
+      Buffer.allocUnsafe(CHUNK_SIZE),
+      0,
+      CHUNK_SIZE,
+      null,
+    );
+    if (bytesRead === 0) return;
+    onProgress(bytesRead);
+    yield buffer.subarray(0, bytesRead);
   }
 }
