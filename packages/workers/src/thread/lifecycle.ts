@@ -8,7 +8,7 @@ import type { Delivery, Setup } from '../protocol/messages.js';
 import { type Module, type WorkerCycle, withZones } from '../protocol/module.js';
 import { QueueReader } from '../transport/queue.js';
 import type { Zone } from '../zones/api.js';
-import { lateDeclaration, undeclared } from '../zones/names.js';
+import { lateDeclaration, lookUp } from '../zones/names.js';
 import { Acceptor } from './acceptor.js';
 import { Notifier } from './notifier.js';
 import { flushOutput } from './output.js';
@@ -115,9 +115,7 @@ export class Lifecycle {
 
   #zone(name: string, options: unknown): Zone {
     if (options !== undefined) throw lateDeclaration(name);
-    const zone = this.#zones.get(name);
-    if (zone === undefined) throw undeclared(name, this.#zones.keys());
-    return zone;
+    return lookUp(this.#zones, name);
   }
 
   /** One step of the exit, whose failure must not keep the others from running. */

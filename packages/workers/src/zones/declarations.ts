@@ -8,7 +8,7 @@ import { realTimers } from '../builtins.js';
 import { type Declaration, readDeclaration, type Zone, type ZoneOptions } from './api.js';
 import { busyError } from './handle.js';
 import { BUSY } from './locks.js';
-import { checkName, lateDeclaration, undeclared } from './names.js';
+import { checkName, lateDeclaration, lookUp } from './names.js';
 import type { MasterZone, ZoneRegistry } from './registry.js';
 import type { ZoneSetup } from './worker-zones.js';
 import { FULL } from './write.js';
@@ -48,9 +48,7 @@ export class Declarations {
   zone(name: string, options: ZoneOptions | undefined): Zone {
     checkName(name);
     if (options !== undefined) this.#declare(name, readDeclaration(name, options));
-    const declared = this.#declared.get(name);
-    if (declared === undefined) throw undeclared(name, this.#declared.keys());
-    return declared.zone.handle;
+    return lookUp(this.#declared, name).zone.handle;
   }
 
   enrol(): ZoneSetup | undefined {

@@ -1,6 +1,7 @@
 import { CyclepoolError } from '@cyclepool/core';
 import { checkType, invalidArgument, isThenable, show, THREAD_BOUND } from '@cyclepool/core/internal';
 import type { Rules } from '../codec/format.js';
+import { messageWith } from '../codec/parcel.js';
 import { readTtl, type WriteOptions, type Zone, type ZoneStats } from './api.js';
 import { takeKey } from './key.js';
 import * as at from './layout.js';
@@ -8,7 +9,7 @@ import { BUSY } from './locks.js';
 import { ABSENT, found, listKeys, look, NUMBER, REPLACED, readValue } from './read.js';
 import { mayHaveExpired } from './room.js';
 import type { Table } from './table.js';
-import { encodeValue, rulesFor } from './values.js';
+import { rulesFor } from './values.js';
 import { ADD, type Change, clear, DELETE, DONE, FULL, INCREASE, SET, SWAP, tidy, write } from './write.js';
 
 /** Where a thread keeps a zone's present table. */
@@ -21,6 +22,8 @@ export interface Home {
 /** Checks what users pass, and turns outcomes into results and errors. api.ts documents the methods. */
 export class ZoneHandle implements Zone {
   readonly #name: string;
+  /** For errors. */
+  readonly #valueName: string;
   readonly #home: Home;
   readonly #rules: Rules;
   /** The keys whose `update` is calling the program's function. */
@@ -30,6 +33,7 @@ export class ZoneHandle implements Zone {
 
   constructor(name: string, home: Home, keepBuffers: boolean) {
     this.#name = name;
+    this.#valueName = `A value for zone "${name}"`;
     this.#home = home;
     this.#rules = rulesFor(keepBuffers);
   }
@@ -145,7 +149,7 @@ export class ZoneHandle implements Zone {
   #store(kind: number, key: string, value: unknown, ttl: number | undefined, serial: number): boolean {
     if (typeof value === 'number')
       return this.#write(key, { kind, message: undefined, number: value, ttl, serial });
-    const message = encodeValue(value, this.#rules, this.#name);
+    const message = messageWith(value, this.#valueName, this.#rules);
     const isDone = this.#write(key, { kind, message, number: 0, ttl, serial });
     message.recycle();
     return isDone;

@@ -8,9 +8,11 @@ export function checkName(name: string): void {
     throw invalidArgument("A zone's name", 'a non-empty string', name);
 }
 
-export function undeclared(name: string, declared: Iterable<string>): CyclepoolError {
-  const others = Array.from(declared, show).join(', ');
-  return new CyclepoolError(
+export function lookUp<T>(declared: ReadonlyMap<string, T>, name: string): T {
+  const zone = declared.get(name);
+  if (zone !== undefined) return zone;
+  const others = Array.from(declared.keys(), show).join(', ');
+  throw new CyclepoolError(
     'ERR_INVALID_ARGUMENT',
     `No zone ${show(name)} is declared${others === '' ? '' : `, only ${others}`}. Declare it in initModule, with cycle.zone(name, { size }).`,
   );

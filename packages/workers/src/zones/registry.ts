@@ -6,7 +6,7 @@ import type { Declaration } from './api.js';
 import { type Home, ZoneHandle } from './handle.js';
 import * as at from './layout.js';
 import { recover } from './locks.js';
-import { undeclared } from './names.js';
+import { lookUp } from './names.js';
 import { resize } from './resize.js';
 import { Table, type Writer } from './table.js';
 import type { Address, ZoneSetup } from './worker-zones.js';
@@ -64,9 +64,7 @@ export class ZoneRegistry {
   }
 
   open(name: string): ZoneHandle {
-    const zone = this.#zones.get(name);
-    if (zone === undefined) throw undeclared(name, this.#zones.keys());
-    return zone.handle;
+    return lookUp(this.#zones, name).handle;
   }
 
   /** The zone of that name, which is created if there is none. It stays until it is released as often. */

@@ -100,8 +100,9 @@ function sweep(table: Table, first: number, count: number, now: number): number 
   let soonest = Infinity;
   for (let bucket = at.BUCKETS + first; bucket < at.BUCKETS + first + count; bucket++) {
     for (let entry = words[bucket]; entry !== 0; entry = words[entry + at.NEXT]) {
-      if (table.hasExpired(entry, now)) remove(table, entry, at.DEPOT);
-      else soonest = Math.min(soonest, floats[(entry + at.EXPIRES) >> 1]);
+      const expires = floats[(entry + at.EXPIRES) >> 1];
+      if (expires <= now) remove(table, entry, at.DEPOT);
+      else soonest = Math.min(soonest, expires);
     }
   }
   return soonest;

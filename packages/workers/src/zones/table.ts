@@ -69,8 +69,4 @@ export class Table {
       sum += this.words[shard + field] >>> 0;
     return sum;
   }
-
-  hasExpired(entry: number, now: number): boolean {
-    return this.floats[(entry + at.EXPIRES) >> 1] <= now;
-  }
 }

@@ -1,10 +1,7 @@
 // A value that is not a number, as the calls' codec writes it.
 
 import { decode } from '../codec/decode.js';
-import { encode } from '../codec/encode.js';
-import { notCloneable } from '../codec/errors.js';
 import type { Rules } from '../codec/format.js';
-import { Message } from '../codec/message.js';
 import { Reader } from '../codec/reader.js';
 
 /** Private memory for a value's bytes. */
@@ -20,16 +17,6 @@ let kept: Space | undefined;
 
 export function rulesFor(keepBuffers: boolean): Rules {
   return { heaps: NO_HEAPS, copiesHeapViews: true, standsAlone: true, keepBuffers };
-}
-
-export function encodeValue(value: unknown, rules: Rules, zone: string): Message {
-  const message = Message.take();
-  try {
-    encode(message, value, rules);
-  } catch (cause) {
-    throw notCloneable(`A value for zone "${zone}"`, cause);
-  }
-  return message;
 }
 
 export function spaceFor(size: number): Space {
