@@ -21,7 +21,7 @@ import {
   SPENT,
 } from '../protocol/messages.js';
 import { Bell } from '../transport/bell.js';
-import { CLOSED, FIRST_NUMBER, HUNGRY, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../transport/layout.js';
+import { CLOSED, HUNGRY, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../transport/layout.js';
 import { RingReader, RingWriter } from '../transport/ring.js';
 import { openDirect } from '../transport/tickets.js';
 import type { Call, CallHolder } from './call.js';
@@ -66,7 +66,6 @@ export class Exchange implements CallHolder, Claimer {
   #broadcasts = 0;
   /** How many calls it has answered, broadcasts aside, mod 2^32. */
   #answered = 0;
-  #nextNumber = FIRST_NUMBER;
 
   constructor(
     { slot, heaps, keepBuffers, concurrency, maxTasks, link }: Setup,
@@ -145,8 +144,8 @@ export class Exchange implements CallHolder, Claimer {
   send(call: Call): void {
     const { order } = call;
     if (call.kind === BROADCAST) this.#keepBehindFreeCalls();
-    const open = openDirect(this.#nextNumber);
-    this.#nextNumber = (this.#nextNumber + 1) | 0;
+    const open = openDirect(this.#queue.nextDirect);
+    this.#queue.nextDirect = (this.#queue.nextDirect + 1) | 0;
     this.#queue.issueTicket(call);
     this.#queue.tickets.open(call.ticket, open);
     this.adopt(call);
@@ -225,11 +224,9 @@ export class Exchange implements CallHolder, Claimer {
 
   /** Its calls. Those that it has not claimed are in the order in which they were sent. */
   #inOrder(): Call[] {
-    const { tickets } = this.#queue;
+    const { tickets, nextDirect } = this.#queue;
     const calls = this.#queue.callsWithTickets().filter((call) => call.holder === this);
-    return calls.sort(
-      (a, b) => tickets.age(b.ticket, this.#nextNumber) - tickets.age(a.ticket, this.#nextNumber),
-    );
+    return calls.sort((a, b) => tickets.age(b.ticket, nextDirect) - tickets.age(a.ticket, nextDirect));
   }
 
   /** Orders go ahead of the calls that wait, but calls for which this worker has room do not wait. */

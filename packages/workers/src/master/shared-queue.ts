@@ -1,5 +1,5 @@
 import { ON_DEMAND } from '../protocol/messages.js';
-import { TICKET_COUNT } from '../transport/layout.js';
+import { FIRST_NUMBER, TICKET_COUNT } from '../transport/layout.js';
 import { QueueWriter } from '../transport/queue.js';
 import type { Tickets } from '../transport/tickets.js';
 import type { Call } from './call.js';
@@ -26,6 +26,8 @@ export interface QueueHost {
 export class SharedQueue extends CallList {
   readonly writer: QueueWriter;
   readonly tickets: Tickets;
+  /** For the next call that is sent to one worker. All workers share it, as they share the tickets. */
+  nextDirect: number = FIRST_NUMBER;
   readonly #host: QueueHost;
   /** These two are by ticket. */
   readonly #calls: (Call | undefined)[] = [];
