@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Histogram } from '../src/master/histogram.js';
+import { Histogram } from '../src/master/metrics/histogram.js';
 import { code, collect, range, rejection, start } from './helpers.js';
 
 const NO_TIMES = { count: 0, mean: 0, p50: 0, p99: 0, max: 0 };

@@ -19,7 +19,7 @@ export interface Parcel {
 }
 
 /** A parcel, and what must be transferred with it. */
-export type Shipment = { parcel: Parcel; transfer: TransferListItem[] };
+export type Envelope = { parcel: Parcel; transfer: TransferListItem[] };
 
 /** `what` names the value in the ERR_NOT_CLONEABLE that this may throw. */
 export function messageWith(value: unknown, what: string, rules: Rules): Message {
@@ -38,7 +38,7 @@ export function cloneValue(value: unknown, what: string, keepBuffers: boolean): 
 }
 
 /** With `isLast`, the message's own buffers move, so it cannot be packed again. */
-export function pack(message: Message, isLast: boolean): Shipment {
+export function pack(message: Message, isLast: boolean): Envelope {
   const bytes = message.copyOfBytes();
   const { attachments } = message;
   const transfer = bytes.length > MAX_INLINE_BUFFER ? [bytes.buffer] : [];
@@ -51,7 +51,7 @@ export function pack(message: Message, isLast: boolean): Shipment {
   return { parcel: { bytes, attachments: port }, transfer: [...transfer, port] };
 }
 
-export function packThrown(thrown: unknown): Shipment {
+export function packThrown(thrown: unknown): Envelope {
   const message = Message.take();
   encodeThrown(message, thrown, { heaps: [] });
   return pack(message, true);

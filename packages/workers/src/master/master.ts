@@ -3,20 +3,20 @@ import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
 import type { Zone } from '../zones/api.js';
 import { lateDeclaration } from '../zones/names.js';
 import type { Master } from './api.js';
-import { Call } from './call.js';
-import { type CallOptions, checkCall } from './call-options.js';
-import { Failure } from './failure.js';
-import type { Lease } from './lease.js';
-import { checkIterable, mapInBatches } from './map.js';
-import type { Metrics } from './meter.js';
+import { Call } from './dispatch/call.js';
+import { type CallOptions, checkCall } from './dispatch/call-options.js';
+import { loadPiscina } from './lifecycle/piscina-thread.js';
+import { Supervisor } from './lifecycle/supervisor.js';
+import type { StartThread } from './lifecycle/thread.js';
+import type { WorkerStats } from './lifecycle/worker.js';
+import type { Metrics } from './metrics/meter.js';
 import { type Plan, type ReloadOptions, readReloadOptions, type Settings } from './options.js';
-import type { Parts } from './parts.js';
-import { loadPiscina } from './piscina-thread.js';
-import { Stream } from './stream.js';
-import { Supervisor } from './supervisor.js';
-import type { StartThread } from './thread.js';
-import { Unbatched } from './unbatched.js';
-import type { WorkerStats } from './worker.js';
+import { Failure } from './results/failure.js';
+import { Unbatched } from './results/iterator.js';
+import type { Lease } from './results/lease.js';
+import { checkIterable, mapInBatches } from './results/map.js';
+import type { Parts } from './results/parts.js';
+import { Stream } from './results/stream.js';
 
 /** Checks what users pass, and turns it into calls. api.ts documents the methods. */
 class RunningMaster implements Record<keyof Master, unknown> {
@@ -56,22 +56,22 @@ class RunningMaster implements Record<keyof Master, unknown> {
       rules: supervisor.rules,
       meter: supervisor.meter,
       concurrency: supervisor.settings.concurrency,
-      submit: (call: Call) => supervisor.crew.submit(call),
+      submit: (call: Call) => supervisor.group.submit(call),
       workers: () => supervisor.workers,
     };
     return new Unbatched(mapInBatches(host, task, inputs, options.signal), options.signal);
   }
 
   async broadcast(task: string, input?: unknown, options?: CallOptions): Promise<unknown[]> {
-    const { crew, meter } = this.#supervisor;
-    crew.checkStaffed();
+    const { group, meter } = this.#supervisor;
+    group.checkSlots();
     checkCall(task, options, 'broadcast');
-    const results = new Array<unknown>(crew.slots.length);
-    const staffed = crew.slots.filter((slot) => slot.failure === undefined);
+    const results = new Array<unknown>(group.slots.length);
+    const slots = group.slots.filter((slot) => slot.failure === undefined);
     // It waits for all: after the first failure, other workers may still be reading the input.
     await new Promise<void>((resolve) => {
-      let left = staffed.length;
-      for (const slot of staffed) {
+      let left = slots.length;
+      for (const slot of slots) {
         const settle = (outcome: unknown): void => {
           results[slot.index] = outcome;
           if (--left === 0) resolve();
@@ -79,7 +79,7 @@ class RunningMaster implements Record<keyof Master, unknown> {
         const call = new Call(BROADCAST, task, input, settle, meter);
         try {
           if (options !== undefined) call.apply(options);
-          crew.submitTo(slot, call);
+          group.submitTo(slot, call);
         } catch (reason) {
           call.fail(new Failure(reason, 'untouched'));
         }
@@ -143,7 +143,7 @@ class RunningMaster implements Record<keyof Master, unknown> {
   #submit(call: Call, options: CallOptions | undefined, parts?: Parts): Call {
     try {
       if (options !== undefined) call.apply(options, parts);
-      this.#supervisor.crew.submit(call);
+      this.#supervisor.group.submit(call);
     } catch (error) {
       // Its stack has the caller already, unless it is a signal's reason.
       call.fail(new Failure(error, 'untouched'));
@@ -154,7 +154,7 @@ class RunningMaster implements Record<keyof Master, unknown> {
 
 /** Only then does the master need the worker's code. */
 async function loadInline(): Promise<StartThread> {
-  const { InlineThread } = await import('./inline-thread.js');
+  const { InlineThread } = await import('./lifecycle/inline-thread.js');
   return (listener) => new InlineThread(listener);
 }
 

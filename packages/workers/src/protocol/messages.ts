@@ -92,7 +92,7 @@ export interface Setup {
 /** A parcel for the next order that has one, or else the one that was asked for by a DEMAND. */
 export type Delivery = { parcel: Parcel; isDemanded: boolean };
 /** A thread's first Piscina task gives it Comlink's port. Each later one is a delivery. */
-export type Errand = { port: MessagePort } | Delivery;
+export type PiscinaTask = { port: MessagePort } | Delivery;
 
 export interface Control {
   /** Answered by a Notice: 'ready' or 'failing'. */

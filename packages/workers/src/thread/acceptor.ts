@@ -18,10 +18,10 @@ import {
 import { Bell } from '../transport/bell.js';
 import { CLOSED, HUNGRY, ORDERS, PINNED, WORKER_BELL } from '../transport/layout.js';
 import { type Duty, Loop } from '../transport/loop.js';
-import { Patience } from '../transport/patience.js';
 import type { QueueReader } from '../transport/queue.js';
 import type { Records } from '../transport/records.js';
 import { RingReader } from '../transport/ring.js';
+import { Waiter } from '../transport/waiter.js';
 import type { Runner } from './runner.js';
 
 /** Others that take calls at least this often, each millisecond, need no help. */
@@ -42,7 +42,7 @@ export class Acceptor implements Duty {
   readonly #orders: RingReader;
   readonly #bell: Bell;
   readonly #loop: Loop;
-  readonly #patience: Patience;
+  readonly #waiter: Waiter;
   /** When it last ran out of calls, and where the queue's tail would be if it had taken all since. */
   #idleAt = 0;
   #ownTail = 0;
@@ -59,7 +59,7 @@ export class Acceptor implements Duty {
     this.#runner = runner;
     this.#orders = new RingReader(setup.link, ORDERS, queue.masterBell);
     this.#bell = new Bell(this.#orders.words, WORKER_BELL);
-    this.#patience = new Patience(this.#bell);
+    this.#waiter = new Waiter(this.#bell);
     this.#loop = new Loop(this.#bell, this);
     runner.onReply = () => this.#loop.resume();
   }
@@ -88,7 +88,7 @@ export class Acceptor implements Duty {
     if (!this.#setup.hasThread || !this.#isServing || !this.#runner.isIdle || this.#orders.awaitsParcel)
       return false;
     if (this.#demanded !== undefined) return false;
-    return this.#patience.spin() || this.#standBy() || this.#patience.doze();
+    return this.#waiter.spin() || this.#standBy() || this.#waiter.doze();
   }
 
   /**

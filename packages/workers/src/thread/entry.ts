@@ -3,7 +3,7 @@
 import { type MessagePort, parentPort } from 'node:worker_threads';
 import { expose } from 'comlink';
 import { endpointOf } from '../protocol/endpoint.js';
-import type { Control, Errand } from '../protocol/messages.js';
+import type { Control, PiscinaTask } from '../protocol/messages.js';
 import { Lifecycle } from './lifecycle.js';
 
 let lifecycle: Lifecycle;
@@ -16,7 +16,7 @@ const control: Control = {
   exit: () => void lifecycle.exit(0),
 };
 
-export default function receive(errand: Errand): void {
-  if ('port' in errand) expose(control, endpointOf(errand.port));
-  else lifecycle.receive(errand);
+export default function receive(task: PiscinaTask): void {
+  if ('port' in task) expose(control, endpointOf(task.port));
+  else lifecycle.receive(task);
 }

@@ -49,7 +49,7 @@ export class Lifecycle {
     if (!setup.hasThread) return;
     process.on('uncaughtException', (error) => this.#fail(error));
     process.on('unhandledRejection', (error) => this.#fail(error));
-    process.on('exit', () => this.#lastRites());
+    process.on('exit', () => this.#onProcessExit());
   }
 
   async init(): Promise<void> {
@@ -139,7 +139,7 @@ export class Lifecycle {
   }
 
   /** After `process.exit` nothing can be awaited, so this only calls what the orderly end has not. */
-  #lastRites(): void {
+  #onProcessExit(): void {
     if (!this.#exiting) this.#acceptor?.close();
     for (const { pool } of this.#runner?.jobs.list() ?? []) {
       if (pool !== undefined) callCleanups(pool, (error) => this.#notifier.reportError(error, TASK_CLEANUPS));

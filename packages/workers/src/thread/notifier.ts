@@ -1,5 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
-import { packThrown, type Shipment } from '../codec/parcel.js';
+import { type Envelope, packThrown } from '../codec/parcel.js';
 import type { Notice } from '../protocol/messages.js';
 
 /** Sends a worker's notices. */
@@ -10,7 +10,7 @@ export class Notifier {
     this.#port = port;
   }
 
-  notify(notice: Notice, transfer?: Shipment['transfer']): void {
+  notify(notice: Notice, transfer?: Envelope['transfer']): void {
     this.#port.postMessage(notice, transfer);
   }
 

@@ -2,7 +2,7 @@
 // record keeps its place.
 
 import type { Message } from '../codec/message.js';
-import { type Parcel, pack, type Shipment, unpack } from '../codec/parcel.js';
+import { type Envelope, type Parcel, pack, unpack } from '../codec/parcel.js';
 import type { Bell } from './bell.js';
 import {
   IN_PARCEL,
@@ -26,9 +26,9 @@ export class RingWriter {
   readonly #records: Records;
   readonly #place: RingPlace;
   readonly #readerBell: Bell;
-  readonly #post: (shipment: Shipment) => void;
+  readonly #post: (envelope: Envelope) => void;
   /** Records that found the ring full, from `#waitingFrom` on. */
-  #waiting: { kind: number; id: number; argument: number; shipment: Shipment | undefined }[] = [];
+  #waiting: { kind: number; id: number; argument: number; envelope: Envelope | undefined }[] = [];
   #waitingFrom = 0;
   #written = 0;
   /** READ, as it was when last looked at. */
@@ -39,7 +39,7 @@ export class RingWriter {
     link: SharedArrayBuffer,
     place: RingPlace,
     readerBell: Bell,
-    post: (shipment: Shipment) => void,
+    post: (envelope: Envelope) => void,
   ) {
     this.#records = new Records(link);
     this.#place = place;
@@ -60,8 +60,8 @@ export class RingWriter {
     const fits =
       !this.isFull && message?.attachments === undefined && this.#publish(kind, id, argument, message);
     if (!fits) {
-      const shipment = message === undefined ? undefined : pack(message, true);
-      this.#waiting.push({ kind: message === undefined ? kind : kind | IN_PARCEL, id, argument, shipment });
+      const envelope = message === undefined ? undefined : pack(message, true);
+      this.#waiting.push({ kind: message === undefined ? kind : kind | IN_PARCEL, id, argument, envelope });
       this.flush();
     }
     message?.recycle();
@@ -78,7 +78,7 @@ export class RingWriter {
     if (!this.isFull) return;
     const wasStalled = this.#isStalled;
     for (; this.#waitingFrom < this.#waiting.length; this.#waitingFrom++) {
-      const { kind, id, argument, shipment } = this.#waiting[this.#waitingFrom];
+      const { kind, id, argument, envelope } = this.#waiting[this.#waitingFrom];
       if (
         !this.#publish(kind, id, argument, undefined) &&
         !(this.#stall(true) && this.#publish(kind, id, argument, undefined))
@@ -86,7 +86,7 @@ export class RingWriter {
         this.#readerBell.ring();
         return;
       }
-      if (shipment !== undefined) this.#post(shipment);
+      if (envelope !== undefined) this.#post(envelope);
     }
     this.#waiting = [];
     this.#waitingFrom = 0;

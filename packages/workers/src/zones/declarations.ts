@@ -51,9 +51,9 @@ export class Declarations {
     return lookUp(this.#declared, name).zone.handle;
   }
 
-  enrol(): ZoneSetup | undefined {
+  register(): ZoneSetup | undefined {
     if (this.#declared.size === 0) return undefined;
-    return this.#registry.enrol(Array.from(this.#declared.values(), ({ zone }) => zone));
+    return this.#registry.register(Array.from(this.#declared.values(), ({ zone }) => zone));
   }
 
   /** Throws if a zone cannot take its new size. */

@@ -85,15 +85,15 @@ export class ZoneRegistry {
     zone.table.words[at.STATE] = at.DROPPED;
   }
 
-  /** What a new worker needs. It must be buried once its thread has stopped. */
-  enrol(zones: readonly MasterZone[]): ZoneSetup {
+  /** What a new worker needs. It must be unregistered once its thread has stopped. */
+  register(zones: readonly MasterZone[]): ZoneSetup {
     const { port1, port2 } = new threads.MessageChannel();
     const writer = ++this.#lastWriter;
     this.#ports.set(writer, port1);
     return { writer, addresses: zones.map(({ address }) => address), port: port2 };
   }
 
-  bury(writer: number): void {
+  unregister(writer: number): void {
     for (const { table } of this.#zones.values()) recover(table, writer);
     this.#ports.get(writer)?.close();
     this.#ports.delete(writer);

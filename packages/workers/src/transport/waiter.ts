@@ -32,7 +32,7 @@ class BackOff {
 }
 
 /** Each method returns whether the bell has rung. */
-export class Patience {
+export class Waiter {
   readonly #bell: Bell;
   readonly #spins = new BackOff();
   readonly #dozes = new BackOff();

@@ -1,7 +1,7 @@
 // A lease, or a call's input, may show memory that came from another lease: that lease's loan, its worker's
 // cycle pool, or its generation's. Whoever owns that memory then keeps it for this one too.
 
-import type { SharedView } from '../codec/binaries.js';
+import type { SharedView } from '../../codec/binaries.js';
 
 export interface Owner {
   /** Pins what it owns at these addresses, if anything. Returns the function that lets go. */

@@ -6,10 +6,10 @@ import { CyclepoolError } from '@cyclepool/core';
 import { fs } from '@cyclepool/core/internal';
 import type * as Comlink from 'comlink';
 import type { Piscina } from 'piscina';
-import type { Shipment } from '../codec/parcel.js';
-import { endpointOf } from '../protocol/endpoint.js';
-import type { Control, Delivery, Errand, Setup } from '../protocol/messages.js';
-import type { Settings } from './options.js';
+import type { Envelope } from '../../codec/parcel.js';
+import { endpointOf } from '../../protocol/endpoint.js';
+import type { Control, Delivery, PiscinaTask, Setup } from '../../protocol/messages.js';
+import type { Settings } from '../options.js';
 import type { StartThread, Thread, ThreadListener } from './thread.js';
 
 /** Where the build puts thread/entry.ts. */
@@ -96,7 +96,7 @@ class PiscinaThread implements Thread {
     this.#thread.once('exit', end).on('error', (error) => listener.onError(error));
   }
 
-  init(setup: Setup, moved: Shipment['transfer']): Promise<void> {
+  init(setup: Setup, moved: Envelope['transfer']): Promise<void> {
     return this.#control.init(this.#comlink.transfer(setup, moved as never));
   }
 
@@ -104,7 +104,7 @@ class PiscinaThread implements Thread {
     void this.#control.exit();
   }
 
-  post(delivery: Delivery, moved: Shipment['transfer']): void {
+  post(delivery: Delivery, moved: Envelope['transfer']): void {
     // Once Piscina has dropped the thread, it would start another for this.
     if (this.#piscina.threads.length > 0) this.#deliver(delivery, moved);
   }
@@ -114,8 +114,8 @@ class PiscinaThread implements Thread {
   }
 
   /** It can fail only by the thread's end, of which the listener hears. */
-  #deliver(errand: Errand, transferList: Shipment['transfer']): void {
-    this.#piscina.run(errand, { transferList: transferList as never }).catch(() => {});
+  #deliver(task: PiscinaTask, transferList: Envelope['transfer']): void {
+    this.#piscina.run(task, { transferList: transferList as never }).catch(() => {});
   }
 }
 

@@ -1,22 +1,22 @@
 import { CyclepoolError, Heap, type Pool, type PoolOptions } from '@cyclepool/core';
 import { endPool, KeptMemory, type Region, regionOf } from '@cyclepool/core/internal';
-import type { Rules } from '../codec/format.js';
-import type { Zone } from '../zones/api.js';
-import { ZoneRegistry } from '../zones/registry.js';
+import type { Rules } from '../../codec/format.js';
+import type { Zone } from '../../zones/api.js';
+import { ZoneRegistry } from '../../zones/registry.js';
+import { Meter, type Metrics } from '../metrics/meter.js';
+import type { Plan, Settings } from '../options.js';
 import { BufferStore } from './buffers.js';
-import type { Crew } from './crew.js';
-import { Generation, type Site } from './generation.js';
+import { Generation, type MasterContext } from './generation.js';
 import { unwatchFiles, watchFiles } from './heap-files.js';
-import { Meter, type Metrics } from './meter.js';
-import type { Plan, Settings } from './options.js';
 import { handleSignals } from './signals.js';
 import type { StartThread } from './thread.js';
 import type { WorkerStats } from './worker.js';
+import type { WorkerGroup } from './worker-group.js';
 
 /** Takes a master from one generation to the next, and to its end: the counterpart of ngx_master_process_cycle. */
 export class Supervisor {
   readonly meter: Meter = new Meter();
-  readonly #site: Site;
+  readonly #context: MasterContext;
   readonly #region: Region;
   /** The parent of the user's pools. */
   readonly #pools: Pool;
@@ -24,7 +24,7 @@ export class Supervisor {
   /** Those that are starting, serving or draining: at most two. */
   readonly #generations = new Set<Generation>();
   /** The one that takes new calls. */
-  #current: { generation: Generation; crew: Crew } | undefined;
+  #current: { generation: Generation; group: WorkerGroup } | undefined;
   #plan: Plan;
   #lastNumber = 0;
   /** The end of the line of reloads. Never rejects. */
@@ -34,7 +34,7 @@ export class Supervisor {
 
   constructor(startThread: StartThread, settings: Settings, plan: Plan) {
     const heap = new Heap({ size: settings.heapSize, debug: settings.debug });
-    this.#site = {
+    this.#context = {
       startThread,
       settings,
       heap,
@@ -62,10 +62,10 @@ export class Supervisor {
     });
   }
 
-  /** The crew that takes new calls. Throws after a quit or stop. */
-  get crew(): Crew {
+  /** The group that takes new calls. Throws after a quit or stop. */
+  get group(): WorkerGroup {
     if (this.#closing !== undefined || this.#current === undefined) throw closedError();
-    return this.#current.crew;
+    return this.#current.group;
   }
 
   get workers(): number {
@@ -73,11 +73,11 @@ export class Supervisor {
   }
 
   get settings(): Settings {
-    return this.#site.settings;
+    return this.#context.settings;
   }
 
   get rules(): Rules {
-    return this.#site.rules;
+    return this.#context.rules;
   }
 
   createPool(options: PoolOptions | undefined): Pool {
@@ -86,11 +86,11 @@ export class Supervisor {
   }
 
   zone(name: string): Zone {
-    return this.#site.zones.open(name);
+    return this.#context.zones.open(name);
   }
 
   stats(): WorkerStats[] {
-    const stats = [...this.#site.workers].map((worker) => worker.stats());
+    const stats = [...this.#context.workers].map((worker) => worker.stats());
     return stats.sort((a, b) => a.generation - b.generation || a.slot - b.slot);
   }
 
@@ -108,7 +108,7 @@ export class Supervisor {
   quit(): Promise<void> {
     if (this.#closing !== undefined) return this.#closing;
     this.#closing = this.#reloads.then(() => this.#exit());
-    this.#current?.crew.drain('quit');
+    this.#current?.group.drain('quit');
     const newest = [...this.#generations].at(-1);
     if (newest !== this.#current?.generation) newest?.stop(closedError());
     return this.#closing;
@@ -125,15 +125,15 @@ export class Supervisor {
 
   async #succeed(plan: Plan): Promise<void> {
     if (this.#closing !== undefined) throw closedError();
-    const generation = new Generation(this.#site, plan, ++this.#lastNumber);
+    const generation = new Generation(this.#context, plan, ++this.#lastNumber);
     const old = this.#current;
     this.#generations.add(generation);
     try {
       // The switch is made in the same turn as the last check for a quit.
-      await generation.start((crew) => {
-        this.#current = { generation, crew };
+      await generation.start((group) => {
+        this.#current = { generation, group };
         this.#plan = plan;
-        old?.crew.drain('reload');
+        old?.group.drain('reload');
       });
     } catch (error) {
       this.#generations.delete(generation);
@@ -147,17 +147,17 @@ export class Supervisor {
 
   async #exit(): Promise<void> {
     const generation = this.#current?.generation;
-    await this.#current?.crew.gone;
+    await this.#current?.group.gone;
     await generation?.exitMaster();
     try {
       // A lease may be a view of an input.
-      await endPool(this.#pools, this.#site.workers.size > 0 ? new KeptMemory() : undefined);
+      await endPool(this.#pools, this.#context.workers.size > 0 ? new KeptMemory() : undefined);
     } catch (error) {
       generation?.reporter.failure("the cleanups of the master's pools", error);
     }
     await generation?.finish();
     this.#generations.clear();
-    this.#site.buffers.close();
+    this.#context.buffers.close();
     unwatchFiles(this.#region);
     this.#removeSignals?.();
     generation?.reporter.emit({ type: 'master-exit' });

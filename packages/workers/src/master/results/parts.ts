@@ -1,4 +1,4 @@
-import { STREAM_WINDOW } from '../protocol/messages.js';
+import { STREAM_WINDOW } from '../../protocol/messages.js';
 
 /** Credit goes back in steps of this, so that the task can go on while the reader has more. */
 const CREDIT_STEP = STREAM_WINDOW / 4;

@@ -18,7 +18,7 @@ export interface Metrics {
 }
 
 /** What the generations and workers that are still there add to the metrics. */
-export interface Census {
+export interface Totals {
   queued: number;
   running: number;
   /** The milliseconds of all workers since each was ready, and those of them with a task under way. */
@@ -31,7 +31,7 @@ export class Meter {
   completed = 0;
   failed = 0;
   /** Of the workers that have exited. */
-  readonly past: Census = { queued: 0, running: 0, lifeTime: 0, busyTime: 0 };
+  readonly past: Totals = { queued: 0, running: 0, lifeTime: 0, busyTime: 0 };
   readonly #waitTime = new Histogram();
   readonly #runTime = new Histogram();
 
@@ -42,10 +42,10 @@ export class Meter {
     this.#runTime.record((endedAt - beganAt) / tasks, tasks);
   }
 
-  read(present: Iterable<{ addTo(census: Census): void }>): Metrics {
-    const census = { ...this.past };
-    for (const each of present) each.addTo(census);
-    const { queued, running, lifeTime, busyTime } = census;
+  read(present: Iterable<{ addTo(totals: Totals): void }>): Metrics {
+    const totals = { ...this.past };
+    for (const each of present) each.addTo(totals);
+    const { queued, running, lifeTime, busyTime } = totals;
     return {
       queued,
       running,

@@ -16,23 +16,23 @@ import {
   spansHold,
   type Tenure,
 } from '@cyclepool/core/internal';
-import { clock } from '../builtins.js';
-import type { SharedView } from '../codec/binaries.js';
-import { type Parcel, type Shipment, unpackValue } from '../codec/parcel.js';
-import type { Notice, Setup } from '../protocol/messages.js';
-import { BusyTime } from '../transport/busy-time.js';
-import type { ZoneRegistry } from '../zones/registry.js';
+import { clock } from '../../builtins.js';
+import type { SharedView } from '../../codec/binaries.js';
+import { type Envelope, type Parcel, unpackValue } from '../../codec/parcel.js';
+import type { Notice, Setup } from '../../protocol/messages.js';
+import { BusyTime } from '../../transport/busy-time.js';
+import type { ZoneRegistry } from '../../zones/registry.js';
+import type { Call } from '../dispatch/call.js';
+import type { SharedQueue } from '../dispatch/call-queue.js';
+import { Exchange, type ExchangeHost } from '../dispatch/link.js';
+import type { ExitReason, Reporter } from '../events.js';
+import type { Meter, Totals } from '../metrics/meter.js';
+import { type Settings, startTimer } from '../options.js';
+import { Failure } from '../results/failure.js';
+import type { Lease } from '../results/lease.js';
+import { Leases, type LeasesHost } from '../results/leases.js';
 import type { WorkerBuffers } from './buffers.js';
-import type { Call } from './call.js';
-import type { ExitReason, Reporter } from './events.js';
-import { Exchange, type ExchangeHost } from './exchange.js';
-import { Failure } from './failure.js';
 import { sweepFiles, watchFiles } from './heap-files.js';
-import type { Lease } from './lease.js';
-import { Leases, type LeasesHost } from './leases.js';
-import type { Census, Meter } from './meter.js';
-import { type Settings, startTimer } from './options.js';
-import type { SharedQueue } from './shared-queue.js';
 import type { StartThread, Thread, ThreadListener } from './thread.js';
 
 export type WorkerState = 'starting' | 'ready' | 'draining' | 'exiting' | 'exited';
@@ -61,7 +61,7 @@ type State =
   /** An overdue one has missed its start, and has yet to show that it can run its cleanups. A dying one runs nothing. */
   | { name: 'draining' | 'overdue' | 'exiting' | 'dying' | 'exited'; ending: Ending };
 
-/** A worker's crew. */
+/** A worker's group. */
 export interface WorkerHost {
   readonly queue: SharedQueue;
   pinViews(views: readonly SharedView[]): (() => void) | undefined;
@@ -75,14 +75,14 @@ export interface WorkerHost {
 }
 
 /** What a worker is started with. `transfer` is for the parcels in `setup`. */
-export interface Commission {
+export interface WorkerOptions {
   readonly startThread: StartThread;
   readonly settings: Settings;
   readonly meter: Meter;
   readonly reporter: Reporter;
   readonly zones: ZoneRegistry;
   readonly setup: Setup;
-  readonly transfer: Shipment['transfer'];
+  readonly transfer: Envelope['transfer'];
 }
 
 /** After `startTimeout`, how long a worker has to show that it is not blocked and can run its cleanups. */
@@ -112,7 +112,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   #step = 'the start of its thread';
 
   constructor(
-    { startThread, settings, meter, reporter, zones, setup, transfer }: Commission,
+    { startThread, settings, meter, reporter, zones, setup, transfer }: WorkerOptions,
     host: WorkerHost,
   ) {
     const heap = setup.heaps[1];
@@ -155,12 +155,12 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     return { slot, generation: this.#generation, state, tasks: exchange.tasks, heap, leases: leases.count };
   }
 
-  addTo(census: Census): void {
+  addTo(totals: Totals): void {
     if (this.#readyAt === undefined) return;
     const now = clock.now();
-    census.running += this.exchange.heldReplies;
-    census.lifeTime += now - this.#readyAt;
-    census.busyTime += new BusyTime(this.buffers.link).read(now);
+    totals.running += this.exchange.heldReplies;
+    totals.lifeTime += now - this.#readyAt;
+    totals.busyTime += new BusyTime(this.buffers.link).read(now);
   }
 
   /** Has a ready worker exit once its calls have settled, and cuts short the time that a starting one has. */
@@ -180,7 +180,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     this.#thread.exit();
   }
 
-  post({ parcel, transfer }: Shipment, isDemanded: boolean): void {
+  post({ parcel, transfer }: Envelope, isDemanded: boolean): void {
     this.#thread.post({ parcel, isDemanded }, transfer);
   }
 
@@ -250,7 +250,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
 
   onExit(code: number): void {
     // First, since what follows calls listeners, which may use a zone.
-    if (this.#writer !== undefined) this.#zones.bury(this.#writer);
+    if (this.#writer !== undefined) this.#zones.unregister(this.#writer);
     const state = this.#state;
     const ending = state.name === 'exiting' && code === 0 ? state.ending : this.#death({ code });
     this.#enter({ name: 'dying', ending });

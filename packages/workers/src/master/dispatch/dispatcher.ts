@@ -5,24 +5,24 @@
 // whose heap has the fewest leases, and those that a busy worker could take from an idle one. A broadcast goes to
 // its worker at once.
 
-import { realTimers } from '../builtins.js';
-import type { SharedView } from '../codec/binaries.js';
-import { notCloneable } from '../codec/errors.js';
-import type { Rules } from '../codec/format.js';
-import { Message } from '../codec/message.js';
-import { encodeAndMove } from '../codec/transfer.js';
-import { BATCH, BORROW, BROADCAST, ON_DEMAND } from '../protocol/messages.js';
-import { type Duty, Loop } from '../transport/loop.js';
-import { Patience } from '../transport/patience.js';
-import type { Batch } from './batch.js';
+import { realTimers } from '../../builtins.js';
+import type { SharedView } from '../../codec/binaries.js';
+import { notCloneable } from '../../codec/errors.js';
+import type { Rules } from '../../codec/format.js';
+import { Message } from '../../codec/message.js';
+import { encodeAndMove } from '../../codec/transfer.js';
+import { BATCH, BORROW, BROADCAST, ON_DEMAND } from '../../protocol/messages.js';
+import { type Duty, Loop } from '../../transport/loop.js';
+import { Waiter } from '../../transport/waiter.js';
+import type { Slot } from '../lifecycle/slot.js';
+import type { Worker } from '../lifecycle/worker.js';
+import type { Totals } from '../metrics/meter.js';
+import type { Batch } from '../results/batch.js';
+import { Failure } from '../results/failure.js';
+import { Backlog } from './backlog.js';
 import type { Call } from './call.js';
-import { Backlog } from './call-list.js';
-import type { Exchange } from './exchange.js';
-import { Failure } from './failure.js';
-import type { Census } from './meter.js';
-import { SharedQueue } from './shared-queue.js';
-import type { Slot } from './slot.js';
-import type { Worker } from './worker.js';
+import { SharedQueue } from './call-queue.js';
+import type { Exchange } from './link.js';
 
 /** Far beyond any real value. It stops a getter that nests for ever before the master's memory is gone. */
 const MAX_INPUT_DEPTH = 100_000;
@@ -49,7 +49,7 @@ export class Dispatcher implements Duty {
   readonly #host: DispatchHost;
   readonly #rules: Rules;
   readonly #loop: Loop;
-  readonly #patience: Patience;
+  readonly #waiter: Waiter;
   /** Whether some slot may have broadcasts waiting. */
   #hasBroadcasts = false;
   /** A getter in an input may make a call of its own. */
@@ -65,7 +65,7 @@ export class Dispatcher implements Duty {
       claimerIn: (slot) => (slots[slot].worker as Worker).exchange,
       onWithdrawal: () => this.queue.writer.masterBell.ring(),
     });
-    this.#patience = new Patience(this.queue.writer.masterBell);
+    this.#waiter = new Waiter(this.queue.writer.masterBell);
     this.#loop = new Loop(this.queue.writer.masterBell, this);
   }
 
@@ -82,11 +82,11 @@ export class Dispatcher implements Duty {
     return excess;
   }
 
-  addTo(census: Census): void {
-    census.queued += this.#backlog.size;
-    for (const { broadcasts } of this.#slots) census.queued += broadcasts.size;
+  addTo(totals: Totals): void {
+    totals.queued += this.#backlog.size;
+    for (const { broadcasts } of this.#slots) totals.queued += broadcasts.size;
     for (const { ticket } of this.queue.callsWithTickets())
-      census[this.queue.tickets.hasBegun(ticket) ? 'running' : 'queued']++;
+      totals[this.queue.tickets.hasBegun(ticket) ? 'running' : 'queued']++;
   }
 
   submit(call: Call): void {
@@ -166,7 +166,7 @@ export class Dispatcher implements Duty {
     if (this.queue.size > this.#slots.length) return false;
     const expectsRing =
       this.queue.hasTicketsOut && !this.#slots.some(({ worker }) => worker?.exchange.awaitsParcel);
-    return expectsRing && this.#patience.spin();
+    return expectsRing && this.#waiter.spin();
   }
 
   #dispatch(): void {

@@ -1,5 +1,5 @@
 import { Heap } from '@cyclepool/core';
-import { LINK_SIZE, ORDERS, QUEUE_END } from '../transport/layout.js';
+import { LINK_SIZE, ORDERS, QUEUE_END } from '../../transport/layout.js';
 
 /** The shared memory of one worker. */
 export interface WorkerBuffers {

@@ -1,19 +1,19 @@
 // What the replies of one worker mean for their calls.
 
 import type { Tenure } from '@cyclepool/core/internal';
-import type { SharedView } from '../codec/binaries.js';
-import { decode } from '../codec/decode.js';
-import { notCloneable } from '../codec/errors.js';
-import type { Rules } from '../codec/format.js';
-import { BATCH, DONE, FAILURE, FULL_LOAD, ITEM, LOAN, PART, PROGRESS } from '../protocol/messages.js';
-import type { Records } from '../transport/records.js';
-import type { Batch } from './batch.js';
+import type { SharedView } from '../../codec/binaries.js';
+import { decode } from '../../codec/decode.js';
+import { notCloneable } from '../../codec/errors.js';
+import type { Rules } from '../../codec/format.js';
+import { BATCH, DONE, FAILURE, FULL_LOAD, ITEM, LOAN, PART, PROGRESS } from '../../protocol/messages.js';
+import type { Records } from '../../transport/records.js';
+import type { Meter } from '../metrics/meter.js';
+import type { Batch } from '../results/batch.js';
+import { Failure } from '../results/failure.js';
+import type { Lease } from '../results/lease.js';
+import type { Parts } from '../results/parts.js';
+import type { Progress } from '../results/progress.js';
 import type { Call } from './call.js';
-import { Failure } from './failure.js';
-import type { Lease } from './lease.js';
-import type { Meter } from './meter.js';
-import type { Parts } from './parts.js';
-import type { Progress } from './progress.js';
 
 export interface ReplyHost {
   readonly meter: Meter;

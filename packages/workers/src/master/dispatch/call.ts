@@ -1,15 +1,23 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { clock } from '../builtins.js';
-import type { Message } from '../codec/message.js';
-import { BATCH, BORROW, type CallKind, ON_DEMAND, RUN, STREAM, WITH_PROGRESS } from '../protocol/messages.js';
+import { clock } from '../../builtins.js';
+import type { Message } from '../../codec/message.js';
+import {
+  BATCH,
+  BORROW,
+  type CallKind,
+  ON_DEMAND,
+  RUN,
+  STREAM,
+  WITH_PROGRESS,
+} from '../../protocol/messages.js';
+import type { Meter } from '../metrics/meter.js';
+import { startTimer } from '../options.js';
+import { Failure, LoopLeft } from '../results/failure.js';
+import { OpenLease } from '../results/lease.js';
+import type { Parts } from '../results/parts.js';
+import { Progress } from '../results/progress.js';
 import { type Abortable, unwatchSignal, watchSignal } from './abort-signal.js';
 import type { CallOptions } from './call-options.js';
-import { Failure, LoopLeft } from './failure.js';
-import { OpenLease } from './lease.js';
-import type { Meter } from './meter.js';
-import { startTimer } from './options.js';
-import type { Parts } from './parts.js';
-import { Progress } from './progress.js';
 
 /** What few calls have. It is kept apart, because a million may be queued. */
 interface Extras {

@@ -1,7 +1,7 @@
 // What runs a worker: a thread of its own (piscina-thread.ts), or the master's (inline-thread.ts).
 
-import type { Shipment } from '../codec/parcel.js';
-import type { Delivery, Notice, Setup } from '../protocol/messages.js';
+import type { Envelope } from '../../codec/parcel.js';
+import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
 
 export interface ThreadListener {
   onNotice(notice: Notice): void;
@@ -13,8 +13,8 @@ export interface ThreadListener {
 
 export interface Thread {
   /** It never settles if the thread dies. */
-  init(setup: Setup, moved: Shipment['transfer']): Promise<void>;
-  post(delivery: Delivery, moved: Shipment['transfer']): void;
+  init(setup: Setup, moved: Envelope['transfer']): Promise<void>;
+  post(delivery: Delivery, moved: Envelope['transfer']): void;
   exit(): void;
   /** The master's own thread has none. */
   terminate?(): void;

@@ -1,12 +1,12 @@
 import { invalidArgument } from '@cyclepool/core/internal';
-import { realTimers } from '../builtins.js';
-import type { Rules } from '../codec/format.js';
-import { BATCH } from '../protocol/messages.js';
-import { type Abortable, unwatchSignal, watchSignal } from './abort-signal.js';
+import { realTimers } from '../../builtins.js';
+import type { Rules } from '../../codec/format.js';
+import { BATCH } from '../../protocol/messages.js';
+import { type Abortable, unwatchSignal, watchSignal } from '../dispatch/abort-signal.js';
+import { Call } from '../dispatch/call.js';
+import type { Meter } from '../metrics/meter.js';
 import { Batch, Inputs } from './batch.js';
-import { Call } from './call.js';
 import { Failure, LoopLeft } from './failure.js';
-import type { Meter } from './meter.js';
 
 const MAX_BATCH = 1024;
 const MAX_BATCH_BYTES = 2 ** 20;

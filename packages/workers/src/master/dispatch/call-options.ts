@@ -1,8 +1,8 @@
 import { checkKeys, checkType } from '@cyclepool/core/internal';
-import { checkTransfer } from '../codec/transfer.js';
-import type { Untyped } from '../protocol/module.js';
+import { checkTransfer } from '../../codec/transfer.js';
+import type { Untyped } from '../../protocol/module.js';
+import { checkTimeout } from '../options.js';
 import { checkSignal } from './abort-signal.js';
-import { checkTimeout } from './options.js';
 
 export interface CallOptions {
   /** Aborts the call, which then rejects with the signal's reason once its task has ended. */

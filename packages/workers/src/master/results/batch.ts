@@ -1,7 +1,7 @@
-import { encode } from '../codec/encode.js';
-import { notCloneable } from '../codec/errors.js';
-import type { Rules } from '../codec/format.js';
-import { Attachments, Message } from '../codec/message.js';
+import { encode } from '../../codec/encode.js';
+import { notCloneable } from '../../codec/errors.js';
+import type { Rules } from '../../codec/format.js';
+import { Attachments, Message } from '../../codec/message.js';
 import { Failure } from './failure.js';
 
 /** The inputs of a `map`, each encoded as it is read, since a source may change the object that it yielded. */

@@ -1,5 +1,5 @@
+import type { Failure } from '../results/failure.js';
 import type { Call, CallHolder } from './call.js';
-import type { Failure } from './failure.js';
 
 /** Calls in a line, which it holds. Any of them can leave in constant time. */
 export abstract class CallList implements CallHolder {

@@ -1,7 +1,7 @@
-import type { Call } from './call.js';
+import type { Call } from '../dispatch/call.js';
 import { Failure, LoopLeft } from './failure.js';
+import { Unbatched } from './iterator.js';
 import { Parts } from './parts.js';
-import { Unbatched } from './unbatched.js';
 
 /** Makes the call and submits it, or fails it. */
 export type OpenStream = (parts: Parts, settle: (outcome: unknown) => void) => Call;

@@ -1,4 +1,4 @@
-import type { Call, CallHolder } from './call.js';
+import type { Call, CallHolder } from '../dispatch/call.js';
 
 /** A call whose task has ended, but whose output has yet to reach the master. */
 export class HeldReply implements CallHolder {

@@ -1,6 +1,6 @@
-import { encodeThrown } from '../codec/encode.js';
-import { Message } from '../codec/message.js';
-import { type Parcel, pack, type Shipment } from '../codec/parcel.js';
+import { encodeThrown } from '../../codec/encode.js';
+import { Message } from '../../codec/message.js';
+import { type Envelope, type Parcel, pack } from '../../codec/parcel.js';
 import {
   ABORT,
   BROADCAST,
@@ -19,18 +19,18 @@ import {
   SERVE,
   type Setup,
   SPENT,
-} from '../protocol/messages.js';
-import { Bell } from '../transport/bell.js';
-import { CLOSED, HUNGRY, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../transport/layout.js';
-import { RingReader, RingWriter } from '../transport/ring.js';
-import { openDirect } from '../transport/tickets.js';
+} from '../../protocol/messages.js';
+import { Bell } from '../../transport/bell.js';
+import { CLOSED, HUNGRY, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../../transport/layout.js';
+import { RingReader, RingWriter } from '../../transport/ring.js';
+import { openDirect } from '../../transport/tickets.js';
+import type { Failure } from '../results/failure.js';
+import { HeldReply } from '../results/held-reply.js';
+import type { Parts } from '../results/parts.js';
+import type { Progress } from '../results/progress.js';
 import type { Call, CallHolder } from './call.js';
-import type { Failure } from './failure.js';
-import { HeldReply } from './held-reply.js';
-import type { Parts } from './parts.js';
-import type { Progress } from './progress.js';
+import type { Claimer, SharedQueue } from './call-queue.js';
 import { type ReplyHost, ReplyReader } from './reply.js';
-import type { Claimer, SharedQueue } from './shared-queue.js';
 
 /** A call that several workers in a row die of receiving is not passed on for ever. */
 const MAX_ATTEMPTS = 5;
@@ -39,7 +39,7 @@ export interface ExchangeHost extends ReplyHost {
   readonly killTimeout: number;
   /** Whether the worker will begin the calls that it has. */
   readonly isWorking: boolean;
-  post(shipment: Shipment, isDemanded: boolean): void;
+  post(envelope: Envelope, isDemanded: boolean): void;
   /** The worker has passed a limit. */
   onSpent(): void;
   /** An aborted call has outlasted `killTimeout`. */
@@ -76,7 +76,7 @@ export class Exchange implements CallHolder, Claimer {
     this.#queue = queue;
     this.#host = host;
     this.bell = new Bell(new Int32Array(link), WORKER_BELL);
-    this.#orders = new RingWriter(link, ORDERS, this.bell, (shipment) => host.post(shipment, false));
+    this.#orders = new RingWriter(link, ORDERS, this.bell, (envelope) => host.post(envelope, false));
     this.#replies = new RingReader(link, REPLIES, this.bell);
     this.#reader = new ReplyReader(this.#replies, heaps, host);
   }

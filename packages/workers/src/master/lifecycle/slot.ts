@@ -1,7 +1,7 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { realTimers } from '../builtins.js';
-import { Backlog } from './call-list.js';
-import { Failure } from './failure.js';
+import { realTimers } from '../../builtins.js';
+import { Backlog } from '../dispatch/backlog.js';
+import { Failure } from '../results/failure.js';
 import type { Ending, Worker } from './worker.js';
 
 const MAX_FAILED_STARTS = 5;

@@ -1,9 +1,9 @@
-import { ON_DEMAND } from '../protocol/messages.js';
-import { FIRST_NUMBER, TICKET_COUNT } from '../transport/layout.js';
-import { QueueWriter } from '../transport/queue.js';
-import type { Tickets } from '../transport/tickets.js';
+import { ON_DEMAND } from '../../protocol/messages.js';
+import { FIRST_NUMBER, TICKET_COUNT } from '../../transport/layout.js';
+import { QueueWriter } from '../../transport/queue.js';
+import type { Tickets } from '../../transport/tickets.js';
+import { CallList } from './backlog.js';
 import type { Call } from './call.js';
-import { CallList } from './call-list.js';
 
 /** A worker, as one that takes calls from the queue. */
 export interface Claimer {

@@ -1,7 +1,7 @@
 // One listener for each signal, however many calls and loops share it: Node warns above ten, and searches them in turn.
 
 import { invalidArgument } from '@cyclepool/core/internal';
-import { Failure } from './failure.js';
+import { Failure } from '../results/failure.js';
 
 export interface Abortable {
   abort(failure: Failure): void;

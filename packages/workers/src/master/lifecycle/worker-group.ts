@@ -5,15 +5,15 @@
 // A failed start goes straight to draining. A stop is a drain whose calls have been aborted.
 
 import { CyclepoolError } from '@cyclepool/core';
-import type { SharedView } from '../codec/binaries.js';
-import { BATCH } from '../protocol/messages.js';
-import type { Call } from './call.js';
-import { Dispatcher, type DispatchHost } from './dispatcher.js';
-import type { Reporter } from './events.js';
-import { copyOf, Failure } from './failure.js';
-import type { Census } from './meter.js';
-import { type Settings, startTimer } from './options.js';
-import type { SharedQueue } from './shared-queue.js';
+import type { SharedView } from '../../codec/binaries.js';
+import { BATCH } from '../../protocol/messages.js';
+import type { Call } from '../dispatch/call.js';
+import type { SharedQueue } from '../dispatch/call-queue.js';
+import { Dispatcher, type DispatchHost } from '../dispatch/dispatcher.js';
+import type { Reporter } from '../events.js';
+import type { Totals } from '../metrics/meter.js';
+import { type Settings, startTimer } from '../options.js';
+import { copyOf, Failure } from '../results/failure.js';
 import { Slot } from './slot.js';
 import type { Ending, Worker, WorkerHost } from './worker.js';
 
@@ -23,12 +23,12 @@ type Phase =
   | { name: 'draining'; reason: 'quit' | 'stop' | 'reload'; timer: NodeJS.Timeout | undefined }
   | { name: 'gone' };
 
-export interface CrewHost extends Omit<DispatchHost, 'concurrency' | 'onChange'> {
-  hire(slot: number, host: WorkerHost): Worker;
+export interface GroupHost extends Omit<DispatchHost, 'concurrency' | 'onChange'> {
+  spawn(slot: number, host: WorkerHost): Worker;
   onVacated(worker: Worker): void;
 }
 
-export class Crew implements WorkerHost {
+export class WorkerGroup implements WorkerHost {
   /** Resolves when all workers are ready. Rejects at the first failure, and the others are then stopped. */
   readonly ready: Promise<void>;
   /** Resolves when the last worker has exited for good. */
@@ -38,11 +38,11 @@ export class Crew implements WorkerHost {
   readonly #dispatcher: Dispatcher;
   readonly #settings: Settings;
   readonly #reporter: Reporter;
-  readonly #host: CrewHost;
+  readonly #host: GroupHost;
   #phase: Phase = { name: 'gone' };
   #onGone: () => void = () => {};
 
-  constructor(size: number, settings: Settings, reporter: Reporter, host: CrewHost) {
+  constructor(size: number, settings: Settings, reporter: Reporter, host: GroupHost) {
     this.#settings = settings;
     this.#reporter = reporter;
     this.#host = host;
@@ -69,7 +69,7 @@ export class Crew implements WorkerHost {
 
   /** Throws if the call cannot be accepted. */
   submit(call: Call): void {
-    this.checkStaffed();
+    this.checkSlots();
     const { maxQueue } = this.#settings;
     // A map bounds its own batches.
     if (maxQueue !== Number.POSITIVE_INFINITY && call.kind !== BATCH && this.#dispatcher.excess >= maxQueue) {
@@ -87,14 +87,14 @@ export class Crew implements WorkerHost {
   }
 
   /** Throws if every slot is given up. */
-  checkStaffed(): void {
+  checkSlots(): void {
     const { failure } = this.slots[0];
     if (failure !== undefined && this.#isGivenUp()) throw copyOf(failure);
   }
 
-  addTo(census: Census): void {
-    this.#dispatcher.addTo(census);
-    for (const { worker } of this.slots) worker?.addTo(census);
+  addTo(totals: Totals): void {
+    this.#dispatcher.addTo(totals);
+    for (const { worker } of this.slots) worker?.addTo(totals);
   }
 
   /** Finishes the accepted calls, then has the workers exit. */
@@ -161,7 +161,7 @@ export class Crew implements WorkerHost {
 
   #fill(slot: Slot): void {
     try {
-      slot.fill(this.#host.hire(slot.index, this));
+      slot.fill(this.#host.spawn(slot.index, this));
     } catch (error) {
       this.#vacate(slot, { reason: 'start-failed', error: error as CyclepoolError });
     }

@@ -1,25 +1,25 @@
 import { CyclepoolError, type Heap } from '@cyclepool/core';
 import { endPool, KeptMemory, spansHold, spansOfPool } from '@cyclepool/core/internal';
-import type { SharedView } from '../codec/binaries.js';
-import type { Rules } from '../codec/format.js';
-import type { Message } from '../codec/message.js';
-import { cloneValue, messageWith, pack } from '../codec/parcel.js';
-import { collectTasks, loadModule } from '../protocol/load.js';
-import { type Cycle, type Module, withZones } from '../protocol/module.js';
-import { TICKET_COUNT } from '../transport/layout.js';
-import { Declarations } from '../zones/declarations.js';
-import type { ZoneRegistry } from '../zones/registry.js';
+import type { SharedView } from '../../codec/binaries.js';
+import type { Rules } from '../../codec/format.js';
+import type { Message } from '../../codec/message.js';
+import { cloneValue, messageWith, pack } from '../../codec/parcel.js';
+import { collectTasks, loadModule } from '../../protocol/load.js';
+import { type Cycle, type Module, withZones } from '../../protocol/module.js';
+import { TICKET_COUNT } from '../../transport/layout.js';
+import { Declarations } from '../../zones/declarations.js';
+import type { ZoneRegistry } from '../../zones/registry.js';
+import { Reporter } from '../events.js';
+import type { Meter, Totals } from '../metrics/meter.js';
+import type { Plan, Settings } from '../options.js';
+import { type Owner, pinViews } from '../results/pins.js';
 import type { BufferStore } from './buffers.js';
-import { Crew, type CrewHost } from './crew.js';
-import { Reporter } from './events.js';
-import type { Census, Meter } from './meter.js';
-import type { Plan, Settings } from './options.js';
-import { type Owner, pinViews } from './pins.js';
 import type { StartThread } from './thread.js';
 import { Worker, type WorkerHost } from './worker.js';
+import { type GroupHost, WorkerGroup } from './worker-group.js';
 
 /** What all generations of a master share. */
-export interface Site {
+export interface MasterContext {
   readonly startThread: StartThread;
   readonly settings: Settings;
   readonly heap: Heap;
@@ -34,13 +34,13 @@ export interface Site {
   readonly generations: Set<Generation>;
 }
 
-/** One configuration's life in the master: its cycle pool, its hooks and its crew. */
-export class Generation implements CrewHost, Owner {
+/** One configuration's life in the master: its cycle pool, its hooks and its group. */
+export class Generation implements GroupHost, Owner {
   readonly reporter: Reporter;
   readonly rules: Rules;
   readonly queueBuffer: SharedArrayBuffer;
   readonly zones: Declarations;
-  readonly #site: Site;
+  readonly #context: MasterContext;
   readonly #plan: Plan;
   readonly #cycle: Cycle;
   readonly #modules: Module[] = [];
@@ -49,30 +49,30 @@ export class Generation implements CrewHost, Owner {
   /** A lease may hold inherited views, so the cycle pool's memory stays while any is open. */
   readonly #kept = new KeptMemory();
   /** Set once every `initModule` has run. */
-  #crew: Crew | undefined;
+  #group: WorkerGroup | undefined;
   /** Its own life, its workers that are not vacated, and other generations' leases on its cycle pool. */
   #pins = 1;
   #stopError: CyclepoolError | undefined;
 
-  constructor(site: Site, plan: Plan, generation: number) {
+  constructor(context: MasterContext, plan: Plan, generation: number) {
     this.#plan = plan;
-    this.reporter = new Reporter(site.settings.onEvent, generation);
-    this.#site = site;
-    this.rules = site.rules;
-    this.queueBuffer = site.buffers.takeQueue();
-    this.zones = new Declarations(site.zones);
+    this.reporter = new Reporter(context.settings.onEvent, generation);
+    this.#context = context;
+    this.rules = context.rules;
+    this.queueBuffer = context.buffers.takeQueue();
+    this.zones = new Declarations(context.zones);
     const cycle = {
-      pool: site.heap.createPool({ name: 'cycle' }),
+      pool: context.heap.createPool({ name: 'cycle' }),
       generation,
       workers: plan.workers,
-      config: cloneValue(plan.config, 'config', site.settings.keepBuffers),
+      config: cloneValue(plan.config, 'config', context.settings.keepBuffers),
     };
     this.#cycle = withZones(cycle, (name, options) => this.zones.zone(name, options));
-    site.generations.add(this);
+    context.generations.add(this);
   }
 
   /** Calls `onReady` when all workers are. Otherwise it unwinds all that began, and rejects with the cause. */
-  async start(onReady: (crew: Crew) => void): Promise<void> {
+  async start(onReady: (group: WorkerGroup) => void): Promise<void> {
     this.reporter.emit({ type: 'generation-start' });
     try {
       for (const source of this.#plan.modules) this.#modules.push(await loadModule(source));
@@ -87,14 +87,14 @@ export class Generation implements CrewHost, Owner {
       // Last, so that it tells of the heaps that the hooks have built in its buffers.
       this.#inherited.push(messageWith(this.#plan.config, 'config', this.rules));
       if (this.#stopError !== undefined) throw this.#stopError;
-      this.#crew = new Crew(this.#plan.workers, this.#site.settings, this.reporter, this);
-      await this.#crew.ready;
+      this.#group = new WorkerGroup(this.#plan.workers, this.#context.settings, this.reporter, this);
+      await this.#group.ready;
       if (this.#stopError !== undefined) throw this.#stopError;
       await this.zones.bringIntoForce();
       if (this.#stopError !== undefined) throw this.#stopError;
     } catch (error) {
       // Its workers are ready, if it was a zone that failed.
-      this.#crew?.stop(new CyclepoolError('ERR_CLOSED', 'The start has failed.'));
+      this.#group?.stop(new CyclepoolError('ERR_CLOSED', 'The start has failed.'));
       await this.finish();
       await this.zones
         .undo()
@@ -103,16 +103,16 @@ export class Generation implements CrewHost, Owner {
       throw error;
     }
     this.reporter.emit({ type: 'generation-ready' });
-    onReady(this.#crew);
+    onReady(this.#group);
   }
 
   stop(error: CyclepoolError): void {
     this.#stopError ??= error;
-    this.#crew?.stop(error);
+    this.#group?.stop(error);
   }
 
-  addTo(census: Census): void {
-    this.#crew?.addTo(census);
+  addTo(totals: Totals): void {
+    this.#group?.addTo(totals);
   }
 
   async exitMaster(): Promise<void> {
@@ -127,8 +127,8 @@ export class Generation implements CrewHost, Owner {
 
   /** Waits for the last worker, then destroys the cycle pool. */
   async finish(): Promise<void> {
-    await this.#crew?.gone;
-    this.#site.buffers.putQueue(this.queueBuffer);
+    await this.#group?.gone;
+    this.#context.buffers.putQueue(this.queueBuffer);
     try {
       await endPool(this.#cycle.pool, this.#kept);
     } catch (error) {
@@ -138,12 +138,12 @@ export class Generation implements CrewHost, Owner {
     this.reporter.emit({ type: 'generation-exit' });
   }
 
-  hire(slot: number, host: WorkerHost): Worker {
-    const { startThread, settings, meter, buffers, workers } = this.#site;
-    const shipments = this.#inherited.map((message) => pack(message, false));
-    const parcels = shipments.map(({ parcel }) => parcel);
+  spawn(slot: number, host: WorkerHost): Worker {
+    const { startThread, settings, meter, buffers, workers } = this.#context;
+    const envelopes = this.#inherited.map((message) => pack(message, false));
+    const parcels = envelopes.map(({ parcel }) => parcel);
     const { heap, link } = buffers.take();
-    const zones = this.zones.enrol();
+    const zones = this.zones.register();
     const setup = {
       slot,
       generation: this.#cycle.generation,
@@ -151,7 +151,7 @@ export class Generation implements CrewHost, Owner {
       modules: this.#plan.modules,
       config: parcels[parcels.length - 1],
       inherited: parcels.slice(0, -1),
-      heaps: [this.#site.heap.buffer, heap] as const,
+      heaps: [this.#context.heap.buffer, heap] as const,
       queue: host.queue.writer.buffer,
       link,
       zones,
@@ -162,10 +162,10 @@ export class Generation implements CrewHost, Owner {
       maxTasks: settings.maxTasksPerWorker,
       maxMemory: settings.maxWorkerMemory,
     };
-    const transfer = shipments.flatMap((shipment) => shipment.transfer);
+    const transfer = envelopes.flatMap((envelope) => envelope.transfer);
     if (zones !== undefined) transfer.push(zones.port);
     const worker = new Worker(
-      { startThread, settings, meter, reporter: this.reporter, setup, transfer, zones: this.#site.zones },
+      { startThread, settings, meter, reporter: this.reporter, setup, transfer, zones: this.#context.zones },
       host,
     );
     workers.add(worker);
@@ -174,17 +174,17 @@ export class Generation implements CrewHost, Owner {
   }
 
   onVacated(worker: Worker): void {
-    this.#site.workers.delete(worker);
+    this.#context.workers.delete(worker);
     // Twice the workers is what a reload needs at once. Without threads, a worker's timers outlive it, and may write.
-    if (this.#site.settings.threads) this.#site.buffers.put(worker.buffers, 2 * this.#plan.workers);
+    if (this.#context.settings.threads) this.#context.buffers.put(worker.buffers, 2 * this.#plan.workers);
     this.#unpin();
   }
 
   pinViews(views: readonly SharedView[]): (() => void) | undefined {
-    const { workers, generations } = this.#site;
+    const { workers, generations } = this.#context;
     // This generation's own cycle pool stays for as long as its calls and leases anyway.
     return pinViews(views, (buffer) =>
-      buffer === this.#site.heap.buffer
+      buffer === this.#context.heap.buffer
         ? [...generations].filter((generation) => generation !== this)
         : Array.from(workers, ({ leases }) => leases),
     );
@@ -199,7 +199,7 @@ export class Generation implements CrewHost, Owner {
 
   #unpin(): void {
     if (--this.#pins > 0) return;
-    this.#site.generations.delete(this);
+    this.#context.generations.delete(this);
     try {
       this.#kept.free();
     } catch (error) {

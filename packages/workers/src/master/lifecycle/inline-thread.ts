@@ -1,7 +1,7 @@
 import { MessageChannel } from 'node:worker_threads';
-import type { Shipment } from '../codec/parcel.js';
-import type { Delivery, Notice, Setup } from '../protocol/messages.js';
-import { Lifecycle } from '../thread/lifecycle.js';
+import type { Envelope } from '../../codec/parcel.js';
+import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
+import { Lifecycle } from '../../thread/lifecycle.js';
 import type { Thread, ThreadListener } from './thread.js';
 
 /**
@@ -37,7 +37,7 @@ export class InlineThread implements Thread {
     }
   }
 
-  post(delivery: Delivery, moved: Shipment['transfer']): void {
+  post(delivery: Delivery, moved: Envelope['transfer']): void {
     this.#channel.port1.postMessage(delivery, moved);
   }
 
