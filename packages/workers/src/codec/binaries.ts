@@ -18,7 +18,7 @@ import type { Reader } from './reader.js';
 
 export type Binary = ArrayBufferLike | ArrayBufferView;
 export type SharedView = ArrayBufferView<SharedArrayBuffer>;
-type Flexible = { resizable?: boolean; growable?: boolean };
+export type Flexible = { resizable?: boolean; growable?: boolean };
 type ViewType = {
   readonly BYTES_PER_ELEMENT?: number;
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): ArrayBufferView;
@@ -91,10 +91,12 @@ export class BinaryWriter {
       const view = binary === buffer ? undefined : (binary as ArrayBufferView);
       const isShared =
         this.#rules.heaps.includes(buffer as SharedArrayBuffer) || util.types.isSharedArrayBuffer(buffer);
-      if (this.#rules.moved?.has(buffer)) {
+      const isMoved = this.#rules.moved?.has(buffer) === true;
+      if (isMoved && !this.#rules.copiesMoved) {
         this.#asItIs(binary);
       } else if (
         view !== undefined &&
+        !isMoved &&
         (this.#rules.standsAlone ||
           (isShared ? this.#leavesHeap(view as SharedView) : this.#isTrimmed(view, repeated)))
       ) {
@@ -149,7 +151,7 @@ export class BinaryWriter {
   }
 
   #copy(bytes: Uint8Array): void {
-    if (bytes.length > MAX_INLINE_BUFFER && !this.#rules.standsAlone) {
+    if (bytes.length > (this.#rules.maxInlineBuffer ?? MAX_INLINE_BUFFER) && !this.#rules.standsAlone) {
       this.#source(ATTACHED, this.#attachment.addCopy(privateCopy(bytes, 0, bytes.length).buffer));
     } else {
       this.#source(INLINE, bytes.length);

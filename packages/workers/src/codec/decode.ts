@@ -2,6 +2,7 @@
 
 import { arrive, Inflater, noteHeap, shapeFor, Tenure } from '@cyclepool/core/internal';
 import { type Binary, readBinaries, type SharedView } from './binaries.js';
+import { closeAll, noteMoved } from './discard.js';
 import { readErrorShell } from './errors.js';
 import * as tags from './format.js';
 import { readKeys } from './keys.js';
@@ -23,7 +24,28 @@ export function decode(
 
   const header = reader.at;
   const offset = reader.int32() >>> 0;
-  const attachment = reader.byte() === 1 ? reader.nextAttachment() : NOTHING;
+  if (reader.byte() === 0) return readGraph(reader, header, offset, NOTHING, heaps, shared, visits);
+  const attachment = reader.nextAttachment();
+  try {
+    const value = readGraph(reader, header, offset, attachment, heaps, shared, visits);
+    noteMoved(value, attachment);
+    return value;
+  } catch (error) {
+    closeAll(attachment);
+    throw error;
+  }
+}
+
+/** Its binaries, if it has any, lie `offset` bytes behind its header. */
+function readGraph(
+  reader: Reader,
+  header: number,
+  offset: number,
+  attachment: readonly unknown[],
+  heaps: tags.Rules['heaps'],
+  shared: SharedView[] | undefined,
+  visits: Tenure[] | undefined,
+): unknown {
   if (offset === 0) return new GraphReader(reader, attachment, NOTHING, visits).read();
   const root = reader.at;
   reader.at = header + offset;

@@ -68,6 +68,8 @@ export const MAX_RECURSION = 64;
 export const MAX_INLINE_STRING = 1.5 * 2 ** 20;
 /** A larger buffer is attached and transferred. The message then costs less than the receiver's page faults would. */
 export const MAX_INLINE_BUFFER = 32 * 1024;
+/** The same for a call's input, whose parcel costs more: the worker that claims the call may have to ask for it. */
+export const MAX_INLINE_INPUT = 256 * 1024;
 
 /** How one thread's values are written and read. */
 export interface Rules {
@@ -83,5 +85,9 @@ export interface Rules {
   readonly keepBuffers?: boolean;
   /** What the value takes with it, in place of copies. */
   readonly moved?: ReadonlySet<object>;
+  /** Whether the buffers in `moved` are copied after all, each whole. */
+  readonly copiesMoved?: boolean;
+  /** By default MAX_INLINE_BUFFER. */
+  readonly maxInlineBuffer?: number;
   readonly maxDepth?: number;
 }

@@ -1,6 +1,7 @@
 import type { MessagePort, TransferListItem } from 'node:worker_threads';
 import { copyBytes } from '@cyclepool/core/internal';
 import { threads } from '../builtins.js';
+import { closeAll } from './discard.js';
 import { LONG_COUNT } from './format.js';
 
 const FIRST_CAPACITY = 1024;
@@ -18,10 +19,30 @@ export class Attachments {
   /** The buffers among them that nothing else refers to. */
   transfer: ArrayBuffer[] = [];
   hasHosts = false;
+  /** Whether they hold the only instance of something, so that they can be sent only once. */
+  hasMoved = false;
   /** Roughly how much memory they hold. */
   bytes = 0;
   /** Has the lists, if they hold ports or streams that were moved. */
   port: MessagePort | undefined = undefined;
+
+  /** For attachments that have moved nothing: the same, with buffers that the copy may transfer. */
+  copy(): Attachments {
+    const copies = new Map<unknown, ArrayBuffer>(
+      this.transfer.map((buffer) => [
+        buffer,
+        privateCopy(new Uint8Array(buffer), 0, buffer.byteLength).buffer,
+      ]),
+    );
+    const lists = this.lists.map((list) =>
+      list.map((item) => (typeof item === 'object' && copies.get(item)) || item),
+    );
+    return Object.assign(new Attachments(), {
+      lists,
+      transfer: [...copies.values()],
+      hasHosts: this.hasHosts,
+    });
+  }
 
   /** Returns a port in which the lists wait. */
   postToPort(transfer: object[]): MessagePort {
@@ -32,6 +53,24 @@ export class Attachments {
     } finally {
       port1.close();
     }
+  }
+}
+
+/** Takes the lists out of the port of `postToPort`. Throws if they cannot be received. */
+export function receiveLists(port: MessagePort): unknown[][] {
+  try {
+    return threads.receiveMessageOnPort(port)?.message;
+  } finally {
+    port.close();
+  }
+}
+
+/** For attachments that nobody will get. What was moved is closed, so that its other end hears. */
+export function discardLists(port: MessagePort): void {
+  try {
+    closeAll(receiveLists(port).flat());
+  } catch {
+    // What cannot be received has gone with the port.
   }
 }
 
@@ -58,8 +97,7 @@ export class Message {
 
   clear(): this {
     this.length = 0;
-    // What was moved and will never be sent is closed with it, so that its other end hears.
-    this.attachments?.port?.close();
+    if (this.attachments?.port !== undefined) discardLists(this.attachments.port);
     this.attachments = undefined;
     return this;
   }

@@ -1,21 +1,21 @@
 // A message in the form in which Node can post it. Nothing in it is deep.
 
 import type { MessagePort, TransferListItem } from 'node:worker_threads';
-import { threads } from '../builtins.js';
+import { messageOf } from '@cyclepool/core/internal';
 import { decode } from './decode.js';
 import { encode, encodeThrown } from './encode.js';
 import { notCloneable } from './errors.js';
 import { MAX_INLINE_BUFFER, type Rules } from './format.js';
-import { Message } from './message.js';
+import { discardLists, Message, receiveLists } from './message.js';
 import { Reader } from './reader.js';
 
 export interface Parcel {
   bytes: Uint8Array;
   /**
    * Host objects can fail to arrive, and Piscina and Comlink would then drop the parcel without a word.
-   * So they wait in a port, where the failure is the reader's to catch.
+   * So they wait in a port, where the failure is the reader's to catch. A string says why they could not be posted.
    */
-  attachments: unknown[][] | MessagePort;
+  attachments: unknown[][] | MessagePort | string;
 }
 
 /** A parcel, and what must be transferred with it. */
@@ -37,18 +37,30 @@ export function cloneValue(value: unknown, what: string, keepBuffers: boolean): 
   return unpackValue(pack(messageWith(value, what, { heaps: [], keepBuffers }), true).parcel, []);
 }
 
-/** With `isLast`, the message's own buffers move, so it cannot be packed again. */
+/** With `isLast`, the message's own buffers move, so it cannot be packed again. Otherwise copies of them do. */
 export function pack(message: Message, isLast: boolean): Envelope {
   const bytes = message.copyOfBytes();
-  const { attachments } = message;
   const transfer = bytes.length > MAX_INLINE_BUFFER ? [bytes.buffer] : [];
-  if (attachments === undefined) return { parcel: { bytes, attachments: [] }, transfer };
-  const moved = isLast ? attachments.transfer : [];
+  if (message.attachments === undefined) return { parcel: { bytes, attachments: [] }, transfer };
+  const attachments = isLast ? message.attachments : message.attachments.copy();
   if (attachments.port === undefined && !attachments.hasHosts)
-    return { parcel: { bytes, attachments: attachments.lists }, transfer: [...transfer, ...moved] };
-  const port = attachments.port ?? attachments.postToPort(moved);
+    return {
+      parcel: { bytes, attachments: attachments.lists },
+      transfer: [...transfer, ...attachments.transfer],
+    };
+  const port = attachments.port ?? attachments.postToPort(attachments.transfer);
   attachments.port = undefined;
   return { parcel: { bytes, attachments: port }, transfer: [...transfer, port] };
+}
+
+/** What to post in place of a parcel that could not be posted. Its reader then fails with the reason, and does not wait. */
+export function withoutAttachments(parcel: Parcel, reason: unknown): Parcel {
+  discardParcel(parcel);
+  return { bytes: parcel.bytes, attachments: messageOf(reason) };
+}
+
+export function discardParcel({ attachments }: Parcel): void {
+  if (typeof attachments === 'object' && !Array.isArray(attachments)) discardLists(attachments);
 }
 
 export function packThrown(thrown: unknown): Envelope {
@@ -60,16 +72,13 @@ export function packThrown(thrown: unknown): Envelope {
 export function unpack({ bytes, attachments }: Parcel): Reader {
   let next = 0;
   try {
-    const lists = Array.isArray(attachments)
-      ? attachments
-      : threads.receiveMessageOnPort(attachments)?.message;
+    if (typeof attachments === 'string') throw new Error(attachments);
+    const lists = Array.isArray(attachments) ? attachments : receiveLists(attachments);
     return new Reader(bytes.buffer, () => lists[next++]);
   } catch (error) {
     return new Reader(bytes.buffer, () => {
       throw error;
     });
-  } finally {
-    if (!Array.isArray(attachments)) attachments.close();
   }
 }
 

@@ -2,9 +2,9 @@
 
 import { invalidArgument } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
-import type { SharedView } from './binaries.js';
+import type { Flexible, SharedView } from './binaries.js';
 import { encode } from './encode.js';
-import type { Rules } from './format.js';
+import { MAX_INLINE_BUFFER, type Rules } from './format.js';
 import { Attachments, type Message } from './message.js';
 
 /** What Node can move is for Node to say, when it tries. This refuses only what nothing could. */
@@ -32,21 +32,33 @@ export function encodeAndMove(
   }
   const { length } = message;
   const moved = new Set(transfer);
-  encode(message, value, { ...rules, moved }, shared);
-  const attachments = message.attachments ?? new Attachments();
-  const buffers = [...moved].filter((object) => util.types.isArrayBuffer(object));
-  for (const { byteLength } of buffers) attachments.bytes += byteLength;
-  const all = [...attachments.transfer, ...moved] as ArrayBuffer[];
+  const buffers = [...moved].filter((object) => util.types.isArrayBuffer(object)) as ArrayBuffer[];
+  const bytes = buffers.reduce((sum, { byteLength }) => sum + byteLength, 0);
+  // A copy of small buffers is quicker than a parcel, and nobody can tell once they are detached.
+  const copiesMoved =
+    buffers.length === moved.size &&
+    bytes <= (rules.maxInlineBuffer ?? MAX_INLINE_BUFFER) &&
+    !buffers.some((buffer) => (buffer as Flexible).resizable);
+  encode(message, value, { ...rules, moved, copiesMoved }, shared);
   try {
-    // A port costs far more than a clone. But each move of a stream adds a link to it, so that is moved only once.
-    if (buffers.length < moved.size) attachments.port = attachments.postToPort(all);
-    else
-      [attachments.lists, attachments.transfer] = structuredClone([attachments.lists, all] as const, {
-        transfer: all,
-      });
-    message.attachments = attachments;
+    if (copiesMoved) structuredClone(undefined, { transfer: buffers });
+    else move(message, moved, bytes, buffers.length < moved.size);
   } catch (error) {
     message.clear().length = length;
     throw error;
   }
+}
+
+function move(message: Message, moved: Set<object>, bytes: number, hasPorts: boolean): void {
+  const attachments = message.attachments ?? new Attachments();
+  const all = [...attachments.transfer, ...moved] as ArrayBuffer[];
+  // A port costs far more than a clone. But each move of a stream adds a link to it, so that is moved only once.
+  if (hasPorts) attachments.port = attachments.postToPort(all);
+  else
+    [attachments.lists, attachments.transfer] = structuredClone([attachments.lists, all] as const, {
+      transfer: all,
+    });
+  attachments.bytes += bytes;
+  attachments.hasMoved = true;
+  message.attachments = attachments;
 }

@@ -1,9 +1,10 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
+import { discard } from '../codec/discard.js';
 import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
 import type { Zone } from '../zones/api.js';
 import { lateDeclaration } from '../zones/names.js';
 import type { Master } from './api.js';
-import { Call } from './dispatch/call.js';
+import { Call, type Receiver } from './dispatch/call.js';
 import { type CallOptions, checkCall } from './dispatch/call-options.js';
 import { loadPiscina } from './lifecycle/piscina-thread.js';
 import { Supervisor } from './lifecycle/supervisor.js';
@@ -12,11 +13,10 @@ import type { WorkerStats } from './lifecycle/worker.js';
 import type { Metrics } from './metrics/meter.js';
 import { type Plan, type ReloadOptions, readReloadOptions, type Settings } from './options.js';
 import { Failure } from './results/failure.js';
-import { Unbatched } from './results/iterator.js';
+import { ResultIterator } from './results/iterator.js';
 import type { Lease } from './results/lease.js';
-import { checkIterable, mapInBatches } from './results/map.js';
-import type { Parts } from './results/parts.js';
-import { Stream } from './results/stream.js';
+import { checkIterable, type MapHost, MapSource } from './results/map.js';
+import { StreamSource } from './results/stream.js';
 
 /** Checks what users pass, and turns it into calls. api.ts documents the methods. */
 class RunningMaster implements Record<keyof Master, unknown> {
@@ -37,11 +37,9 @@ class RunningMaster implements Record<keyof Master, unknown> {
   stream(task: string, input?: unknown, options: CallOptions = {}): AsyncIterableIterator<unknown> {
     checkCall(task, options, 'call');
     const checked = { ...options };
-    return new Stream(
-      (parts, settle) =>
-        this.#submit(new Call(STREAM, task, input, settle, this.#supervisor.meter), checked, parts),
-      checked.signal,
-    );
+    const submit = (receiver: Receiver, settle: (outcome: unknown) => void): Call =>
+      this.#submit(new Call(STREAM, task, input, settle, this.#supervisor.meter), checked, receiver);
+    return new ResultIterator('stream', (wake) => new StreamSource(submit, wake), checked.signal);
   }
 
   map(
@@ -52,14 +50,16 @@ class RunningMaster implements Record<keyof Master, unknown> {
     checkCall(task, options, 'map');
     checkIterable(inputs);
     const supervisor = this.#supervisor;
-    const host = {
+    const { signal } = options;
+    const host: MapHost = {
       rules: supervisor.rules,
       meter: supervisor.meter,
       concurrency: supervisor.settings.concurrency,
-      submit: (call: Call) => supervisor.group.submit(call),
+      pinViews: (views) => supervisor.pinAcrossReloads(views),
+      submit: (call) => supervisor.group.submit(call),
       workers: () => supervisor.workers,
     };
-    return new Unbatched(mapInBatches(host, task, inputs, options.signal), options.signal);
+    return new ResultIterator('map', (wake) => new MapSource(host, task, inputs, signal, wake), signal);
   }
 
   async broadcast(task: string, input?: unknown, options?: CallOptions): Promise<unknown[]> {
@@ -71,23 +71,25 @@ class RunningMaster implements Record<keyof Master, unknown> {
     // It waits for all: after the first failure, other workers may still be reading the input.
     await new Promise<void>((resolve) => {
       let left = slots.length;
-      for (const slot of slots) {
+      const callFor = (slot: number): Call => {
         const settle = (outcome: unknown): void => {
-          results[slot.index] = outcome;
+          results[slot] = outcome;
           if (--left === 0) resolve();
         };
-        const call = new Call(BROADCAST, task, input, settle, meter);
-        try {
-          if (options !== undefined) call.apply(options);
-          group.submitTo(slot, call);
-        } catch (reason) {
-          call.fail(new Failure(reason, 'untouched'));
-        }
+        return new Call(BROADCAST, task, input, settle, meter);
+      };
+      const calls = new Map(slots.map(({ index }) => [index, callFor(index)]));
+      try {
+        if (options !== undefined) for (const call of calls.values()) call.apply(options);
+        group.dispatcher.broadcast(calls);
+      } catch (reason) {
+        for (const call of calls.values()) call.fail(new Failure(reason, 'untouched'));
       }
     });
     const failure = results.find((outcome) => outcome instanceof Failure);
-    if (failure !== undefined) throw failure.forCaller();
-    return results;
+    if (failure === undefined) return results;
+    results.forEach(discard);
+    throw failure.forCaller();
   }
 
   createPool(options?: PoolOptions): Pool {
@@ -140,9 +142,9 @@ class RunningMaster implements Record<keyof Master, unknown> {
     });
   }
 
-  #submit(call: Call, options: CallOptions | undefined, parts?: Parts): Call {
+  #submit(call: Call, options: CallOptions | undefined, receiver?: Receiver): Call {
     try {
-      if (options !== undefined) call.apply(options, parts);
+      if (options !== undefined) call.apply(options, receiver);
       this.#supervisor.group.submit(call);
     } catch (error) {
       // Its stack has the caller already, unless it is a signal's reason.

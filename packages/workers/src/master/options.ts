@@ -151,11 +151,6 @@ export function checkTimeout(what: string, value: number): void {
   throw invalidArgument(what, `from 0 to ${MAX_TIMEOUT} milliseconds, or Infinity`, value);
 }
 
-/** A timer for a checked timeout, or none for `Infinity`. */
-export function startTimer(timeout: number, callback: () => void): NodeJS.Timeout | undefined {
-  return timeout === NONE ? undefined : setTimeout(callback, timeout);
-}
-
 function isObject(value: unknown): boolean {
   return typeof value === 'object' && value !== null;
 }

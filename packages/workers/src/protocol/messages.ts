@@ -8,35 +8,35 @@ import type { Parcel } from '../codec/parcel.js';
 import type { ZoneSetup } from '../zones/worker-zones.js';
 import type { Module } from './module.js';
 
-// Orders. The ID of a call is its ticket, its ARGUMENT in a ring is the ticket's open word, and its message is the
-// task's name, then the input.
+// Calls. The ID is the ticket, and the message is the task's name, then the input. All but BROADCAST are in the queue.
 export const RUN = 1;
 export const BORROW = 2;
 /** For `map`. It has several inputs. */
 export const BATCH = 3;
-export const BROADCAST = 4;
-export const STREAM = 5;
-export type CallKind = typeof RUN | typeof BORROW | typeof BATCH | typeof BROADCAST | typeof STREAM;
+export const STREAM = 4;
+/** An order. The ARGUMENT is its ticket's open word. */
+export const BROADCAST = 5;
+export type CallKind = typeof RUN | typeof BORROW | typeof BATCH | typeof STREAM | typeof BROADCAST;
+/** Added to a call: somebody listens to its progress. */
+export const WITH_PROGRESS = 1 << 8;
+/** Takes the added flags off a call or a reply. */
+export const KIND_MASK = 0xff;
+
+// The other orders.
 /** The ID is a ticket, and the message is the reason. */
 export const ABORT = 6;
 /** The ID is a loan. */
 export const RELEASE = 7;
-/** From the first of these until the second, the worker claims calls from the queue. */
-export const SERVE = 8;
-export const DISMISS = 9;
-/**
- * Keeps the next order behind the calls that were queued for a free worker. Until it has begun as many calls as
- * the ID says, the worker claims those from before the queue's tail in the ARGUMENT.
- */
-export const CLAIM_FIRST = 10;
 /** The ID is the ticket of a stream, whose reader has read parts that cost the ARGUMENT. */
-export const CREDIT = 11;
-/** Added to a call: it has no message. The worker that claims it asks for that, and does nothing else until it comes. */
-export const ON_DEMAND = 1 << 8;
-/** Added to a call: somebody listens to its progress. */
-export const WITH_PROGRESS = 1 << 9;
-/** Takes the added flags off an order or a reply. */
-export const KIND_MASK = 0xff;
+export const CREDIT = 8;
+/** From the first of these until the second, the worker claims calls from the queue. */
+export const SERVE = 9;
+export const DISMISS = 10;
+/**
+ * Keeps the next order behind the calls that the worker had room for, as far as the program could know. The ID is
+ * how many of its calls the master had heard the end of, and the ARGUMENT is where the queue's tail was.
+ */
+export const CLAIM_FIRST = 11;
 
 // Replies. The ID is the call's ticket. The first four end their call, and the last two float64s of their message
 // say when it began and ended, by the clock that all threads share.
@@ -51,14 +51,14 @@ export const ITEM = 5;
 /** What a stream's task has yielded. The ARGUMENT is its cost. */
 export const PART = 6;
 export const PROGRESS = 7;
-/** Asks for the message of a call that is ON_DEMAND. */
-export const DEMAND = 8;
-/** The output of the oldest reply that was PRINTED has reached the master. It has no ID. */
+/** The worker has claimed a call whose parcel it does not have. It does nothing else until that comes, or an abort. */
+export const FETCH = 8;
+/** The output of a call whose reply was PRINTED has reached the master. */
 export const FLUSHED = 9;
+/** The worker has reached a limit, and claims no more. It has no ID. */
+export const RETIRING = 10;
 /** Added to a reply: output is under way, and the call is to settle only after it. */
-export const PRINTED = 1 << 9;
-/** Added to a reply: the worker has passed a limit, claims no more, and should be retired. */
-export const SPENT = 1 << 8;
+export const PRINTED = 1 << 8;
 /** A stream's task pauses while its unread parts cost this much. A part costs its bytes, but at least the minimum. */
 export const STREAM_WINDOW = 2 ** 20;
 export const MIN_PART_COST = 256;
@@ -66,6 +66,8 @@ export const MIN_PART_COST = 256;
 export const FULL_LOAD = 1_000_000;
 
 export interface Setup {
+  /** From 1. No other living worker of its generation has it, though one that is retiring may have the same slot. */
+  id: number;
   slot: number;
   generation: number;
   workers: number;
@@ -89,8 +91,8 @@ export interface Setup {
   maxMemory: number;
 }
 
-/** A parcel for the next order that has one, or else the one that was asked for by a DEMAND. */
-export type Delivery = { parcel: Parcel; isDemanded: boolean };
+/** A parcel for the call with that number in the queue, or else the one with that index in the ring of orders. */
+export type Delivery = { parcel: Parcel; isForCall: boolean; key: number };
 /** A thread's first Piscina task gives it Comlink's port. Each later one is a delivery. */
 export type PiscinaTask = { port: MessagePort } | Delivery;
 
@@ -107,7 +109,7 @@ export type Notice =
   | { cyclepool: 'step'; step: string }
   | { cyclepool: 'ready' }
   /** For a reply. */
-  | { cyclepool: 'parcel'; parcel: Parcel }
+  | { cyclepool: 'parcel'; parcel: Parcel; index: number }
   /** The worker's init failed or it crashed, with this error, and it has begun to exit by itself. */
   | { cyclepool: 'failing'; parcel: Parcel }
   /** A failure that rejects no call. */

@@ -1,41 +1,37 @@
 // What a worker does next: it obeys its orders first, and then claims a call from the queue.
 
 import { clock } from '../builtins.js';
-import { Message } from '../codec/message.js';
-import { type Parcel, unpack } from '../codec/parcel.js';
+import { discardParcel, type Parcel, unpack } from '../codec/parcel.js';
 import {
   ABORT,
+  BROADCAST,
   CLAIM_FIRST,
   CREDIT,
-  DEMAND,
   type Delivery,
-  DISMISS,
-  ON_DEMAND,
+  FETCH,
   RELEASE,
   SERVE,
   type Setup,
 } from '../protocol/messages.js';
 import { Bell } from '../transport/bell.js';
-import { CLOSED, HUNGRY, ORDERS, PINNED, WORKER_BELL } from '../transport/layout.js';
-import { type Duty, Loop } from '../transport/loop.js';
+import { AVAILABLE, CLOSED, IN_PARCEL, JOBS, ORDERS, PINNED, WORKER_BELL } from '../transport/layout.js';
+import { Loop, type Poller } from '../transport/loop.js';
 import type { QueueReader } from '../transport/queue.js';
-import type { Records } from '../transport/records.js';
 import { RingReader } from '../transport/ring.js';
+import { openInQueue } from '../transport/tickets.js';
 import { Waiter } from '../transport/waiter.js';
-import type { Runner } from './runner.js';
+import type { Runner, RunnerListener } from './runner.js';
 
+/** How long it leaves a call to the worker that is preferred for it. */
+const HOLD_BACK_MILLISECONDS = 40;
 /** Others that take calls at least this often, each millisecond, need no help. */
 const BRISK_CALLS = 100;
 const STAND_BY_MILLISECONDS = 0.25;
 
-/** A call that the worker has claimed, and whose message it has asked for. */
-interface Demanded {
-  order: number;
-  ticket: number;
-  parcel?: Parcel;
-}
+/** What came of a look at the orders or the queue: the user's code may have run, it has to wait, or there was nothing. */
+type Outcome = 'ran' | 'waits' | 'nothing';
 
-export class Acceptor implements Duty {
+export class Acceptor implements Poller, RunnerListener {
   readonly #setup: Setup;
   readonly #queue: QueueReader;
   readonly #runner: Runner;
@@ -43,15 +39,20 @@ export class Acceptor implements Duty {
   readonly #bell: Bell;
   readonly #loop: Loop;
   readonly #waiter: Waiter;
+  /** For calls, by their numbers. One may come ahead of its claim, and then another worker may take the call. */
+  readonly #parcels = new Map<number, Parcel>();
   /** When it last ran out of calls, and where the queue's tail would be if it had taken all since. */
   #idleAt = 0;
   #ownTail = 0;
   #isServing = false;
-  /** Whether HUNGRY may be set. The master sets it along with SERVE. */
-  #isHungry = true;
-  #demanded: Demanded | undefined;
+  /** Whether AVAILABLE may be set. */
+  #isAvailable = false;
+  /** A call that it has claimed, and whose parcel it waits for. */
+  #fetching: { kind: number; ticket: number; number: number } | undefined;
   /** A CLAIM_FIRST that it has not finished with. */
-  #claimFirst: { callsBegun: number; tail: number } | undefined;
+  #claimFirst: { answered: number; tail: number } | undefined;
+  /** The last call that it left to a preferred worker, and whether that worker's time is up. */
+  #heldBack: { number: number; isOver: boolean } | undefined;
 
   constructor(setup: Setup, queue: QueueReader, runner: Runner) {
     this.#setup = setup;
@@ -61,7 +62,7 @@ export class Acceptor implements Duty {
     this.#bell = new Bell(this.#orders.words, WORKER_BELL);
     this.#waiter = new Waiter(this.#bell);
     this.#loop = new Loop(this.#bell, this);
-    runner.onReply = () => this.#loop.resume();
+    runner.listener = this;
   }
 
   /** Whether some lease may show this worker's heap. */
@@ -69,9 +70,10 @@ export class Acceptor implements Duty {
     return this.#runner.loans.count > 0 || Atomics.load(this.#orders.words, PINNED) === 1;
   }
 
-  receive({ parcel, isDemanded }: Delivery): void {
-    if (!isDemanded) this.#orders.receive(parcel);
-    else if (this.#demanded !== undefined) this.#demanded.parcel = parcel;
+  receive({ parcel, isForCall, key }: Delivery): void {
+    const parcels = isForCall ? this.#parcels : this.#orders.parcels;
+    if (this.#runner.isClosed || parcels.has(key)) discardParcel(parcel);
+    else parcels.set(key, parcel);
     this.#loop.wake();
   }
 
@@ -82,12 +84,45 @@ export class Acceptor implements Duty {
     this.#runner.close();
     const orders = this.#orders;
     while (orders.next()) if (orders.kind === RELEASE) this.#runner.loans.release(orders.id);
+    for (const parcel of this.#parcels.values()) discardParcel(parcel);
   }
 
-  linger(): boolean {
-    if (!this.#setup.hasThread || !this.#isServing || !this.#runner.isIdle || this.#orders.awaitsParcel)
+  /** The program may answer the reply with another call, and the master must know by then that this worker has room. */
+  beforeReply(): void {
+    const queue = this.#queue;
+    const mayClaim = this.#isServing && this.#runner.hasRoom && this.#fetching === undefined;
+    if (mayClaim && (!queue.peek(queue.tail) || this.#prefersAnother())) this.#setAvailable(true);
+  }
+
+  afterReply(): void {
+    this.#loop.resume();
+  }
+
+  poll(): boolean {
+    const queue = this.#queue;
+    const runner = this.#runner;
+    runner.replies.flush();
+    if (this.#parcels.size > 0) this.#dropStaleParcels();
+    if (this.#fetching !== undefined) return this.#beginFetched();
+    for (;;) {
+      // Both are read before the orders, so that no call is claimed ahead of an order that was given before it.
+      const { tail } = queue;
+      const isComplete = !this.#orders.isWriterBackedUp;
+      const obeyed = this.#obey();
+      if (obeyed !== 'nothing') return obeyed === 'ran';
+      if (!isComplete || !this.#wantsCall()) return false;
+      if (this.#claim(tail) === 'ran') return true;
+      this.#setAvailable(true);
+      // The master may have looked for an available worker before that.
+      if (queue.tail === tail) return false;
+    }
+  }
+
+  wait(): boolean {
+    const awaitsParcel = this.#orders.awaitsParcel || this.#fetching !== undefined;
+    const holdsBack = this.#heldBack?.isOver === false;
+    if (!this.#setup.hasThread || !this.#isServing || !this.#runner.isIdle || awaitsParcel || holdsBack)
       return false;
-    if (this.#demanded !== undefined) return false;
     return this.#waiter.spin() || this.#standBy() || this.#waiter.doze();
   }
 
@@ -102,100 +137,136 @@ export class Acceptor implements Duty {
     this.#idleAt = now;
     this.#ownTail = tail;
     if (!isBrisk || this.#setup.slot === 0) return false;
-    this.#setHungry(false);
+    this.#setAvailable(false);
     this.#bell.block(STAND_BY_MILLISECONDS);
     return true;
   }
 
-  act(): boolean {
-    const queue = this.#queue;
+  #wantsCall(): boolean {
+    return this.#isServing && this.#runner.wantsCall();
+  }
+
+  /** Follows the orders, up to the first that runs the user's code. */
+  #obey(): Outcome {
     const orders = this.#orders;
+    let outcome = this.#followClaimFirst();
+    while (outcome === 'nothing' && orders.next()) outcome = this.#follow(orders);
+    orders.release();
+    return outcome === 'nothing' && orders.awaitsParcel ? 'waits' : outcome;
+  }
+
+  #follow({ kind, id, argument, reader }: RingReader): Outcome {
     const runner = this.#runner;
-    runner.replies.flush();
-    if (this.#demanded !== undefined) return this.#beginDemanded(this.#demanded);
-    for (;;) {
-      // Both are read before the orders, so that no call is claimed ahead of an order that was given before it.
-      const { tail } = queue;
-      const isComplete = !orders.isWriterStalled;
-      if (this.#obey()) return true;
-      if (!isComplete || orders.awaitsParcel || !this.#isServing || !runner.wantsCall()) return false;
-      if (this.#claim(tail)) return true;
-      this.#setHungry(true);
-      if (queue.tail === tail) return false;
-    }
-  }
-
-  /** Begins the first open call before `tail`, if there is one. */
-  #claim(tail: number): boolean {
-    const queue = this.#queue;
-    if (!queue.holdsCalls(tail)) return false;
-    this.#setHungry(false);
-    if (!queue.claim(this.#setup.slot, tail)) return false;
-    this.#ownTail = (this.#ownTail + 1) | 0;
-    this.#begin(queue);
-    return true;
-  }
-
-  /** For the record of a call that it has claimed. */
-  #begin({ kind, id, reader }: Records): void {
-    if ((kind & ON_DEMAND) === 0) {
-      this.#runner.begin(kind, id, reader);
-    } else {
-      this.#demanded = { order: kind, ticket: id };
-      this.#runner.replies.send(DEMAND, id, 0, Message.take());
-    }
-  }
-
-  #beginDemanded({ order, ticket, parcel }: Demanded): boolean {
-    if (parcel === undefined) return false;
-    this.#demanded = undefined;
-    this.#runner.begin(order, ticket, unpack(parcel));
-    return true;
-  }
-
-  /** Returns whether a CLAIM_FIRST has had it claim a call. */
-  #claimsFirst(): boolean {
-    if (this.#claimFirst === undefined) return false;
-    const { callsBegun, tail } = this.#claimFirst;
-    const isDue = this.#isServing && ((this.#runner.callsBegun - callsBegun) | 0) < 0;
-    if (isDue && this.#runner.wantsCall() && this.#claim(tail)) return true;
-    this.#claimFirst = undefined;
-    return false;
-  }
-
-  /** Follows the orders, up to the first that runs the user's code. Returns whether there was one. */
-  #obey(): boolean {
-    const orders = this.#orders;
-    const runner = this.#runner;
-    let hasRun = this.#claimsFirst();
-    while (!hasRun && orders.next()) {
-      const { kind, id } = orders;
-      if (kind === RELEASE) {
+    switch (kind) {
+      case BROADCAST:
+        if (!this.#queue.tickets.claim(id, argument, this.#setup.id)) return 'nothing';
+        this.#setAvailable(false);
+        runner.begin(kind, id, reader);
+        return 'ran';
+      case ABORT:
+        runner.abort(id, reader);
+        return 'ran';
+      case CLAIM_FIRST:
+        this.#claimFirst = { answered: id, tail: argument };
+        return this.#followClaimFirst();
+      case RELEASE:
         runner.loans.release(id);
-      } else if (kind === ABORT) {
-        runner.abort(id, orders.reader);
-        hasRun = true;
-      } else if (kind === CREDIT) {
-        runner.jobs.get(id)?.addCredit(orders.argument);
-      } else if (kind === CLAIM_FIRST) {
-        this.#claimFirst = { callsBegun: id, tail: orders.argument };
-        hasRun = this.#claimsFirst();
-      } else if (kind === SERVE || kind === DISMISS) {
+        return 'nothing';
+      case CREDIT:
+        runner.jobs.get(id)?.addCredit(argument);
+        return 'nothing';
+      default:
         this.#isServing = kind === SERVE;
-      } else if (this.#queue.tickets.claim(id, orders.argument, this.#setup.slot)) {
-        this.#setHungry(false);
-        this.#begin(orders);
-        hasRun = true;
+        // The master sets AVAILABLE along with SERVE.
+        this.#isAvailable = true;
+        return 'nothing';
+    }
+  }
+
+  #followClaimFirst(): Outcome {
+    if (this.#claimFirst === undefined) return 'nothing';
+    const { answered, tail } = this.#claimFirst;
+    const hadRoom = ((this.#runner.callsBegun - answered) | 0) < this.#setup.concurrency;
+    const outcome = hadRoom && this.#wantsCall() ? this.#claim(tail) : 'nothing';
+    if (outcome === 'nothing') this.#claimFirst = undefined;
+    return outcome;
+  }
+
+  /** Claims the first open call before `tail`, unless it has to hold back. */
+  #claim(tail: number): Outcome {
+    const queue = this.#queue;
+    while (queue.peek(tail)) {
+      if (this.#prefersAnother()) {
+        if (this.#holdBack()) return 'waits';
+      } else {
+        this.#setAvailable(false);
+        if (!queue.claim(this.#setup.id)) continue;
+        this.#ownTail = (this.#ownTail + 1) | 0;
+        this.#begin(queue);
+        return 'ran';
       }
     }
-    orders.release();
-    return hasRun;
+    return 'nothing';
   }
 
-  #setHungry(isHungry: boolean): void {
-    if (!isHungry && !this.#isHungry) return;
-    this.#isHungry = isHungry;
-    Atomics.store(this.#orders.words, HUNGRY, isHungry ? this.#runner.jobs.size + 1 : 0);
-    if (isHungry) this.#queue.noteHunger();
+  /** Whether the call that it has peeked at is to be left to another worker for now. */
+  #prefersAnother(): boolean {
+    const { argument, number } = this.#queue;
+    if (argument === 0 || argument === this.#setup.id) return false;
+    return this.#heldBack?.number !== number || !this.#heldBack.isOver;
+  }
+
+  /** Has the loop woken when that call is taken, or the time is up. False if it is taken already. */
+  #holdBack(): boolean {
+    const { tickets, id, number } = this.#queue;
+    if (this.#heldBack?.number === number) return true;
+    const heldBack = { number, isOver: false };
+    const isOpen = tickets.waitWhileOpen(id, openInQueue(number), HOLD_BACK_MILLISECONDS, (isLate) => {
+      heldBack.isOver = isLate;
+      if (!isLate && this.#heldBack === heldBack) this.#heldBack = undefined;
+      this.#loop.wake();
+    });
+    if (isOpen) this.#heldBack = heldBack;
+    return isOpen;
+  }
+
+  #begin({ kind, id, number, reader }: QueueReader): void {
+    if ((kind & IN_PARCEL) === 0) {
+      this.#runner.begin(kind, id, reader);
+      return;
+    }
+    this.#fetching = { kind, ticket: id, number };
+    if (!this.#beginFetched()) this.#runner.replies.signal(FETCH, id);
+  }
+
+  /** False while it has to wait. */
+  #beginFetched(): boolean {
+    if (this.#fetching === undefined) return false;
+    const { kind, ticket, number } = this.#fetching;
+    const parcel = this.#parcels.get(number);
+    if (parcel === undefined && !this.#queue.tickets.isAborted(ticket)) return false;
+    this.#queue.tickets.receive(ticket);
+    this.#parcels.delete(number);
+    this.#fetching = undefined;
+    this.#runner.begin(kind, ticket, parcel && unpack(parcel));
+    return true;
+  }
+
+  #dropStaleParcels(): void {
+    const { head } = this.#queue;
+    for (const [number, parcel] of this.#parcels) {
+      if (((head - number) | 0) <= 0 || number === this.#fetching?.number) continue;
+      this.#parcels.delete(number);
+      discardParcel(parcel);
+    }
+  }
+
+  #setAvailable(isAvailable: boolean): void {
+    if (!isAvailable && !this.#isAvailable) return;
+    const { words } = this.#orders;
+    this.#isAvailable = isAvailable;
+    words[JOBS] = this.#runner.jobs.size;
+    Atomics.store(words, AVAILABLE, Number(isAvailable));
+    if (isAvailable) this.#queue.noteAvailable();
   }
 }

@@ -1,6 +1,7 @@
 import type { Pool } from '@cyclepool/core';
 import { endPool, type KeptMemory, type Tenure } from '@cyclepool/core/internal';
 import { clock } from '../builtins.js';
+import { closeAll } from '../codec/discard.js';
 import { checkTransfer } from '../codec/transfer.js';
 import { KIND_MASK, STREAM_WINDOW, WITH_PROGRESS } from '../protocol/messages.js';
 import type { Task, WorkerCycle } from '../protocol/module.js';
@@ -89,11 +90,11 @@ export class Job {
     for (const object of objects) this.#transfer.push(object);
   }
 
-  /** What is to move with the next value. Nobody would get it after an abort, so then it stays. */
+  /** What is to move with the next value. */
   takeTransfer(): object[] | undefined {
     const transfer = this.#transfer;
     this.#transfer = undefined;
-    return transfer === undefined || this.aborted ? undefined : transfer;
+    return transfer;
   }
 
   noteVisits(input: number, visits: Tenure[]): void {
@@ -118,6 +119,8 @@ export class Job {
   /** Destroys the task's pool. Returns a promise only if a cleanup is async. */
   endTask(keep: KeptMemory | undefined): Promise<void> | undefined {
     this.#task = undefined;
+    // No value has taken these along, and their other ends must not wait for one.
+    if (this.#transfer !== undefined) closeAll(this.takeTransfer() as object[]);
     return this.pool === undefined ? undefined : endPool(this.pool, keep);
   }
 

@@ -1,5 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
-import { type Envelope, packThrown } from '../codec/parcel.js';
+import { type Envelope, packThrown, withoutAttachments } from '../codec/parcel.js';
 import type { Notice } from '../protocol/messages.js';
 
 /** Sends a worker's notices. */
@@ -12,6 +12,14 @@ export class Notifier {
 
   notify(notice: Notice, transfer?: Envelope['transfer']): void {
     this.#port.postMessage(notice, transfer);
+  }
+
+  postParcel(index: number, { parcel, transfer }: Envelope): void {
+    try {
+      this.notify({ cyclepool: 'parcel', parcel, index }, transfer);
+    } catch (error) {
+      this.notify({ cyclepool: 'parcel', parcel: withoutAttachments(parcel, error), index });
+    }
   }
 
   /** Tells the master of a failure that no call will carry. */

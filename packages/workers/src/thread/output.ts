@@ -1,6 +1,12 @@
 // A worker's output travels to the master a piece at a time, and what is left dies with the thread.
 
+import { realTimers } from '../builtins.js';
+
 const { stdout, stderr } = process;
+/** Taken now, and from the class, since a program's wrapper may not pass a callback on. */
+const { write } = Object.getPrototypeOf(stdout) as typeof stdout;
+/** In case that callback is lost all the same, or the stream is corked meanwhile. */
+const RECHECK_MILLISECONDS = 50;
 
 export function hasUnsentOutput(): boolean {
   return stdout.writableLength > 0 || stderr.writableLength > 0;
@@ -8,8 +14,20 @@ export function hasUnsentOutput(): boolean {
 
 /** Resolves when the master has had all that was printed so far. */
 export function flushOutput(): Promise<unknown> {
-  const unsent = [stdout, stderr].filter(
-    (stream) => stream.writableLength > 0 && stream.writable && !stream.writableCorked,
-  );
-  return Promise.all(unsent.map((stream) => new Promise((resolve) => stream.write('', resolve))));
+  return Promise.all([stdout, stderr].filter(isSending).map(flush));
+}
+
+function isSending(stream: NodeJS.WriteStream): boolean {
+  return stream.writableLength > 0 && stream.writable && !stream.writableCorked;
+}
+
+function flush(stream: NodeJS.WriteStream): Promise<void> {
+  return new Promise((resolve) => {
+    const done = (): void => {
+      realTimers.clearInterval(timer);
+      resolve();
+    };
+    const timer = realTimers.setInterval(() => isSending(stream) || done(), RECHECK_MILLISECONDS);
+    write.call(stream, '', 'utf8', done);
+  });
 }

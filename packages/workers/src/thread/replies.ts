@@ -22,8 +22,8 @@ export class Replies {
   readonly #mayBlock: boolean;
 
   constructor({ link, heaps, hasThread }: Setup, masterBell: Bell, notifier: Notifier) {
-    this.#ring = new RingWriter(link, REPLIES, masterBell, ({ parcel, transfer }) =>
-      notifier.notify({ cyclepool: 'parcel', parcel }, transfer),
+    this.#ring = new RingWriter(link, REPLIES, masterBell, (index, envelope) =>
+      notifier.postParcel(index, envelope),
     );
     this.#masterBell = masterBell;
     this.#maxLent = heaps[1].byteLength * MAX_UNREAD_SHARE_OF_HEAP;
@@ -40,6 +40,12 @@ export class Replies {
 
   send(kind: number, ticket: number, argument: number, message: Message): void {
     this.write(kind, ticket, argument, message);
+    this.#masterBell.ring();
+  }
+
+  /** For a reply with no message. */
+  signal(kind: number, ticket: number): void {
+    this.#ring.write(kind, ticket, 0);
     this.#masterBell.ring();
   }
 
@@ -60,7 +66,7 @@ export class Replies {
   /** The task goes on only once the reply is in the ring, where the thread's death cannot lose it. */
   #publish(kind: number, ticket: number, argument: number, message: Message): void {
     this.send(kind, ticket, argument, message);
-    while (this.#mayBlock && this.#ring.isFull) this.#ring.waitForReader();
+    while (this.#mayBlock && this.#ring.isBackedUp) this.#ring.waitForReader();
   }
 
   noteLent(bytes: number): void {
@@ -73,7 +79,7 @@ export class Replies {
 
   /** Whether the worker may claim another call. If not, the master will ring when that changes. */
   allowsMore(): boolean {
-    if (this.#unread < 1) return !this.#ring.isFull;
+    if (this.#unread < 1) return !this.#ring.isBackedUp;
     if (!this.#ring.isReadOrAsk()) return false;
     this.#unread = 0;
     return true;

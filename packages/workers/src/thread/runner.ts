@@ -2,6 +2,7 @@ import { CyclepoolError } from '@cyclepool/core';
 import { bytesIn, explainExhaustion, isThenable, KeptMemory, type Tenure } from '@cyclepool/core/internal';
 import { clock, loadV8 } from '../builtins.js';
 import { decode } from '../codec/decode.js';
+import { closeAll, discard } from '../codec/discard.js';
 import { encodeThrown } from '../codec/encode.js';
 import { notCloneable } from '../codec/errors.js';
 import type { Rules } from '../codec/format.js';
@@ -20,8 +21,8 @@ import {
   LOAN,
   PRINTED,
   RESULT,
+  RETIRING,
   type Setup,
-  SPENT,
   STREAM,
 } from '../protocol/messages.js';
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
@@ -38,6 +39,12 @@ import { refuseGenerator, sendParts } from './stream.js';
 /** A batch ends early past this, so that slow items spread over the workers. Large results end it too. */
 const BATCH_MILLISECONDS = 10;
 
+/** Hears of each job's last reply. */
+export interface RunnerListener {
+  beforeReply(): void;
+  afterReply(): void;
+}
+
 /** Runs calls: each task with a fresh pool, whose cleanups run before the reply. */
 export class Runner implements JobHost {
   readonly loans: Loans;
@@ -48,7 +55,7 @@ export class Runner implements JobHost {
   /** Broadcasts aside, mod 2^32. */
   callsBegun = 0;
   isClosed = false;
-  onReply: () => void = () => {};
+  listener: RunnerListener | undefined = undefined;
   readonly #setup: Setup;
   readonly #queue: QueueReader;
   readonly #tasks: Map<string, Tasks[string]>;
@@ -61,8 +68,8 @@ export class Runner implements JobHost {
   #flushing = 0;
   /** How many of the jobs are not broadcasts. */
   #calls = 0;
-  #tasksRun = 0;
-  #isSpent = false;
+  #tasksBegun = 0;
+  #isRetiring = false;
 
   constructor(
     setup: Setup,
@@ -90,31 +97,39 @@ export class Runner implements JobHost {
     return this.jobs.size === 0 && this.#flushing === 0;
   }
 
-  /** Whether it would begin a call from the queue at once. */
-  wantsCall(): boolean {
-    const { concurrency, maxTasks } = this.#setup;
-    const hasRoom = this.#calls < concurrency && this.#tasksRun + this.#calls < maxTasks;
-    return hasRoom && this.#flushing === 0 && !this.#isSpent && this.replies.allowsMore();
+  get hasRoom(): boolean {
+    return this.#calls < this.#setup.concurrency && !this.#isRetiring;
   }
 
-  /** Begins a call that this worker has claimed. */
-  begin(order: number, ticket: number, reader: Reader): void {
-    const job = new Job(order, ticket, reader.recurringString(), this);
-    let task = this.#tasks.get(job.name) ?? failing(this.#unknownTask(job.name));
-    let inputs: unknown[];
+  /** Whether it would begin a call from the queue at once. With room, only a master that is behind holds it up. */
+  wantsCall(): boolean {
+    return this.hasRoom && this.#flushing === 0 && this.replies.allowsMore();
+  }
+
+  /** Begins a call that this worker has claimed. One that is aborted needs no message. */
+  begin(order: number, ticket: number, reader: Reader | undefined): void {
+    const job = new Job(order, ticket, reader?.recurringString() ?? '', this);
+    const task = this.#tasks.get(job.name);
+    const inputs: unknown[] = [];
+    let refusal = task === undefined ? this.#unknownTask(job.name) : undefined;
     try {
-      inputs = this.#readInputs(job, reader);
+      while (reader !== undefined && reader.at < reader.end)
+        inputs.push(this.#readInput(job, reader, inputs.length));
     } catch (cause) {
-      task = failing(notCloneable(`The input of task "${job.name}"`, cause));
-      inputs = [undefined];
+      refusal = notCloneable(`The input of task "${job.name}"`, cause);
     }
     this.jobs.add(job);
     if (job.kind !== BROADCAST) {
       this.#calls++;
       this.callsBegun = (this.callsBegun + 1) | 0;
     }
-    this.#queue.begin(ticket);
-    void this.#run(job, task, inputs);
+    const mayRun = this.#queue.begin(ticket);
+    if (mayRun && refusal === undefined) {
+      void this.#run(job, task as Tasks[string], inputs);
+      return;
+    }
+    inputs.forEach(discard);
+    void this.#run(job, failing(refusal), mayRun ? [undefined] : []);
   }
 
   abort(ticket: number, reader: Reader): void {
@@ -141,12 +156,6 @@ export class Runner implements JobHost {
     this.isClosed = true;
   }
 
-  #readInputs(job: Job, reader: Reader): unknown[] {
-    const inputs = [this.#readInput(job, reader, 0)];
-    while (reader.at < reader.end) inputs.push(this.#readInput(job, reader, inputs.length));
-    return inputs;
-  }
-
   #readInput(job: Job, reader: Reader, index: number): unknown {
     const visits = this.#visits;
     const input = decode(reader, this.#setup.heaps, undefined, visits);
@@ -162,7 +171,8 @@ export class Runner implements JobHost {
     let size = 0;
     let load = 0;
 
-    for (let i = 0; i < inputs.length && !job.aborted; i++) {
+    for (let i = 0; i < inputs.length; i++) {
+      if (++this.#tasksBegun >= this.#setup.maxTasks) this.#retire();
       try {
         let result = task(inputs[i], job.beginTask());
         if (isThenable(result)) result = await result;
@@ -185,8 +195,7 @@ export class Runner implements JobHost {
         }
       }
       job.endVisits(i);
-      if (this.isClosed) return;
-      this.#tasksRun++;
+      if (this.isClosed) return message.recycle();
       if (!isBatch || reply === FAILURE) break;
 
       // Each result is published at once, so that a death later in the batch does not lose it.
@@ -194,7 +203,7 @@ export class Runner implements JobHost {
       message = Message.take();
       reply = DONE;
       load = Math.max((clock.now() - job.beganAt) / BATCH_MILLISECONDS, size);
-      if (load >= 1 || this.#tasksRun >= this.#setup.maxTasks) break;
+      if (load >= 1 || this.#isRetiring || job.aborted) break;
     }
     job.end();
     if (keep === undefined) this.#reply(job, reply, Math.min(load, 1000) * FULL_LOAD, message);
@@ -222,6 +231,7 @@ export class Runner implements JobHost {
       encodeAndMove(message, value, lends ? this.#lending : this.#copying, transfer);
       return message;
     } catch (cause) {
+      if (transfer !== undefined) closeAll(transfer);
       if (what === 'The result') refuseGenerator(job.name, value);
       throw notCloneable(`${what} of task "${job.name}"`, cause);
     }
@@ -246,31 +256,29 @@ export class Runner implements JobHost {
     message.float64(now);
     this.jobs.remove(job, now);
     if (job.kind !== BROADCAST) this.#calls--;
-    this.#isSpent ||= this.#hasPassedLimit();
+    if (this.#setup.maxMemory !== Infinity && this.#memoryInUse() > this.#setup.maxMemory) this.#retire();
     const hasPrinted = this.#setup.hasThread && hasUnsentOutput();
-    this.replies.send(
-      reply | (this.#isSpent ? SPENT : 0) | (hasPrinted ? PRINTED : 0),
-      job.ticket,
-      argument,
-      message,
-    );
-    if (hasPrinted) void this.#flush();
-    else this.onReply();
+    this.listener?.beforeReply();
+    this.replies.send(hasPrinted ? reply | PRINTED : reply, job.ticket, argument, message);
+    if (hasPrinted) void this.#flush(job.ticket);
+    else this.listener?.afterReply();
   }
 
-  async #flush(): Promise<void> {
+  async #flush(ticket: number): Promise<void> {
     this.#flushing++;
     await flushOutput();
     this.#flushing--;
-    this.replies.send(FLUSHED, 0, 0, Message.take());
-    this.onReply();
+    this.replies.signal(FLUSHED, ticket);
+    this.listener?.afterReply();
   }
 
-  #hasPassedLimit(): boolean {
-    const { maxTasks, maxMemory } = this.#setup;
-    if (this.#tasksRun >= maxTasks) return true;
-    if (maxMemory === Infinity) return false;
-    return loadV8().getHeapStatistics().used_heap_size + this.cycle.pool.heap.stats().used > maxMemory;
+  #retire(): void {
+    if (!this.#isRetiring) this.replies.signal(RETIRING, 0);
+    this.#isRetiring = true;
+  }
+
+  #memoryInUse(): number {
+    return loadV8().getHeapStatistics().used_heap_size + this.cycle.pool.heap.stats().used;
   }
 
   #unknownTask(name: string): CyclepoolError {
@@ -280,7 +288,7 @@ export class Runner implements JobHost {
 }
 
 /** A task that stands in for one that cannot run. */
-function failing(error: Error): Tasks[string] {
+function failing(error: Error | undefined): Tasks[string] {
   return () => {
     throw error;
   };

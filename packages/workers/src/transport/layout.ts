@@ -2,66 +2,80 @@
 //
 // One buffer for a generation:
 //
-//   | MASTER_BELL | HEAD | TAIL | ANY_HUNGRY, WATCHED | cells | tickets | records ... |
+//   | MASTER_BELL | HEAD | TAIL | ANY_AVAILABLE, WATCHED | cells | tickets | records ... |
 //
-//   cell, for call number n at n mod CELL_COUNT      | CELL_TICKET | CELL_RECORD |
+//   cell, for call number n at n mod CELL_COUNT      one word: the offset of its record
 //   ticket                                           one word: see tickets.ts
 //
 // One buffer for each worker, its link, with a ring of orders to it and a ring of replies from it:
 //
-//   | WORKER_BELL, HUNGRY, PINNED, CLOSED | orders: WRITTEN | READ | STALLED | replies: the same | BUSY_TIME |
+//   | WORKER_BELL, AVAILABLE, JOBS | PINNED, CLOSED | orders' words | replies' words | BUSY_TIME |
 //   | orders ... | replies ... |
+//
+//   a ring's words   | WRITTEN | READ | BACKED_UP, WAKE_WRITER |
 //
 // A record, in the queue or in a ring, starts at a multiple of 16:
 //
 //   | KIND | ID | ARGUMENT | LENGTH | a message of LENGTH bytes, unless KIND has IN_PARCEL |
 //
 // Invariants:
-//   the oldest call whose input is unread <= TAIL <= that call + CELL_COUNT, and HEAD <= TAIL, all mod 2^32
+//   the oldest call whose record is needed <= TAIL <= that call + CELL_COUNT, and HEAD <= TAIL, all mod 2^32
 //   no call before HEAD is open
 //   a record is whole before TAIL or WRITTEN passes it, so a writer that is killed leaves no part of one
 //   a ring is empty if and only if READ = WRITTEN
 
-const LINE = 16;
+export const LINE = 16;
 
+/** See bell.ts. Anybody rings it, and the master sleeps on it. */
 export const MASTER_BELL = 0;
-/** The number of the first call that may still be open. Whoever finds that it is not moves this on. */
+/** The number of the first call that may still be open. Workers read it, and whoever finds that call closed moves it on. */
 export const HEAD = LINE;
-/** The number that the next call will get. */
+/** The number that the next call will get. The master writes it, and workers read it. */
 export const TAIL = 2 * LINE;
-/** 0 only if no worker's HUNGRY is set. */
-export const ANY_HUNGRY = 3 * LINE;
-/** 1 while the master wants its bell rung each time that a call begins. */
+/** 1 if some worker's AVAILABLE may be 1. Workers set it, and the master reads and clears it. */
+export const ANY_AVAILABLE = 3 * LINE;
+/** 1 while the master wants its bell rung each time that a call begins. The master writes it, and workers read it. */
 export const WATCHED = 3 * LINE + 1;
+/** The master writes cells and records, and workers read them. */
 export const CELLS = 4 * LINE;
 export const CELL_COUNT = 1024;
-export const CELL_TICKET = 0;
-export const CELL_RECORD = 1;
-export const TICKETS = CELLS + 2 * CELL_COUNT;
-/** How many calls and broadcasts the workers can know of at once. */
+export const TICKETS = CELLS + Math.max(CELL_COUNT, LINE);
+/** How many calls and broadcasts the workers can know of at once. A power of two, above CELL_COUNT. */
 export const TICKET_COUNT = 2 ** 16;
 /** This and the other places of records are byte offsets. */
-export const QUEUE_START = (TICKETS + TICKET_COUNT) * 4;
-export const QUEUE_SIZE = 2 ** 20;
+export const QUEUE_START = (TICKETS + TICKET_COUNT * LINE) * 4;
+export const QUEUE_SIZE = 4 * 2 ** 20;
 export const QUEUE_END = QUEUE_START + QUEUE_SIZE;
 
+/** See bell.ts. Anybody rings it, and the worker sleeps on it. */
 export const WORKER_BELL = 0;
-/** While the worker has found the queue empty, and nobody has rung it for a call: 1 more than it has jobs. Else 0. */
-export const HUNGRY = 1;
-/** 1 while some lease may show the worker's heap. */
-export const PINNED = 2;
-/** 1 once the worker has begun to exit, which its notice may be slow to say. */
-export const CLOSED = 3;
-/** A float64: see busy-time.ts. */
-export const BUSY_TIME = 7 * LINE;
-/** These three count from a ring's `words`. WRITTEN and READ are byte offsets within the ring. */
+/**
+ * 1 while the worker has room for a call, and nobody has woken it for one. The worker writes it. The master reads it,
+ * sets it for a worker that is to begin serving, and clears it to wake one.
+ */
+export const AVAILABLE = 1;
+/** How many calls and broadcasts the worker had when it last set AVAILABLE. The worker writes it, and the master reads it. */
+export const JOBS = 2;
+/** 1 while some lease may show the worker's heap. The master writes it, and the worker reads it at its exit. */
+export const PINNED = LINE;
+/** 1 once the worker has begun to exit, which its notice may be slow to say. The worker writes it, and the master reads it. */
+export const CLOSED = LINE + 1;
+/** A float64: see busy-time.ts. The worker writes it, and the master reads it. */
+export const BUSY_TIME = 8 * LINE;
+
+// These four count from a ring's `words`.
+/** The byte offset behind the last record. The writer writes it, and the reader reads it. */
 export const WRITTEN = 0;
+/** The byte offset behind the last record that was read. The reader writes it, and the writer reads it. */
 export const READ = LINE;
-/** 1 while the writer waits for the reader, and wants its bell rung and READ notified. */
-export const STALLED = 2 * LINE;
+/** 1 while the writer has records that found no room. The writer writes it, and the reader reads it. */
+export const BACKED_UP = 2 * LINE;
+/** 1 if the writer wants to be woken when READ next moves. The writer sets it, and only the reader clears it. */
+export const WAKE_WRITER = 2 * LINE + 1;
+
 export const RING_SIZE = 4 * 2 ** 20;
-export const ORDERS: RingPlace = { words: LINE, start: 4096 };
-export const REPLIES: RingPlace = { words: 4 * LINE, start: 4096 + RING_SIZE };
+export const ORDERS: RingPlace = { words: 2 * LINE, start: 1024 };
+export const REPLIES: RingPlace = { words: 5 * LINE, start: 1024 + RING_SIZE };
 export const LINK_SIZE = REPLIES.start + RING_SIZE;
 
 export interface RingPlace {
@@ -76,7 +90,7 @@ export const LENGTH = 3;
 export const RECORD_HEADER = 16;
 /** As a KIND: the next record is at the start of the ring. */
 export const WRAP = 0;
-/** In a KIND: the message comes by way of Piscina, as the next parcel. */
+/** In a KIND: the message comes by way of Piscina, as a parcel. */
 export const IN_PARCEL = 1 << 16;
 
 /** Counters start here, so that every run that makes a few calls tests their wrapping around. */

@@ -9,16 +9,16 @@ import type { Bell } from './bell.js';
 const SLICE_MILLISECONDS = 1;
 const RESOLVED = Promise.resolve();
 
-export interface Duty {
+export interface Poller {
   /** Does what there is to do, and returns whether the user's code has run, or is about to. */
-  act(): boolean;
+  poll(): boolean;
   /** With nothing to do, it may hold the thread for a moment. Returns whether there may be something now. */
-  linger(): boolean;
+  wait(): boolean;
 }
 
 export class Loop {
   readonly #bell: Bell;
-  readonly #duty: Duty;
+  readonly #poller: Poller;
   /** Whether a step is under way or scheduled. */
   #isStepping = false;
   /** Whether a sleep is under way. It cannot be cancelled, so steps may be too. */
@@ -28,10 +28,10 @@ export class Loop {
   #ticks: 'untried' | 'real' | 'fake' = 'untried';
   #sliceEnd = 0;
 
-  /** It first acts when the bell is rung. */
-  constructor(bell: Bell, duty: Duty) {
+  /** It first polls when the bell is rung. */
+  constructor(bell: Bell, poller: Poller) {
     this.#bell = bell;
-    this.#duty = duty;
+    this.#poller = poller;
     nextTick(() => {
       if (this.#ticks === 'untried') this.#ticks = 'real';
     });
@@ -80,17 +80,23 @@ export class Loop {
 
   #step(): void {
     if (this.#isStopped) return;
-    if (this.#duty.act() || this.#actOnLastLook()) this.#stepSoon();
-    else this.#sleep();
+    try {
+      if (this.#poller.poll() || this.#pollBeforeSleep()) this.#stepSoon();
+      else this.#sleep();
+    } catch (error) {
+      // A program that survives the uncaught error must find the loop running.
+      this.#yield();
+      throw error;
+    }
   }
 
-  #actOnLastLook(): boolean {
+  #pollBeforeSleep(): boolean {
     // The bell must stay as it is for a sleep that is under way.
     if (this.#isAsleep) return false;
     for (;;) {
       this.#bell.clear();
-      if (this.#duty.act()) return true;
-      if (clock.now() > this.#sliceEnd || !this.#duty.linger()) return false;
+      if (this.#poller.poll()) return true;
+      if (clock.now() > this.#sliceEnd || !this.#poller.wait()) return false;
     }
   }
 

@@ -1,12 +1,11 @@
-// The queue that all workers of a generation accept calls from. Only the master writes its cells and records.
+// The queue that all workers of a generation accept calls from. A record's ID is the call's ticket, and its
+// ARGUMENT is the id of the worker that is preferred for it, or 0.
 
-import type { Message } from '../codec/message.js';
+import { Message } from '../codec/message.js';
 import { Bell } from './bell.js';
 import {
-  ANY_HUNGRY,
+  ANY_AVAILABLE,
   CELL_COUNT,
-  CELL_RECORD,
-  CELL_TICKET,
   CELLS,
   FIRST_NUMBER,
   HEAD,
@@ -14,17 +13,17 @@ import {
   QUEUE_SIZE,
   QUEUE_START,
   TAIL,
+  TICKET_COUNT,
   WATCHED,
 } from './layout.js';
 import { findRoom, Records, recordSize } from './records.js';
 import { openInQueue, Tickets } from './tickets.js';
 
 function cellOf(number: number): number {
-  return CELLS + 2 * (number & (CELL_COUNT - 1));
+  return CELLS + (number & (CELL_COUNT - 1));
 }
 
 export class QueueWriter {
-  readonly buffer: SharedArrayBuffer;
   readonly tickets: Tickets;
   readonly masterBell: Bell;
   readonly #records: Records;
@@ -36,7 +35,6 @@ export class QueueWriter {
 
   /** The buffer may have been an earlier generation's. */
   constructor(buffer: SharedArrayBuffer) {
-    this.buffer = buffer;
     this.#records = new Records(buffer);
     this.#words = this.#records.words.fill(0, 0, CELLS);
     this.tickets = new Tickets(this.#words);
@@ -44,26 +42,36 @@ export class QueueWriter {
     this.#words[HEAD] = this.#words[TAIL] = this.tail;
   }
 
-  /** False if there is no room. `oldest` is the first call whose input is unread, or `tail` if there is none. */
-  push(kind: number, ticket: number, message: Message | undefined, oldest: number): boolean {
-    const words = this.#words;
-    const { tail } = this;
-    if (((tail - oldest) | 0) === CELL_COUNT || message?.attachments !== undefined) return false;
-    const size = recordSize(message?.length ?? 0);
-    const offset =
-      oldest === tail
-        ? findRoom(size, 0, 0, QUEUE_SIZE)
-        : findRoom(size, words[cellOf(oldest) + CELL_RECORD], this.#next, QUEUE_SIZE);
-    if (offset < 0) return false;
+  /** How many calls may be unclaimed. */
+  get length(): number {
+    return (this.tail - Atomics.load(this.#words, HEAD)) | 0;
+  }
 
-    this.#records.store(QUEUE_START + offset, kind, ticket, 0, message);
-    this.#next = offset + size;
-    words[cellOf(tail) + CELL_TICKET] = ticket;
-    words[cellOf(tail) + CELL_RECORD] = offset;
+  /** Where a message of this length fits, or -1. `oldest` is the first call whose record is needed, or `tail`. */
+  findRoom(length: number, oldest: number): number {
+    const used = (this.tail - oldest) | 0;
+    if (used === CELL_COUNT) return -1;
+    return used === 0
+      ? findRoom(recordSize(length), 0, 0, QUEUE_SIZE)
+      : findRoom(recordSize(length), this.#words[cellOf(oldest)], this.#next, QUEUE_SIZE);
+  }
+
+  push(offset: number, kind: number, ticket: number, preferred: number, message: Message | undefined): void {
+    const { tail } = this;
+    this.#next = offset + this.#records.store(QUEUE_START + offset, kind, ticket, preferred, message);
+    this.#words[cellOf(tail)] = offset;
     this.tickets.open(ticket, openInQueue(tail));
     this.tail = (tail + 1) | 0;
-    Atomics.store(words, TAIL, this.tail);
-    return true;
+    Atomics.store(this.#words, TAIL, this.tail);
+  }
+
+  /** A copy of the message in a call's record. */
+  messageOf(number: number): Message {
+    this.#records.load(QUEUE_START + this.#words[cellOf(number)]);
+    const { bytes, at, end } = this.#records.reader;
+    const message = Message.take();
+    message.raw(bytes, at, end);
+    return message;
   }
 
   /** Spares the workers a walk over withdrawn calls. None before `number` may be open. */
@@ -72,13 +80,13 @@ export class QueueWriter {
     if (((number - head) | 0) > 0) Atomics.compareExchange(this.#words, HEAD, head, number);
   }
 
-  /** Whether some worker may be hungry. If so, the caller must ring one, and call `noteHunger` if it found one. */
-  takeHunger(): boolean {
-    return Atomics.load(this.#words, ANY_HUNGRY) === 1 && Atomics.exchange(this.#words, ANY_HUNGRY, 0) === 1;
+  get isAnyAvailable(): boolean {
+    return Atomics.load(this.#words, ANY_AVAILABLE) === 1;
   }
 
-  noteHunger(): void {
-    Atomics.store(this.#words, ANY_HUNGRY, 1);
+  /** After clearing it, the master must look at each worker's own word. */
+  setAnyAvailable(isAny: boolean): void {
+    Atomics.store(this.#words, ANY_AVAILABLE, Number(isAny));
   }
 
   /** Whether the bell is to ring for each call that begins. True if that is new, and one may have been missed. */
@@ -90,41 +98,53 @@ export class QueueWriter {
   }
 }
 
-/** After a claim, its fields are those of the call's record. */
+/** After `peek`, its fields are those of a call's record. They can be trusted once `claim` has succeeded. */
 export class QueueReader extends Records {
   readonly tickets: Tickets = new Tickets(this.words);
   readonly masterBell: Bell = new Bell(this.words, MASTER_BELL);
+  number = 0;
+
+  get head(): number {
+    return Atomics.load(this.words, HEAD);
+  }
 
   get tail(): number {
     return Atomics.load(this.words, TAIL);
   }
 
-  /** Whether any call before `tail` may be open. */
-  holdsCalls(tail: number): boolean {
-    return ((tail - Atomics.load(this.words, HEAD)) | 0) > 0;
-  }
-
-  /** Claims the first open call before `tail`, if there is one. */
-  claim(slot: number, tail: number): boolean {
-    const { words } = this;
-    for (let head = Atomics.load(words, HEAD); ((tail - head) | 0) > 0; head = Atomics.load(words, HEAD)) {
-      // Until the claim the cell may be reused, but then no ticket is open for this number.
-      const isMine = this.tickets.claim(words[cellOf(head) + CELL_TICKET], openInQueue(head), slot);
-      Atomics.compareExchange(words, HEAD, head, (head + 1) | 0);
-      if (!isMine) continue;
-      this.load(QUEUE_START + words[cellOf(head) + CELL_RECORD]);
-      return true;
+  /** Loads the first call before `tail` that may be open, if there is one. If it has a preference, it was open. */
+  peek(tail: number): boolean {
+    for (this.number = this.head; ((tail - this.number) | 0) > 0; this.number = this.head) {
+      // The record may have been overwritten, but then no ticket is open for this number.
+      this.load(QUEUE_START + this.words[cellOf(this.number)]);
+      this.id &= TICKET_COUNT - 1;
+      if (this.argument === 0 || this.tickets.isOpen(this.id, openInQueue(this.number))) return true;
+      this.#pass();
     }
     return false;
   }
 
-  /** Records that the input is read, and the task about to run. */
-  begin(ticket: number): void {
-    this.tickets.begin(ticket);
-    if (Atomics.load(this.words, WATCHED) === 1) this.masterBell.ring();
+  claim(worker: number): boolean {
+    const isMine = this.tickets.claim(this.id, openInQueue(this.number), worker);
+    this.#pass();
+    // Others may be holding back for it.
+    if (isMine && this.argument !== 0) this.tickets.notify(this.id);
+    return isMine;
   }
 
-  noteHunger(): void {
-    if (Atomics.load(this.words, ANY_HUNGRY) === 0) Atomics.store(this.words, ANY_HUNGRY, 1);
+  /** Records that the input is read, and the task about to run. False if it must not. */
+  begin(ticket: number): boolean {
+    const mayRun = this.tickets.begin(ticket);
+    if (Atomics.load(this.words, WATCHED) === 1) this.masterBell.ring();
+    return mayRun;
+  }
+
+  /** For after a worker has set its AVAILABLE. */
+  noteAvailable(): void {
+    if (Atomics.load(this.words, ANY_AVAILABLE) === 0) Atomics.store(this.words, ANY_AVAILABLE, 1);
+  }
+
+  #pass(): void {
+    Atomics.compareExchange(this.words, HEAD, this.number, (this.number + 1) | 0);
   }
 }

@@ -36,7 +36,8 @@ export class Records {
     this.reader = this.#inPlace = new Reader(buffer);
   }
 
-  store(offset: number, kind: number, id: number, argument: number, message: Message | undefined): void {
+  /** Returns the record's size. */
+  store(offset: number, kind: number, id: number, argument: number, message: Message | undefined): number {
     const { words } = this;
     const at = offset >> 2;
     const length = message === undefined ? 0 : message.length;
@@ -44,13 +45,14 @@ export class Records {
     words[at + ID] = id;
     words[at + ARGUMENT] = argument;
     words[at + LENGTH] = length;
-    if (message === undefined) return;
+    if (message === undefined) return RECORD_HEADER;
     if (length > SHORT_MESSAGE) {
       copyBytes(this.#inPlace.bytes, offset + RECORD_HEADER, message.bytes, 0, length);
-      return;
+    } else {
+      const source = message.words;
+      for (let i = 0, to = at + RECORD_HEADER / 4; i * 4 < length; i++) words[to + i] = source[i];
     }
-    const source = message.words;
-    for (let i = 0, to = at + RECORD_HEADER / 4; i * 4 < length; i++) words[to + i] = source[i];
+    return recordSize(length);
   }
 
   /** Returns the record's size. */

@@ -1,17 +1,18 @@
 // Records from one thread to one other, in order. A message that does not fit goes as a parcel, and its
-// record keeps its place.
+// record keeps its place. Both ends count the parcels, and so know each by its index.
 
 import type { Message } from '../codec/message.js';
 import { type Envelope, type Parcel, pack, unpack } from '../codec/parcel.js';
 import type { Bell } from './bell.js';
 import {
+  BACKED_UP,
   IN_PARCEL,
   KIND,
   READ,
   RECORD_HEADER,
   RING_SIZE,
   type RingPlace,
-  STALLED,
+  WAKE_WRITER,
   WRAP,
   WRITTEN,
 } from './layout.js';
@@ -22,90 +23,79 @@ const WARM_BYTES = 256 * 1024;
 /** A message is not let into the last of the room, which is kept for the records of parcels. */
 const RESERVE = 2048;
 
+export type PostParcel = (index: number, envelope: Envelope) => void;
+
 export class RingWriter {
   readonly #records: Records;
   readonly #place: RingPlace;
   readonly #readerBell: Bell;
-  readonly #post: (envelope: Envelope) => void;
+  readonly #post: PostParcel;
   /** Records that found the ring full, from `#waitingFrom` on. */
   #waiting: { kind: number; id: number; argument: number; envelope: Envelope | undefined }[] = [];
   #waitingFrom = 0;
+  #parcels = 0;
   #written = 0;
   /** READ, as it was when last looked at. */
   #read = 0;
-  #isStalled = false;
+  /** Whether records wait for room. */
+  isBackedUp = false;
 
-  constructor(
-    link: SharedArrayBuffer,
-    place: RingPlace,
-    readerBell: Bell,
-    post: (envelope: Envelope) => void,
-  ) {
+  constructor(link: SharedArrayBuffer, place: RingPlace, readerBell: Bell, post: PostParcel) {
     this.#records = new Records(link);
     this.#place = place;
     this.#readerBell = readerBell;
     this.#post = post;
   }
 
-  /** Whether records wait for room. */
-  get isFull(): boolean {
-    return this.#waiting.length > 0;
-  }
-
   /**
-   * Publishes a record, now or once there is room, without ringing. It takes over the message, and returns
-   * whether that went into the ring itself.
+   * Publishes a record, now or once there is room, without ringing. Returns whether the message went into the
+   * ring itself. It takes the message over, unless that `isKept`.
    */
-  write(kind: number, id: number, argument: number, message?: Message): boolean {
-    const fits =
-      !this.isFull && message?.attachments === undefined && this.#publish(kind, id, argument, message);
+  write(kind: number, id: number, argument: number, message?: Message, isKept = false): boolean {
+    const mayFit = !this.isBackedUp && message?.attachments === undefined;
+    const fits = mayFit && this.#publish(kind, id, argument, message);
     if (!fits) {
-      const envelope = message === undefined ? undefined : pack(message, true);
+      const envelope = message === undefined ? undefined : pack(message, !isKept);
       this.#waiting.push({ kind: message === undefined ? kind : kind | IN_PARCEL, id, argument, envelope });
       this.flush();
     }
-    message?.recycle();
+    if (!isKept) message?.recycle();
     return fits;
   }
 
-  send(kind: number, id: number, argument: number, message?: Message): void {
-    this.write(kind, id, argument, message);
+  /** Publishes the records that wait, as far as there is room. For the rest, the reader will wake this thread. */
+  flush(): void {
+    if (this.#waiting.length === 0) return;
+    this.#publishWaiting();
+    if (this.#waiting.length > 0) {
+      this.#askToBeWoken();
+      this.#publishWaiting();
+    }
+    const isBackedUp = this.#waiting.length > 0;
+    if (!isBackedUp && !this.isBackedUp) return;
+    this.isBackedUp = isBackedUp;
+    Atomics.store(this.#records.words, this.#place.words + BACKED_UP, Number(isBackedUp));
     this.#readerBell.ring();
   }
 
-  /** Publishes the records that wait, as far as there is room. For the rest, the reader will ring. */
-  flush(): void {
-    if (!this.isFull) return;
-    const wasStalled = this.#isStalled;
-    for (; this.#waitingFrom < this.#waiting.length; this.#waitingFrom++) {
-      const { kind, id, argument, envelope } = this.#waiting[this.#waitingFrom];
-      if (
-        !this.#publish(kind, id, argument, undefined) &&
-        !(this.#stall(true) && this.#publish(kind, id, argument, undefined))
-      ) {
-        this.#readerBell.ring();
-        return;
-      }
-      if (envelope !== undefined) this.#post(envelope);
-    }
-    this.#waiting = [];
-    this.#waitingFrom = 0;
-    this.#stall(false);
-    if (wasStalled) this.#readerBell.ring();
-  }
-
-  /** Whether the reader has read everything. If not, it will ring once it has. */
+  /** Whether the reader has read everything. If not, it will wake this thread when it reads on. */
   isReadOrAsk(): boolean {
-    if (this.isFull) return false;
-    const isRead = this.#isEmpty() || (this.#stall(true) && this.#isEmpty());
-    if (isRead) this.#stall(false);
-    return isRead;
+    if (this.isBackedUp) return false;
+    if (this.#isEmpty()) return true;
+    this.#askToBeWoken();
+    return this.#isEmpty();
   }
 
-  /** Blocks the thread until the reader has read more. For after `isFull`, or a refusal by `isReadOrAsk`. */
+  /** Blocks the thread until the reader has read more. For after `isBackedUp`, or a refusal by `isReadOrAsk`. */
   waitForReader(): void {
+    // The reader may have cleared the request on account of an earlier read.
+    this.#askToBeWoken();
     Atomics.wait(this.#records.words, this.#place.words + READ, this.#read);
     this.flush();
+  }
+
+  #askToBeWoken(): void {
+    Atomics.store(this.#records.words, this.#place.words + WAKE_WRITER, 1);
   }
 
   #isEmpty(): boolean {
@@ -113,22 +103,24 @@ export class RingWriter {
     return this.#read === this.#written;
   }
 
-  /** Returns whether that is a change, after which the ring must be looked at again. */
-  #stall(isStalled: boolean): boolean {
-    if (isStalled === this.#isStalled) return false;
-    this.#isStalled = isStalled;
-    Atomics.store(this.#records.words, this.#place.words + STALLED, Number(isStalled));
-    return true;
+  #publishWaiting(): void {
+    for (; this.#waitingFrom < this.#waiting.length; this.#waitingFrom++) {
+      const { kind, id, argument, envelope } = this.#waiting[this.#waitingFrom];
+      if (!this.#publish(kind, id, argument, undefined)) return;
+      if (envelope !== undefined) this.#post(this.#parcels++, envelope);
+    }
+    this.#waiting = [];
+    this.#waitingFrom = 0;
   }
 
   #publish(kind: number, id: number, argument: number, message: Message | undefined): boolean {
-    const size = message === undefined ? RECORD_HEADER : recordSize(message.length);
-    const offset = this.#findRoom(message === undefined ? size : size + RESERVE);
+    const offset = this.#findRoom(
+      message === undefined ? RECORD_HEADER : recordSize(message.length) + RESERVE,
+    );
     if (offset < 0) return false;
     const { words, start } = this.#place;
     if (offset !== this.#written) this.#records.words[((start + this.#written) >> 2) + KIND] = WRAP;
-    this.#records.store(start + offset, kind, id, argument, message);
-    this.#written = offset + size;
+    this.#written = offset + this.#records.store(start + offset, kind, id, argument, message);
     Atomics.store(this.#records.words, words + WRITTEN, this.#written);
     return true;
   }
@@ -145,9 +137,9 @@ export class RingWriter {
 export class RingReader extends Records {
   readonly #place: RingPlace;
   readonly #writerBell: Bell;
-  /** Those that have arrived before their records were read, from `#parcelsFrom` on. */
-  readonly #parcels: (Parcel | undefined)[] = [];
-  #parcelsFrom = 0;
+  /** Those that have arrived before their records were read, by index. */
+  readonly parcels = new Map<number, Parcel>();
+  #nextParcel = 0;
   #read = 0;
   /** WRITTEN, as it was when last looked at. */
   #written = 0;
@@ -160,26 +152,32 @@ export class RingReader extends Records {
   }
 
   /** Whether the writer has records that are not in the ring yet. */
-  get isWriterStalled(): boolean {
-    return Atomics.load(this.words, this.#place.words + STALLED) === 1;
+  get isWriterBackedUp(): boolean {
+    return Atomics.load(this.words, this.#place.words + BACKED_UP) === 1;
   }
 
-  /** Whether `next` has stopped at a record whose parcel is still on its way. */
+  /** After `next` has failed: whether it stopped at a record whose parcel is still on its way. */
   get awaitsParcel(): boolean {
     return this.#read !== this.#written;
   }
 
-  receive(parcel: Parcel): void {
-    this.#parcels.push(parcel);
+  get hasUnread(): boolean {
+    if (this.#read === this.#written) this.#written = Atomics.load(this.words, this.#place.words + WRITTEN);
+    return this.#read !== this.#written;
   }
 
   next(): boolean {
-    const { words, start } = this.#place;
-    if (this.#read === this.#written) this.#written = Atomics.load(this.words, words + WRITTEN);
-    if (this.#read === this.#written) return false;
+    if (!this.hasUnread) return false;
+    const { start } = this.#place;
     const offset = this.words[((start + this.#read) >> 2) + KIND] === WRAP ? 0 : this.#read;
     const size = this.load(start + offset);
-    if ((this.kind & IN_PARCEL) !== 0 && !this.#openParcel()) return false;
+    if ((this.kind & IN_PARCEL) !== 0) {
+      const parcel = this.parcels.get(this.#nextParcel);
+      if (parcel === undefined) return false;
+      this.parcels.delete(this.#nextParcel++);
+      this.kind &= ~IN_PARCEL;
+      this.reader = unpack(parcel);
+    }
     this.#read = offset + size;
     return true;
   }
@@ -187,21 +185,13 @@ export class RingReader extends Records {
   /** Gives the writer back the room of the records that were read. */
   release(): void {
     if (this.#released === this.#read) return;
+    const { words } = this.#place;
     this.#released = this.#read;
     this.unload();
-    Atomics.store(this.words, this.#place.words + READ, this.#read);
-    if (!this.isWriterStalled) return;
+    Atomics.store(this.words, words + READ, this.#read);
+    if (Atomics.load(this.words, words + WAKE_WRITER) === 0) return;
+    Atomics.store(this.words, words + WAKE_WRITER, 0);
     this.#writerBell.ring();
-    Atomics.notify(this.words, this.#place.words + READ);
-  }
-
-  #openParcel(): boolean {
-    const parcels = this.#parcels;
-    if (parcels.length === 0) return false;
-    this.kind &= ~IN_PARCEL;
-    this.reader = unpack(parcels[this.#parcelsFrom] as Parcel);
-    parcels[this.#parcelsFrom++] = undefined;
-    if (this.#parcelsFrom === parcels.length) parcels.length = this.#parcelsFrom = 0;
-    return true;
+    Atomics.notify(this.words, words + READ);
   }
 }

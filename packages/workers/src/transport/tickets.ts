@@ -1,28 +1,38 @@
-// One word decides the fate of each call and broadcast:
+/// <reference lib="es2024.sharedmemory" />
+
+// One word decides the fate of each call and broadcast. The master and all workers read it.
 //
-//                 worker: claim          begin               end
-//   open(number) ---------------> slot ---------> + BEGUN --------> + ENDED
+//                 worker: claim            begin               end
+//   open(number) ---------------> worker ---------> + BEGUN --------> + ENDED
 //        |
-//        | master: withdraw              From the claim on, the master may add ABORTED.
-//        v
+//        | master: withdraw                From the claim on, the master may add ABORTED.
+//        v                                 If that comes before BEGUN, the task never runs.
 //        0
 //
-// An open word is negative and holds the call's number, so a record that is left over from a withdrawn call
-// cannot claim the next user of its ticket. BEGUN also says that the input has been read.
+// For a call that is IN_PARCEL, the worker adds RECEIVED between the claim and the beginning. Until then the master
+// may revoke the claim: it aborts this ticket, and queues the call again with another.
+//
+// An open word is negative. No two calls or broadcasts within 2^30 of each other in a generation have the same
+// one, so a record that is left over from a withdrawn call cannot claim a later user of its ticket. A ticket that
+// was claimed is used again only after its worker's last reply for it, or that worker's death.
 
-import { TICKETS } from './layout.js';
+import { LINE, TICKETS } from './layout.js';
 
 const OPEN = 1 << 31;
-/** Keeps the numbers of the calls that are sent to one worker apart from those in the queue. */
-const DIRECT = 1 << 30;
-/** The claimer's slot, plus 1. */
-const CLAIMER = 0xffff;
-const BEGUN = 1 << 16;
-const ENDED = 1 << 17;
-const ABORTED = 1 << 18;
+/** Keeps the numbers of broadcasts apart from those in the queue. */
+const FOR_BROADCAST = 1 << 30;
+/** The id of the worker that claimed it, from 1. */
+const CLAIMER = 2 ** 23 - 1;
+const RECEIVED = 1 << 23;
+const BEGUN = 1 << 24;
+const ENDED = 1 << 25;
+const ABORTED = 1 << 26;
 
-export const openInQueue = (number: number): number => OPEN | (number & (DIRECT - 1));
-export const openDirect = (number: number): number => OPEN | DIRECT | number;
+export const MAX_WORKER_ID: number = CLAIMER;
+export const openInQueue = (number: number): number => OPEN | (number & (FOR_BROADCAST - 1));
+export const openBroadcast = (number: number): number => OPEN | FOR_BROADCAST | number;
+
+const indexOf = (ticket: number): number => TICKETS + ticket * LINE;
 
 export class Tickets {
   readonly #words: Int32Array;
@@ -33,50 +43,75 @@ export class Tickets {
 
   /** It takes effect with the publishing of the call's record. */
   open(ticket: number, word: number): void {
-    this.#words[TICKETS + ticket] = word;
+    this.#words[indexOf(ticket)] = word;
   }
 
-  claim(ticket: number, open: number, slot: number): boolean {
-    return Atomics.compareExchange(this.#words, TICKETS + ticket, open, slot + 1) === open;
+  isOpen(ticket: number, open: number): boolean {
+    return this.#load(ticket) === open;
+  }
+
+  claim(ticket: number, open: number, worker: number): boolean {
+    return Atomics.compareExchange(this.#words, indexOf(ticket), open, worker) === open;
   }
 
   /** False if a worker was first. */
   withdraw(ticket: number): boolean {
     const word = this.#load(ticket);
-    return word < 0 && Atomics.compareExchange(this.#words, TICKETS + ticket, word, 0) === word;
+    return word < 0 && Atomics.compareExchange(this.#words, indexOf(ticket), word, 0) === word;
   }
 
-  begin(ticket: number): void {
-    Atomics.or(this.#words, TICKETS + ticket, BEGUN);
+  /** Calls back after `notify`, or after this long with `true`. Returns false, and never does, unless it is open. */
+  waitWhileOpen(
+    ticket: number,
+    open: number,
+    milliseconds: number,
+    then: (isLate: boolean) => void,
+  ): boolean {
+    const wait = Atomics.waitAsync(this.#words, indexOf(ticket), open, milliseconds);
+    if (wait.async) void wait.value.then((outcome) => then(outcome === 'timed-out'));
+    return wait.async;
+  }
+
+  notify(ticket: number): void {
+    Atomics.notify(this.#words, indexOf(ticket));
+  }
+
+  /** Records that the worker has the call's parcel. */
+  receive(ticket: number): void {
+    Atomics.or(this.#words, indexOf(ticket), RECEIVED);
+  }
+
+  /** False if it was aborted first. */
+  begin(ticket: number): boolean {
+    return (Atomics.or(this.#words, indexOf(ticket), BEGUN) & ABORTED) === 0;
   }
 
   /** Returns whether it was aborted. */
   end(ticket: number): boolean {
-    return (Atomics.or(this.#words, TICKETS + ticket, ENDED) & ABORTED) !== 0;
+    return (Atomics.or(this.#words, indexOf(ticket), ENDED) & ABORTED) !== 0;
   }
 
-  /** For a call that is claimed. */
-  abort(ticket: number): void {
-    Atomics.or(this.#words, TICKETS + ticket, ABORTED);
+  /** For a call that is claimed. Returns whether it had begun. */
+  abort(ticket: number): boolean {
+    return (Atomics.or(this.#words, indexOf(ticket), ABORTED) & BEGUN) !== 0;
   }
 
-  /** The slot of the worker that claimed it, or -1. */
+  /** Aborts a call that this worker has claimed, but only if that is all that it has done. */
+  revoke(ticket: number, worker: number): boolean {
+    return Atomics.compareExchange(this.#words, indexOf(ticket), worker, worker | ABORTED) === worker;
+  }
+
+  /** The id of the worker that claimed it, or 0. */
   claimer(ticket: number): number {
-    return (this.#flags(ticket) & CLAIMER) - 1;
-  }
-
-  /** For a call that was sent to one worker: how many were sent since. One that is claimed is older than all. */
-  age(ticket: number, nextNumber: number): number {
-    const word = this.#load(ticket);
-    return word < 0 ? (nextNumber - word) & (DIRECT - 1) : DIRECT;
+    return this.#flags(ticket) & CLAIMER;
   }
 
   hasBegun(ticket: number): boolean {
     return (this.#flags(ticket) & BEGUN) !== 0;
   }
 
-  isRunning(ticket: number): boolean {
-    return (this.#flags(ticket) & (BEGUN | ENDED)) === BEGUN;
+  hasEnded(ticket: number): boolean {
+    return (this.#flags(ticket) & ENDED) !== 0;
   }
 
   isAborted(ticket: number): boolean {
@@ -88,6 +123,6 @@ export class Tickets {
   }
 
   #load(ticket: number): number {
-    return Atomics.load(this.#words, TICKETS + ticket);
+    return Atomics.load(this.#words, indexOf(ticket));
   }
 }

@@ -1,21 +1,26 @@
 import type { Failure } from '../results/failure.js';
 import type { Call, CallHolder } from './call.js';
 
-/** Calls in a line, which it holds. Any of them can leave in constant time. */
-export abstract class CallList implements CallHolder {
+/** Calls that wait in the master, oldest first, where no worker can see them. Any of them can leave in constant time. */
+export class Backlog implements CallHolder {
   size = 0;
   first: Call | undefined = undefined;
-  last: Call | undefined = undefined;
+  #last: Call | undefined = undefined;
+  readonly #onWithdrawal: () => void;
 
-  abstract withdraw(call: Call): void;
-
-  push(call: Call): void {
-    this.#insert(call, this.last, undefined);
+  constructor(onWithdrawal: () => void) {
+    this.#onWithdrawal = onWithdrawal;
   }
 
-  /** Puts a call back at the front. */
-  unshift(call: Call): void {
-    this.#insert(call, undefined, this.first);
+  push(call: Call): void {
+    this.#insert(call, this.#last, undefined);
+  }
+
+  /** Puts a call that had left back in its place. For several, the newest should come first. */
+  putBack(call: Call): void {
+    let later = this.first;
+    while (later !== undefined && later.madeAt < call.madeAt) later = later.later;
+    this.#insert(call, later === undefined ? this.#last : later.earlier, later);
   }
 
   remove(call: Call): void {
@@ -24,10 +29,13 @@ export abstract class CallList implements CallHolder {
     this.size--;
   }
 
-  newestFirst(): Call[] {
-    const calls: Call[] = [];
-    for (let call = this.last; call !== undefined; call = call.earlier) calls.push(call);
-    return calls;
+  withdraw(call: Call): void {
+    call.fail();
+    this.#onWithdrawal();
+  }
+
+  failAll(failure: Failure): void {
+    while (this.first !== undefined) this.first.fail(failure);
   }
 
   #insert(call: Call, earlier: Call | undefined, later: Call | undefined): void {
@@ -40,30 +48,7 @@ export abstract class CallList implements CallHolder {
   #link(earlier: Call | undefined, later: Call | undefined): void {
     if (earlier === undefined) this.first = later;
     else earlier.later = later;
-    if (later === undefined) this.last = earlier;
+    if (later === undefined) this.#last = earlier;
     else later.earlier = earlier;
-  }
-}
-
-/** Calls that wait in the master, where no worker can see them. */
-export class Backlog extends CallList {
-  readonly #onWithdrawal: () => void;
-
-  constructor(onWithdrawal: () => void) {
-    super();
-    this.#onWithdrawal = onWithdrawal;
-  }
-
-  withdraw(call: Call): void {
-    this.remove(call);
-    call.fail();
-    this.#onWithdrawal();
-  }
-
-  failAll(failure: Failure): void {
-    for (let call = this.first; call !== undefined; call = this.first) {
-      this.remove(call);
-      call.fail(failure);
-    }
   }
 }

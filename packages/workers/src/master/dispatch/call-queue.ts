@@ -1,45 +1,42 @@
-import { ON_DEMAND } from '../../protocol/messages.js';
-import { FIRST_NUMBER, TICKET_COUNT } from '../../transport/layout.js';
+import { CELL_COUNT, FIRST_NUMBER, IN_PARCEL, TICKET_COUNT } from '../../transport/layout.js';
 import { QueueWriter } from '../../transport/queue.js';
-import type { Tickets } from '../../transport/tickets.js';
-import { CallList } from './backlog.js';
-import type { Call } from './call.js';
+import { openBroadcast, type Tickets } from '../../transport/tickets.js';
+import { Backlog } from './backlog.js';
+import type { Call, CallHolder } from './call.js';
 
-/** A worker, as one that takes calls from the queue. */
-export interface Claimer {
-  /** Takes the call over from the queue. */
-  adopt(call: Call): void;
-  /** Tells it that a call which it has claimed is aborted. */
-  interrupt(call: Call): void;
-}
+/** What is left to the link of the worker that has claimed a call. */
+export type Claimer = Required<Omit<CallHolder, 'remove'>>;
 
-export interface QueueHost {
-  claimerIn(slot: number): Claimer;
-  /** A call has left the queue without a worker. */
-  onWithdrawal(): void;
-}
+const cellOf = (number: number): number => number & (CELL_COUNT - 1);
 
 /**
- * The master's side of a generation's queue. It has the tickets of all calls that workers can see, and holds
- * those in the queue until it has noticed which worker began them.
+ * The master's side of a generation's queue, and the backlog before it. It gives out all tickets, and holds a call
+ * until that settles or its worker is dismissed. Which worker has a call, only the ticket says.
  */
-export class SharedQueue extends CallList {
+export class CallQueue implements CallHolder {
+  /** How many calls it holds, whether they have begun or not. */
+  size = 0;
+  readonly backlog: Backlog = new Backlog(() => this.writer.masterBell.ring());
   readonly writer: QueueWriter;
   readonly tickets: Tickets;
-  /** For the next call that is sent to one worker. All workers share it, as they share the tickets. */
-  nextDirect: number = FIRST_NUMBER;
-  readonly #host: QueueHost;
+  readonly #claimerWith: (id: number) => Claimer | undefined;
   /** These two are by ticket. */
   readonly #calls: (Call | undefined)[] = [];
   readonly #numbers: number[] = [];
   /** The last one freed is used first, so that few are ever touched. */
   readonly #freeTickets: number[] = [];
+  /** By cell: the call, unless it is known that no worker will read its record any more. */
+  readonly #unread: (Call | undefined)[] = new Array(CELL_COUNT).fill(undefined);
+  /** No call before this number is unread. */
+  #oldest = FIRST_NUMBER;
+  #nextBroadcast = FIRST_NUMBER;
+  /** How many calls at the tail have a preferred worker. */
+  #preferredRun = 0;
 
-  constructor(buffer: SharedArrayBuffer, host: QueueHost) {
-    super();
+  constructor(buffer: SharedArrayBuffer, claimerWith: (id: number) => Claimer | undefined) {
     this.writer = new QueueWriter(buffer);
     this.tickets = this.writer.tickets;
-    this.#host = host;
+    this.#claimerWith = claimerWith;
   }
 
   get hasFreeTicket(): boolean {
@@ -50,15 +47,14 @@ export class SharedQueue extends CallList {
     return this.#freeTickets.length < this.#calls.length;
   }
 
-  issueTicket(call: Call): void {
-    call.ticket = this.#freeTickets.pop() ?? this.#calls.length;
-    this.#calls[call.ticket] = call;
-    this.#numbers[call.ticket] = this.writer.tail;
+  /** Whether any call has not begun. */
+  get hasWaiting(): boolean {
+    return this.backlog.size > 0 || this.#findOldest(true) !== this.writer.tail;
   }
 
-  freeTicket({ ticket }: Call): void {
-    this.#calls[ticket] = undefined;
-    this.#freeTickets.push(ticket);
+  /** Whether each unclaimed call has a preferred worker. If not, one that is preferred next might take such a call. */
+  get hasOnlyPreferred(): boolean {
+    return this.writer.length <= this.#preferredRun;
   }
 
   callWith(ticket: number): Call {
@@ -69,67 +65,149 @@ export class SharedQueue extends CallList {
     return this.#calls.filter((call) => call !== undefined);
   }
 
-  /** Moves a call here from `from`, if there is room for its record. It needs a free ticket. */
-  offer(call: Call, order: number, from: CallList): boolean {
-    this.issueTicket(call);
-    const fits = this.#write(call, order) || (this.handOverBegun() && this.#write(call, order));
-    if (fits) {
-      from.remove(call);
-      this.push(call);
+  numberOf({ ticket }: Call): number {
+    return this.#numbers[ticket];
+  }
+
+  /** The call that got this ticket and this number, if it still has them. */
+  find(ticket: number, number: number): Call | undefined {
+    return this.#numbers[ticket] === number ? this.#calls[ticket] : undefined;
+  }
+
+  /** Where a message of this length fits, or -1. */
+  findRoom(length: number): number {
+    const offset = this.writer.findRoom(length, this.#findOldest(false));
+    return offset >= 0 ? offset : this.writer.findRoom(length, this.#findOldest(true));
+  }
+
+  /** Moves the backlog's first call to the room that was found for it. It needs a free ticket. */
+  push(call: Call, offset: number, isParcel: boolean, preferred: number): void {
+    const { message, recordKind } = call;
+    const { tail } = this.writer;
+    this.backlog.remove(call);
+    call.holder = this;
+    this.size++;
+    this.#issueTicket(call, tail);
+    this.#unread[cellOf(tail)] = call;
+    this.#preferredRun = preferred === 0 ? 0 : Math.min(this.#preferredRun + 1, CELL_COUNT);
+    if (isParcel) {
+      this.writer.push(offset, recordKind | IN_PARCEL, call.ticket, preferred, undefined);
     } else {
-      this.freeTicket(call);
+      this.writer.push(offset, recordKind, call.ticket, preferred, message);
+      call.message = undefined;
+      message?.recycle();
     }
-    return fits;
   }
 
-  /** Gives the calls at the front that have begun to their workers, which frees their room. True if there were any. */
-  handOverBegun(): boolean {
-    const { size } = this;
-    while (this.first !== undefined && this.tickets.hasBegun(this.first.ticket)) this.handOver(this.first);
-    return this.size < size;
+  /** Gives a broadcast's call an open ticket, and returns that ticket's word. */
+  openBroadcast(call: Call): number {
+    const open = openBroadcast(this.#nextBroadcast);
+    this.#nextBroadcast = (this.#nextBroadcast + 1) | 0;
+    // No call that is still in the queue, or will be, has this number.
+    this.#issueTicket(call, (this.writer.tail + 2 ** 31) | 0);
+    this.tickets.open(call.ticket, open);
+    return open;
   }
 
-  /** For a worker that claims no more. */
-  handOverClaimed(slot: number): void {
-    for (const call of this.newestFirst())
-      if (this.tickets.claimer(call.ticket) === slot) this.handOver(call);
+  /** For when no worker can answer for the call any more. */
+  freeTicket(call: Call): void {
+    this.releaseRecord(call);
+    this.#calls[call.ticket] = undefined;
+    this.#freeTickets.push(call.ticket);
   }
 
-  handOver(call: Call): void {
-    this.remove(call);
-    this.#host.claimerIn(this.tickets.claimer(call.ticket)).adopt(call);
+  /** For a call whose record no worker will read any more, and that will not go back to the backlog with it. */
+  releaseRecord(call: Call): void {
+    const cell = cellOf(this.#numbers[call.ticket]);
+    if (this.#unread[cell] === call) this.#unread[cell] = undefined;
+  }
+
+  remove(call: Call): void {
+    call.holder = undefined;
+    this.size--;
   }
 
   withdraw(call: Call): void {
-    if (!this.#takeBack(call)) {
-      this.#host.claimerIn(this.tickets.claimer(call.ticket)).interrupt(call);
+    if (!this.#close(call)) {
+      this.#claimerOf(call)?.withdraw(call);
       return;
     }
-    call.fail();
-    this.#host.onWithdrawal();
-  }
-
-  /** Moves the calls that nobody has claimed to the front of `backlog`. */
-  recall(backlog: CallList): void {
-    for (const call of this.newestFirst()) if (this.#takeBack(call)) backlog.unshift(call);
-  }
-
-  #takeBack(call: Call): boolean {
-    if (!this.tickets.withdraw(call.ticket)) return false;
-    this.remove(call);
     this.freeTicket(call);
-    this.writer.skipTo(this.#oldest());
+    this.writer.skipTo(this.#findOldest(false));
+    this.backlog.withdraw(call);
+  }
+
+  isReplyWaiting(call: Call): boolean {
+    return this.#claimerOf(call)?.isReplyWaiting(call) === true;
+  }
+
+  addCredit(call: Call, credit: number): void {
+    this.#claimerOf(call)?.addCredit(call, credit);
+  }
+
+  /** Moves the calls that nobody has claimed to the backlog. Newest first, so that none is claimed out of turn. */
+  recall(): void {
+    for (let number = this.writer.tail; number !== this.#oldest; ) {
+      number = (number - 1) | 0;
+      const call = this.#unread[cellOf(number)];
+      if (call !== undefined && this.#close(call)) this.#putBack(call);
+    }
+  }
+
+  /** For a call whose worker has died before it began. It keeps its place. False if what it moved has gone. */
+  retry(call: Call): boolean {
+    if (this.#unread[cellOf(this.numberOf(call))] !== call) return false;
+    this.recall();
+    this.#putBack(call);
     return true;
   }
 
-  #write(call: Call, order: number): boolean {
-    const message = (order & ON_DEMAND) === 0 ? call.message : undefined;
-    if (!this.writer.push(order, call.ticket, message, this.#oldest())) return false;
-    if (message !== undefined) call.takeMessage().recycle();
+  /** The same for a living worker that has claimed a call, if it has not got the parcel yet. */
+  revoke(call: Call, worker: number): void {
+    const { ticket } = call;
+    if (call.message === undefined || !this.tickets.revoke(ticket, worker)) return;
+    call.revocations++;
+    this.releaseRecord(call);
+    this.#calls[ticket] = call.placeholder();
+    this.recall();
+    call.holder?.remove(call);
+    this.backlog.putBack(call);
+    this.writer.masterBell.ring();
+  }
+
+  #putBack(call: Call): void {
+    call.message ??= this.writer.messageOf(this.numberOf(call));
+    this.freeTicket(call);
+    call.holder?.remove(call);
+    this.backlog.putBack(call);
+  }
+
+  /** False if a worker has claimed it. */
+  #close({ ticket }: Call): boolean {
+    if (!this.tickets.withdraw(ticket)) return false;
+    // Workers may be holding back for it.
+    this.tickets.notify(ticket);
     return true;
   }
 
-  #oldest(): number {
-    return this.first === undefined ? this.writer.tail : this.#numbers[this.first.ticket];
+  #claimerOf({ ticket }: Call): Claimer | undefined {
+    return this.#claimerWith(this.tickets.claimer(ticket));
+  }
+
+  #issueTicket(call: Call, number: number): void {
+    call.ticket = this.#freeTickets.pop() ?? this.#calls.length;
+    this.#calls[call.ticket] = call;
+    this.#numbers[call.ticket] = number;
+  }
+
+  /** To be exact it reads tickets, which is slow while workers write them. */
+  #findOldest(isExact: boolean): number {
+    for (; this.#oldest !== this.writer.tail; this.#oldest = (this.#oldest + 1) | 0) {
+      const call = this.#unread[cellOf(this.#oldest)];
+      if (call === undefined) continue;
+      if (!isExact || !this.tickets.hasBegun(call.ticket)) break;
+      this.releaseRecord(call);
+    }
+    return this.#oldest;
   }
 }

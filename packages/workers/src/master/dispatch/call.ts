@@ -1,36 +1,48 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { clock } from '../../builtins.js';
+import { clock, realTimers } from '../../builtins.js';
+import { discard } from '../../codec/discard.js';
 import type { Message } from '../../codec/message.js';
 import {
   BATCH,
   BORROW,
+  BROADCAST,
   type CallKind,
-  ON_DEMAND,
   RUN,
   STREAM,
   WITH_PROGRESS,
 } from '../../protocol/messages.js';
 import type { Meter } from '../metrics/meter.js';
-import { startTimer } from '../options.js';
 import { Failure, LoopLeft } from '../results/failure.js';
 import { OpenLease } from '../results/lease.js';
-import type { Parts } from '../results/parts.js';
 import { Progress } from '../results/progress.js';
+import { startTimer } from '../timers.js';
 import { type Abortable, unwatchSignal, watchSignal } from './abort-signal.js';
 import type { CallOptions } from './call-options.js';
+
+/** Takes a stream's parts. */
+export interface Receiver {
+  /** A part, or the Failure to read it. `cost` is what it took of the task's credit. */
+  receive(outcome: unknown, cost: number): void;
+}
 
 /** What few calls have. It is kept apart, because a million may be queued. */
 interface Extras {
   readonly signal: AbortSignal | undefined;
   readonly transfer: readonly object[] | undefined;
   readonly progress: Progress | undefined;
-  readonly parts: Parts | undefined;
+  readonly receiver: Receiver | undefined;
+  /** Set if its timeout has fired while its reply was waiting to be read. */
+  timeout: { endsAt: number; failure: Failure } | undefined;
 }
 
-/** Whoever has a call at the moment: a backlog, the queue or a worker. */
+/** Whoever has a call at the moment: a backlog, the queue or a worker's link. */
 export interface CallHolder {
   /** The call was aborted. The holder settles it when nothing can touch its input any more. */
   withdraw(call: Call): void;
+  remove(call: Call): void;
+  /** Whether its task has ended, and the master has yet to read that. */
+  isReplyWaiting?(call: Call): boolean;
+  addCredit?(call: Call, credit: number): void;
 }
 
 /** A request from its making to its settling. */
@@ -39,29 +51,37 @@ export class Call implements Abortable {
   readonly task: string;
   /** For a batch, the Batch. */
   readonly input: unknown;
-  /** A promise's `resolve`. A batch, a stream or a broadcast that fails gives it the Failure. */
-  readonly #settle: (outcome: unknown) => void;
+  /** A promise's `resolve`, until it is called. A batch, a stream or a broadcast that fails gives it the Failure. */
+  #settle: ((outcome: unknown) => void) | undefined;
   readonly #meter: Meter;
   readonly madeAt: number = clock.now();
   extras: Extras | undefined = undefined;
   holder: CallHolder | undefined = undefined;
   /** Set once the call is aborted. It then fails with this, whatever its task does. */
   abortion: Failure | undefined = undefined;
-  /** Its name and input, from their encoding until they are sent. */
+  /** Its name and input, from their encoding until they are in the queue, or no other worker can need them. */
   message: Message | undefined = undefined;
   /** Lets go of the leases that its input shows. */
   unpin: (() => void) | undefined = undefined;
   /** Valid while a worker can see the call. */
   ticket = 0;
   /** How many workers died with it in their hands, before they began it. */
-  attempts = 0;
-  /** Its neighbours in a CallList. */
+  deaths = 0;
+  /** How often it was taken back from a worker that had claimed it. */
+  revocations = 0;
+  /** Its neighbours in a backlog. */
   earlier: Call | undefined = undefined;
   later: Call | undefined = undefined;
   /** For its timeout and then, once it is aborted, for the killTimeout. */
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(kind: CallKind, task: string, input: unknown, settle: (outcome: never) => void, meter: Meter) {
+  constructor(
+    kind: CallKind,
+    task: string,
+    input: unknown,
+    settle: ((outcome: never) => void) | undefined,
+    meter: Meter,
+  ) {
     this.kind = kind;
     this.task = task;
     this.input = input;
@@ -69,64 +89,76 @@ export class Call implements Abortable {
     this.#meter = meter;
   }
 
-  /** Its kind, with the flags that its record has. */
-  get order(): number {
-    const { kind, extras } = this;
-    if (extras === undefined) return kind;
-    // What is moved can be sent only once, so it leaves only for a worker that is about to begin.
-    return (
-      kind |
-      (extras.transfer === undefined ? 0 : ON_DEMAND) |
-      (extras.progress === undefined ? 0 : WITH_PROGRESS)
-    );
+  /** A settled call keeps its ticket for as long as a worker may still answer for it. */
+  get isSettled(): boolean {
+    return this.#settle === undefined;
+  }
+
+  /** The KIND of its record. */
+  get recordKind(): number {
+    return this.extras?.progress === undefined ? this.kind : this.kind | WITH_PROGRESS;
   }
 
   /** For options that have been checked. Throws if the signal has fired already. */
-  apply({ signal, timeout, transfer, onProgress }: CallOptions, parts?: Parts): void {
+  apply({ signal, timeout, transfer, onProgress }: CallOptions, receiver?: Receiver): void {
     if (signal?.aborted) throw signal.reason;
-    this.extras = {
+    const extras: Extras = {
       signal,
       transfer: transfer?.length ? [...transfer] : undefined,
       progress: onProgress && new Progress(onProgress),
-      parts,
+      receiver,
+      timeout: undefined,
     };
+    this.extras = extras;
     if (signal !== undefined) watchSignal(signal, this);
     if (timeout === undefined) return;
-    this.setDeadline(timeout, () => {
+    this.setTimer(timeout, () => {
       const message = `Task "${this.task}" did not end within its timeout of ${timeout} ms. Allow more time, or give it less work.`;
-      this.abort(new Failure(new CyclepoolError('ERR_TASK_TIMEOUT', message), 'shared'));
+      const failure = new Failure(new CyclepoolError('ERR_TASK_TIMEOUT', message), 'shared');
+      extras.timeout = { endsAt: this.madeAt + timeout, failure };
+      // If the master was blocked, the task may have ended in time. Its reply will tell.
+      const expire = (): unknown =>
+        this.holder?.isReplyWaiting?.(this) ? realTimers.setImmediate(expire) : this.abort(failure);
+      expire();
     });
   }
 
-  /** For one that is being sent. */
-  takeMessage(): Message {
-    const message = this.message as Message;
-    this.message = undefined;
-    return message;
+  /** A call that is settled from the start, to keep this one's ticket when this one goes back to the backlog. */
+  placeholder(): Call {
+    return Object.assign(new Call(this.kind, this.task, undefined, undefined, this.#meter), {
+      ticket: this.ticket,
+    });
   }
 
   /** It replaces the last one, and ends with the call. */
-  setDeadline(timeout: number, callback: () => void): void {
+  setTimer(timeout: number, callback: () => void): void {
     clearTimeout(this.#timer);
     this.#timer = startTimer(timeout, callback);
   }
 
   abort(failure: Failure): void {
-    if (this.abortion !== undefined) return;
+    if (this.abortion !== undefined || this.isSettled) return;
     this.abortion = failure;
     this.holder?.withdraw(this);
+  }
+
+  /** For its worker's last reply. A batch has several tasks. */
+  noteEnd(beganAt: number, endedAt: number, tasks: number): void {
+    this.#meter.noteTimes(this.madeAt, beganAt, endedAt, tasks);
+    const timeout = this.extras?.timeout;
+    if (timeout !== undefined && endedAt > timeout.endsAt) this.abort(timeout.failure);
   }
 
   /** Settles it by its worker's reply: a result, a lease, a batch's load or a Failure. */
   conclude(outcome: unknown): void {
     if (outcome instanceof Failure) {
       this.fail(outcome);
-    } else if (this.abortion === undefined) {
-      this.#close();
+    } else if (this.abortion === undefined && !this.isSettled) {
       // A batch's items have been counted.
       if (this.kind !== BATCH) this.#meter.completed++;
-      this.#settle(outcome);
+      this.#close(outcome);
     } else {
+      discard(outcome instanceof OpenLease ? outcome.value : outcome);
       if (outcome instanceof OpenLease) outcome.release();
       this.fail();
     }
@@ -134,18 +166,23 @@ export class Call implements Abortable {
 
   /** The failure may be left out only if the call is aborted. */
   fail(failure?: Failure): void {
-    this.#close();
+    if (this.isSettled) return;
     const cause = this.abortion ?? (failure as Failure);
     if (!(cause instanceof LoopLeft)) this.#meter.failed++;
     else if (this.kind === STREAM) this.#meter.completed++;
-    this.#settle(this.kind === RUN || this.kind === BORROW ? cause.rejectCall() : cause);
+    this.#close(this.kind === RUN || this.kind === BORROW ? cause.rejectCall() : cause);
   }
 
-  #close(): void {
-    this.holder = undefined;
+  #close(outcome: unknown): void {
+    const settle = this.#settle;
+    this.#settle = undefined;
+    this.holder?.remove(this);
     if (this.#timer !== undefined) clearTimeout(this.#timer);
-    if (this.extras?.signal !== undefined) unwatchSignal(this.extras.signal, this);
-    this.message?.clear();
+    // A broadcast's message is that of all its calls.
+    if (this.kind !== BROADCAST) this.message?.clear();
+    this.message = undefined;
     this.unpin?.();
+    settle?.(outcome);
+    if (this.extras?.signal !== undefined) unwatchSignal(this.extras.signal, this);
   }
 }

@@ -1,35 +1,31 @@
 // Gets a generation's calls to its workers, and their replies back.
 //
-// A call waits in the backlog until the queue has room for it. Three sorts skip the queue, and go to one free
-// worker once all calls before them have begun: those that the queue cannot hold, those for which it matters
-// whose heap has the fewest leases, and those that a busy worker could take from an idle one. A broadcast goes to
-// its worker at once.
+// A call waits in the backlog until the queue has room for it, and there for a worker to claim it. The master only
+// chooses whom to wake. A broadcast goes to its slot's worker as an order.
 
 import { realTimers } from '../../builtins.js';
 import type { SharedView } from '../../codec/binaries.js';
 import { notCloneable } from '../../codec/errors.js';
-import type { Rules } from '../../codec/format.js';
+import { MAX_INLINE_INPUT, type Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
 import { encodeAndMove } from '../../codec/transfer.js';
-import { BATCH, BORROW, BROADCAST, ON_DEMAND } from '../../protocol/messages.js';
-import { type Duty, Loop } from '../../transport/loop.js';
+import { BATCH, BORROW, type Setup } from '../../protocol/messages.js';
+import { Loop, type Poller } from '../../transport/loop.js';
+import { MAX_WORKER_ID } from '../../transport/tickets.js';
 import { Waiter } from '../../transport/waiter.js';
-import type { Slot } from '../lifecycle/slot.js';
-import type { Worker } from '../lifecycle/worker.js';
 import type { Totals } from '../metrics/meter.js';
 import type { Batch } from '../results/batch.js';
 import { Failure } from '../results/failure.js';
 import { Backlog } from './backlog.js';
 import type { Call } from './call.js';
-import { SharedQueue } from './call-queue.js';
-import type { Exchange } from './link.js';
+import { CallQueue } from './call-queue.js';
+import { Link, type LinkHost } from './link.js';
 
 /** Far beyond any real value. It stops a getter that nests for ever before the master's memory is gone. */
 const MAX_INPUT_DEPTH = 100_000;
-/** One worker is rung for each call. If it is blocked, say by a timer of its own, all are rung after this long. */
+/** One worker is woken for each call. If it is blocked, say by a timer of its own, all are woken after this long. */
 const UNCLAIMED_MILLISECONDS = 20;
-
-/** Streams can keep a ring from ever being empty, so after this many replies the program gets a turn. */
+/** After this many replies of one worker the program gets a turn, so that its next calls overlap with the workers' work. */
 const REPLIES_AT_ONCE = 4096;
 
 export interface DispatchHost {
@@ -42,89 +38,111 @@ export interface DispatchHost {
   onChange(): void;
 }
 
-export class Dispatcher implements Duty {
-  readonly queue: SharedQueue;
-  readonly #backlog = new Backlog(() => this.queue.writer.masterBell.ring());
-  readonly #slots: readonly Slot[];
+export class Dispatcher implements Poller {
+  readonly queue: CallQueue;
+  /** For each slot: the link of its worker, if that is ready, and the broadcasts that wait for one or for a ticket. */
+  readonly #slots: readonly { link: Link | undefined; readonly broadcasts: Backlog }[];
+  /** Those of all living workers. */
+  #links: readonly Link[] = [];
   readonly #host: DispatchHost;
   readonly #rules: Rules;
   readonly #loop: Loop;
   readonly #waiter: Waiter;
-  /** Whether some slot may have broadcasts waiting. */
-  #hasBroadcasts = false;
+  #lastId = 0;
+  /** Whether some slot may have broadcasts waiting, or a worker that is ready and does not serve yet. */
+  #hasSlotWork = false;
   /** A getter in an input may make a call of its own. */
   #isDispatching = false;
   #isDraining = false;
   #reminder: NodeJS.Timeout | undefined;
 
-  constructor(slots: readonly Slot[], host: DispatchHost) {
-    this.#slots = slots;
+  constructor(size: number, host: DispatchHost) {
     this.#host = host;
-    this.#rules = { ...host.rules, maxDepth: MAX_INPUT_DEPTH };
-    this.queue = new SharedQueue(host.queueBuffer, {
-      claimerIn: (slot) => (slots[slot].worker as Worker).exchange,
-      onWithdrawal: () => this.queue.writer.masterBell.ring(),
-    });
-    this.#waiter = new Waiter(this.queue.writer.masterBell);
-    this.#loop = new Loop(this.queue.writer.masterBell, this);
+    this.#rules = { ...host.rules, maxDepth: MAX_INPUT_DEPTH, maxInlineBuffer: MAX_INLINE_INPUT };
+    this.queue = new CallQueue(host.queueBuffer, (id) => this.#linkWith(id));
+    const { masterBell } = this.queue.writer;
+    this.#slots = Array.from({ length: size }, () => ({
+      link: undefined,
+      broadcasts: new Backlog(() => masterBell.ring()),
+    }));
+    this.#waiter = new Waiter(masterBell);
+    this.#loop = new Loop(masterBell, this);
   }
 
-  /** Whether any call has not begun. */
-  get hasWaiting(): boolean {
-    this.queue.handOverBegun();
-    return this.#backlog.size + this.queue.size > 0;
-  }
-
-  /** How many calls there are beyond what the free workers can take. Negative if they could take more. */
+  /** How many calls there are beyond what the workers can run at once. Negative if they could take more. */
   get excess(): number {
-    let excess = this.#backlog.size + this.queue.size;
-    for (const { worker } of this.#slots) if (worker?.isServing) excess -= worker.exchange.room;
+    let excess = this.queue.backlog.size + this.queue.size;
+    for (const link of this.#links) excess -= link.capacity;
     return excess;
   }
 
+  hasBroadcastsFor(slot: number): boolean {
+    return this.#slots[slot].broadcasts.size > 0;
+  }
+
   addTo(totals: Totals): void {
-    totals.queued += this.#backlog.size;
+    const { queue } = this;
+    totals.queued += queue.backlog.size;
     for (const { broadcasts } of this.#slots) totals.queued += broadcasts.size;
-    for (const { ticket } of this.queue.callsWithTickets())
-      totals[this.queue.tickets.hasBegun(ticket) ? 'running' : 'queued']++;
+    for (const { ticket, isSettled } of queue.callsWithTickets())
+      if (!isSettled) totals[queue.tickets.hasBegun(ticket) ? 'running' : 'queued']++;
   }
 
   submit(call: Call): void {
-    const backlog = this.#backlog;
+    const { backlog } = this.queue;
     backlog.push(call);
     if (backlog.size === 1) this.#dispatch();
     // The input of a call that a free worker can take is cloned at once, even if it has to wait for its turn.
-    else if (backlog.size <= this.#slots.length * this.#host.concurrency && this.excess <= 0)
-      this.#encode(call, backlog);
+    const mayBeTaken = call.holder === backlog && backlog.size <= this.#slots.length * this.#host.concurrency;
+    if (mayBeTaken && call.message === undefined && this.excess <= 0) this.#encode([call]);
   }
 
-  submitTo(slot: Slot, call: Call): void {
-    slot.broadcasts.push(call);
-    this.#hasBroadcasts = true;
-    this.#dispatch();
-  }
-
-  /** For a worker that has become ready. The broadcasts that waited for it go first. */
-  admit(worker: Worker): void {
-    this.#sendBroadcasts();
-    worker.exchange.serve();
-    this.#dispatch();
-    if (this.queue.size > 0) worker.exchange.feed();
-  }
-
-  /** After a worker's exit. `unbegun` are the calls that it had been given, which keep their places. */
-  takeBack(slot: Slot, unbegun: Call[]): void {
-    for (const call of unbegun.reverse()) {
-      if (call.kind === BROADCAST) {
-        slot.broadcasts.unshift(call);
-      } else {
-        this.queue.recall(this.#backlog);
-        this.#backlog.unshift(call);
-      }
+  /** For the calls of one broadcast, by slot. */
+  broadcast(calls: ReadonlyMap<number, Call>): void {
+    // Before they have a holder, so that no worker gets one that a getter has aborted.
+    this.#encode([...calls.values()]);
+    for (const [slot, call] of calls) {
+      if (call.abortion !== undefined) call.fail();
+      else if (!call.isSettled) this.#slots[slot].broadcasts.push(call);
     }
-    this.#hasBroadcasts = true;
-    this.#feedAll();
+    this.#hasSlotWork = true;
+    this.#dispatch();
+  }
+
+  /** For the next worker. */
+  takeId(): number {
+    do this.#lastId = (this.#lastId % MAX_WORKER_ID) + 1;
+    while (this.#linkWith(this.#lastId) !== undefined);
+    return this.#lastId;
+  }
+
+  connect(setup: Setup, host: LinkHost): Link {
+    const link = new Link(setup, this.queue, host);
+    this.#links = [...this.#links, link].sort((a, b) => a.setup.slot - b.setup.slot);
+    return link;
+  }
+
+  /** For a worker that has become ready. */
+  admit(link: Link): void {
+    this.#slots[link.setup.slot].link = link;
+    this.#hasSlotWork = true;
+    this.#dispatch();
+  }
+
+  /** For a worker that is ready no more. */
+  dismiss(link: Link): void {
+    this.#slots[link.setup.slot].link = undefined;
+    link.dismiss();
+  }
+
+  /** After a worker's exit. Returns whether a call has failed with `failure`. */
+  disconnect(link: Link, failure: Failure): boolean {
+    const isTold = link.close(failure, this.#slots[link.setup.slot].broadcasts);
+    this.#links = this.#links.filter((other) => other !== link);
+    this.#hasSlotWork = true;
+    this.#wakeAll();
     this.queue.writer.masterBell.ringAnew();
+    return isTold;
   }
 
   /** From now on the host also hears when calls begin. */
@@ -133,11 +151,20 @@ export class Dispatcher implements Duty {
     this.queue.writer.watch(true);
   }
 
-  /** Fails the calls that have not begun, and then aborts the others. */
-  abortAll(failure: Failure): void {
-    this.queue.recall(this.#backlog);
-    this.#backlog.failAll(failure);
+  failBroadcasts(slot: number, failure: Failure): void {
+    this.#slots[slot].broadcasts.failAll(failure);
+  }
+
+  /** Fails the calls that no worker has. */
+  failWaiting(failure: Failure): void {
+    this.queue.recall();
+    this.queue.backlog.failAll(failure);
     for (const { broadcasts } of this.#slots) broadcasts.failAll(failure);
+  }
+
+  /** The same, and then aborts the others. */
+  abortAll(failure: Failure): void {
+    this.failWaiting(failure);
     for (const call of this.queue.callsWithTickets()) call.abort(failure);
   }
 
@@ -153,20 +180,21 @@ export class Dispatcher implements Duty {
   }
 
   /** Reads replies, and sends what can be sent. */
-  act(): boolean {
-    let hasSettled = false;
-    for (const { worker } of this.#slots) if (worker?.exchange.catchUp(REPLIES_AT_ONCE)) hasSettled = true;
+  poll(): boolean {
+    let hasRead = false;
+    for (const link of this.#links) if (link.poll(REPLIES_AT_ONCE)) hasRead = true;
     this.#dispatch();
     this.#host.onChange();
-    return hasSettled;
+    return hasRead;
   }
 
-  /** Behind a queue, replies are better read in bulk. */
-  linger(): boolean {
-    if (this.queue.size > this.#slots.length) return false;
-    const expectsRing =
-      this.queue.hasTicketsOut && !this.#slots.some(({ worker }) => worker?.exchange.awaitsParcel);
+  wait(): boolean {
+    const expectsRing = this.queue.hasTicketsOut && !this.#links.some((link) => link.awaitsParcel);
     return expectsRing && this.#waiter.spin();
+  }
+
+  #linkWith(id: number): Link | undefined {
+    return this.#links.find(({ setup }) => setup.id === id);
   }
 
   #dispatch(): void {
@@ -174,7 +202,7 @@ export class Dispatcher implements Duty {
     this.#isDispatching = true;
     try {
       do while (this.#sendNext());
-      while (this.queue.writer.watch(this.#isDraining || this.#backlog.size > 0));
+      while (this.queue.writer.watch(this.#isDraining || this.queue.backlog.size > 0));
     } finally {
       this.#isDispatching = false;
     }
@@ -182,124 +210,133 @@ export class Dispatcher implements Duty {
 
   /** Returns whether there may be more to send. */
   #sendNext(): boolean {
-    if (this.#hasBroadcasts) this.#sendBroadcasts();
-    const backlog = this.#backlog;
-    const call = backlog.first;
-    if (call === undefined || !this.queue.hasFreeTicket) return false;
-    if (call.message === undefined && !this.#encode(call, backlog)) return true;
+    if (this.#hasSlotWork) this.#attendToSlots();
+    const { queue } = this;
+    const call = queue.backlog.first;
+    if (call === undefined || !queue.hasFreeTicket) return false;
+    const { message } = call;
+    if (message === undefined) {
+      this.#encode([call]);
+      return true;
+    }
 
-    let worker = this.#needsChoice(call) ? this.#freeWorker() : undefined;
-    if (worker?.exchange.isEmpty !== true && this.#offer(call, call.order)) return true;
-    worker ??= this.#freeWorker();
-    if (worker === undefined) return false;
-    // A worker that has calls may be stuck in one, so this one waits for whichever asks for it.
-    if (worker.exchange.calls > 0) return this.#offer(call, call.order | ON_DEMAND);
-    backlog.remove(call);
-    worker.exchange.send(call);
+    let offset = message.attachments === undefined ? queue.findRoom(message.length) : -1;
+    const isParcel = offset < 0;
+    // Parcels take no room, so their count is bounded instead: at most one waits that no worker has room for.
+    if (isParcel && this.excess <= queue.backlog.size) offset = queue.findRoom(0);
+    if (offset < 0) return false;
+    this.#enqueue(call, offset, isParcel);
     return true;
   }
 
-  #offer(call: Call, order: number): boolean {
-    const fits = this.queue.offer(call, order, this.#backlog);
-    if (fits) this.#feedOne();
-    return fits;
-  }
-
-  #sendBroadcasts(): void {
-    this.#hasBroadcasts = false;
-    for (const { broadcasts, worker } of this.#slots) {
-      for (
-        let call = broadcasts.first;
-        call !== undefined && worker?.isServing && this.queue.hasFreeTicket;
-        call = broadcasts.first
-      ) {
-        if (call.message === undefined) {
-          this.#encode(call, broadcasts);
-        } else {
-          broadcasts.remove(call);
-          worker.exchange.send(call);
-        }
-      }
-      this.#hasBroadcasts ||= broadcasts.size > 0;
-    }
-  }
-
-  /** Gives the call its message. False if the call has failed or left `holder` meanwhile. */
-  #encode(call: Call, holder: Backlog): boolean {
-    const message = Message.take();
-    const views: SharedView[] | undefined = typeof call.input === 'object' ? [] : undefined;
-    message.string(call.task);
-    try {
-      if (call.kind === BATCH) (call.input as Batch).writeTo(message);
-      else encodeAndMove(message, call.input, this.#rules, call.extras?.transfer, views);
-    } catch (cause) {
-      if (call.holder !== holder) return false;
-      holder.remove(call);
-      call.fail(new Failure(notCloneable(`The input of task "${call.task}"`, cause), 'shared'));
-      this.queue.writer.masterBell.ring();
-    }
-    if (call.holder !== holder) return false;
-    if (views !== undefined && views.length > 0) call.unpin ??= this.#host.pinViews(views);
-    call.message = message;
-    return true;
-  }
-
-  /** Whether it matters which of the free workers gets the call. */
-  #needsChoice({ kind }: Call): boolean {
-    const slots = this.#slots;
-    if (slots.length === 1) return false;
-    if (this.#host.concurrency > 1) return true;
-    if (this.queue.size >= slots.length) return false;
-    return kind === BORROW || slots.some(({ worker }) => worker !== undefined && worker.leases.count > 0);
-  }
-
-  /** If all calls in the queue have begun: the worker with room that has the fewest jobs, then leases. */
-  #freeWorker(): Worker | undefined {
-    this.queue.handOverBegun();
-    if (this.queue.size > 0) return undefined;
-    let best: Worker | undefined;
-    for (const { worker } of this.#slots) {
-      if (!worker?.isServing || worker.exchange.room === 0) continue;
-      if (
-        best === undefined ||
-        (worker.exchange.jobs - best.exchange.jobs || worker.leases.count - best.leases.count) < 0
-      )
-        best = worker;
-    }
-    return best;
-  }
-
-  /** Rings the hungry worker that has the fewest jobs. */
-  #feedOne(): void {
-    const { writer } = this.queue;
-    if (!writer.takeHunger()) return;
-    let best: Exchange | undefined;
-    let fewest = Number.POSITIVE_INFINITY;
-    for (let i = 0; i < this.#slots.length && fewest > 0; i++) {
-      const { worker } = this.#slots[i];
-      const jobs = worker?.isServing ? worker.exchange.jobsIfHungry : -1;
-      if (worker === undefined || jobs < 0) continue;
-      // One that seems full may have sent a reply, so it is rung too, but is not counted on.
-      if (worker.exchange.room === 0) {
-        worker.exchange.feed();
-      } else if (jobs < fewest) {
-        best = worker.exchange;
-        fewest = jobs;
-      }
-    }
-    if (best === undefined) return;
-    best.feed();
-    writer.noteHunger();
+  #enqueue(call: Call, offset: number, isParcel: boolean): void {
+    const { queue } = this;
+    const mayPrefer = this.#slots.length > 1 && (isParcel || this.#isChoosy(call)) && queue.hasOnlyPreferred;
+    const chosen = mayPrefer || isParcel ? this.#findAvailable() : undefined;
+    const preferred = mayPrefer && chosen?.load === 0 ? chosen.setup.id : 0;
+    chosen?.reserve();
+    queue.push(call, offset, isParcel, preferred);
+    chosen?.expect(call);
+    // Only a look that comes after the push is sure to see a worker that has just found the queue empty.
+    const link = chosen ?? this.#findAvailable();
+    if (link === undefined) return;
+    if (link !== chosen) link.reserve();
+    link.bell.ring();
     if (this.#slots.length > 1)
       this.#reminder ??= realTimers.setTimeout(this.#remind, UNCLAIMED_MILLISECONDS).unref();
   }
 
+  /** Whether it matters which worker gets the call: a busy one could take it from an idle one, or heaps hold leases. */
+  #isChoosy({ kind }: Call): boolean {
+    if (this.#host.concurrency > 1) return true;
+    if (this.queue.size >= this.#slots.length) return false;
+    return kind === BORROW || this.#links.some(({ host }) => host.leases.count > 0);
+  }
+
+  #findAvailable(): Link | undefined {
+    const { writer } = this.queue;
+    if (!writer.isAnyAvailable) return undefined;
+    let best = this.#leastLoaded();
+    if (best !== undefined) return best;
+    writer.setAnyAvailable(false);
+    best = this.#leastLoaded();
+    if (best !== undefined) writer.setAnyAvailable(true);
+    return best;
+  }
+
+  /** Of the available workers, the first with the fewest jobs, and then the fewest leases. */
+  #leastLoaded(): Link | undefined {
+    let best: Link | undefined;
+    let least = Infinity;
+    for (const link of this.#links) {
+      const { load } = link;
+      const cost = load * 2 ** 30 + link.host.leases.count;
+      if (load < 0 || cost >= least) continue;
+      if (cost === 0) return link;
+      best = link;
+      least = cost;
+    }
+    return best;
+  }
+
   readonly #remind = (): void => {
     this.#reminder = undefined;
-    if (this.hasWaiting) this.#feedAll();
+    if (this.queue.writer.length > 0) this.#wakeAll();
   };
 
-  #feedAll(): void {
-    for (const { worker } of this.#slots) if (worker?.isServing) worker.exchange.feed();
+  #wakeAll(): void {
+    for (const link of this.#links) if (link.load >= 0) link.bell.ring();
+  }
+
+  /** A worker serves only once it has the broadcasts that waited for it, so that no later call overtakes them. */
+  #attendToSlots(): void {
+    this.#hasSlotWork = false;
+    for (const { link, broadcasts } of this.#slots) {
+      if (link === undefined) continue;
+      while (broadcasts.first !== undefined && this.queue.hasFreeTicket) link.broadcast(broadcasts.first);
+      if (!link.isServing && broadcasts.size === 0 && this.#hasRoomBeside(link)) {
+        link.serve();
+        if (this.queue.size > 0) link.bell.ring();
+      }
+      this.#hasSlotWork ||= !link.isServing || broadcasts.size > 0;
+    }
+  }
+
+  /**
+   * The calls that retiring workers still have count against their slot, or slow tasks would breed threads without
+   * end. A stream gets some leeway, since its reader may be waiting for the very call that has to begin.
+   */
+  #hasRoomBeside(successor: Link): boolean {
+    let [all, finite] = [0, 0];
+    for (const link of this.#links) {
+      if (link === successor || link.setup.slot !== successor.setup.slot) continue;
+      const counts = link.countCalls();
+      all += counts.all;
+      finite += counts.finite;
+    }
+    return finite < this.#host.concurrency && all <= this.#host.concurrency;
+  }
+
+  /** Gives the calls, which have one task and one input, their message. If it cannot be made, they fail. */
+  #encode(calls: readonly Call[]): void {
+    const [{ kind, task, input, extras }] = calls;
+    const message = Message.take();
+    const views: SharedView[] | undefined = typeof input === 'object' ? [] : undefined;
+    message.string(task);
+    try {
+      if (kind === BATCH) (input as Batch).writeTo(message);
+      else encodeAndMove(message, input, this.#rules, extras?.transfer, views);
+    } catch (cause) {
+      const failure = new Failure(notCloneable(`The input of task "${task}"`, cause), 'shared');
+      for (const call of calls) call.fail(failure);
+      this.queue.writer.masterBell.ring();
+    }
+    // A getter may have aborted them.
+    if (calls.every((call) => call.isSettled)) message.recycle();
+    for (const call of calls) {
+      if (call.isSettled) continue;
+      if (views !== undefined && views.length > 0) call.unpin = this.#host.pinViews(views);
+      call.message = message;
+    }
   }
 }

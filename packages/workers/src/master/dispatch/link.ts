@@ -1,3 +1,4 @@
+import { realTimers } from '../../builtins.js';
 import { encodeThrown } from '../../codec/encode.js';
 import { Message } from '../../codec/message.js';
 import { type Envelope, type Parcel, pack } from '../../codec/parcel.js';
@@ -6,292 +7,333 @@ import {
   BROADCAST,
   CLAIM_FIRST,
   CREDIT,
-  DEMAND,
+  type Delivery,
   DISMISS,
   DONE,
+  FETCH,
   FLUSHED,
   ITEM,
   KIND_MASK,
-  ON_DEMAND,
-  PART,
   PRINTED,
   RELEASE,
+  RETIRING,
   SERVE,
   type Setup,
-  SPENT,
+  STREAM,
 } from '../../protocol/messages.js';
 import { Bell } from '../../transport/bell.js';
-import { CLOSED, HUNGRY, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../../transport/layout.js';
+import { AVAILABLE, CLOSED, JOBS, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../../transport/layout.js';
 import { RingReader, RingWriter } from '../../transport/ring.js';
-import { openDirect } from '../../transport/tickets.js';
 import type { Failure } from '../results/failure.js';
-import { HeldReply } from '../results/held-reply.js';
-import type { Parts } from '../results/parts.js';
-import type { Progress } from '../results/progress.js';
+import type { Backlog } from './backlog.js';
 import type { Call, CallHolder } from './call.js';
-import type { Claimer, SharedQueue } from './call-queue.js';
+import type { CallQueue } from './call-queue.js';
 import { type ReplyHost, ReplyReader } from './reply.js';
 
 /** A call that several workers in a row die of receiving is not passed on for ever. */
-const MAX_ATTEMPTS = 5;
+const MAX_DEATHS = 5;
+/** A worker that has not taken a parcel after this long is blocked. It doubles each time, in case the parcel is just slow. */
+const FETCH_MILLISECONDS = 100;
 
-export interface ExchangeHost extends ReplyHost {
+export interface LinkHost extends ReplyHost {
   readonly killTimeout: number;
-  /** Whether the worker will begin the calls that it has. */
+  readonly leases: { readonly count: number };
+  /** Whether the worker will begin the calls that it has claimed. */
   readonly isWorking: boolean;
-  post(envelope: Envelope, isDemanded: boolean): void;
-  /** The worker has passed a limit. */
-  onSpent(): void;
+  post(delivery: Delivery, transfer: Envelope['transfer']): void;
+  /** The worker has reached a limit. */
+  onRetiring(): void;
   /** An aborted call has outlasted `killTimeout`. */
   onStuck(call: Call): void;
 }
 
-/** The master's end of one worker's link: orders go out, replies come in, and it holds the worker's calls. */
-export class Exchange implements CallHolder, Claimer {
+/** The master's end of one worker's rings. It holds the worker's broadcasts and, once that is dismissed, its calls. */
+export class Link implements CallHolder {
   /** How many tasks the worker has run. */
   tasks = 0;
-  /** Broadcasts aside. A call that the worker has claimed may still be held by the queue, and is not counted yet. */
-  calls = 0;
   /** Whether the worker ever began a call. */
   wasUsed = false;
+  isServing = false;
   readonly bell: Bell;
-  readonly #setup: Pick<Setup, 'slot' | 'heaps' | 'keepBuffers' | 'concurrency' | 'maxTasks'>;
-  readonly #queue: SharedQueue;
-  readonly #host: ExchangeHost;
+  readonly setup: Pick<
+    Setup,
+    'id' | 'slot' | 'workers' | 'heaps' | 'keepBuffers' | 'concurrency' | 'maxTasks'
+  >;
+  readonly host: LinkHost;
+  readonly #queue: CallQueue;
   readonly #orders: RingWriter;
   readonly #replies: RingReader;
   readonly #reader: ReplyReader;
-  /** Oldest first. */
-  readonly #held: HeldReply[] = [];
-  #broadcasts = 0;
+  readonly #calls = new Set<Call>();
+  /** The outcomes of calls whose output has yet to reach the master. */
+  readonly #printing = new Map<Call, unknown>();
   /** How many calls it has answered, broadcasts aside, mod 2^32. */
   #answered = 0;
+  /** The last call that it was chosen for. */
+  #chosen: { ticket: number; number: number; hasParcel: boolean } | undefined;
+  #fetchTimer: NodeJS.Timeout | undefined;
 
-  constructor(
-    { slot, heaps, keepBuffers, concurrency, maxTasks, link }: Setup,
-    queue: SharedQueue,
-    host: ExchangeHost,
-  ) {
-    this.#setup = { slot, heaps, keepBuffers, concurrency, maxTasks };
+  constructor(setup: Setup, queue: CallQueue, host: LinkHost) {
+    const { id, slot, workers, heaps, keepBuffers, concurrency, maxTasks, link } = setup;
+    this.setup = { id, slot, workers, heaps, keepBuffers, concurrency, maxTasks };
     this.#queue = queue;
-    this.#host = host;
+    this.host = host;
     this.bell = new Bell(new Int32Array(link), WORKER_BELL);
-    this.#orders = new RingWriter(link, ORDERS, this.bell, (envelope) => host.post(envelope, false));
+    this.#orders = new RingWriter(link, ORDERS, this.bell, (key, { parcel, transfer }) =>
+      host.post({ parcel, isForCall: false, key }, transfer),
+    );
     this.#replies = new RingReader(link, REPLIES, this.bell);
     this.#reader = new ReplyReader(this.#replies, heaps, host);
   }
 
-  /** How many more calls the worker would begin at once. */
-  get room(): number {
-    const { concurrency, maxTasks } = this.#setup;
-    const held =
-      this.#held.length === 0 ? 0 : this.#held.filter(({ call }) => call.kind !== BROADCAST).length;
-    return Math.max(Math.min(concurrency - held, maxTasks - this.tasks) - this.calls, 0);
+  /** How many calls the worker can have at once. */
+  get capacity(): number {
+    return this.isServing ? Math.min(this.setup.concurrency, this.setup.maxTasks - this.tasks) : 0;
   }
 
-  /** How many calls and broadcasts it has. */
-  get jobs(): number {
-    return this.calls + this.#broadcasts;
+  /** If it is available for a call: how many jobs it has, or is expected to begin. Otherwise -1. */
+  get load(): number {
+    const { words } = this.#replies;
+    if (!this.isServing || Atomics.load(words, AVAILABLE) === 0) return -1;
+    const chosen = this.#chosen;
+    const isExpected = chosen !== undefined && this.#queue.find(chosen.ticket, chosen.number) !== undefined;
+    return Math.max(words[JOBS], this.#calls.size, Number(isExpected));
   }
 
-  /** The same, with those that it has claimed, if it waits for the queue. Otherwise -1. */
-  get jobsIfHungry(): number {
-    const jobs = Atomics.load(this.#replies.words, HUNGRY) - 1;
-    return jobs < 0 ? jobs : Math.max(jobs, this.jobs);
+  /** For a dismissed worker: its calls, and those of them that are not streams. */
+  countCalls(): { all: number; finite: number } {
+    const calls = [...this.#calls].filter(({ kind }) => kind !== BROADCAST);
+    return { all: calls.length, finite: calls.filter(({ kind }) => kind !== STREAM).length };
   }
 
-  /** Whether all its tasks have ended. */
-  get isEmpty(): boolean {
-    return this.jobs === 0;
-  }
-
-  /** How many of its calls wait only for their output. */
-  get heldReplies(): number {
-    return this.#held.filter((reply) => reply.call.holder === reply).length;
-  }
-
-  /** Whether the worker may exit. An aborted call rejects first, so that its caller hears before `onEvent` does. */
+  /** Whether a dismissed worker may exit. An aborted call rejects first, so that its caller hears before `onEvent` does. */
   get isDrained(): boolean {
-    return this.isEmpty && !this.#held.some((reply) => reply.isAborted);
+    for (const call of this.#calls)
+      if (!this.#printing.has(call) || call.abortion !== undefined) return false;
+    return true;
   }
 
   get awaitsParcel(): boolean {
     return this.#replies.awaitsParcel;
   }
 
-  /** Lets the worker claim calls, once it is rung for one. */
+  /** Lets the worker claim calls, once it is woken for one. */
   serve(): void {
+    this.isServing = true;
+    Atomics.store(this.#replies.words, AVAILABLE, 1);
+    this.#queue.writer.setAnyAvailable(true);
     this.#orders.write(SERVE, 0, 0);
-    Atomics.store(this.#replies.words, HUNGRY, 1);
-    this.#queue.writer.noteHunger();
   }
 
-  /** For a worker that has nothing left to claim. After this it holds all the calls that the worker will run. */
+  /** For a worker that claims no more, or has nothing left to claim. */
   dismiss(): void {
-    this.#orders.send(DISMISS, 0, 0);
-    this.#queue.handOverClaimed(this.#setup.slot);
+    this.isServing = false;
+    this.#order(DISMISS, 0, 0);
+    for (const call of this.#claimed()) if (!call.isSettled) this.#adopt(call);
   }
 
-  /** Rings the worker if it waits for the queue. */
-  feed(): void {
-    const { words } = this.#replies;
-    if (Atomics.load(words, HUNGRY) === 0) return;
-    Atomics.store(words, HUNGRY, 0);
+  /** Takes back the call whose parcel it waits for, if there is one. */
+  revoke(): void {
+    for (const call of this.#claimed()) this.#queue.revoke(call, this.setup.id);
     this.bell.ring();
   }
 
-  /** Gives a call to this worker alone. It needs its message, and a free ticket. */
-  send(call: Call): void {
-    const { order } = call;
-    if (call.kind === BROADCAST) this.#keepBehindFreeCalls();
-    const open = openDirect(this.#queue.nextDirect);
-    this.#queue.nextDirect = (this.#queue.nextDirect + 1) | 0;
-    this.#queue.issueTicket(call);
-    this.#queue.tickets.open(call.ticket, open);
-    this.adopt(call);
-    this.#orders.send(order, call.ticket, open, (order & ON_DEMAND) === 0 ? call.takeMessage() : undefined);
+  /** No other call will wake it, until it has looked at the queue. */
+  reserve(): void {
+    Atomics.store(this.#replies.words, AVAILABLE, 0);
+  }
+
+  /** For a call that was queued with this worker in mind. A parcel that can be sent again goes ahead of the claim. */
+  expect(call: Call): void {
+    const hasParcel = call.message !== undefined && call.message.attachments?.hasMoved !== true;
+    this.#chosen = { ticket: call.ticket, number: this.#queue.numberOf(call), hasParcel };
+    if (hasParcel) this.#postParcel(call);
+  }
+
+  /** It needs a free ticket. The call keeps its message, in case the worker dies first. */
+  broadcast(call: Call): void {
+    this.#keepBehindCalls();
+    this.#adopt(call);
+    const open = this.#queue.openBroadcast(call);
+    this.#orders.write(BROADCAST, call.ticket, open, call.message, true);
+    this.bell.ring();
   }
 
   release(loan: number): void {
-    this.#keepBehindFreeCalls();
-    this.#orders.send(RELEASE, loan, 0);
+    this.#keepBehindCalls();
+    this.#order(RELEASE, loan, 0);
+  }
+
+  addCredit({ ticket }: Call, credit: number): void {
+    this.#order(CREDIT, ticket, credit);
   }
 
   setPinned(isPinned: boolean): void {
     Atomics.store(this.#replies.words, PINNED, Number(isPinned));
   }
 
-  adopt(call: Call): void {
-    call.holder = this;
-    if (call.kind === BROADCAST) this.#broadcasts++;
-    else this.calls++;
+  remove(call: Call): void {
+    call.holder = undefined;
+    this.#calls.delete(call);
   }
 
   withdraw(call: Call): void {
-    if (!this.#queue.tickets.withdraw(call.ticket)) {
-      this.interrupt(call);
+    const queue = this.#queue;
+    if (queue.tickets.withdraw(call.ticket)) {
+      queue.freeTicket(call);
+    } else if (queue.tickets.abort(call.ticket)) {
+      this.#interrupt(call);
       return;
+    } else if (call.message !== undefined) {
+      // The worker waits for a parcel, and may be blocked. The queue must not fill up behind that.
+      queue.releaseRecord(call);
     }
-    this.#remove(call);
-    call.fail();
-    this.#queue.writer.masterBell.ring();
+    this.bell.ring();
+    queue.backlog.withdraw(call);
   }
 
-  interrupt(call: Call): void {
-    const { tickets } = this.#queue;
-    tickets.abort(call.ticket);
-    call.setDeadline(this.#host.killTimeout, () => {
-      if (tickets.isRunning(call.ticket)) this.#host.onStuck(call);
-    });
-    const reason = Message.take();
-    encodeThrown(reason, call.abortion?.thrown, this.#setup);
-    this.#orders.send(ABORT, call.ticket, 0, reason);
+  isReplyWaiting(call: Call): boolean {
+    return this.#queue.tickets.hasEnded(call.ticket) && !this.#printing.has(call) && this.#replies.hasUnread;
   }
 
-  receive(parcel: Parcel): void {
-    this.#replies.receive(parcel);
+  receive(index: number, parcel: Parcel): void {
+    this.#replies.parcels.set(index, parcel);
   }
 
   /** Reads up to `limit` replies, and sends the orders that waited for room. Returns whether there were any replies. */
-  catchUp(limit: number): boolean {
+  poll(limit: number): boolean {
     let count = 0;
-    for (; count < limit && this.#replies.next(); count++) this.#readReply();
-    this.#replies.release();
+    try {
+      for (; count < limit && this.#replies.next(); count++) this.#readReply();
+    } finally {
+      this.#replies.release();
+    }
     this.#orders.flush();
     return count > 0;
   }
 
-  /** After the thread's exit: fails the calls that it began, and returns the others. `isTold` if one got `failure`. */
-  wreck(failure: Failure): { isTold: boolean; unbegun: Call[] } {
+  /** After the thread's exit: fails the calls that it began, and puts the others back. Returns whether any got `failure`. */
+  close(failure: Failure, broadcasts: Backlog): boolean {
     const queue = this.#queue;
-    const unbegun: Call[] = [];
     let isTold = false;
-    for (const reply of this.#held.splice(0)) reply.settle();
-    queue.handOverClaimed(this.#setup.slot);
-    for (const call of this.#inOrder()) {
+    realTimers.clearTimeout(this.#fetchTimer);
+    for (const [call, outcome] of this.#printing) call.conclude(outcome);
+    for (const call of new Set([...this.#calls, ...this.#claimed()].reverse())) {
       const hasBegun = queue.tickets.hasBegun(call.ticket);
+      const mayRetry = !hasBegun && !call.isSettled && ++call.deaths < MAX_DEATHS;
       this.wasUsed ||= hasBegun;
-      this.#remove(call);
-      if (!hasBegun && call.abortion === undefined && ++call.attempts < MAX_ATTEMPTS) {
-        unbegun.push(call);
+      if (mayRetry && call.kind !== BROADCAST && queue.retry(call)) continue;
+      queue.freeTicket(call);
+      if (mayRetry && call.kind === BROADCAST) {
+        this.remove(call);
+        broadcasts.putBack(call);
       } else {
-        isTold ||= call.abortion === undefined;
+        isTold ||= call.abortion === undefined && !call.isSettled;
         call.fail(failure);
       }
     }
-    return { isTold, unbegun };
+    return isTold;
   }
 
-  /** Its calls. Those that it has not claimed are in the order in which they were sent. */
-  #inOrder(): Call[] {
-    const { tickets, nextDirect } = this.#queue;
-    const calls = this.#queue.callsWithTickets().filter((call) => call.holder === this);
-    return calls.sort((a, b) => tickets.age(b.ticket, nextDirect) - tickets.age(a.ticket, nextDirect));
+  #claimed(): Call[] {
+    const { tickets } = this.#queue;
+    return this.#queue.callsWithTickets().filter(({ ticket }) => tickets.claimer(ticket) === this.setup.id);
+  }
+
+  #adopt(call: Call): void {
+    call.holder?.remove(call);
+    call.holder = this;
+    this.#calls.add(call);
+  }
+
+  #order(kind: number, id: number, argument: number, message?: Message): void {
+    this.#orders.write(kind, id, argument, message);
+    this.bell.ring();
   }
 
   /** Orders go ahead of the calls that wait, but calls for which this worker has room do not wait. */
-  #keepBehindFreeCalls(): void {
-    const room = this.#queue.size > 0 ? this.room : 0;
-    if (room > 0)
-      this.#orders.write(CLAIM_FIRST, (this.#answered + this.calls + room) | 0, this.#queue.writer.tail);
+  #keepBehindCalls(): void {
+    if (this.isServing && this.#queue.size > 0)
+      this.#orders.write(CLAIM_FIRST, this.#answered, this.#queue.writer.tail);
   }
 
-  #remove(call: Call): void {
-    this.#queue.freeTicket(call);
-    if (call.kind === BROADCAST) this.#broadcasts--;
-    else this.calls--;
+  #interrupt(call: Call): void {
+    call.setTimer(this.host.killTimeout, () => {
+      if (!this.#queue.tickets.hasEnded(call.ticket)) return this.host.onStuck(call);
+      // Something else is blocking the worker, which is no reason to terminate it, or to wait for ever.
+      this.poll(Infinity);
+      this.#queue.backlog.withdraw(call);
+    });
+    const reason = Message.take();
+    encodeThrown(reason, call.abortion?.thrown, this.setup);
+    this.#order(ABORT, call.ticket, 0, reason);
   }
 
   #readReply(): void {
     const { kind, id } = this.#replies;
     const reply = kind & KIND_MASK;
-    if (reply === FLUSHED) {
-      this.#held.shift()?.settle();
-      return;
-    }
-    const call = this.#queue.callWith(id);
-    if (call.holder !== this) this.#queue.handOver(call);
-    if (reply === DEMAND) {
-      this.#deliver(call);
-      return;
-    }
+    if (reply === RETIRING) this.host.onRetiring();
+    else if (reply === FETCH) this.#answerFetch(this.#queue.callWith(id));
+    else this.#readAnswer(this.#queue.callWith(id), reply, (kind & PRINTED) !== 0);
+  }
+
+  #readAnswer(call: Call, reply: number, hasPrinted: boolean): void {
     this.wasUsed = true;
     if (reply <= DONE) {
-      this.#end(call, kind);
-    } else if (reply === ITEM) {
-      this.tasks++;
-      this.#reader.readItem(call);
-    } else if (reply === PART) {
-      const parts = call.extras?.parts as Parts;
-      parts.pay ??= (credit) => {
-        if (call.holder === this) this.#orders.send(CREDIT, call.ticket, credit);
-      };
-      this.#reader.readPart(call, parts);
+      const outcome = this.#reader.readOutcome(call, reply);
+      if (reply !== DONE) this.tasks++;
+      if (call.kind !== BROADCAST) this.#answered = (this.#answered + 1) | 0;
+      if (hasPrinted) this.#printing.set(call, outcome);
+      else this.#conclude(call, outcome);
+    } else if (reply === FLUSHED) {
+      const outcome = this.#printing.get(call);
+      this.#printing.delete(call);
+      this.#conclude(call, outcome);
     } else {
-      this.#reader.readProgress(call, call.extras?.progress as Progress);
+      if (reply === ITEM) this.tasks++;
+      this.#reader.readInterim(call, reply);
     }
   }
 
-  #deliver(call: Call): void {
-    if (!this.#host.isWorking || Atomics.load(this.#replies.words, CLOSED) === 1) return;
-    // What has been moved to this worker cannot be given to another.
-    if (call.extras?.transfer !== undefined) call.attempts = MAX_ATTEMPTS;
-    const message = call.takeMessage();
-    this.#host.post(pack(message, true), true);
-    message.recycle();
+  #conclude(call: Call, outcome: unknown): void {
+    this.#queue.freeTicket(call);
+    call.conclude(outcome);
   }
 
-  #end(call: Call, kind: number): void {
-    const reply = kind & KIND_MASK;
-    const outcome = this.#reader.readOutcome(call, reply);
-    if (reply !== DONE) this.tasks++;
-    this.#remove(call);
-    if (call.kind !== BROADCAST) this.#answered = (this.#answered + 1) | 0;
-    if ((kind & PRINTED) === 0) call.conclude(outcome);
-    else
-      this.#held.push(
-        new HeldReply(call, outcome, this.#host.killTimeout, () => this.#queue.writer.masterBell.ring()),
-      );
-    if ((kind & SPENT) !== 0) this.#host.onSpent();
+  #answerFetch(call: Call): void {
+    if (call.message === undefined) return;
+    const isOnItsWay = this.#chosen?.hasParcel && this.#chosen.number === this.#queue.numberOf(call);
+    const isExiting = !this.host.isWorking || Atomics.load(this.#replies.words, CLOSED) === 1;
+    if (isOnItsWay || isExiting) this.#awaitFetch(call);
+    else this.#postParcel(call);
+  }
+
+  #postParcel(call: Call): void {
+    const message = call.message as Message;
+    const hasMoved = message.attachments?.hasMoved === true;
+    const { parcel, transfer } = pack(message, hasMoved);
+    this.host.post({ parcel, isForCall: true, key: this.#queue.numberOf(call) }, transfer);
+    if (hasMoved) {
+      // What has been moved to this worker cannot be given to another, so the call counts as begun.
+      call.message = undefined;
+      this.#queue.releaseRecord(call);
+    } else {
+      this.#awaitFetch(call);
+    }
+  }
+
+  /** A while later, the call has no more use for its message, or else another worker should have it. */
+  #awaitFetch({ ticket, revocations }: Call): void {
+    const queue = this.#queue;
+    const number = queue.numberOf(queue.callWith(ticket));
+    const check = (): void => {
+      const call = queue.find(ticket, number);
+      if (call !== undefined && queue.tickets.hasBegun(ticket)) call.message = undefined;
+      else if (call !== undefined && this.setup.workers > 1) this.revoke();
+    };
+    realTimers.clearTimeout(this.#fetchTimer);
+    this.#fetchTimer = realTimers
+      .setTimeout(check, FETCH_MILLISECONDS * 2 ** Math.min(revocations, 10))
+      .unref();
   }
 }

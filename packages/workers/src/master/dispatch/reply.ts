@@ -11,8 +11,6 @@ import type { Meter } from '../metrics/meter.js';
 import type { Batch } from '../results/batch.js';
 import { Failure } from '../results/failure.js';
 import type { Lease } from '../results/lease.js';
-import type { Parts } from '../results/parts.js';
-import type { Progress } from '../results/progress.js';
 import type { Call } from './call.js';
 
 export interface ReplyHost {
@@ -47,39 +45,25 @@ export class ReplyReader {
   /** For a reply that ends its call: a result, a lease, a batch's load or a Failure. */
   readOutcome(call: Call, reply: number): unknown {
     const { view, end } = this.#records.reader;
-    const items = call.kind === BATCH ? (call.input as Batch).results.length : 0;
+    const items = call.kind === BATCH && !call.isSettled ? (call.input as Batch).results.length : 0;
     const tasks = reply === DONE ? items : items + 1;
-    this.#host.meter.noteTimes(
-      call.madeAt,
-      view.getFloat64(end - 16, true),
-      view.getFloat64(end - 8, true),
-      tasks,
-    );
+    call.noteEnd(view.getFloat64(end - 16, true), view.getFloat64(end - 8, true), tasks);
     return reply === DONE ? this.#records.argument / FULL_LOAD : this.#readValue(call, reply);
   }
 
-  readItem(call: Call): void {
-    const outcome = this.#readValue(call, ITEM);
-    this.#host.meter[outcome instanceof Failure ? 'failed' : 'completed']++;
-    (call.input as Batch).add(outcome);
-  }
-
-  readPart(call: Call, parts: Parts): void {
-    if (parts.isBroken) return;
-    const outcome = this.#readValue(call, PART);
-    if (!(outcome instanceof Failure)) {
-      parts.add(outcome, this.#records.argument);
-      return;
+  /** For a reply that does not end its call: a batch's item, a stream's part, or progress. */
+  readInterim(call: Call, reply: number): void {
+    const outcome = this.#readValue(call, reply);
+    if (reply === ITEM) {
+      this.#host.meter[outcome instanceof Failure ? 'failed' : 'completed']++;
+      (call.input as Batch).add(outcome);
+    } else if (reply === PART) {
+      call.extras?.receiver?.receive(outcome, this.#records.argument);
+    } else {
+      const report = (error: unknown): void => this.#host.report(`onProgress of task "${call.task}"`, error);
+      if (outcome instanceof Failure) call.extras?.progress?.fail(outcome.thrown, report);
+      else call.extras?.progress?.deliver(outcome, call, report);
     }
-    parts.isBroken = true;
-    call.abort(outcome);
-  }
-
-  readProgress(call: Call, progress: Progress): void {
-    const outcome = this.#readValue(call, PROGRESS);
-    const report = (error: unknown): void => this.#host.report(`onProgress of task "${call.task}"`, error);
-    if (outcome instanceof Failure) progress.fail(outcome.thrown, report);
-    else progress.deliver(outcome, call, report);
   }
 
   #readValue(call: Call, reply: number): unknown {

@@ -145,6 +145,7 @@ export class Generation implements GroupHost, Owner {
     const { heap, link } = buffers.take();
     const zones = this.zones.register();
     const setup = {
+      id: host.dispatcher.takeId(),
       slot,
       generation: this.#cycle.generation,
       workers: this.#plan.workers,
@@ -152,7 +153,7 @@ export class Generation implements GroupHost, Owner {
       config: parcels[parcels.length - 1],
       inherited: parcels.slice(0, -1),
       heaps: [this.#context.heap.buffer, heap] as const,
-      queue: host.queue.writer.buffer,
+      queue: this.queueBuffer,
       link,
       zones,
       debug: settings.debug,
@@ -188,6 +189,16 @@ export class Generation implements GroupHost, Owner {
         ? [...generations].filter((generation) => generation !== this)
         : Array.from(workers, ({ leases }) => leases),
     );
+  }
+
+  /** The same, and its own cycle pool, which is quicker to keep than to search. */
+  pinWithOwnPool(views: readonly SharedView[]): () => void {
+    const unpin = this.pinViews(views);
+    this.#pins++;
+    return () => {
+      unpin?.();
+      this.#unpin();
+    };
   }
 
   pin(_: SharedArrayBuffer, addresses: readonly number[]): (() => void) | undefined {

@@ -23,11 +23,14 @@ export class InlineThread implements Thread {
     });
   }
 
-  async init(setup: Setup): Promise<void> {
+  async init(setup: Setup, transfer: Envelope['transfer']): Promise<void> {
     const { port2 } = this.#channel;
     const end = (code: number): void => port2.postMessage(code);
     try {
-      const lifecycle = new Lifecycle(setup, port2, end);
+      // As on the way to a thread, so that no two workers share a buffer of theirs.
+      const { config, inherited, zones } = setup;
+      const own = structuredClone({ config, inherited, zones }, { transfer: transfer as never });
+      const lifecycle = new Lifecycle({ ...setup, ...own }, port2, end);
       port2.on('message', (delivery) => lifecycle.receive(delivery));
       this.#lifecycle = lifecycle;
       void lifecycle.init();
@@ -37,7 +40,7 @@ export class InlineThread implements Thread {
     }
   }
 
-  post(delivery: Delivery, moved: Envelope['transfer']): void {
+  async post(delivery: Delivery, moved: Envelope['transfer']): Promise<void> {
     this.#channel.port1.postMessage(delivery, moved);
   }
 

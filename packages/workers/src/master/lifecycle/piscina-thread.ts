@@ -80,7 +80,10 @@ class PiscinaThread implements Thread {
       if (typeof message?.cyclepool === 'string') listener.onNotice(message);
     });
     try {
-      this.#deliver({ port: port2 }, [port2]);
+      // It can fail only by the thread's end, of which the listener hears.
+      this.#piscina
+        .run({ port: port2 } satisfies PiscinaTask, { transferList: [port2] as never })
+        .catch(() => {});
     } catch (error) {
       queueMicrotask(() => {
         listener.onError(error);
@@ -104,18 +107,13 @@ class PiscinaThread implements Thread {
     void this.#control.exit();
   }
 
-  post(delivery: Delivery, moved: Envelope['transfer']): void {
+  async post(delivery: Delivery, moved: Envelope['transfer']): Promise<void> {
     // Once Piscina has dropped the thread, it would start another for this.
-    if (this.#piscina.threads.length > 0) this.#deliver(delivery, moved);
+    if (this.#piscina.threads.length > 0) await this.#piscina.run(delivery, { transferList: moved as never });
   }
 
   terminate(): void {
     void this.#thread?.terminate();
-  }
-
-  /** It can fail only by the thread's end, of which the listener hears. */
-  #deliver(task: PiscinaTask, transferList: Envelope['transfer']): void {
-    this.#piscina.run(task, { transferList: transferList as never }).catch(() => {});
   }
 }
 

@@ -1,7 +1,5 @@
 import { CyclepoolError } from '@cyclepool/core';
 import { realTimers } from '../../builtins.js';
-import { Backlog } from '../dispatch/backlog.js';
-import { Failure } from '../results/failure.js';
 import type { Ending, Worker } from './worker.js';
 
 const MAX_FAILED_STARTS = 5;
@@ -13,8 +11,6 @@ const STABLE_MILLISECONDS = 10_000;
 /** A place for one worker, which decides when and whether to fill it again. */
 export class Slot {
   readonly index: number;
-  /** Broadcasts that wait for this slot's next worker. */
-  readonly broadcasts: Backlog;
   worker: Worker | undefined = undefined;
   /** Set when the slot is given up. */
   failure: CyclepoolError | undefined = undefined;
@@ -25,10 +21,8 @@ export class Slot {
   #filledAt = 0;
   #timer: NodeJS.Timeout | undefined;
 
-  /** `onWithdrawal` is for a broadcast that is aborted while it waits. */
-  constructor(index: number, onWithdrawal: () => void) {
+  constructor(index: number) {
     this.index = index;
-    this.broadcasts = new Backlog(onWithdrawal);
   }
 
   fill(worker: Worker): void {
@@ -36,11 +30,11 @@ export class Slot {
     this.#filledAt = performance.now();
   }
 
-  /** Notes the end of its worker. */
+  /** Notes that its worker has ended, or is being replaced while it drains. */
   vacate({ reason, error }: Ending): void {
-    const wasWorking =
-      this.worker?.exchange.wasUsed || performance.now() - this.#filledAt > STABLE_MILLISECONDS;
+    const wasWorking = this.worker?.link.wasUsed || performance.now() - this.#filledAt > STABLE_MILLISECONDS;
     this.worker = undefined;
+    this.cancelRefill();
     if (wasWorking && reason !== 'start-failed') this.#streak = 0;
     this.#delay = error === undefined ? 0 : Math.min(FIRST_DELAY * 2 ** this.#streak++, MAX_DELAY);
     if (reason === 'start-failed') this.#noteFailedStart(error as Error);
@@ -54,16 +48,22 @@ export class Slot {
       `Slot ${this.index} is given up after ${MAX_FAILED_STARTS} failed starts; mend the cause and reload. ${error.message}`,
       { cause: error.cause ?? error },
     );
-    this.broadcasts.failAll(new Failure(this.failure, 'shared'));
   }
 
-  /** If the slot is empty, calls `refill` after the back-off. */
+  /** Calls `refill` after the back-off, if the slot is empty then, or its worker is still busy with its last calls. */
   scheduleRefill(refill: () => void): void {
-    if (this.worker !== undefined || this.failure !== undefined) return;
-    this.#timer ??= realTimers.setTimeout(() => {
+    if (!this.#needsWorker()) return;
+    const refillIfNeeded = (): void => {
       this.#timer = undefined;
+      if (!this.#needsWorker()) return;
+      if (this.worker !== undefined) this.vacate({ reason: 'retired' });
       refill();
-    }, this.#delay);
+    };
+    this.#timer ??= realTimers.setTimeout(refillIfNeeded, this.worker === undefined ? this.#delay : 0);
+  }
+
+  #needsWorker(): boolean {
+    return this.worker === undefined ? this.failure === undefined : this.worker.isDraining;
   }
 
   cancelRefill(): void {

@@ -1,5 +1,7 @@
 import { CyclepoolError, Heap, type Pool, type PoolOptions } from '@cyclepool/core';
 import { endPool, KeptMemory, type Region, regionOf } from '@cyclepool/core/internal';
+import { realTimers } from '../../builtins.js';
+import type { SharedView } from '../../codec/binaries.js';
 import type { Rules } from '../../codec/format.js';
 import type { Zone } from '../../zones/api.js';
 import { ZoneRegistry } from '../../zones/registry.js';
@@ -25,6 +27,8 @@ export class Supervisor {
   readonly #generations = new Set<Generation>();
   /** The one that takes new calls. */
   #current: { generation: Generation; group: WorkerGroup } | undefined;
+  /** Keeps the process alive, even while no slot has a worker. */
+  #keepAlive: NodeJS.Timeout | undefined;
   #plan: Plan;
   #lastNumber = 0;
   /** The end of the line of reloads. Never rejects. */
@@ -80,6 +84,11 @@ export class Supervisor {
     return this.#context.rules;
   }
 
+  /** For inputs that may go to a later generation than the present one. */
+  pinAcrossReloads(views: readonly SharedView[]): () => void {
+    return this.#current?.generation.pinWithOwnPool(views) ?? (() => {});
+  }
+
   createPool(options: PoolOptions | undefined): Pool {
     if (this.#closing !== undefined) throw closedError();
     return this.#pools.child(options);
@@ -133,6 +142,7 @@ export class Supervisor {
       await generation.start((group) => {
         this.#current = { generation, group };
         this.#plan = plan;
+        this.#keepAlive ??= realTimers.setInterval(() => {}, 2 ** 31 - 1);
         old?.group.drain('reload');
       });
     } catch (error) {
@@ -148,6 +158,7 @@ export class Supervisor {
   async #exit(): Promise<void> {
     const generation = this.#current?.generation;
     await this.#current?.group.gone;
+    realTimers.clearInterval(this.#keepAlive);
     await generation?.exitMaster();
     try {
       // A lease may be a view of an input.

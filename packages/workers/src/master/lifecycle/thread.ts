@@ -14,7 +14,8 @@ export interface ThreadListener {
 export interface Thread {
   /** It never settles if the thread dies. */
   init(setup: Setup, moved: Envelope['transfer']): Promise<void>;
-  post(delivery: Delivery, moved: Envelope['transfer']): void;
+  /** Rejects if the delivery cannot be posted, and may if the thread dies. */
+  post(delivery: Delivery, moved: Envelope['transfer']): Promise<void>;
   exit(): void;
   /** The master's own thread has none. */
   terminate?(): void;

@@ -8,19 +8,19 @@ import { CyclepoolError } from '@cyclepool/core';
 import type { SharedView } from '../../codec/binaries.js';
 import { BATCH } from '../../protocol/messages.js';
 import type { Call } from '../dispatch/call.js';
-import type { SharedQueue } from '../dispatch/call-queue.js';
 import { Dispatcher, type DispatchHost } from '../dispatch/dispatcher.js';
 import type { Reporter } from '../events.js';
 import type { Totals } from '../metrics/meter.js';
-import { type Settings, startTimer } from '../options.js';
+import type { Settings } from '../options.js';
 import { copyOf, Failure } from '../results/failure.js';
+import { Deadline } from '../timers.js';
 import { Slot } from './slot.js';
 import type { Ending, Worker, WorkerHost } from './worker.js';
 
 type Phase =
   | { name: 'starting'; resolve: () => void; reject: (error: unknown) => void }
   | { name: 'serving' }
-  | { name: 'draining'; reason: 'quit' | 'stop' | 'reload'; timer: NodeJS.Timeout | undefined }
+  | { name: 'draining'; reason: 'quit' | 'stop' | 'reload' }
   | { name: 'gone' };
 
 export interface GroupHost extends Omit<DispatchHost, 'concurrency' | 'onChange'> {
@@ -34,11 +34,13 @@ export class WorkerGroup implements WorkerHost {
   /** Resolves when the last worker has exited for good. */
   readonly gone: Promise<void>;
   readonly slots: readonly Slot[];
-  readonly queue: SharedQueue;
-  readonly #dispatcher: Dispatcher;
+  readonly dispatcher: Dispatcher;
   readonly #settings: Settings;
   readonly #reporter: Reporter;
   readonly #host: GroupHost;
+  readonly #shutdownDeadline = new Deadline();
+  /** Those in the slots, and those that were replaced while they drain. */
+  #workers: readonly Worker[] = [];
   #phase: Phase = { name: 'gone' };
   #onGone: () => void = () => {};
 
@@ -46,18 +48,14 @@ export class WorkerGroup implements WorkerHost {
     this.#settings = settings;
     this.#reporter = reporter;
     this.#host = host;
-    this.slots = Array.from(
-      { length: size },
-      (_, index) => new Slot(index, () => this.queue.writer.masterBell.ring()),
-    );
-    this.#dispatcher = new Dispatcher(this.slots, {
+    this.slots = Array.from({ length: size }, (_, index) => new Slot(index));
+    this.dispatcher = new Dispatcher(size, {
       rules: host.rules,
       concurrency: settings.concurrency,
       queueBuffer: host.queueBuffer,
       pinViews: (views) => host.pinViews(views),
       onChange: () => this.#onChange(),
     });
-    this.queue = this.#dispatcher.queue;
     this.gone = new Promise((resolve) => {
       this.#onGone = resolve;
     });
@@ -72,18 +70,13 @@ export class WorkerGroup implements WorkerHost {
     this.checkSlots();
     const { maxQueue } = this.#settings;
     // A map bounds its own batches.
-    if (maxQueue !== Number.POSITIVE_INFINITY && call.kind !== BATCH && this.#dispatcher.excess >= maxQueue) {
+    if (maxQueue !== Number.POSITIVE_INFINITY && call.kind !== BATCH && this.dispatcher.excess >= maxQueue) {
       throw new CyclepoolError(
         'ERR_QUEUE_FULL',
-        `Task "${call.task}" was refused: ${this.#dispatcher.excess} calls are waiting, and maxQueue is ${maxQueue}. Try again later, or raise maxQueue.`,
+        `Task "${call.task}" was refused: ${this.dispatcher.excess} calls are waiting, and maxQueue is ${maxQueue}. Try again later, or raise maxQueue.`,
       );
     }
-    this.#dispatcher.submit(call);
-  }
-
-  /** Sends a broadcast to the slot's worker, now or when it has one. */
-  submitTo(slot: Slot, call: Call): void {
-    this.#dispatcher.submitTo(slot, call);
+    this.dispatcher.submit(call);
   }
 
   /** Throws if every slot is given up. */
@@ -93,20 +86,20 @@ export class WorkerGroup implements WorkerHost {
   }
 
   addTo(totals: Totals): void {
-    this.#dispatcher.addTo(totals);
-    for (const { worker } of this.slots) worker?.addTo(totals);
+    this.dispatcher.addTo(totals);
+    for (const worker of this.#workers) worker.addTo(totals);
   }
 
   /** Finishes the accepted calls, then has the workers exit. */
   drain(reason: 'quit' | 'reload'): void {
     if (this.#phase.name !== 'serving') return;
     const { shutdownTimeout } = this.#settings;
-    const timer = startTimer(shutdownTimeout, () => {
+    this.#shutdownDeadline.set(shutdownTimeout, () => {
       const message = `The call did not end within the shutdownTimeout of ${shutdownTimeout} ms after a ${reason}.`;
       this.stop(new CyclepoolError('ERR_CLOSED', message));
     });
-    this.#phase = { name: 'draining', reason, timer };
-    this.#dispatcher.drain();
+    this.#phase = { name: 'draining', reason };
+    this.dispatcher.drain();
     this.#reconcile();
   }
 
@@ -115,10 +108,10 @@ export class WorkerGroup implements WorkerHost {
     const phase = this.#phase;
     if (phase.name === 'gone' || (phase.name === 'draining' && phase.reason === 'stop')) return;
     if (phase.name === 'starting') phase.reject(error);
-    if (phase.name === 'draining') clearTimeout(phase.timer);
-    this.#phase = { name: 'draining', reason: 'stop', timer: undefined };
-    this.#dispatcher.drain();
-    this.#dispatcher.abortAll(new Failure(error, 'shared'));
+    this.#shutdownDeadline.clear();
+    this.#phase = { name: 'draining', reason: 'stop' };
+    this.dispatcher.drain();
+    this.dispatcher.abortAll(new Failure(error, 'shared'));
     this.#reconcile();
   }
 
@@ -126,24 +119,21 @@ export class WorkerGroup implements WorkerHost {
     return this.#host.pinViews(views);
   }
 
-  onReady(worker: Worker): void {
+  onReady(): void {
     const phase = this.#phase;
-    this.#dispatcher.admit(worker);
-    if (phase.name === 'starting' && this.slots.every((slot) => slot.worker?.isServing)) {
+    if (phase.name === 'starting' && this.slots.every((slot) => slot.worker?.isReady)) {
       this.#phase = { name: 'serving' };
       phase.resolve();
     }
     this.#onChange();
   }
 
-  onParcel(): void {
-    this.#dispatcher.onParcel();
-  }
-
-  onExit(worker: Worker, ending: Ending, unbegun: Call[]): void {
+  onExit(worker: Worker, ending: Ending): void {
     const slot = this.slots[worker.slot];
-    this.#dispatcher.takeBack(slot, unbegun);
-    this.#vacate(slot, ending);
+    this.#workers = this.#workers.filter((other) => other !== worker);
+    if (slot.worker === worker) this.#vacate(slot, ending);
+    else this.#failStranded(slot);
+    this.#reconcile();
   }
 
   onVacated(worker: Worker): void {
@@ -151,8 +141,12 @@ export class WorkerGroup implements WorkerHost {
   }
 
   #onChange(): void {
-    for (const { worker } of this.slots) worker?.exitIfDrained();
-    if (this.#phase.name === 'draining') this.#reconcile();
+    let isAnyDraining = false;
+    for (const worker of this.#workers) {
+      worker.exitIfDrained();
+      isAnyDraining ||= worker.isDraining;
+    }
+    if (isAnyDraining || this.#phase.name === 'draining') this.#reconcile();
   }
 
   #isGivenUp(): boolean {
@@ -161,43 +155,51 @@ export class WorkerGroup implements WorkerHost {
 
   #fill(slot: Slot): void {
     try {
-      slot.fill(this.#host.spawn(slot.index, this));
+      const worker = this.#host.spawn(slot.index, this);
+      this.#workers = [...this.#workers, worker];
+      slot.fill(worker);
     } catch (error) {
       this.#vacate(slot, { reason: 'start-failed', error: error as CyclepoolError });
+      this.#reconcile();
     }
   }
 
   #vacate(slot: Slot, ending: Ending): void {
     slot.vacate(ending);
     if (this.#phase.name === 'starting') this.stop(startError(ending));
-    if (slot.failure !== undefined) {
-      this.#reporter.emit({ type: 'slot-given-up', slot: slot.index });
-      this.#reporter.emit({ type: 'error', slot: slot.index, error: slot.failure });
-      if (this.#isGivenUp()) this.#dispatcher.abortAll(new Failure(slot.failure, 'shared'));
-    }
-    this.#reconcile();
+    if (slot.failure === undefined) return;
+    this.#reporter.emit({ type: 'slot-given-up', slot: slot.index });
+    this.#reporter.emit({ type: 'error', slot: slot.index, error: slot.failure });
+    this.#failStranded(slot);
+  }
+
+  /** Fails what waits for a slot that is given up. */
+  #failStranded(slot: Slot): void {
+    if (slot.failure === undefined) return;
+    const failure = new Failure(slot.failure, 'shared');
+    if (this.#isGivenUp()) this.dispatcher.failWaiting(failure);
+    else this.dispatcher.failBroadcasts(slot.index, failure);
   }
 
   /** Keeps a worker in each slot that is needed, and dismisses the others. */
   #reconcile(): void {
     const phase = this.#phase;
     if (phase.name !== 'serving' && phase.name !== 'draining') return;
-    const hasWork = this.#dispatcher.hasWaiting;
-    let isGone = true;
+    const hasWork = phase.name === 'serving' || this.dispatcher.queue.hasWaiting;
+    let isNeeded = false;
     for (const slot of this.slots) {
-      if (phase.name === 'serving' || hasWork || slot.broadcasts.size > 0) {
+      if (hasWork || this.dispatcher.hasBroadcastsFor(slot.index)) {
         slot.scheduleRefill(() => this.#fill(slot));
-        isGone = false;
+        isNeeded = true;
       } else {
         slot.cancelRefill();
         slot.worker?.dismiss(phase.reason);
-        isGone &&= slot.worker === undefined;
       }
     }
-    if (!isGone || phase.name !== 'draining') return;
-    clearTimeout(phase.timer);
+    if (isNeeded || this.#workers.length > 0) return;
+    this.#shutdownDeadline.clear();
     this.#phase = { name: 'gone' };
-    this.#dispatcher.close();
+    this.dispatcher.close();
     this.#onGone();
   }
 }

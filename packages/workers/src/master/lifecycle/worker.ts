@@ -18,19 +18,20 @@ import {
 } from '@cyclepool/core/internal';
 import { clock } from '../../builtins.js';
 import type { SharedView } from '../../codec/binaries.js';
-import { type Envelope, type Parcel, unpackValue } from '../../codec/parcel.js';
-import type { Notice, Setup } from '../../protocol/messages.js';
+import { type Envelope, type Parcel, unpackValue, withoutAttachments } from '../../codec/parcel.js';
+import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
 import { BusyTime } from '../../transport/busy-time.js';
 import type { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
-import type { SharedQueue } from '../dispatch/call-queue.js';
-import { Exchange, type ExchangeHost } from '../dispatch/link.js';
+import type { Dispatcher } from '../dispatch/dispatcher.js';
+import type { Link, LinkHost } from '../dispatch/link.js';
 import type { ExitReason, Reporter } from '../events.js';
 import type { Meter, Totals } from '../metrics/meter.js';
-import { type Settings, startTimer } from '../options.js';
+import type { Settings } from '../options.js';
 import { Failure } from '../results/failure.js';
 import type { Lease } from '../results/lease.js';
 import { Leases, type LeasesHost } from '../results/leases.js';
+import { Deadline } from '../timers.js';
 import type { WorkerBuffers } from './buffers.js';
 import { sweepFiles, watchFiles } from './heap-files.js';
 import type { StartThread, Thread, ThreadListener } from './thread.js';
@@ -63,13 +64,10 @@ type State =
 
 /** A worker's group. */
 export interface WorkerHost {
-  readonly queue: SharedQueue;
+  readonly dispatcher: Dispatcher;
   pinViews(views: readonly SharedView[]): (() => void) | undefined;
-  onReady(worker: Worker): void;
-  /** A parcel has come, which a reply may have waited for. */
-  onParcel(): void;
-  /** `unbegun` are calls that it was given but never began. */
-  onExit(worker: Worker, ending: Ending, unbegun: Call[]): void;
+  onReady(): void;
+  onExit(worker: Worker, ending: Ending): void;
   /** It has exited and no lease shows its heap, so its buffers are free. */
   onVacated(worker: Worker): void;
 }
@@ -88,13 +86,13 @@ export interface WorkerOptions {
 /** After `startTimeout`, how long a worker has to show that it is not blocked and can run its cleanups. */
 const SIGN_OF_LIFE_MILLISECONDS = 500;
 
-export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
+export class Worker implements ThreadListener, LinkHost, LeasesHost {
   readonly slot: number;
   readonly buffers: WorkerBuffers;
   readonly killTimeout: number;
   readonly meter: Meter;
   readonly leases: Leases;
-  readonly exchange: Exchange;
+  readonly link: Link;
   readonly #generation: number;
   readonly #name: string;
   readonly #heap: Region;
@@ -107,7 +105,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   #state: State = { name: 'starting', deadline: Number.POSITIVE_INFINITY };
   #readyAt: number | undefined;
   /** Ends the present state, if that lasts too long. */
-  #timer: NodeJS.Timeout | undefined;
+  readonly #deadline = new Deadline();
   /** For messages: the last step of its init or exit that it told of. */
   #step = 'the start of its thread';
 
@@ -129,7 +127,7 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     this.#writer = setup.zones?.writer;
     this.#thread = startThread(this);
     this.leases = new Leases(heap, this);
-    this.exchange = new Exchange(setup, host.queue, this);
+    this.link = host.dispatcher.connect(setup, this);
 
     if (settings.threads) watchFiles(this.#heap);
     reporter.emit({ type: 'worker-start', slot: this.slot });
@@ -137,28 +135,29 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     this.#thread.init(setup, transfer).catch((cause) => this.#terminate(this.#death({ cause })));
   }
 
-  /** Whether it may be given calls. */
-  get isServing(): boolean {
+  get isReady(): boolean {
     return this.#state.name === 'ready';
   }
 
-  /** Whether it will begin the calls that it has. */
+  get isDraining(): boolean {
+    return this.#state.name === 'draining';
+  }
+
   get isWorking(): boolean {
-    return this.isServing || this.#state.name === 'draining';
+    return this.isReady || this.isDraining;
   }
 
   stats(): WorkerStats {
-    const { slot, exchange, leases } = this;
+    const { slot, link, leases } = this;
     const { name } = this.#state;
     const state = name === 'overdue' || name === 'dying' ? 'exiting' : name;
     const heap = readStats(this.#heap);
-    return { slot, generation: this.#generation, state, tasks: exchange.tasks, heap, leases: leases.count };
+    return { slot, generation: this.#generation, state, tasks: link.tasks, heap, leases: leases.count };
   }
 
   addTo(totals: Totals): void {
     if (this.#readyAt === undefined) return;
     const now = clock.now();
-    totals.running += this.exchange.heldReplies;
     totals.lifeTime += now - this.#readyAt;
     totals.busyTime += new BusyTime(this.buffers.link).read(now);
   }
@@ -168,20 +167,25 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     this.#limitStart('killTimeout', this.killTimeout);
     if (this.#state.name !== 'ready') return;
     this.#enter({ name: 'draining', ending: { reason } });
-    this.exchange.dismiss();
+    this.link.revoke();
     this.exitIfDrained();
   }
 
   exitIfDrained(): void {
     const state = this.#state;
-    if (state.name !== 'draining' || !this.exchange.isDrained) return;
+    if (state.name !== 'draining' || !this.link.isDrained) return;
     this.#step = 'its exit, which something is blocking,';
     this.#beginExit(state.ending);
     this.#thread.exit();
   }
 
-  post({ parcel, transfer }: Envelope, isDemanded: boolean): void {
-    this.#thread.post({ parcel, isDemanded }, transfer);
+  /** The worker waits for each parcel, so one that cannot be posted is replaced by the reason. */
+  post(delivery: Delivery, transfer: Envelope['transfer']): void {
+    const thread = this.#thread;
+    thread
+      .post(delivery, transfer)
+      .catch((cause) => thread.post({ ...delivery, parcel: withoutAttachments(delivery.parcel, cause) }, []))
+      .catch((cause) => this.isWorking && this.#terminate(this.#death({ cause })));
   }
 
   report(where: string, error: unknown): void {
@@ -207,15 +211,15 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   }
 
   release(loan: number): void {
-    if (this.#state.name !== 'exited') this.exchange.release(loan);
+    if (this.#state.name !== 'exited') this.link.release(loan);
   }
 
   onPinned(isPinned: boolean): void {
-    if (this.#state.name !== 'exited') this.exchange.setPinned(isPinned);
+    if (this.#state.name !== 'exited') this.link.setPinned(isPinned);
     else if (!isPinned) this.#host.onVacated(this);
   }
 
-  onSpent(): void {
+  onRetiring(): void {
     this.dismiss('retired');
   }
 
@@ -227,8 +231,8 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
   onNotice(notice: Notice): void {
     const state = this.#state;
     if (notice.cyclepool === 'parcel') {
-      this.exchange.receive(notice.parcel);
-      this.#host.onParcel();
+      this.link.receive(notice.index, notice.parcel);
+      this.#host.dispatcher.onParcel();
     } else if (notice.cyclepool === 'step') {
       this.#step = notice.step;
       if (state.name === 'overdue') this.#beginExit(state.ending);
@@ -240,7 +244,8 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
       this.#enter({ name: 'ready' });
       this.#readyAt = clock.now();
       this.#reporter.emit({ type: 'worker-ready', slot: this.slot });
-      this.#host.onReady(this);
+      this.#host.dispatcher.admit(this.link);
+      this.#host.onReady();
     }
   }
 
@@ -254,13 +259,13 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     const state = this.#state;
     const ending = state.name === 'exiting' && code === 0 ? state.ending : this.#death({ code });
     this.#enter({ name: 'dying', ending });
-    this.exchange.catchUp(Number.POSITIVE_INFINITY);
+    this.link.poll(Number.POSITIVE_INFINITY);
 
     const { slot } = this;
     for (const error of sweepFiles(this.#heap)) {
       this.report(`the deletion of the files of ${this.#name}`, error);
     }
-    const { isTold, unbegun } = this.exchange.wreck(new Failure(ending.error, 'shared'));
+    const isTold = this.#host.dispatcher.disconnect(this.link, new Failure(ending.error, 'shared'));
     // A failed start is for the generation to report: once, however many follow it.
     if (ending.error !== undefined && !isTold && ending.reason !== 'start-failed') {
       this.#reporter.emit({ type: 'error', slot, error: ending.error });
@@ -269,13 +274,13 @@ export class Worker implements ThreadListener, ExchangeHost, LeasesHost {
     this.#enter({ name: 'exited', ending });
     this.#reporter.emit({ type: 'worker-exit', slot, ...ending });
     if (!this.leases.isPinned) this.#host.onVacated(this);
-    this.#host.onExit(this, ending, unbegun);
+    this.#host.onExit(this, ending);
   }
 
   #enter(state: State, timeout = Number.POSITIVE_INFINITY, onTimeout = (): void => {}): void {
-    clearTimeout(this.#timer);
+    if (this.isReady) this.#host.dispatcher.dismiss(this.link);
     this.#state = state;
-    this.#timer = startTimer(timeout, onTimeout);
+    this.#deadline.set(timeout, onTimeout);
   }
 
   #beginExit(ending: Ending): void {

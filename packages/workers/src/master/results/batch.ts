@@ -1,8 +1,13 @@
+import type { SharedView } from '../../codec/binaries.js';
+import { discard } from '../../codec/discard.js';
 import { encode } from '../../codec/encode.js';
 import { notCloneable } from '../../codec/errors.js';
 import type { Rules } from '../../codec/format.js';
 import { Attachments, Message } from '../../codec/message.js';
 import { Failure } from './failure.js';
+
+/** Keeps the leases that these views show intact, until the function that it returns is called. */
+export type PinViews = (views: readonly SharedView[]) => () => void;
 
 /** The inputs of a `map`, each encoded as it is read, since a source may change the object that it yielded. */
 export class Inputs {
@@ -11,9 +16,12 @@ export class Inputs {
   /** Where each input starts in the bytes and in the attachments, and where the last one ends. */
   readonly #starts: number[] = [0];
   readonly #attachmentStarts: number[] = [0];
+  readonly #pin: PinViews;
+  readonly #unpins: (() => void)[] = [];
 
-  constructor(rules: Rules) {
+  constructor(rules: Rules, pin: PinViews) {
     this.#rules = { ...rules, trimsViews: true };
+    this.#pin = pin;
   }
 
   get count(): number {
@@ -26,13 +34,20 @@ export class Inputs {
 
   add(input: unknown): void {
     const message = this.#message;
+    const views: SharedView[] | undefined = typeof input === 'object' ? [] : undefined;
     try {
-      encode(message, input, this.#rules);
+      encode(message, input, this.#rules, views);
     } catch (cause) {
       throw notCloneable('An input of map()', cause);
     }
+    if (views !== undefined && views.length > 0) this.#unpins.push(this.#pin(views));
     this.#starts.push(message.length);
     this.#attachmentStarts.push(message.attachments?.lists.length ?? 0);
+  }
+
+  /** Lets go of the leases that they show. */
+  unpin(): void {
+    for (const unpin of this.#unpins.splice(0)) unpin();
   }
 
   /** Nothing is transferred, since what a worker does not get to is sent again. */
@@ -68,6 +83,12 @@ export class Batch {
   add(outcome: unknown): void {
     if (outcome instanceof Failure) this.failure ??= outcome;
     else if (this.failure === undefined) this.results.push(outcome);
+    else discard(outcome);
+  }
+
+  /** For when it and all batches before it are done. */
+  unpin(): void {
+    if (this.#to === this.#inputs.count) this.#inputs.unpin();
   }
 
   /** Gives up the inputs beyond the first `count`, if there are any, to a new batch. */

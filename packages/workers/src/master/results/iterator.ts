@@ -1,26 +1,46 @@
+// The iterator that `stream` and `map` return.
+
+import { discard } from '../../codec/discard.js';
+import { Failure, LoopLeft } from './failure.js';
+
 type Step = IteratorResult<unknown>;
 
+/** The calls behind an iterator. It calls its `wake` whenever `take` or `isRunning` may have changed. */
+export interface Source {
+  /** The next results, or how it has ended, or undefined while there is nothing yet. */
+  take(): unknown[] | Failure | 'end' | undefined;
+  abort(failure: Failure): void;
+  /** Whether some call has not settled. */
+  readonly isRunning: boolean;
+  /** Lets go of all that it has, once it is aborted and no longer running. */
+  close(): void | Promise<void>;
+}
+
 /**
- * Hands out what comes in batches one by one: the results of `map`, or the parts of a stream. It behaves as a
- * generator that yields each would, but that would cost more than a tiny task does.
+ * Hands out one by one what comes in batches. It behaves as a generator that yields each would, but that would cost
+ * more than a tiny task does. Its source is opened at the first read, so one that is never read holds no worker.
  */
-export class Unbatched implements AsyncIterableIterator<unknown> {
+export class ResultIterator implements AsyncIterableIterator<unknown> {
+  readonly #method: 'stream' | 'map';
   readonly #batches: AsyncGenerator<unknown[]>;
   readonly #signal: AbortSignal | undefined;
+  #source: Source | undefined;
   #results: unknown[] = [];
   #index = 0;
+  #hasLeft = false;
+  #wake: (() => void) | undefined;
   /** The end of the line of requests that had to wait. */
   #last: Promise<void> | undefined;
 
   static {
     // For what Node gives all async iterators, such as `await using`.
     const generator = Object.getPrototypeOf(async function* () {}).prototype;
-    Object.setPrototypeOf(Unbatched.prototype, Object.getPrototypeOf(generator));
+    Object.setPrototypeOf(ResultIterator.prototype, Object.getPrototypeOf(generator));
   }
 
-  /** Once the signal has fired, `batches` must throw. */
-  constructor(batches: AsyncGenerator<unknown[]>, signal: AbortSignal | undefined) {
-    this.#batches = batches;
+  constructor(method: 'stream' | 'map', open: (wake: () => void) => Source, signal: AbortSignal | undefined) {
+    this.#method = method;
+    this.#batches = this.#read(open);
     this.#signal = signal;
   }
 
@@ -49,11 +69,42 @@ export class Unbatched implements AsyncIterableIterator<unknown> {
     return this.#end(() => this.#batches.throw(error));
   }
 
-  /** Called as soon as the reader leaves, while earlier reads may still wait. */
-  protected onLeave(): void {}
+  async *#read(open: (wake: () => void) => Source): AsyncGenerator<unknown[]> {
+    const source = open(() => this.#wake?.());
+    this.#source = source;
+    try {
+      while (!this.#hasLeft) {
+        this.#signal?.throwIfAborted();
+        const next = source.take();
+        if (next === 'end') return;
+        if (next instanceof Failure) {
+          // V8 names the caller only once that awaits this.
+          await undefined;
+          throw next.forCaller();
+        }
+        if (next !== undefined) yield next;
+        // The source of a map may have fired the signal just now.
+        else if (!this.#signal?.aborted) await this.#change();
+      }
+    } finally {
+      source.abort(new LoopLeft(this.#method));
+      while (source.isRunning) await this.#change();
+      await source.close();
+    }
+  }
+
+  #change(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#wake = resolve;
+    });
+  }
 
   #end(how: () => Promise<Step>): Promise<Step> {
-    this.onLeave();
+    // Unlike a generator, a stream does not wait for a read that is under way: the task may have nothing more to say.
+    if (this.#method === 'stream') {
+      this.#hasLeft = true;
+      this.#source?.abort(new LoopLeft('stream'));
+    }
     return this.#inTurn(() => {
       this.#hold([]);
       return how();
@@ -69,6 +120,7 @@ export class Unbatched implements AsyncIterableIterator<unknown> {
   }
 
   #hold(results: unknown[]): void {
+    while (this.#index < this.#results.length) discard(this.#results[this.#index++]);
     this.#results = results;
     this.#index = 0;
   }

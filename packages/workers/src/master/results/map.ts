@@ -1,12 +1,14 @@
 import { invalidArgument } from '@cyclepool/core/internal';
 import { realTimers } from '../../builtins.js';
+import { discard } from '../../codec/discard.js';
 import type { Rules } from '../../codec/format.js';
 import { BATCH } from '../../protocol/messages.js';
-import { type Abortable, unwatchSignal, watchSignal } from '../dispatch/abort-signal.js';
+import { unwatchSignal, watchSignal } from '../dispatch/abort-signal.js';
 import { Call } from '../dispatch/call.js';
 import type { Meter } from '../metrics/meter.js';
-import { Batch, Inputs } from './batch.js';
-import { Failure, LoopLeft } from './failure.js';
+import { Batch, Inputs, type PinViews } from './batch.js';
+import { Failure } from './failure.js';
+import type { Source } from './iterator.js';
 
 const MAX_BATCH = 1024;
 const MAX_BATCH_BYTES = 2 ** 20;
@@ -21,6 +23,7 @@ export interface MapHost {
   readonly rules: Rules;
   readonly meter: Meter;
   readonly concurrency: number;
+  readonly pinViews: PinViews;
   /** Throws if the call is refused. */
   submit(call: Call): void;
   workers(): number;
@@ -33,56 +36,77 @@ interface Segment {
   call?: Call;
 }
 
-/** Reads inputs a little ahead, runs them in batches, and hands out the results in order. */
-class Pipeline implements Abortable {
+/** The calls behind `map`. It reads inputs a little ahead, runs them in batches, and hands out the results in order. */
+export class MapSource implements Source {
   readonly #host: MapHost;
   readonly #task: string;
   readonly #source: Iterator<unknown> | AsyncIterator<unknown>;
   readonly #isAsync: boolean;
+  readonly #signal: AbortSignal | undefined;
+  readonly #wake: () => void;
   readonly #segments: Segment[] = [];
   /** The batch that is being gathered. */
   #inputs: Inputs;
   #batchSize = 1;
   #sourceState: 'idle' | 'reading' | 'ended' = 'idle';
-  /** Set when no more is to be read: after a failure, or at the end. */
-  #halted = false;
+  /** After a failure it reads no more, but still sends what came before. After an abort it does neither. */
+  #state: 'open' | 'failing' | 'aborted' = 'open';
+  /** That of the batch that was taken last. */
+  #failure: Failure | undefined;
   #sealTimer: NodeJS.Immediate | undefined;
-  #wake: (() => void) | undefined;
 
-  constructor(host: MapHost, task: string, inputs: Iterable<unknown> | AsyncIterable<unknown>) {
+  constructor(
+    host: MapHost,
+    task: string,
+    inputs: Iterable<unknown> | AsyncIterable<unknown>,
+    signal: AbortSignal | undefined,
+    wake: () => void,
+  ) {
+    signal?.throwIfAborted();
     this.#host = host;
     this.#task = task;
-    this.#inputs = new Inputs(host.rules);
+    this.#signal = signal;
+    this.#wake = wake;
+    this.#inputs = new Inputs(host.rules, host.pinViews);
     this.#isAsync = Symbol.asyncIterator in Object(inputs);
     this.#source = this.#isAsync
       ? (inputs as AsyncIterable<unknown>)[Symbol.asyncIterator]()
       : (inputs as Iterable<unknown>)[Symbol.iterator]();
+    if (signal !== undefined) watchSignal(signal, this);
   }
 
-  /** The next batch, once it is done; undefined at the end. */
-  async next(signal: AbortSignal | undefined): Promise<Batch | undefined> {
-    for (;;) {
-      signal?.throwIfAborted();
-      this.#advance();
-      if (this.#segments[0]?.state === 'done') return this.#segments.shift()?.batch;
-      if (this.#segments.length === 0 && this.#sourceState === 'ended') return undefined;
-      await this.#change();
-    }
+  get isRunning(): boolean {
+    return this.#segments.some(({ state }) => state === 'running');
   }
 
-  /** Aborts what is running, and starts no more. */
+  take(): unknown[] | Failure | 'end' | undefined {
+    if (this.#failure !== undefined) return this.#failure;
+    this.#advance();
+    const first = this.#segments.at(0);
+    if (first === undefined)
+      return this.#sourceState === 'ended' && this.#state === 'open' ? 'end' : undefined;
+    if (first.state !== 'done') return undefined;
+    this.#segments.shift();
+    first.batch.unpin();
+    this.#failure = first.batch.failure;
+    return first.batch.results;
+  }
+
   abort(failure: Failure): void {
-    this.#halted = true;
+    this.#state = 'aborted';
     realTimers.clearImmediate(this.#sealTimer);
     // Newest first, so that no worker goes on to a later one.
     for (const { call } of this.#segments.toReversed()) call?.abort(failure);
-    this.#wake?.();
+    this.#wake();
   }
 
-  /** Resolves when no worker can touch an input any more. */
   async close(): Promise<void> {
-    this.abort(new LoopLeft('map'));
-    while (this.#segments.some(({ state }) => state === 'running')) await this.#change();
+    if (this.#signal !== undefined) unwatchSignal(this.#signal, this);
+    this.#inputs.unpin();
+    for (const { batch } of this.#segments.splice(0)) {
+      batch.unpin();
+      batch.results.forEach(discard);
+    }
     if (this.#sourceState === 'ended') return;
     const closing = Promise.resolve(this.#source.return?.());
     // A generator that is still waiting for its next value closes only after it, which may be never.
@@ -90,19 +114,14 @@ class Pipeline implements Abortable {
     else await closing;
   }
 
-  #change(): Promise<void> {
-    return new Promise((resolve) => {
-      this.#wake = resolve;
-    });
-  }
-
   #advance(): void {
     const window =
       this.#host.workers() * (Math.min(this.#host.concurrency, MAX_CONCURRENT_BATCHES) + SPARE_BATCHES);
-    while (!this.#halted && this.#sourceState === 'idle' && this.#segments.length < window) this.#read();
+    while (this.#state === 'open' && this.#sourceState === 'idle' && this.#segments.length < window)
+      this.#read();
     for (let i = 0; i < Math.min(window, this.#segments.length); i++) {
       const segment = this.#segments[i];
-      if (segment.batch.failure !== undefined) break;
+      if (this.#state === 'aborted' || segment.batch.failure !== undefined) break;
       if (segment.state === 'waiting') this.#send(segment, i);
     }
   }
@@ -111,7 +130,7 @@ class Pipeline implements Abortable {
     try {
       const step = this.#source.next();
       if (this.#isAsync) void this.#readAsync(step as Promise<IteratorResult<unknown>>);
-      else this.#take(step as IteratorResult<unknown>);
+      else this.#add(step as IteratorResult<unknown>);
     } catch (thrown) {
       this.#sourceState = 'ended';
       this.#failAtEnd(new Failure(thrown, 'untouched'));
@@ -125,16 +144,16 @@ class Pipeline implements Abortable {
     try {
       const step = await pending;
       this.#sourceState = step.done ? 'ended' : 'idle';
-      if (!this.#halted) this.#take(step);
+      if (this.#state === 'open') this.#add(step);
     } catch (thrown) {
       this.#sourceState = 'ended';
       this.#failAtEnd(new Failure(thrown, 'untouched'));
     }
-    if (!this.#halted) this.#advance();
-    if (this.#segments.length === 0 || this.#segments[0].state === 'done') this.#wake?.();
+    if (this.#state === 'open') this.#advance();
+    if (this.#segments.length === 0 || this.#segments[0].state === 'done') this.#wake();
   }
 
-  #take({ done, value }: IteratorResult<unknown>): void {
+  #add({ done, value }: IteratorResult<unknown>): void {
     if (done) this.#sourceState = 'ended';
     try {
       if (!done) this.#inputs.add(value);
@@ -147,14 +166,14 @@ class Pipeline implements Abortable {
   #seal(): void {
     if (this.#inputs.count === 0) return;
     this.#segments.push({ batch: new Batch(this.#inputs), state: 'waiting' });
-    this.#inputs = new Inputs(this.#host.rules);
+    this.#inputs = new Inputs(this.#host.rules, this.#host.pinViews);
   }
 
   #sealEarly(): void {
     this.#sealTimer = undefined;
     this.#seal();
     this.#advance();
-    this.#wake?.();
+    this.#wake();
   }
 
   /** Has the reader get an error after the results of all inputs so far. */
@@ -163,7 +182,11 @@ class Pipeline implements Abortable {
     const batch = new Batch(this.#inputs);
     batch.failure = failure;
     this.#segments.push({ batch, state: 'done' });
-    this.#halted = true;
+    this.#stopReading();
+  }
+
+  #stopReading(): void {
+    if (this.#state === 'open') this.#state = 'failing';
   }
 
   #send(segment: Segment, position: number): void {
@@ -195,8 +218,8 @@ class Pipeline implements Abortable {
     }
     segment.state = 'done';
     segment.call = undefined;
-    this.#halted ||= batch.failure !== undefined;
-    this.#wake?.();
+    if (batch.failure !== undefined) this.#stopReading();
+    this.#wake();
   }
 
   /** Moves a segment's inputs beyond the first `count` to a new one behind it. */
@@ -210,29 +233,4 @@ export function checkIterable(inputs: unknown): void {
   const object = Object(inputs);
   if (!(Symbol.iterator in object || Symbol.asyncIterator in object))
     throw invalidArgument('inputs', 'iterable', inputs);
-}
-
-/** Yields the results of each batch. */
-export async function* mapInBatches(
-  host: MapHost,
-  task: string,
-  inputs: Iterable<unknown> | AsyncIterable<unknown>,
-  signal: AbortSignal | undefined,
-): AsyncGenerator<unknown[]> {
-  signal?.throwIfAborted();
-  const pipeline = new Pipeline(host, task, inputs);
-  if (signal !== undefined) watchSignal(signal, pipeline);
-  try {
-    for (let batch = await pipeline.next(signal); batch !== undefined; batch = await pipeline.next(signal)) {
-      yield batch.results;
-      signal?.throwIfAborted();
-      if (batch.failure === undefined) continue;
-      // V8 names the caller only once that awaits this.
-      await undefined;
-      throw batch.failure.forCaller();
-    }
-  } finally {
-    if (signal !== undefined) unwatchSignal(signal, pipeline);
-    await pipeline.close();
-  }
 }

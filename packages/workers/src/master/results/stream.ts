@@ -1,71 +1,72 @@
-import type { Call } from '../dispatch/call.js';
-import { Failure, LoopLeft } from './failure.js';
-import { Unbatched } from './iterator.js';
-import { Parts } from './parts.js';
+import { discard } from '../../codec/discard.js';
+import { STREAM_WINDOW } from '../../protocol/messages.js';
+import type { Call, Receiver } from '../dispatch/call.js';
+import { Failure } from './failure.js';
+import type { Source } from './iterator.js';
 
-/** Makes the call and submits it, or fails it. */
-export type OpenStream = (parts: Parts, settle: (outcome: unknown) => void) => Call;
+/** Credit goes back in steps of this, so that the task can go on while the reader has more. */
+const CREDIT_STEP = STREAM_WINDOW / 4;
 
-/** The reader's end of a stream. Its call is made at the first read, so one that is never read holds no worker. */
-export class Stream extends Unbatched {
-  readonly #reader: Reader;
+/** The call behind `stream`, and its parts that have arrived and have not been read. */
+export class StreamSource implements Source, Receiver {
+  readonly #call: Call;
+  readonly #wake: () => void;
+  /** Neighbouring parts, and what they cost their task. */
+  readonly #batches: { readonly parts: unknown[]; cost: number }[] = [];
+  /** The cost of the batches that were taken, and not yet paid for. */
+  #owed = 0;
+  /** Set at a part that cannot be read. None after it may reach the reader. */
+  #isBroken = false;
+  #outcome: Failure | 'end' | undefined;
 
-  constructor(open: OpenStream, signal: AbortSignal | undefined) {
-    const reader = new Reader(open);
-    super(reader.runs(signal), signal);
-    this.#reader = reader;
-  }
-
-  /** Unlike a generator, it does not wait for a read that is under way: the task may have nothing more to say. */
-  protected override onLeave(): void {
-    this.#reader.leave();
-  }
-}
-
-class Reader {
-  readonly #open: OpenStream;
-  #call: Call | undefined;
-  #outcome: Failure | 'done' | undefined;
-  #hasLeft = false;
-  #wake = (): void => {};
-
-  constructor(open: OpenStream) {
-    this.#open = open;
-  }
-
-  leave(): void {
-    this.#hasLeft = true;
-    if (this.#outcome === undefined) this.#call?.abort(new LoopLeft('stream'));
-  }
-
-  async *runs(signal: AbortSignal | undefined): AsyncGenerator<unknown[]> {
-    const parts = new Parts(() => this.#wake());
-    this.#call = this.#open(parts, (outcome) => {
-      this.#outcome = outcome instanceof Failure ? outcome : 'done';
-      parts.pay = undefined;
-      this.#wake();
+  /** `submit` makes the call and submits it, or fails it. */
+  constructor(submit: (receiver: Receiver, settle: (outcome: unknown) => void) => Call, wake: () => void) {
+    this.#wake = wake;
+    this.#call = submit(this, (outcome) => {
+      this.#outcome = outcome instanceof Failure ? outcome : 'end';
+      wake();
     });
-    try {
-      while (!this.#hasLeft) {
-        signal?.throwIfAborted();
-        const run = parts.take();
-        if (run !== undefined) yield run;
-        else if (this.#outcome === undefined) await this.#change();
-        else if (this.#outcome === 'done') return;
-        else {
-          // V8 names the caller only once that awaits this.
-          await undefined;
-          throw this.#outcome.forCaller();
-        }
-      }
-    } finally {
-      while (this.#outcome === undefined) await this.#change();
+  }
+
+  get isRunning(): boolean {
+    return this.#outcome === undefined;
+  }
+
+  receive(part: unknown, cost: number): void {
+    if (part instanceof Failure) {
+      this.#isBroken = true;
+      this.#call.abort(part);
     }
+    if (this.#isBroken || !this.isRunning) {
+      discard(part);
+      return;
+    }
+    let batch = this.#batches.at(-1);
+    if (batch === undefined || batch.cost >= CREDIT_STEP) {
+      batch = { parts: [], cost: 0 };
+      this.#batches.push(batch);
+      this.#wake();
+    }
+    batch.parts.push(part);
+    batch.cost += cost;
   }
 
-  #change(): Promise<void> {
-    return new Promise((resolve) => {
-      this.#wake = resolve;
-    });
+  /** The parts that were taken before count as read. */
+  take(): unknown[] | Failure | 'end' | undefined {
+    if (this.#owed >= CREDIT_STEP) {
+      this.#call.holder?.addCredit?.(this.#call, this.#owed);
+      this.#owed = 0;
+    }
+    const batch = this.#batches.shift();
+    this.#owed += batch?.cost ?? 0;
+    return batch?.parts ?? this.#outcome;
+  }
+
+  abort(failure: Failure): void {
+    this.#call.abort(failure);
+  }
+
+  close(): void {
+    for (const { parts } of this.#batches.splice(0)) parts.forEach(discard);
   }
 }
