@@ -14,7 +14,19 @@ import {
   type Setup,
 } from '../protocol/messages.js';
 import { Bell } from '../transport/bell.js';
-import { AVAILABLE, CLOSED, IN_PARCEL, JOBS, ORDERS, PINNED, WORKER_BELL } from '../transport/layout.js';
+import {
+  AVAILABLE,
+  CLOSED,
+  FIRST_NUMBER,
+  IN_PARCEL,
+  JOBS,
+  OCCUPIED,
+  ORDERS,
+  PINNED,
+  STANDING_BY,
+  WAKEABLE,
+  WORKER_BELL,
+} from '../transport/layout.js';
 import { Loop, type Poller } from '../transport/loop.js';
 import type { QueueReader } from '../transport/queue.js';
 import { RingReader } from '../transport/ring.js';
@@ -43,7 +55,7 @@ export class Acceptor implements Poller, RunnerListener {
   readonly #parcels = new Map<number, Parcel>();
   /** When it last ran out of calls, and where the queue's tail would be if it had taken all since. */
   #idleAt = 0;
-  #ownTail = 0;
+  #ownTail = FIRST_NUMBER;
   #isServing = false;
   /** Whether AVAILABLE may be set. */
   #isAvailable = false;
@@ -91,7 +103,7 @@ export class Acceptor implements Poller, RunnerListener {
   beforeReply(): void {
     const queue = this.#queue;
     const mayClaim = this.#isServing && this.#runner.hasRoom && this.#fetching === undefined;
-    if (mayClaim && (!queue.peek(queue.tail) || this.#prefersAnother())) this.#setAvailable(true);
+    if (mayClaim && (!queue.peek(queue.tail) || this.#prefersAnother())) this.#announce(WAKEABLE);
   }
 
   afterReply(): void {
@@ -112,7 +124,7 @@ export class Acceptor implements Poller, RunnerListener {
       if (obeyed !== 'nothing') return obeyed === 'ran';
       if (!isComplete || !this.#wantsCall()) return false;
       if (this.#claim(tail) === 'ran') return true;
-      this.#setAvailable(true);
+      this.#announce(WAKEABLE);
       // The master may have looked for an available worker before that.
       if (queue.tail === tail) return false;
     }
@@ -137,7 +149,7 @@ export class Acceptor implements Poller, RunnerListener {
     this.#idleAt = now;
     this.#ownTail = tail;
     if (!isBrisk || this.#setup.slot === 0) return false;
-    this.#setAvailable(false);
+    this.#announce(STANDING_BY);
     this.#bell.block(STAND_BY_MILLISECONDS);
     return true;
   }
@@ -160,7 +172,7 @@ export class Acceptor implements Poller, RunnerListener {
     switch (kind) {
       case BROADCAST:
         if (!this.#queue.tickets.claim(id, argument, this.#setup.id)) return 'nothing';
-        this.#setAvailable(false);
+        this.#announce(OCCUPIED);
         runner.begin(kind, id, reader);
         return 'ran';
       case ABORT:
@@ -199,7 +211,7 @@ export class Acceptor implements Poller, RunnerListener {
       if (this.#prefersAnother()) {
         if (this.#holdBack()) return 'waits';
       } else {
-        this.#setAvailable(false);
+        this.#announce(OCCUPIED);
         if (!queue.claim(this.#setup.id)) continue;
         this.#ownTail = (this.#ownTail + 1) | 0;
         this.#begin(queue);
@@ -261,12 +273,12 @@ export class Acceptor implements Poller, RunnerListener {
     }
   }
 
-  #setAvailable(isAvailable: boolean): void {
-    if (!isAvailable && !this.#isAvailable) return;
+  #announce(availability: number): void {
+    if (availability === OCCUPIED && !this.#isAvailable) return;
     const { words } = this.#orders;
-    this.#isAvailable = isAvailable;
+    this.#isAvailable = availability !== OCCUPIED;
     words[JOBS] = this.#runner.jobs.size;
-    Atomics.store(words, AVAILABLE, Number(isAvailable));
-    if (isAvailable) this.#queue.noteAvailable();
+    Atomics.store(words, AVAILABLE, availability);
+    if (availability === WAKEABLE) this.#queue.noteAvailable();
   }
 }

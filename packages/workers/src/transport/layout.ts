@@ -32,7 +32,7 @@ export const MASTER_BELL = 0;
 export const HEAD = LINE;
 /** The number that the next call will get. The master writes it, and workers read it. */
 export const TAIL = 2 * LINE;
-/** 1 if some worker's AVAILABLE may be 1. Workers set it, and the master reads and clears it. */
+/** 1 if some worker may be WAKEABLE. Workers set it, and the master reads and clears it. */
 export const ANY_AVAILABLE = 3 * LINE;
 /** 1 while the master wants its bell rung each time that a call begins. The master writes it, and workers read it. */
 export const WATCHED = 3 * LINE + 1;
@@ -50,10 +50,16 @@ export const QUEUE_END = QUEUE_START + QUEUE_SIZE;
 /** See bell.ts. Anybody rings it, and the worker sleeps on it. */
 export const WORKER_BELL = 0;
 /**
- * 1 while the worker has room for a call, and nobody has woken it for one. The worker writes it. The master reads it,
+ * Whether the worker would take a call: one of the three values below. The worker writes it. The master reads it,
  * sets it for a worker that is to begin serving, and clears it to wake one.
  */
 export const AVAILABLE = 1;
+/** It has no room, or is about to look at the queue. */
+export const OCCUPIED = 0;
+/** It has room, and will soon look at the queue by itself. */
+export const STANDING_BY = 1;
+/** It has room, and has to be woken. */
+export const WAKEABLE = 2;
 /** How many calls and broadcasts the worker had when it last set AVAILABLE. The worker writes it, and the master reads it. */
 export const JOBS = 2;
 /** 1 while some lease may show the worker's heap. The master writes it, and the worker reads it at its exit. */

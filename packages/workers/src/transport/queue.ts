@@ -139,7 +139,7 @@ export class QueueReader extends Records {
     return mayRun;
   }
 
-  /** For after a worker has set its AVAILABLE. */
+  /** For after a worker has become WAKEABLE. */
   noteAvailable(): void {
     if (Atomics.load(this.words, ANY_AVAILABLE) === 0) Atomics.store(this.words, ANY_AVAILABLE, 1);
   }

@@ -10,6 +10,7 @@ import { MAX_INLINE_INPUT, type Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
 import { encodeAndMove } from '../../codec/transfer.js';
 import { BATCH, BORROW, type Setup } from '../../protocol/messages.js';
+import { STANDING_BY, WAKEABLE } from '../../transport/layout.js';
 import { Loop, type Poller } from '../../transport/loop.js';
 import { MAX_WORKER_ID } from '../../transport/tickets.js';
 import { Waiter } from '../../transport/waiter.js';
@@ -232,13 +233,13 @@ export class Dispatcher implements Poller {
   #enqueue(call: Call, offset: number, isParcel: boolean): void {
     const { queue } = this;
     const mayPrefer = this.#slots.length > 1 && (isParcel || this.#isChoosy(call)) && queue.hasOnlyPreferred;
-    const chosen = mayPrefer || isParcel ? this.#findAvailable() : undefined;
+    const chosen = mayPrefer || isParcel ? this.#leastLoaded(STANDING_BY) : undefined;
     const preferred = mayPrefer && chosen?.load === 0 ? chosen.setup.id : 0;
     chosen?.reserve();
     queue.push(call, offset, isParcel, preferred);
     chosen?.expect(call);
     // Only a look that comes after the push is sure to see a worker that has just found the queue empty.
-    const link = chosen ?? this.#findAvailable();
+    const link = chosen ?? this.#findWakeable();
     if (link === undefined) return;
     if (link !== chosen) link.reserve();
     link.bell.ring();
@@ -253,25 +254,25 @@ export class Dispatcher implements Poller {
     return kind === BORROW || this.#links.some(({ host }) => host.leases.count > 0);
   }
 
-  #findAvailable(): Link | undefined {
+  #findWakeable(): Link | undefined {
     const { writer } = this.queue;
     if (!writer.isAnyAvailable) return undefined;
-    let best = this.#leastLoaded();
+    let best = this.#leastLoaded(WAKEABLE);
     if (best !== undefined) return best;
     writer.setAnyAvailable(false);
-    best = this.#leastLoaded();
+    best = this.#leastLoaded(WAKEABLE);
     if (best !== undefined) writer.setAnyAvailable(true);
     return best;
   }
 
-  /** Of the available workers, the first with the fewest jobs, and then the fewest leases. */
-  #leastLoaded(): Link | undefined {
+  /** Of the workers that are at least this available, the first with the fewest jobs, and then the fewest leases. */
+  #leastLoaded(availability: number): Link | undefined {
     let best: Link | undefined;
     let least = Infinity;
     for (const link of this.#links) {
-      const { load } = link;
-      const cost = load * 2 ** 30 + link.host.leases.count;
-      if (load < 0 || cost >= least) continue;
+      if (link.availability < availability) continue;
+      const cost = link.load * 2 ** 30 + link.host.leases.count;
+      if (cost >= least) continue;
       if (cost === 0) return link;
       best = link;
       least = cost;
@@ -285,7 +286,7 @@ export class Dispatcher implements Poller {
   };
 
   #wakeAll(): void {
-    for (const link of this.#links) if (link.load >= 0) link.bell.ring();
+    for (const link of this.#links) if (link.availability === WAKEABLE) link.bell.ring();
   }
 
   /** A worker serves only once it has the broadcasts that waited for it, so that no later call overtakes them. */

@@ -22,7 +22,17 @@ import {
   STREAM,
 } from '../../protocol/messages.js';
 import { Bell } from '../../transport/bell.js';
-import { AVAILABLE, CLOSED, JOBS, ORDERS, PINNED, REPLIES, WORKER_BELL } from '../../transport/layout.js';
+import {
+  AVAILABLE,
+  CLOSED,
+  JOBS,
+  OCCUPIED,
+  ORDERS,
+  PINNED,
+  REPLIES,
+  WAKEABLE,
+  WORKER_BELL,
+} from '../../transport/layout.js';
 import { RingReader, RingWriter } from '../../transport/ring.js';
 import type { Failure } from '../results/failure.js';
 import type { Backlog } from './backlog.js';
@@ -91,10 +101,13 @@ export class Link implements CallHolder {
     return this.isServing ? Math.min(this.setup.concurrency, this.setup.maxTasks - this.tasks) : 0;
   }
 
-  /** If it is available for a call: how many jobs it has, or is expected to begin. Otherwise -1. */
+  get availability(): number {
+    return this.isServing ? Atomics.load(this.#replies.words, AVAILABLE) : OCCUPIED;
+  }
+
+  /** For one that is available: how many jobs it has, or is expected to begin. */
   get load(): number {
     const { words } = this.#replies;
-    if (!this.isServing || Atomics.load(words, AVAILABLE) === 0) return -1;
     const chosen = this.#chosen;
     const isExpected = chosen !== undefined && this.#queue.find(chosen.ticket, chosen.number) !== undefined;
     return Math.max(words[JOBS], this.#calls.size, Number(isExpected));
@@ -120,7 +133,7 @@ export class Link implements CallHolder {
   /** Lets the worker claim calls, once it is woken for one. */
   serve(): void {
     this.isServing = true;
-    Atomics.store(this.#replies.words, AVAILABLE, 1);
+    Atomics.store(this.#replies.words, AVAILABLE, WAKEABLE);
     this.#queue.writer.setAnyAvailable(true);
     this.#orders.write(SERVE, 0, 0);
   }
@@ -140,7 +153,7 @@ export class Link implements CallHolder {
 
   /** No other call will wake it, until it has looked at the queue. */
   reserve(): void {
-    Atomics.store(this.#replies.words, AVAILABLE, 0);
+    Atomics.store(this.#replies.words, AVAILABLE, OCCUPIED);
   }
 
   /** For a call that was queued with this worker in mind. A parcel that can be sent again goes ahead of the claim. */
