@@ -14,6 +14,8 @@ const CLOSERS = new Map<unknown, (item: Closable) => unknown>([
 const closerOf = (item: unknown): ((item: Closable) => unknown) | undefined =>
   CLOSERS.get((item as object).constructor?.name);
 
+export const isClosable = (item: unknown): boolean => closerOf(item) !== undefined;
+
 /** By the decoded value that holds them. */
 const moved = new WeakMap<object, unknown[]>();
 
@@ -23,7 +25,7 @@ export function closeAll(items: readonly unknown[]): void {
 }
 
 export function noteMoved(value: unknown, attachment: readonly unknown[]): void {
-  if (attachment.some(closerOf)) moved.set(value as object, attachment.filter(closerOf));
+  if (attachment.some(isClosable)) moved.set(value as object, attachment.filter(isClosable));
 }
 
 /** For a decoded value that nobody will get. */

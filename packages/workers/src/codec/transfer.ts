@@ -3,6 +3,7 @@
 import { invalidArgument } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
 import type { Flexible, SharedView } from './binaries.js';
+import { closeAll, isClosable } from './discard.js';
 import { encode } from './encode.js';
 import { MAX_INLINE_BUFFER, type Rules } from './format.js';
 import { Attachments, type Message } from './message.js';
@@ -51,13 +52,17 @@ export function encodeAndMove(
 
 function move(message: Message, moved: Set<object>, bytes: number, hasPorts: boolean): void {
   const attachments = message.attachments ?? new Attachments();
-  const all = [...attachments.transfer, ...moved] as ArrayBuffer[];
+  const held = new Set(hasPorts ? attachments.lists.flat() : []);
+  const strays = new Set([...moved].filter((object) => isClosable(object) && !held.has(object)));
+  const all = [...attachments.transfer, ...moved].filter((object) => !strays.has(object)) as ArrayBuffer[];
   // A port costs far more than a clone. But each move of a stream adds a link to it, so that is moved only once.
   if (hasPorts) attachments.port = attachments.postToPort(all);
   else
     [attachments.lists, attachments.transfer] = structuredClone([attachments.lists, all] as const, {
       transfer: all,
     });
+  // The value does not hold these, so nobody could ever get them.
+  closeAll([...strays]);
   attachments.bytes += bytes;
   attachments.hasMoved = true;
   message.attachments = attachments;

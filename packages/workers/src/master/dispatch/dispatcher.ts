@@ -9,7 +9,7 @@ import { notCloneable } from '../../codec/errors.js';
 import { MAX_INLINE_INPUT, type Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
 import { encodeAndMove } from '../../codec/transfer.js';
-import { BATCH, BORROW, type Setup } from '../../protocol/messages.js';
+import { BATCH, BORROW, BROADCAST, type Setup, STREAM } from '../../protocol/messages.js';
 import { STANDING_BY, WAKEABLE } from '../../transport/layout.js';
 import { Loop, type Poller } from '../../transport/loop.js';
 import { MAX_WORKER_ID } from '../../transport/tickets.js';
@@ -306,16 +306,15 @@ export class Dispatcher implements Poller {
   /**
    * The calls that retiring workers still have count against their slot, or slow tasks would breed threads without
    * end. A stream gets some leeway, since its reader may be waiting for the very call that has to begin.
+   * A broadcast gets none, since no later call may overtake it.
    */
   #hasRoomBeside(successor: Link): boolean {
-    let [all, finite] = [0, 0];
-    for (const link of this.#links) {
-      if (link === successor || link.setup.slot !== successor.setup.slot) continue;
-      const counts = link.countCalls();
-      all += counts.all;
-      finite += counts.finite;
-    }
-    return finite < this.#host.concurrency && all <= this.#host.concurrency;
+    const kinds = this.#links
+      .filter((link) => link !== successor && link.setup.slot === successor.setup.slot)
+      .flatMap((link) => Array.from(link.calls, ({ kind }) => kind));
+    const { concurrency } = this.#host;
+    const finite = kinds.filter((kind) => kind !== STREAM);
+    return !kinds.includes(BROADCAST) && finite.length < concurrency && kinds.length <= concurrency;
   }
 
   /** Gives the calls, which have one task and one input, their message. If it cannot be made, they fail. */

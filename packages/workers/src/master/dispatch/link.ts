@@ -19,7 +19,6 @@ import {
   RETIRING,
   SERVE,
   type Setup,
-  STREAM,
 } from '../../protocol/messages.js';
 import { Bell } from '../../transport/bell.js';
 import {
@@ -113,10 +112,9 @@ export class Link implements CallHolder {
     return Math.max(words[JOBS], this.#calls.size, Number(isExpected));
   }
 
-  /** For a dismissed worker: its calls, and those of them that are not streams. */
-  countCalls(): { all: number; finite: number } {
-    const calls = [...this.#calls].filter(({ kind }) => kind !== BROADCAST);
-    return { all: calls.length, finite: calls.filter(({ kind }) => kind !== STREAM).length };
+  /** Its broadcasts and, once it is dismissed, its calls. */
+  get calls(): ReadonlySet<Call> {
+    return this.#calls;
   }
 
   /** Whether a dismissed worker may exit. An aborted call rejects first, so that its caller hears before `onEvent` does. */
@@ -147,7 +145,7 @@ export class Link implements CallHolder {
 
   /** Takes back the call whose parcel it waits for, if there is one. */
   revoke(): void {
-    for (const call of this.#claimed()) this.#queue.revoke(call, this.setup.id);
+    for (const call of this.#claimed()) if (call.kind !== BROADCAST) this.#queue.revoke(call, this.setup.id);
     this.bell.ring();
   }
 

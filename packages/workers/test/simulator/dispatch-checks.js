@@ -1,0 +1,101 @@
+// Promises about when calls begin. These have to know where a call is, which only the product's own records say. A
+// request is such a record: for a call, for a batch of a map, or for a broadcast in one slot.
+
+/** Has a realm's dispatchers tell the ledger of their generations and requests. */
+export function watchDispatchers(realm) {
+  if (realm.isWatched) return;
+  realm.isWatched = true;
+  const { prototype } = realm.exports.Dispatcher;
+  const before = (name, watch) => {
+    const method = prototype[name];
+    prototype[name] = function (...args) {
+      watch(realm.thread.world.ledger, this, ...args);
+      return method.apply(this, args);
+    };
+  };
+  const add = (ledger, dispatcher, request, slot) => {
+    const generation = ledger.generations.find((each) => each?.dispatcher === dispatcher);
+    const call = ledger.calls[request.input.id] ?? ledger.maps[request.task.replace('map ', '')];
+    const earlier = ledger.requests.filter(
+      (other) => other.generation === generation && !other.request.isSettled,
+    );
+    ledger.requests.push({ request, call, generation, slot, earlier });
+  };
+  before('connect', (ledger, dispatcher, { generation: number, workers }) => {
+    ledger.generations[number] ??= { number, workers, dispatcher, givenUp: new Set() };
+  });
+  before('submit', add);
+  before('broadcast', (ledger, dispatcher, requests) => {
+    for (const [slot, request] of requests) add(ledger, dispatcher, request, slot);
+  });
+}
+
+function stageOf({ request, generation }) {
+  const { queue } = generation.dispatcher;
+  if (request.isSettled) return 'settled';
+  if (queue.callWith(request.ticket) !== request || queue.tickets.claimer(request.ticket) === 0)
+    return 'waiting';
+  if (queue.tickets.hasEnded(request.ticket)) return 'ended';
+  return queue.tickets.hasBegun(request.ticket) ? 'begun' : 'claimed';
+}
+
+const claimerOf = ({ request, generation }) => generation.dispatcher.queue.tickets.claimer(request.ticket);
+
+/** For a task that is beginning: no earlier call waits, nor an earlier broadcast for its slot. */
+export function checkOrder(ledger, call, { setup }) {
+  if (call.command === 'map') return;
+  const isOwn = (each) => each.call === call && (each.slot === undefined || each.slot === setup.slot);
+  const own = ledger.requests.find(isOwn);
+  for (const other of own.earlier) {
+    const { abortion, deaths, revocations } = other.request;
+    const isAhead = other.slot === undefined ? own.slot === undefined : other.slot === setup.slot;
+    // What was given back may have been passed meanwhile.
+    if (!isAhead || abortion !== undefined || deaths + revocations > 0) continue;
+    ledger.check(stageOf(other) !== 'waiting', `Call ${call.id} has overtaken call ${other.call.id}.`);
+  }
+}
+
+/** For when no thread can take a step. `isAtRest` if no short timer is set either. */
+export function checkWaiting({ ledger, workers, memory }, isAtRest) {
+  const living = workers.filter(({ isDead }) => !isDead);
+  // Only a blocked worker, or one that is preferred, may make a call wait for a timer.
+  const mayWait = living.some(({ isBlocked }) => isBlocked) || memory.waiters.some(({ timer }) => timer);
+  if (mayWait && !isAtRest) return;
+  for (const each of ledger.requests) {
+    const stage = stageOf(each);
+    if (stage === 'settled') continue;
+    const { generation, call, request } = each;
+    const threads = living.filter(({ setup }) => setup.generation === generation.number);
+    if (stage === 'begun') continue;
+    if (stage === 'ended') {
+      const { isBlocked } = threads.find(({ setup }) => setup.id === claimerOf(each)) ?? {};
+      ledger.check(isBlocked, `The task of call ${call.id} has ended, and nobody reads its reply.`);
+    } else if (request.abortion !== undefined) {
+      ledger.fault(`Call ${call.id} was aborted before it began, and has not settled.`);
+    } else if (generation.dispatcher.queue.hasFreeTicket && !(stage === 'claimed' && call.moves === 'port')) {
+      const slots = each.slot === undefined ? [...Array(generation.workers).keys()] : [each.slot];
+      const isFree = (slot) => {
+        const inSlot = threads.filter(({ setup }) => setup.slot === slot);
+        return !generation.givenUp.has(slot) && hasRoom(ledger, inSlot, each.slot !== undefined, isAtRest);
+      };
+      ledger.check(!slots.some(isFree), `Call ${call.id} waits, though a worker has room for it.`);
+    }
+  }
+}
+
+/** Whether the threads of one slot should have taken a call by now. A new worker takes a timer to start. */
+function hasRoom(ledger, threads, isBroadcast, isAtRest) {
+  if (threads.some(({ isBlocked }) => isBlocked)) return false;
+  const isRetired = (thread) => ledger.hasRetired(thread);
+  const fresh = threads.find((thread) => !isRetired(thread));
+  if (fresh === undefined && !isAtRest) return false;
+  if (isBroadcast || threads.length === 0) return true;
+  const { concurrency } = threads[0].setup;
+  const left = threads.filter(isRetired).flatMap((thread) => ledger.callsRunningOn(thread));
+  const finite = left.filter(({ command }) => command !== 'stream');
+  const isBroadcasting = ({ call, thread, cleanups }) =>
+    call.command === 'broadcast' && cleanups === 0 && thread !== fresh && threads.includes(thread);
+  if (ledger.runs.some(isBroadcasting)) return false;
+  if (finite.length >= concurrency || left.length > concurrency) return false;
+  return fresh === undefined || ledger.callsRunningOn(fresh).length < concurrency;
+}

@@ -1,0 +1,58 @@
+// Waiting and waking on words of shared memory.
+
+export class Memory {
+  waiters = [];
+  #scheduler;
+
+  constructor(scheduler) {
+    this.#scheduler = scheduler;
+  }
+
+  notify({ buffer }, index) {
+    const isWoken = (waiter) => waiter.buffer === buffer && waiter.index === index;
+    for (const waiter of this.waiters.filter(isWoken)) this.#end(waiter, 'ok');
+  }
+
+  waitAsync(thread, words, index, value, timeout = Infinity) {
+    if (words[index] !== value) return { async: false, value: 'not-equal' };
+    let callback;
+    const waiter = this.#add(thread, words, index, (outcome) => thread.post(waiter, () => callback(outcome)));
+    if (timeout !== Infinity)
+      waiter.timer = this.#scheduler.addTimer(thread, timeout, () => this.#end(waiter, 'timed-out'));
+    // biome-ignore lint/suspicious/noThenProperty: a promise of this realm would not run in the thread's step
+    return { async: true, value: { then: (given) => (callback = given) } };
+  }
+
+  /** The others' steps are nested inside the wait. */
+  wait(thread, words, index, value, timeout = Infinity) {
+    if (words[index] !== value) return 'not-equal';
+    const scheduler = this.#scheduler;
+    let outcome;
+    const waiter = this.#add(thread, words, index, (given) => (outcome = given));
+    let left = timeout === Infinity ? Infinity : scheduler.pick([0, 2, 10]);
+    while (outcome === undefined && thread.fuse === Infinity && left > 0 && scheduler.step()) left--;
+    if (outcome === undefined) this.#end(waiter, 'timed-out');
+    if (outcome === 'ok' || timeout !== Infinity) return outcome;
+    // If the master's own step lies below this one, it cannot come to help. But a thread may die at any time.
+    const { master, ledger } = thread.world;
+    if (thread.fuse === Infinity && !master.isStepping && !master.isBlocked)
+      ledger.fault('A worker blocks for good, while the master has nothing to do.');
+    return thread.die();
+  }
+
+  forget(thread) {
+    this.waiters = this.waiters.filter((waiter) => waiter.thread !== thread);
+  }
+
+  #add(thread, { buffer }, index, wake) {
+    const waiter = { thread, buffer, index, wake, timer: undefined };
+    this.waiters.push(waiter);
+    return waiter;
+  }
+
+  #end(waiter, outcome) {
+    this.waiters = this.waiters.filter((other) => other !== waiter);
+    this.#scheduler.removeTimer(waiter.timer);
+    waiter.wake(outcome);
+  }
+}

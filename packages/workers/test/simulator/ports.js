@@ -1,0 +1,61 @@
+// Message ports that are moved between threads, and whether each was closed in the end.
+
+/** The product knows a port by its class's name. */
+class MessagePort {
+  isClosed = false;
+  hasMoved = false;
+  /** A thread, or the port in whose queue it waits. */
+  owner;
+  other;
+  messages = [];
+  #ports;
+
+  constructor(ports, owner) {
+    this.#ports = ports;
+    this.owner = owner;
+  }
+
+  postMessage(message, transfer) {
+    this.#ports.move(transfer, this.other);
+    this.other.messages.push({ message });
+  }
+
+  close() {
+    this.isClosed = true;
+    this.#ports.closeAllOf(this);
+  }
+}
+
+export class Ports {
+  all = [];
+
+  open(owner) {
+    const port = new MessagePort(this, owner);
+    this.all.push(port);
+    return port;
+  }
+
+  openChannel(owner) {
+    const [port1, port2] = [this.open(owner), this.open(owner)];
+    port1.other = port2;
+    return { port1, port2 };
+  }
+
+  receive(port) {
+    for (const each of this.all) if (each.owner === port) each.owner = port.owner;
+    return port.messages.shift();
+  }
+
+  move(transfer, owner) {
+    for (const port of transfer?.filter((item) => item instanceof MessagePort) ?? []) {
+      port.owner = owner;
+      port.hasMoved = true;
+      if (owner.isDead) port.close();
+    }
+  }
+
+  /** As Node does at a thread's end, and for what waits in a port that is closed. */
+  closeAllOf(owner) {
+    for (const port of this.all) if (port.owner === owner && !port.isClosed) port.close();
+  }
+}

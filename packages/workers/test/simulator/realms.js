@@ -1,0 +1,37 @@
+// Each thread has its own instance of the product, in a context whose microtasks run only when they are told to.
+
+import { createContext, Script } from 'node:vm';
+import { createGlobals } from './node.js';
+
+const NOTHING = new Script('');
+
+class Realm {
+  thread = undefined;
+  #context = createContext({}, { microtaskMode: 'afterEvaluate' });
+
+  constructor(script) {
+    this.exports = script.runInContext(this.#context)(createGlobals(this));
+  }
+
+  runMicrotasks() {
+    NOTHING.runInContext(this.#context);
+  }
+}
+
+/** A realm takes longer to make than a scenario to run, so they are used again. */
+export class Realms {
+  #script;
+  #realms = [];
+
+  constructor(script) {
+    this.#script = script;
+  }
+
+  take(thread) {
+    const isFree = (realm) => realm.thread.world !== thread.world;
+    const realm = this.#realms.find(isFree) ?? new Realm(this.#script);
+    if (realm.thread === undefined) this.#realms.push(realm);
+    realm.thread = thread;
+    return realm;
+  }
+}

@@ -1,0 +1,99 @@
+// A simulated thread: an event loop that the scheduler turns, in a realm with a microtask queue of its own.
+
+import { DEATH } from './scheduler.js';
+
+/** Node delivers what waits in these lanes before it runs an immediate. */
+const PORTS = ['notices', 'parcels', 'control', 'output'];
+
+export class Thread {
+  /** Each lane keeps its own order, and nothing orders one against another. */
+  events = [];
+  ticks = [];
+  listeners = [];
+  /** Whether a step of its is under way, though others may be running inside it. */
+  isStepping = false;
+  isBlocked = false;
+  isDead = false;
+  /** It dies at this many atomic operations from now, or when it next has nothing to do. */
+  fuse = Infinity;
+  /** What V8 would say that it uses. */
+  memory = 0;
+
+  constructor(world) {
+    this.world = world;
+    this.scheduler = world.scheduler;
+    this.speed = this.scheduler.pick([1, 1, 1, 5, 0.2]);
+    this.realm = world.realms.take(this);
+    this.scheduler.threads = [...this.scheduler.threads, this];
+  }
+
+  get canStep() {
+    if (this.isStepping) return false;
+    return this.fuse !== Infinity || (!this.isBlocked && this.ticks.length + this.events.length > 0);
+  }
+
+  post(lane, run) {
+    const event = { lane, run };
+    if (!this.isDead) this.events.push(event);
+    return event;
+  }
+
+  cancel(event) {
+    const index = this.events.indexOf(event);
+    if (index >= 0) this.events.splice(index, 1);
+  }
+
+  step() {
+    const run = this.isBlocked ? undefined : (this.ticks.shift() ?? this.#takeEvent());
+    this.isStepping = true;
+    try {
+      if (run === undefined) this.die();
+      else run();
+    } catch (error) {
+      if (error !== DEATH) this.world.ledger.fault(`An error escaped: ${error?.stack}`);
+    }
+    this.realm.runMicrotasks();
+    this.isStepping = false;
+  }
+
+  /** Until `unblock`, or for this long. */
+  block(milliseconds) {
+    this.isBlocked = true;
+    if (milliseconds !== Infinity) this.scheduler.addTimer(this, milliseconds, () => this.unblock());
+  }
+
+  unblock() {
+    this.isBlocked = false;
+  }
+
+  /** Before each atomic operation. */
+  touchMemory() {
+    if (!this.isDead) this.scheduler.preempt();
+    if (this.isDead || this.fuse-- <= 0) this.die();
+  }
+
+  emit(type, value) {
+    for (const listener of this.listeners.filter((each) => each.type === type)) listener.callback(value);
+  }
+
+  /** Whatever catches the throw can no longer reach another thread. */
+  die() {
+    if (!this.isDead) {
+      this.isDead = true;
+      this.scheduler.threads = this.scheduler.threads.filter((thread) => thread !== this);
+      this.scheduler.timers = this.scheduler.timers.filter(({ thread }) => thread !== this);
+      this.world.memory.forget(this);
+      this.onDeath();
+    }
+    throw DEATH;
+  }
+
+  onDeath() {}
+
+  #takeEvent() {
+    if (this.events.length === 0) return undefined;
+    const { lane } = this.scheduler.pick(this.events);
+    const isBefore = (event) => event.lane === lane || (lane === 'immediates' && PORTS.includes(event.lane));
+    return this.events.splice(this.events.findIndex(isBefore), 1)[0].run;
+  }
+}
