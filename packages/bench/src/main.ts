@@ -21,7 +21,7 @@ Suites: ${SUITES.join(', ')} (default: all)
   --task      that task's name
   --input     its input, as JSON (default: none)
   --workers   worker counts for that task, or for the scaling suite (default: ${defaultWorkerCounts()})
-  --baseline  another checkout, built with pnpm build, for the trace, map and backlog suites to compare with
+  --baseline  another checkout, built with pnpm build, for trace and the suites of calls to compare with
   --quick     one short round on small inputs: shows that all works, not how fast
   --json      print the results as JSON
 

@@ -58,10 +58,11 @@ export async function measure(
   const medians = samples.map((sorted) => quantile(sorted, 0.5));
   const cpus = rounds.map((measurements) => quantile(sort(measurements.map(({ cpu }) => cpu)), 0.5));
   const isMet = (target: NonNullable<Contender['target']>, i: number): boolean => {
+    const indexOf = (wanted: string): number => contenders.findIndex(({ name }) => name === wanted);
     const [subject, peer] =
       target.against === undefined
-        ? [0, i]
-        : [i, contenders.findIndex(({ name }) => name === target.against)];
+        ? [indexOf(target.for ?? contenders[0].name), i]
+        : [i, indexOf(target.against)];
     const share = 'faster' in target ? 1 / target.faster : target.atMost;
     return (countsCpu ? [medians, cpus] : [medians]).every((costs) => costs[subject] <= costs[peer] * share);
   };

@@ -2,7 +2,7 @@
 
 import type { Master } from 'cyclepool';
 import type { Piscina } from 'piscina';
-import type { Settings } from './suite.js';
+import type { Contender, Settings, Trial } from './suite.js';
 import type bench from './tasks/module.js';
 
 export const taskFile = (name: string): string => new URL(`./tasks/${name}.js`, import.meta.url).href;
@@ -15,13 +15,35 @@ export async function startCyclepool(workers: number, concurrency?: number): Pro
   });
 }
 
-/** This build of cyclepool, and the one that `--baseline` names. */
-export function buildsOf({ baseline }: Settings): { name: string; start: typeof startCyclepool }[] {
-  const builds = [{ name: 'cyclepool', start: startCyclepool }];
-  if (baseline === undefined) return builds;
+export type StartCyclepool = typeof startCyclepool;
+
+/** The build that `--baseline` names, if it does. */
+function baselineOf({ baseline }: Settings): StartCyclepool | undefined {
+  return baseline === undefined
+    ? undefined
+    : async (...args) => (await import(baseline)).startCyclepool(...args);
+}
+
+/** The same work on the baseline, if there is one. By default this build should be no slower. */
+export function onBaseline(
+  settings: Settings,
+  prepare: (start: StartCyclepool) => Promise<Trial>,
+  target: Contender['target'] = { faster: 1 },
+  name = 'baseline',
+): Contender[] {
+  const start = baselineOf(settings);
+  return start === undefined ? [] : [{ name, target, prepare: () => prepare(start) }];
+}
+
+/** This build, and then the baseline. */
+export function onBuilds(
+  settings: Settings,
+  prepare: (start: StartCyclepool) => Promise<Trial>,
+  target?: Contender['target'],
+): Contender[] {
   return [
-    ...builds,
-    { name: 'baseline', start: async (workers) => (await import(baseline)).startCyclepool(workers) },
+    { name: 'cyclepool', prepare: () => prepare(startCyclepool) },
+    ...onBaseline(settings, prepare, target),
   ];
 }
 
@@ -47,8 +69,8 @@ export interface ThreadPool {
 }
 
 export const THREAD_POOLS = {
-  async cyclepool(workers: number): Promise<ThreadPool> {
-    const master = await startCyclepool(workers);
+  async cyclepool(workers: number, start = startCyclepool): Promise<ThreadPool> {
+    const master = await start(workers);
     return {
       run: (task, input) => master.run(task as 'echo', input as number) as Promise<never>,
       close: () => master.quit(),

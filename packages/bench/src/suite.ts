@@ -31,9 +31,10 @@ export interface Contender {
   prepare(): Trial | Promise<Trial>;
   /**
    * The first contender should be this many times faster than this one, or take at most this many times as long.
-   * With `against`, it is this one that should, against the contender of that name.
+   * With `against`, it is this one that should, against the contender of that name. With `for`, it is
+   * the contender of that name that should, against this one.
    */
-  target?: ({ faster: number } | { atMost: number }) & { against?: string };
+  target?: ({ faster: number } | { atMost: number }) & { against?: string; for?: string };
 }
 
 export interface Comparison {

@@ -26,7 +26,7 @@ export function cellsOf({ name, median, spread, ratio, target, notes }: Row, ind
     index === 0 ? '' : ratio >= 1 ? `${digits(ratio)}× faster` : `${digits(1 / ratio)}× slower`,
     target === undefined
       ? ''
-      : `${aim}${target.against === undefined ? '' : ` than ${target.against}`}: ${target.met ? 'met' : 'MISSED'}`,
+      : `${aim}${target.against === undefined ? '' : ` than ${target.against}`}${target.for === undefined ? '' : ` for ${target.for}`}: ${target.met ? 'met' : 'MISSED'}`,
     Object.entries(notes)
       .map(([label, value]) => `${label}: ${digits(value)}`)
       .join(', '),

@@ -2,7 +2,7 @@
 
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { buildsOf } from '../pools.js';
+import { onBuilds } from '../pools.js';
 import type { Comparison, Settings } from '../suite.js';
 
 /** Only the JavaScript heap: the queue has a fixed size, and dropped heaps are freed at no set time. */
@@ -18,26 +18,23 @@ export default (settings: Settings): Comparison[] => {
     {
       title: `Queue ${units.toLocaleString('en-US')} calls, then stop`,
       unit: 'call',
-      contenders: buildsOf(settings).map(({ name, start }) => ({
-        name,
-        prepare() {
-          let bytes = 0;
-          return {
-            units,
-            expected: units,
-            async run() {
-              const master = await start(2);
-              const before = memoryInUse();
-              const calls = Array.from({ length: units }, (_, n) => master.run('echo', n));
-              bytes = memoryInUse() - before;
-              const outcomes = Promise.allSettled(calls);
-              await master.stop();
-              return (await outcomes).length;
-            },
-            notes: () => ({ 'bytes for a queued call': bytes / units }),
-          };
-        },
-      })),
+      contenders: onBuilds(settings, async (start) => {
+        let bytes = 0;
+        return {
+          units,
+          expected: units,
+          async run() {
+            const master = await start(2);
+            const before = memoryInUse();
+            const calls = Array.from({ length: units }, (_, n) => master.run('echo', n));
+            bytes = memoryInUse() - before;
+            const outcomes = Promise.allSettled(calls);
+            await master.stop();
+            return (await outcomes).length;
+          },
+          notes: () => ({ 'bytes for a queued call': bytes / units }),
+        };
+      }),
     },
   ];
 };

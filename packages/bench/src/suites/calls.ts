@@ -1,7 +1,7 @@
 // What a call costs when its task only returns its input.
 
-import { sumOfCalls, THREAD_POOLS } from '../pools.js';
-import type { Comparison, Contender, Settings } from '../suite.js';
+import { onBuilds, sumOfCalls, THREAD_POOLS, type ThreadPool } from '../pools.js';
+import type { Comparison, Contender, Settings, Trial } from '../suite.js';
 
 interface Payload<T> {
   name: string;
@@ -38,39 +38,45 @@ const STRING: Payload<{ n: number; text: string }> = {
   read: ({ n, text }) => n + text.length - TEXT.length,
 };
 
-type Targets = Partial<Record<keyof typeof THREAD_POOLS, Contender['target']>>;
+const { cyclepool, ...PEERS } = THREAD_POOLS;
+type Targets = Partial<Record<keyof typeof PEERS | 'baseline', Contender['target']>>;
 
-function comparison<T>(
-  { name, make, read }: Payload<T>,
-  lanes: number,
-  calls: number,
-  targets: Targets,
-): Comparison {
-  const workers = lanes === 1 ? 1 : 2;
-  return {
-    title: `${name}, ${lanes === 1 ? 'one call at a time, 1 worker' : `${lanes} in flight, 2 workers`}`,
-    unit: 'call',
-    contenders: Object.entries(THREAD_POOLS).map(([pool, start]) => ({
-      name: pool,
-      target: targets[pool as keyof Targets],
-      async prepare() {
-        const { run, close } = await start(workers);
-        return {
-          units: calls,
-          expected: (calls * (calls - 1)) / 2,
-          run: () => sumOfCalls(calls, lanes, (n) => run('echo', make(n)), read),
-          close,
-        };
-      },
-    })),
+export default (settings: Settings): Comparison[] => {
+  const comparison = <T>(
+    { name, make, read }: Payload<T>,
+    lanes: number,
+    workers: number,
+    calls: number,
+    targets: Targets,
+  ): Comparison => {
+    const trial = ({ run, close }: ThreadPool): Trial => ({
+      units: calls,
+      expected: (calls * (calls - 1)) / 2,
+      run: () => sumOfCalls(calls, lanes, (n) => run('echo', make(n)), read),
+      close,
+    });
+    return {
+      title: `${name}, ${lanes === 1 ? 'one call at a time' : `${lanes} in flight`}, ${workers} ${workers === 1 ? 'worker' : 'workers'}`,
+      unit: 'call',
+      contenders: [
+        ...onBuilds(settings, async (start) => trial(await cyclepool(workers, start)), targets.baseline),
+        ...Object.entries(PEERS).map(([peer, start]) => ({
+          name: peer,
+          target: targets[peer as keyof Targets],
+          prepare: async () => trial(await start(workers)),
+        })),
+      ],
+    };
   };
-}
-
-export default ({ quick }: Settings): Comparison[] => [
-  comparison(NUMBER, 1, 500, { Piscina: { faster: 5 } }),
-  comparison(RECORD, 1, 500, { Piscina: { faster: 4 } }),
-  comparison(NUMBER, 64, quick ? 500 : 2000, { Piscina: { faster: 20 }, postMessage: { faster: 1 } }),
-  comparison(RECORD, 64, quick ? 500 : 2000, { Piscina: { faster: 10 }, postMessage: { faster: 1 } }),
-  comparison(TABLE, 1, 20, { Piscina: { faster: 1 } }),
-  comparison(STRING, 1, 20, { Piscina: { faster: 1 } }),
-];
+  const many = settings.quick ? 500 : 2000;
+  const inFlight = { baseline: { faster: 1.5 }, Piscina: { faster: 20 }, postMessage: { faster: 1 } };
+  return [
+    comparison(NUMBER, 1, 1, 500, { Piscina: { faster: 5 } }),
+    comparison(RECORD, 1, 1, 500, { Piscina: { faster: 4 } }),
+    comparison(NUMBER, 64, 1, many, inFlight),
+    comparison(NUMBER, 64, 2, many, inFlight),
+    comparison(RECORD, 64, 2, many, { Piscina: { faster: 10 }, postMessage: { faster: 1 } }),
+    comparison(TABLE, 1, 1, 20, { Piscina: { faster: 1 } }),
+    comparison(STRING, 1, 1, 20, { Piscina: { faster: 1 } }),
+  ];
+};

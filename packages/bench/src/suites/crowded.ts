@@ -1,38 +1,38 @@
 // Where waiting by spinning would cost more than it saves. The targets hold for time and for CPU alike.
 
 import { spawnSync } from 'node:child_process';
-import { sumOfCalls, THREAD_POOLS } from '../pools.js';
-import type { Comparison } from '../suite.js';
+import { onBuilds, sumOfCalls, THREAD_POOLS, type ThreadPool } from '../pools.js';
+import type { Comparison, Settings, Trial } from '../suite.js';
 
-function comparison(
-  title: string,
-  workers: number,
-  lanes: number,
-  calls: number,
-  pause?: number,
-): Comparison {
-  return {
-    title,
-    unit: 'call',
-    countsCpu: true,
-    contenders: (['cyclepool', 'Piscina'] as const).map((name) => ({
-      name,
-      target: name === 'Piscina' ? { atMost: 1.15 } : undefined,
-      async prepare() {
-        const { run, close } = await THREAD_POOLS[name](workers);
-        return {
-          units: calls,
-          expected: (calls * (calls + 1)) / 2,
-          run: () => sumOfCalls(calls, lanes, (n) => run('echo', n + 1)),
-          pause,
-          close,
-        };
-      },
-    })),
+export default (settings: Settings): Comparison[] => {
+  const comparison = (
+    title: string,
+    workers: number,
+    lanes: number,
+    calls: number,
+    pause?: number,
+  ): Comparison => {
+    const trial = ({ run, close }: ThreadPool): Trial => ({
+      units: calls,
+      expected: (calls * (calls + 1)) / 2,
+      run: () => sumOfCalls(calls, lanes, (n) => run('echo', n + 1)),
+      pause,
+      close,
+    });
+    return {
+      title,
+      unit: 'call',
+      countsCpu: true,
+      contenders: [
+        ...onBuilds(settings, async (start) => trial(await THREAD_POOLS.cyclepool(workers, start))),
+        {
+          name: 'Piscina',
+          target: { atMost: 1.15 },
+          prepare: async () => trial(await THREAD_POOLS.Piscina(workers)),
+        },
+      ],
+    };
   };
-}
-
-export default (): Comparison[] => {
   const canPin = spawnSync('taskset', ['--version']).status === 0;
   const onOneCore = [
     comparison('All on one core: one call at a time, 1 worker', 1, 1, 500),

@@ -1,5 +1,5 @@
-import { buildsOf, startPiscina } from '../pools.js';
-import type { Comparison, Contender, Settings, Trial } from '../suite.js';
+import { onBuilds, startPiscina } from '../pools.js';
+import type { Comparison, Settings, Trial } from '../suite.js';
 
 const WORKERS = 2;
 const CHUNK = 1024;
@@ -14,21 +14,15 @@ export default (settings: Settings): Comparison[] => {
   const units = settings.quick ? 10_000 : 1_000_000;
   const expected = (units * (units - 1)) / 2;
 
-  const maps = buildsOf(settings).map(
-    ({ name, start }, i): Contender => ({
-      name: `${name}, map`,
-      target: i === 0 ? undefined : { faster: 1 },
-      async prepare() {
-        const master = await start(WORKERS);
-        const run = async (): Promise<number> => {
-          let sum = 0;
-          for await (const n of master.map('echo', upTo(units))) sum += n;
-          return sum;
-        };
-        return { units, expected, run, close: () => master.quit() };
-      },
-    }),
-  );
+  const maps = onBuilds(settings, async (start) => {
+    const master = await start(WORKERS);
+    const run = async (): Promise<number> => {
+      let sum = 0;
+      for await (const n of master.map('echo', upTo(units))) sum += n;
+      return sum;
+    };
+    return { units, expected, run, close: () => master.quit() };
+  });
 
   async function inChunks(): Promise<Trial> {
     const piscina = await startPiscina(WORKERS);

@@ -1,16 +1,23 @@
 // A round trip in which the worker writes every element of a Float64Array and returns it.
 
-import { startCyclepool, startPiscina, sumOfCalls } from '../pools.js';
+import { onBaseline, type StartCyclepool, startCyclepool, startPiscina, sumOfCalls } from '../pools.js';
 import { formatSize } from '../report/cells.js';
 import type { Comparison, Contender, Settings, Trial } from '../suite.js';
 
 const KiB = 1024;
 const MiB = 1024 * KiB;
+const RUN = 'cyclepool, run';
 const TRANSFER = 'Piscina, transfer';
 
 type Targets = Record<'run' | 'transfer', Contender['target']>;
 
-function contenders(bytes: number, units: number, lanes: number, targets: Targets): Contender[] {
+function contenders(
+  settings: Settings,
+  bytes: number,
+  units: number,
+  lanes: number,
+  targets: Targets,
+): Contender[] {
   const length = bytes / 8;
   const workers = lanes === 1 ? 1 : 2;
   const trial = <T>(call: () => Promise<T>, read: (result: T) => number, close: () => unknown): Trial => ({
@@ -28,40 +35,38 @@ function contenders(bytes: number, units: number, lanes: number, targets: Target
       () => piscina.destroy(),
     );
   };
+  const borrowing = async (start: StartCyclepool): Promise<Trial> => {
+    const master = await start(workers);
+    return trial(
+      () => master.borrow('ramp', length),
+      (lease) => {
+        const value = last(lease.value);
+        lease.release();
+        return value;
+      },
+      () => master.quit(),
+    );
+  };
+  const running = async (start: StartCyclepool): Promise<Trial> => {
+    const master = await start(workers);
+    return trial(
+      () => master.run('ramp', length),
+      last,
+      () => master.quit(),
+    );
+  };
   return [
-    {
-      name: 'cyclepool, borrow',
-      async prepare() {
-        const master = await startCyclepool(workers);
-        return trial(
-          () => master.borrow('ramp', length),
-          (lease) => {
-            const value = last(lease.value);
-            lease.release();
-            return value;
-          },
-          () => master.quit(),
-        );
-      },
-    },
-    {
-      name: 'cyclepool, run',
-      target: targets.run,
-      async prepare() {
-        const master = await startCyclepool(workers);
-        return trial(
-          () => master.run('ramp', length),
-          last,
-          () => master.quit(),
-        );
-      },
-    },
+    { name: 'cyclepool, borrow', prepare: () => borrowing(startCyclepool) },
+    { name: RUN, target: targets.run, prepare: () => running(startCyclepool) },
+    ...onBaseline(settings, borrowing, { faster: 1 }, 'baseline, borrow'),
+    ...onBaseline(settings, running, { faster: 1, for: RUN }, 'baseline, run'),
     { name: TRANSFER, target: targets.transfer, prepare: onPiscina('transfer', 'default') },
     { name: 'Piscina, clone', prepare: onPiscina('plain', 'ramp') },
   ];
 }
 
-export default ({ quick }: Settings): Comparison[] => {
+export default (settings: Settings): Comparison[] => {
+  const { quick } = settings;
   const sizes = quick
     ? [KiB, MiB, 16 * MiB]
     : [KiB, 4 * KiB, 16 * KiB, 64 * KiB, 256 * KiB, MiB, 4 * MiB, 16 * MiB];
@@ -73,13 +78,13 @@ export default ({ quick }: Settings): Comparison[] => {
       title: `Returning ${formatSize(bytes)}`,
       unit: 'call',
       point: { chart: 'size', x: bytes },
-      contenders: contenders(bytes, units, 1, targets),
+      contenders: contenders(settings, bytes, units, 1, targets),
     };
   });
   const targets = { run: { faster: 8, against: TRANSFER }, transfer: { faster: 8 } };
   const title = 'Returning 1 KiB, 64 in flight, 2 workers';
   return [
     ...oneAtATime,
-    { title, unit: 'call', contenders: contenders(KiB, quick ? 200 : 2000, 64, targets) },
+    { title, unit: 'call', contenders: contenders(settings, KiB, quick ? 200 : 2000, 64, targets) },
   ];
 };

@@ -1,16 +1,16 @@
-// What a server asks of a pool: tasks that wait, results in parts, and inputs that are moved.
+// What a server asks of a pool: tasks that wait, results in parts, and large inputs.
 
 import { Worker } from 'node:worker_threads';
-import { startCyclepool, startPiscina, sumOfCalls, taskFile } from '../pools.js';
+import { onBuilds, startPiscina, sumOfCalls, taskFile } from '../pools.js';
 import type { Comparison, Settings, Trial } from '../suite.js';
 import type { Part } from '../tasks/work.js';
 
 const WAITING = 200;
 const WAIT_MILLISECONDS = 20;
 const CONCURRENCY = 50;
-const MOVES = 200;
+const INPUTS = 200;
 
-function waiting(): Comparison {
+function waiting(settings: Settings): Comparison {
   const trial = (call: () => Promise<number>, close: Trial['close']): Trial => ({
     units: 1,
     expected: WAITING,
@@ -21,16 +21,13 @@ function waiting(): Comparison {
     title: `${WAITING} tasks that each await ${WAIT_MILLISECONDS} ms, 2 workers, ${CONCURRENCY} at a time in each`,
     unit: 'job',
     contenders: [
-      {
-        name: 'cyclepool',
-        async prepare() {
-          const master = await startCyclepool(2, CONCURRENCY);
-          return trial(
-            () => master.run('wait', WAIT_MILLISECONDS),
-            () => master.quit(),
-          );
-        },
-      },
+      ...onBuilds(settings, async (start) => {
+        const master = await start(2, CONCURRENCY);
+        return trial(
+          () => master.run('wait', WAIT_MILLISECONDS),
+          () => master.quit(),
+        );
+      }),
       {
         name: 'Piscina',
         target: { atMost: 1.1 },
@@ -46,7 +43,7 @@ function waiting(): Comparison {
   };
 }
 
-function streaming(count: number, isRecord: boolean): Comparison {
+function streaming(settings: Settings, count: number, isRecord: boolean): Comparison {
   const request = { count, isRecord };
   const outline = { units: count, expected: (count * (count - 1)) / 2 };
   const idOf = (part: Part): number => (typeof part === 'number' ? part : part.id);
@@ -54,18 +51,15 @@ function streaming(count: number, isRecord: boolean): Comparison {
     title: `A stream of ${isRecord ? 'records of two fields' : 'numbers'}`,
     unit: 'part',
     contenders: [
-      {
-        name: 'cyclepool',
-        async prepare() {
-          const master = await startCyclepool(1);
-          const run = async (): Promise<number> => {
-            let sum = 0;
-            for await (const part of master.stream('parts', request)) sum += idOf(part);
-            return sum;
-          };
-          return { ...outline, run, close: () => master.quit() };
-        },
-      },
+      ...onBuilds(settings, async (start) => {
+        const master = await start(1);
+        const run = async (): Promise<number> => {
+          let sum = 0;
+          for await (const part of master.stream('parts', request)) sum += idOf(part);
+          return sum;
+        };
+        return { ...outline, run, close: () => master.quit() };
+      }),
       {
         // With a listener, and nothing to hold the worker back: the quickest that messages can do.
         name: 'one postMessage each',
@@ -88,34 +82,36 @@ function streaming(count: number, isRecord: boolean): Comparison {
   };
 }
 
-function moving(): Comparison {
+function sending(settings: Settings, isMoved: boolean): Comparison {
   const size = 64 * 1024;
   const trial = (call: (buffer: ArrayBuffer) => Promise<number>, close: Trial['close']): Trial => ({
-    units: MOVES,
-    expected: MOVES * size,
-    run: () => sumOfCalls(MOVES, 1, () => call(new ArrayBuffer(size))),
+    units: INPUTS,
+    expected: INPUTS * size,
+    run: () => sumOfCalls(INPUTS, 1, () => call(new ArrayBuffer(size))),
     close,
   });
   return {
-    title: 'An input of 64 KiB by transfer, one call at a time',
+    title: `An input of 64 KiB, ${isMoved ? 'by transfer' : 'cloned'}, one call at a time`,
     unit: 'call',
     contenders: [
-      {
-        name: 'cyclepool',
-        async prepare() {
-          const master = await startCyclepool(1);
-          return trial(
-            (buffer) => master.run('measure', buffer, { transfer: [buffer] }),
-            () => master.quit(),
-          );
-        },
-      },
+      ...onBuilds(settings, async (start) => {
+        const master = await start(1);
+        return trial(
+          (buffer) => master.run('measure', buffer, isMoved ? { transfer: [buffer] } : undefined),
+          () => master.quit(),
+        );
+      }),
       {
         name: 'Piscina',
+        target: { atMost: 2 },
         async prepare() {
           const piscina = await startPiscina(1);
           return trial(
-            (buffer) => piscina.run(buffer, { name: 'measure', transferList: [buffer] as never }),
+            (buffer) =>
+              piscina.run(buffer, {
+                name: 'measure',
+                transferList: isMoved ? ([buffer] as never) : undefined,
+              }),
             () => piscina.destroy(),
           );
         },
@@ -124,7 +120,13 @@ function moving(): Comparison {
   };
 }
 
-export default ({ quick }: Settings): Comparison[] => {
-  const count = quick ? 5000 : 50_000;
-  return [waiting(), streaming(count, false), streaming(count, true), moving()];
+export default (settings: Settings): Comparison[] => {
+  const count = settings.quick ? 5000 : 50_000;
+  return [
+    waiting(settings),
+    streaming(settings, count, false),
+    streaming(settings, count, true),
+    sending(settings, true),
+    sending(settings, false),
+  ];
 };
