@@ -86,16 +86,18 @@ export function checkWaiting({ ledger, workers, memory }, isAtRest) {
 /** Whether the threads of one slot should have taken a call by now. A new worker takes a timer to start. */
 function hasRoom(ledger, threads, isBroadcast, isAtRest) {
   if (threads.some(({ isBlocked }) => isBlocked)) return false;
+  // A call whose input was lost counts as a task, unseen.
+  if (ledger.hasPostFailed && threads.some(({ setup }) => setup.maxTasks !== Infinity)) return false;
   const isRetired = (thread) => ledger.hasRetired(thread);
   const fresh = threads.find((thread) => !isRetired(thread));
   if (fresh === undefined && !isAtRest) return false;
+  const isBroadcasting = ({ call, thread, cleanups }) =>
+    call.command === 'broadcast' && cleanups === 0 && thread !== fresh && threads.includes(thread);
+  if (ledger.runs.some(isBroadcasting)) return false;
   if (isBroadcast || threads.length === 0) return true;
   const { concurrency } = threads[0].setup;
   const left = threads.filter(isRetired).flatMap((thread) => ledger.callsRunningOn(thread));
   const finite = left.filter(({ command }) => command !== 'stream');
-  const isBroadcasting = ({ call, thread, cleanups }) =>
-    call.command === 'broadcast' && cleanups === 0 && thread !== fresh && threads.includes(thread);
-  if (ledger.runs.some(isBroadcasting)) return false;
   if (finite.length >= concurrency || left.length > concurrency) return false;
   return fresh === undefined || ledger.callsRunningOn(fresh).length < concurrency;
 }

@@ -40,6 +40,7 @@ try {
 const realms = new Realms(await bundle(FAULTS[options.fault]));
 const totals = { calls: 0, aborted: 0, workers: 0, killed: 0, steps: 0 };
 const rejections = [];
+Error.stackTraceLimit = 0;
 process.on('unhandledRejection', (reason) => reason === DEATH || rejections.push(reason));
 
 /** Resolves with the ledger. */

@@ -9,7 +9,7 @@ import { notCloneable } from '../../codec/errors.js';
 import { MAX_INLINE_INPUT, type Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
 import { encodeAndMove } from '../../codec/transfer.js';
-import { BATCH, BORROW, BROADCAST, type Setup, STREAM } from '../../protocol/messages.js';
+import { BATCH, BORROW, BROADCAST, type CallKind, type Setup, STREAM } from '../../protocol/messages.js';
 import { STANDING_BY, WAKEABLE } from '../../transport/layout.js';
 import { Loop, type Poller } from '../../transport/loop.js';
 import { MAX_WORKER_ID } from '../../transport/tickets.js';
@@ -289,32 +289,34 @@ export class Dispatcher implements Poller {
     for (const link of this.#links) if (link.availability === WAKEABLE) link.bell.ring();
   }
 
-  /** A worker serves only once it has the broadcasts that waited for it, so that no later call overtakes them. */
+  /** Nothing overtakes a slot's broadcast: neither at a worker that is new, nor beside one that is retiring. */
   #attendToSlots(): void {
     this.#hasSlotWork = false;
     for (const { link, broadcasts } of this.#slots) {
       if (link === undefined) continue;
-      while (broadcasts.first !== undefined && this.queue.hasFreeTicket) link.broadcast(broadcasts.first);
-      if (!link.isServing && broadcasts.size === 0 && this.#hasRoomBeside(link)) {
-        link.serve();
-        if (this.queue.size > 0) link.bell.ring();
+      const left = link.isServing ? [] : this.#leftBeside(link);
+      if (!left.includes(BROADCAST)) {
+        while (broadcasts.first !== undefined && this.queue.hasFreeTicket) link.broadcast(broadcasts.first);
+        if (!link.isServing && broadcasts.size === 0 && this.#hasRoomBeside(left)) link.serve();
       }
       this.#hasSlotWork ||= !link.isServing || broadcasts.size > 0;
     }
   }
 
-  /**
-   * The calls that retiring workers still have count against their slot, or slow tasks would breed threads without
-   * end. A stream gets some leeway, since its reader may be waiting for the very call that has to begin.
-   * A broadcast gets none, since no later call may overtake it.
-   */
-  #hasRoomBeside(successor: Link): boolean {
-    const kinds = this.#links
+  /** The kinds of the calls that the retiring workers of its slot still have. */
+  #leftBeside(successor: Link): CallKind[] {
+    return this.#links
       .filter((link) => link !== successor && link.setup.slot === successor.setup.slot)
       .flatMap((link) => Array.from(link.calls, ({ kind }) => kind));
+  }
+
+  /**
+   * Those calls count against their slot, or slow tasks would breed threads without end. A stream gets some leeway,
+   * since its reader may be waiting for the very call that has to begin.
+   */
+  #hasRoomBeside(left: readonly CallKind[]): boolean {
     const { concurrency } = this.#host;
-    const finite = kinds.filter((kind) => kind !== STREAM);
-    return !kinds.includes(BROADCAST) && finite.length < concurrency && kinds.length <= concurrency;
+    return left.length <= concurrency && left.filter((kind) => kind !== STREAM).length < concurrency;
   }
 
   /** Gives the calls, which have one task and one input, their message. If it cannot be made, they fail. */

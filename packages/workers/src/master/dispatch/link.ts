@@ -134,6 +134,7 @@ export class Link implements CallHolder {
     Atomics.store(this.#replies.words, AVAILABLE, WAKEABLE);
     this.#queue.writer.setAnyAvailable(true);
     this.#orders.write(SERVE, 0, 0);
+    if (this.#queue.size > 0) this.bell.ring();
   }
 
   /** For a worker that claims no more, or has nothing left to claim. */
