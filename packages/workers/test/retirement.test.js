@@ -1,0 +1,85 @@
+// A worker that has reached a limit, and still has calls.
+
+import { expect, test } from 'vitest';
+import { code, coded, collect, range, start } from './helpers.js';
+
+async function* twoParts({ signal, pool }, { note, noted }, name) {
+  pool.addCleanup(() => note(`${name} cleaned`));
+  note(`${name} began`);
+  yield 'first';
+  await Promise.race([noted('open'), new Promise((resolve) => signal.addEventListener('abort', resolve))]);
+  yield 'second';
+}
+const streamOf = (master, name) => master.stream('evaluate', code(twoParts, name));
+
+test.each([
+  { concurrency: 1, maxTasksPerWorker: 1 },
+  { concurrency: 4, maxTasksPerWorker: 2 },
+  { concurrency: 4, maxWorkerMemory: 1 },
+])('the reader of a stream can make calls after its worker has retired, with %o', async (options) => {
+  const { master, note, event } = await start(options);
+  const stream = streamOf(master, 'stream');
+  await stream.next();
+  const [one, two] = [await master.run('whoami'), await master.run('whoami')];
+  expect([one.slot, two.slot, one.threadId === two.threadId]).toEqual([0, 0, false]);
+  expect(master.stats()[0]).toMatchObject({ state: 'draining' });
+  note('open');
+  expect(await collect(stream)).toEqual(['second']);
+  expect(await event('worker-exit')).toMatchObject({ reason: 'retired' });
+});
+
+test('slow tasks on retired workers count against the concurrency of their slot', async () => {
+  const { master, note, noted, lines, event } = await start({ concurrency: 2, maxTasksPerWorker: 2 });
+  const calls = range(4).map((i) => master.run('hold', i));
+  await Promise.all([noted('1 began'), event('worker-ready', 2)]);
+  // A worker that had room would begin the calls that wait ahead of this.
+  await master.broadcast('echo');
+  expect([lines(/began$/), master.stats().length]).toEqual([['0 began', '1 began'], 2]);
+  note('open');
+  expect(await Promise.all(calls)).toEqual(range(4));
+});
+
+test.each([1, 2])('nor do they exceed a concurrency of 2 with a worker for every %i', async (limit) => {
+  const { master, note, noted, lines, event } = await start({ concurrency: 2, maxTasksPerWorker: limit });
+  const holdUntil = (_, { note, noted }, i) => note(`${i} began`) ?? noted(`end ${i}`);
+  const calls = range(4).map((i) => master.run('evaluate', code(holdUntil, i)));
+  await noted('1 began');
+  await event('worker-ready', 1 + 2 / limit);
+  note('end 0');
+  await noted('2 began');
+  await master.broadcast('echo');
+  expect(lines(/began$/)).toEqual(['0 began', '1 began', '2 began']);
+  for (const i of [1, 2, 3]) note(`end ${i}`);
+  await Promise.all(calls);
+});
+
+test('open streams do not breed threads without end, and those that wait get their turn', async () => {
+  const { master, note, lines, event } = await start({ concurrency: 2, maxTasksPerWorker: 2 });
+  const streams = range(5).map((i) => collect(streamOf(master, i)));
+  await event('worker-ready', 3);
+  await master.broadcast('echo');
+  expect(master.metrics()).toMatchObject({ queued: 1 });
+  expect([lines(/^4 began/), master.stats().length]).toEqual([[], 3]);
+  note('open');
+  expect(await Promise.all(streams)).toEqual(Array(5).fill(['first', 'second']));
+});
+
+test.each([
+  ['quit', ['second']],
+  ['reload', ['second']],
+  ['stop', coded('ERR_CLOSED')],
+])('at a %s, all the workers of a slot run their cleanups', async (method, rest) => {
+  const { master, note, lines, event, eventsOf } = await start({ maxTasksPerWorker: 1 });
+  const streams = ['one', 'two'].map((name) => streamOf(master, name));
+  for (const stream of streams) await stream.next();
+  await event('worker-ready', 3);
+  const ending = master[method]();
+  if (method !== 'stop') await event('worker-exit').then(() => note('open'));
+  await ending;
+  expect(lines(/cleaned$/).sort()).toEqual(['one cleaned', 'two cleaned']);
+  for (const step of [/exit_process a/, /exit_process b/, /init_process\) a/, /init_process\) b/])
+    expect(lines(step)).toHaveLength(3);
+  const reasons = eventsOf('worker-exit').map(({ reason }) => reason);
+  expect(reasons.sort()).toEqual([method, 'retired', 'retired'].sort());
+  for (const stream of streams) expect(await collect(stream).catch((error) => error)).toMatchObject(rest);
+});
