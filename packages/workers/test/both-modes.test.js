@@ -1,7 +1,7 @@
 // One set of lifecycle tests, with real threads and without.
 
 import { describe, expect, test } from 'vitest';
-import { code, coded, collect, prepare, range, rejection, start } from './helpers.js';
+import { code, coded, collect, fixture, prepare, range, rejection, start } from './helpers.js';
 
 const hooks = (generation, side, what, order = 'ab') =>
   [...order].map((name) => `${side} gen${generation} ${what} ${name}`);
@@ -144,4 +144,19 @@ describe.each([true, false])('with threads: %s', (threads) => {
     await master.reload({ workers: 3 });
     expect(await master.broadcast('evaluate', code(count))).toEqual(threads ? [3, 3, 3] : [1]);
   });
+
+  test.each([8, 100_000])(
+    'each worker has its own %i bytes of config, and of what it inherits',
+    async (size) => {
+      const config = { table: new Uint8Array(size) };
+      const { master } = await start({
+        threads,
+        modules: [fixture('table.js')],
+        config,
+        maxTasksPerWorker: 1,
+      });
+      for (const _ of range(2)) expect(await master.run('bump')).toEqual([0, 0]);
+      expect(config.table[0]).toBe(0);
+    },
+  );
 });
