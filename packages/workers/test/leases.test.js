@@ -1,6 +1,6 @@
 import { inspectHeap } from 'cyclepool';
 import { expect, test } from 'vitest';
-import { code, coded, fixture, MiB, range, rejection, start } from './helpers.js';
+import { code, coded, collect, fixture, MiB, range, rejection, start } from './helpers.js';
 
 const isAll = (view, byte) => Buffer.alloc(view.length, byte).equals(view);
 
@@ -220,4 +220,50 @@ test('a call goes to the worker whose heap the leases leave free', async () => {
   const { master } = await start({ workers: 2 });
   await master.borrow('fill', { size: 6 * MiB, byte: 1 });
   for (let i = 0; i < 5; i++) expect(await master.run('whoami')).toMatchObject({ slot: 1 });
+});
+
+test('an input of map keeps the lease that it shows, though that is released before its turn', async () => {
+  const { master, note, noted } = await start({ debug: true });
+  const { used } = master.stats()[0].heap;
+  const lease = await master.borrow('fill', { size: 1000, byte: 1 });
+  const held = master.run('hold', 'first');
+  await noted('first began');
+  const results = collect(master.map('echo', [lease.value, { nested: lease.value.subarray(500) }]));
+  lease.release();
+  await master.broadcast('fill', { size: 1000, byte: 2 });
+  note('open');
+  const [[whole, { nested }]] = await Promise.all([results, held]);
+  expect([isAll(whole, 1), isAll(nested, 1)]).toEqual([true, true]);
+  await master.run('echo');
+  expect(master.stats()).toMatchObject([{ leases: 0, heap: { used } }]);
+});
+
+test.each([
+  ["a task's memory", 'fill', 1],
+  ['inherited memory', 'counter', 100],
+])('an input of map that shows %s keeps it until a later generation has run it', async (_, task, value) => {
+  const { master } = await start({ modules: [fixture('counter.js'), fixture('a.js')], debug: true });
+  const { heap } = master.createPool();
+  const { used } = heap.stats();
+  const lease = await master.borrow(task, { size: 1000, byte: 1 });
+  const view = lease.value;
+  const QUICK = 200;
+  let isReleased = false;
+  // Quick inputs make the batches grow. A slow one ends its batch, whose rest waits in the master for the next read.
+  const read = ({ cycle }, _, { view, isSlow }) => {
+    const until = performance.now() + (isSlow && cycle.generation === 1 ? 11 : 0);
+    while (performance.now() < until);
+    return view[0];
+  };
+  function* inputs() {
+    for (let i = 0; !isReleased; i++) yield code(read, { view, isSlow: i >= QUICK });
+  }
+  const results = master.map('evaluate', inputs());
+  for (let i = 0; i <= QUICK; i++) await results.next();
+  isReleased = true;
+  lease.release();
+  await master.reload();
+  await master.run('fill', { size: 1000, byte: 2 });
+  expect(new Set(await collect(results))).toEqual(new Set([value]));
+  expect([master.stats().length, heap.stats().used]).toEqual([1, used]);
 });

@@ -218,3 +218,39 @@ test('requests that overlap are answered in turn, and none gives a result after 
   };
   expect([await rejection(loop()), last]).toEqual(['enough', 3000]);
 });
+
+test.each([
+  ['a source', 0, false],
+  ['a source', 2, false],
+  ['an async source', 0, true],
+  ['an async source', 2, true],
+])('sends nothing more once %s has fired the signal, at input %i', async (_, at, isAsync) => {
+  const { master, lines } = await start();
+  const controller = new AbortController();
+  function* inputs() {
+    for (let i = 0; ; i++) {
+      if (i === at) controller.abort('enough');
+      yield code((_, { note }, line) => note(line), i < at ? 'early' : 'late');
+    }
+  }
+  async function* asyncInputs() {
+    yield* inputs();
+  }
+  const results = master.map('evaluate', isAsync ? asyncInputs() : inputs(), { signal: controller.signal });
+  expect(await rejection(collect(results))).toBe('enough');
+  await master.quit();
+  expect(lines(/^late/)).toEqual([]);
+});
+
+test('sends nothing once a getter of an input has fired the signal', async () => {
+  const { master } = await start();
+  const controller = new AbortController();
+  const input = {
+    get value() {
+      return controller.abort('enough');
+    },
+  };
+  expect(await rejection(master.map('echo', [input], { signal: controller.signal }).next())).toBe('enough');
+  await master.quit();
+  expect(master.metrics()).toMatchObject({ completed: 0, runTime: { count: 0 } });
+});
