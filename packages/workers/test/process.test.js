@@ -128,3 +128,26 @@ test("neither side keeps a dead worker's heap that has passed through a call", a
 test('a master without threads keeps the process alive until it quits', async () => {
   expect(await play('no threads').ended).toEqual({ code: 0, stdout: '1 2\n', stderr: '' });
 });
+
+const suffer = (...args) => launchNode([fileURLToPath(fixture('mishaps.js')), ...args]).ended;
+
+test.each(['drops the callback', 'skips empty writes'])(
+  "a wrapper of a worker's write that %s holds up no call and no exit, and loses no output",
+  async (wrapper) => {
+    const call = 'one\ntwo\nsettled\n';
+    expect(await suffer('wrapped write', wrapper)).toEqual({
+      code: 0,
+      stdout: `${call}exit\ndone\n`,
+      stderr: call,
+    });
+  },
+);
+
+test('a program that survives a throw while the master reads replies can go on making calls', async () => {
+  const stdout = 'alone next first second third all 3\n';
+  expect(await suffer('throwing signal')).toEqual({ code: 0, stdout, stderr: '' });
+});
+
+test('a master whose slots are all given up keeps the process alive until it quits', async () => {
+  expect(await suffer('given up')).toEqual({ code: 0, stdout: 'slot-given-up\nmaster-exit\n', stderr: '' });
+});
