@@ -29,14 +29,13 @@ export const ABORT = 6;
 export const RELEASE = 7;
 /** The ID is the ticket of a stream, whose reader has read parts that cost the ARGUMENT. */
 export const CREDIT = 8;
-/** From the first of these until the second, the worker claims calls from the queue. */
-export const SERVE = 9;
-export const DISMISS = 10;
+/** The ARGUMENT is how many calls from the queue the worker may have at once. Until the first of these, none. */
+export const ALLOW = 9;
 /**
  * Keeps the next order behind the calls that the worker had room for, as far as the program could know. The ID is
  * how many of its calls the master had heard the end of, and the ARGUMENT is where the queue's tail was.
  */
-export const CLAIM_FIRST = 11;
+export const CLAIM_FIRST = 10;
 
 // Replies. The ID is the call's ticket. The first four end their call, and the last two float64s of their message
 // say when it began and ended, by the clock that all threads share.
@@ -86,7 +85,6 @@ export interface Setup {
   keepBuffers: boolean;
   /** If not, it runs on the master's thread, which it must never block. */
   hasThread: boolean;
-  concurrency: number;
   maxTasks: number;
   maxMemory: number;
 }

@@ -10,7 +10,6 @@ import {
   type Delivery,
   FETCH,
   RELEASE,
-  SERVE,
   type Setup,
 } from '../protocol/messages.js';
 import { Bell } from '../transport/bell.js';
@@ -56,7 +55,6 @@ export class Acceptor implements Poller, RunnerListener {
   /** When it last ran out of calls, and where the queue's tail would be if it had taken all since. */
   #idleAt = 0;
   #ownTail = FIRST_NUMBER;
-  #isServing = false;
   /** Whether AVAILABLE may be set. */
   #isAvailable = false;
   /** A call that it has claimed, and whose parcel it waits for. */
@@ -102,7 +100,7 @@ export class Acceptor implements Poller, RunnerListener {
   /** The program may answer the reply with another call, and the master must know by then that this worker has room. */
   beforeReply(): void {
     const queue = this.#queue;
-    const mayClaim = this.#isServing && this.#runner.hasRoom && this.#fetching === undefined;
+    const mayClaim = this.#runner.hasRoom && this.#fetching === undefined;
     if (mayClaim && (!queue.peek(queue.tail) || this.#prefersAnother())) this.#announce(WAKEABLE);
   }
 
@@ -122,7 +120,7 @@ export class Acceptor implements Poller, RunnerListener {
       const isComplete = !this.#orders.isWriterBackedUp;
       const obeyed = this.#obey();
       if (obeyed !== 'nothing') return obeyed === 'ran';
-      if (!isComplete || !this.#wantsCall()) return false;
+      if (!isComplete || !runner.wantsCall()) return false;
       if (this.#claim(tail) === 'ran') return true;
       this.#announce(WAKEABLE);
       // The master may have looked for an available worker before that.
@@ -133,7 +131,7 @@ export class Acceptor implements Poller, RunnerListener {
   wait(): boolean {
     const awaitsParcel = this.#orders.awaitsParcel || this.#fetching !== undefined;
     const holdsBack = this.#heldBack?.isOver === false;
-    if (!this.#setup.hasThread || !this.#isServing || !this.#runner.isIdle || awaitsParcel || holdsBack)
+    if (!this.#setup.hasThread || !this.#runner.hasRoom || !this.#runner.isIdle || awaitsParcel || holdsBack)
       return false;
     return this.#waiter.spin() || this.#standBy() || this.#waiter.doze();
   }
@@ -152,10 +150,6 @@ export class Acceptor implements Poller, RunnerListener {
     this.#announce(STANDING_BY);
     this.#bell.block(STAND_BY_MILLISECONDS);
     return true;
-  }
-
-  #wantsCall(): boolean {
-    return this.#isServing && this.#runner.wantsCall();
   }
 
   /** Follows the orders, up to the first that runs the user's code. */
@@ -188,8 +182,8 @@ export class Acceptor implements Poller, RunnerListener {
         runner.jobs.get(id)?.addCredit(argument);
         return 'nothing';
       default:
-        this.#isServing = kind === SERVE;
-        // The master sets AVAILABLE along with SERVE.
+        runner.allowance = argument;
+        // The master sets AVAILABLE along with ALLOW.
         this.#isAvailable = true;
         return 'nothing';
     }
@@ -198,8 +192,8 @@ export class Acceptor implements Poller, RunnerListener {
   #followClaimFirst(): Outcome {
     if (this.#claimFirst === undefined) return 'nothing';
     const { answered, tail } = this.#claimFirst;
-    const hadRoom = ((this.#runner.callsBegun - answered) | 0) < this.#setup.concurrency;
-    const outcome = hadRoom && this.#wantsCall() ? this.#claim(tail) : 'nothing';
+    const hadRoom = ((this.#runner.callsBegun - answered) | 0) < this.#runner.allowance;
+    const outcome = hadRoom && this.#runner.wantsCall() ? this.#claim(tail) : 'nothing';
     if (outcome === 'nothing') this.#claimFirst = undefined;
     return outcome;
   }

@@ -54,6 +54,8 @@ export class Runner implements JobHost {
   readonly jobs: Jobs;
   /** Broadcasts aside, mod 2^32. */
   callsBegun = 0;
+  /** How many calls it may have at once. */
+  allowance = 0;
   isClosed = false;
   listener: RunnerListener | undefined = undefined;
   readonly #setup: Setup;
@@ -98,7 +100,7 @@ export class Runner implements JobHost {
   }
 
   get hasRoom(): boolean {
-    return this.#calls < this.#setup.concurrency && !this.#isRetiring;
+    return this.#calls < this.allowance && !this.#isRetiring;
   }
 
   /** Whether it would begin a call from the queue at once. With room, only a master that is behind holds it up. */

@@ -56,7 +56,8 @@ export function checkOrder(ledger, call, { setup }) {
 }
 
 /** For when no thread can take a step. `isAtRest` if no short timer is set either. */
-export function checkWaiting({ ledger, workers, memory }, isAtRest) {
+export function checkWaiting(world, isAtRest) {
+  const { ledger, workers, memory } = world;
   const living = workers.filter(({ isDead }) => !isDead);
   // Only a blocked worker, or one that is preferred, may make a call wait for a timer.
   const mayWait = living.some(({ isBlocked }) => isBlocked) || memory.waiters.some(({ timer }) => timer);
@@ -67,16 +68,19 @@ export function checkWaiting({ ledger, workers, memory }, isAtRest) {
     const { generation, call, request } = each;
     const threads = living.filter(({ setup }) => setup.generation === generation.number);
     if (stage === 'begun') continue;
+    // Its moved objects have left for its worker, and no other can have them.
+    const hasLeft =
+      stage === 'claimed' && request.extras?.transfer !== undefined && request.message === undefined;
     if (stage === 'ended') {
       const { isBlocked } = threads.find(({ setup }) => setup.id === claimerOf(each)) ?? {};
       ledger.check(isBlocked, `The task of call ${call.id} has ended, and nobody reads its reply.`);
     } else if (request.abortion !== undefined) {
       ledger.fault(`Call ${call.id} was aborted before it began, and has not settled.`);
-    } else if (generation.dispatcher.queue.hasFreeTicket && !(stage === 'claimed' && call.moves === 'port')) {
+    } else if (generation.dispatcher.queue.hasFreeTicket && !hasLeft) {
       const slots = each.slot === undefined ? [...Array(generation.workers).keys()] : [each.slot];
       const isFree = (slot) => {
         const inSlot = threads.filter(({ setup }) => setup.slot === slot);
-        return !generation.givenUp.has(slot) && hasRoom(ledger, inSlot, each.slot !== undefined, isAtRest);
+        return !generation.givenUp.has(slot) && hasRoom(world, inSlot, each.slot !== undefined, isAtRest);
       };
       ledger.check(!slots.some(isFree), `Call ${call.id} waits, though a worker has room for it.`);
     }
@@ -84,7 +88,7 @@ export function checkWaiting({ ledger, workers, memory }, isAtRest) {
 }
 
 /** Whether the threads of one slot should have taken a call by now. A new worker takes a timer to start. */
-function hasRoom(ledger, threads, isBroadcast, isAtRest) {
+function hasRoom({ ledger, options: { concurrency } }, threads, isBroadcast, isAtRest) {
   if (threads.some(({ isBlocked }) => isBlocked)) return false;
   // A call whose input was lost counts as a task, unseen.
   if (ledger.hasPostFailed && threads.some(({ setup }) => setup.maxTasks !== Infinity)) return false;
@@ -95,9 +99,7 @@ function hasRoom(ledger, threads, isBroadcast, isAtRest) {
     call.command === 'broadcast' && cleanups === 0 && thread !== fresh && threads.includes(thread);
   if (ledger.runs.some(isBroadcasting)) return false;
   if (isBroadcast || threads.length === 0) return true;
-  const { concurrency } = threads[0].setup;
   const left = threads.filter(isRetired).flatMap((thread) => ledger.callsRunningOn(thread));
   const finite = left.filter(({ command }) => command !== 'stream');
-  if (finite.length >= concurrency || left.length > concurrency) return false;
-  return fresh === undefined || ledger.callsRunningOn(fresh).length < concurrency;
+  return left.length <= concurrency && finite.length + ledger.callsRunningOn(fresh).length < concurrency;
 }

@@ -103,19 +103,18 @@ export class Ledger {
     const key = call.command === 'broadcast' ? thread.setup.slot : item;
     const run = { call, key, thread, cleanups: 0 };
     if (thread.isDead) return run;
-    const { concurrency, maxTasks } = thread.setup;
+    const { generation, slot, maxTasks } = thread.setup;
     const isAgain = this.runs.some((other) => other.call === call && other.key === key);
     this.check(!isAgain, `A task of call ${call.id} has begun twice.`);
     this.check(call.isPending, `A task of call ${call.id} has begun after it settled.`);
     if (call.command !== 'broadcast') {
-      this.check(
-        this.callsRunningOn(thread).length < concurrency,
-        'A worker runs more than its concurrency.',
-      );
-      this.check(
-        this.tasksBegunOn(thread) < maxTasks || call.command === 'map',
-        'A worker has passed its limit.',
-      );
+      const isInSlot = ({ setup, isDead }) =>
+        setup.generation === generation && setup.slot === slot && !isDead;
+      const counts = (other) =>
+        this.callsRunningOn(other).filter(({ command }) => command !== 'stream' || other === thread).length;
+      const running = this.#world.workers.filter(isInSlot).reduce((sum, other) => sum + counts(other), 0);
+      this.check(running < this.#world.options.concurrency, 'A slot runs more calls than its concurrency.');
+      this.check(this.tasksBegunOn(thread) < maxTasks, 'A worker has passed its limit of tasks.');
     }
     this.tell(`call ${call.id} begins on ${thread.name}`);
     this.#world.scheduler.observe(() => checkOrder(this, call, thread));

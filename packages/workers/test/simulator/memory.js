@@ -33,9 +33,10 @@ export class Memory {
     while (outcome === undefined && thread.fuse === Infinity && left > 0 && scheduler.step()) left--;
     if (outcome === undefined) this.#end(waiter, 'timed-out');
     if (outcome === 'ok' || timeout !== Infinity) return outcome;
-    // If the master's own step lies below this one, it cannot come to help. But a thread may die at any time.
+    // A thread whose step lies below this one cannot come to help. But this one may die at any time.
     const { master, ledger } = thread.world;
-    if (thread.fuse === Infinity && !master.isStepping && !master.isBlocked)
+    const isAlone = scheduler.threads.every((other) => other === thread || !other.isStepping);
+    if (thread.fuse === Infinity && isAlone && !master.isBlocked)
       ledger.fault('A worker blocks for good, while the master has nothing to do.');
     return thread.die();
   }

@@ -10,7 +10,7 @@ import { MAX_INLINE_INPUT, type Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
 import { encodeAndMove } from '../../codec/transfer.js';
 import { BATCH, BORROW, BROADCAST, type CallKind, type Setup, STREAM } from '../../protocol/messages.js';
-import { STANDING_BY, WAKEABLE } from '../../transport/layout.js';
+import { STANDING_BY, TICKET_COUNT, WAKEABLE } from '../../transport/layout.js';
 import { Loop, type Poller } from '../../transport/loop.js';
 import { MAX_WORKER_ID } from '../../transport/tickets.js';
 import { Waiter } from '../../transport/waiter.js';
@@ -47,10 +47,11 @@ export class Dispatcher implements Poller {
   #links: readonly Link[] = [];
   readonly #host: DispatchHost;
   readonly #rules: Rules;
+  readonly #concurrency: number;
   readonly #loop: Loop;
   readonly #waiter: Waiter;
   #lastId = 0;
-  /** Whether some slot may have broadcasts waiting, or a worker that is ready and does not serve yet. */
+  /** Whether some slot may have broadcasts waiting, or a worker that is ready and lacks its full allowance. */
   #hasSlotWork = false;
   /** A getter in an input may make a call of its own. */
   #isDispatching = false;
@@ -59,6 +60,7 @@ export class Dispatcher implements Poller {
 
   constructor(size: number, host: DispatchHost) {
     this.#host = host;
+    this.#concurrency = Math.min(host.concurrency, TICKET_COUNT);
     this.#rules = { ...host.rules, maxDepth: MAX_INPUT_DEPTH, maxInlineBuffer: MAX_INLINE_INPUT };
     this.queue = new CallQueue(host.queueBuffer, (id) => this.#linkWith(id));
     const { masterBell } = this.queue.writer;
@@ -94,7 +96,7 @@ export class Dispatcher implements Poller {
     backlog.push(call);
     if (backlog.size === 1) this.#dispatch();
     // The input of a call that a free worker can take is cloned at once, even if it has to wait for its turn.
-    const mayBeTaken = call.holder === backlog && backlog.size <= this.#slots.length * this.#host.concurrency;
+    const mayBeTaken = call.holder === backlog && backlog.size <= this.#slots.length * this.#concurrency;
     if (mayBeTaken && call.message === undefined && this.excess <= 0) this.#encode([call]);
   }
 
@@ -249,7 +251,7 @@ export class Dispatcher implements Poller {
 
   /** Whether it matters which worker gets the call: a busy one could take it from an idle one, or heaps hold leases. */
   #isChoosy({ kind }: Call): boolean {
-    if (this.#host.concurrency > 1) return true;
+    if (this.#concurrency > 1) return true;
     if (this.queue.size >= this.#slots.length) return false;
     return kind === BORROW || this.#links.some(({ host }) => host.leases.count > 0);
   }
@@ -294,12 +296,13 @@ export class Dispatcher implements Poller {
     this.#hasSlotWork = false;
     for (const { link, broadcasts } of this.#slots) {
       if (link === undefined) continue;
-      const left = link.isServing ? [] : this.#leftBeside(link);
+      const left = link.allowance === this.#concurrency ? [] : this.#leftBeside(link);
       if (!left.includes(BROADCAST)) {
         while (broadcasts.first !== undefined && this.queue.hasFreeTicket) link.broadcast(broadcasts.first);
-        if (!link.isServing && broadcasts.size === 0 && this.#hasRoomBeside(left)) link.serve();
+        const room = broadcasts.size === 0 ? this.#roomBeside(left) : 0;
+        if (room > link.allowance) link.allow(room);
       }
-      this.#hasSlotWork ||= !link.isServing || broadcasts.size > 0;
+      this.#hasSlotWork ||= link.allowance < this.#concurrency || broadcasts.size > 0;
     }
   }
 
@@ -314,9 +317,9 @@ export class Dispatcher implements Poller {
    * Those calls count against their slot, or slow tasks would breed threads without end. A stream gets some leeway,
    * since its reader may be waiting for the very call that has to begin.
    */
-  #hasRoomBeside(left: readonly CallKind[]): boolean {
-    const { concurrency } = this.#host;
-    return left.length <= concurrency && left.filter((kind) => kind !== STREAM).length < concurrency;
+  #roomBeside(left: readonly CallKind[]): number {
+    const concurrency = this.#concurrency;
+    return left.length > concurrency ? 0 : concurrency - left.filter((kind) => kind !== STREAM).length;
   }
 
   /** Gives the calls, which have one task and one input, their message. If it cannot be made, they fail. */

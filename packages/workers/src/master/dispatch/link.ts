@@ -4,11 +4,11 @@ import { Message } from '../../codec/message.js';
 import { type Envelope, type Parcel, pack } from '../../codec/parcel.js';
 import {
   ABORT,
+  ALLOW,
   BROADCAST,
   CLAIM_FIRST,
   CREDIT,
   type Delivery,
-  DISMISS,
   DONE,
   FETCH,
   FLUSHED,
@@ -17,7 +17,6 @@ import {
   PRINTED,
   RELEASE,
   RETIRING,
-  SERVE,
   type Setup,
 } from '../../protocol/messages.js';
 import { Bell } from '../../transport/bell.js';
@@ -62,12 +61,10 @@ export class Link implements CallHolder {
   tasks = 0;
   /** Whether the worker ever began a call. */
   wasUsed = false;
-  isServing = false;
+  /** How many calls it may have at once: none until it is ready, and none once it is dismissed. */
+  allowance = 0;
   readonly bell: Bell;
-  readonly setup: Pick<
-    Setup,
-    'id' | 'slot' | 'workers' | 'heaps' | 'keepBuffers' | 'concurrency' | 'maxTasks'
-  >;
+  readonly setup: Pick<Setup, 'id' | 'slot' | 'workers' | 'heaps' | 'keepBuffers' | 'maxTasks'>;
   readonly host: LinkHost;
   readonly #queue: CallQueue;
   readonly #orders: RingWriter;
@@ -83,8 +80,8 @@ export class Link implements CallHolder {
   #fetchTimer: NodeJS.Timeout | undefined;
 
   constructor(setup: Setup, queue: CallQueue, host: LinkHost) {
-    const { id, slot, workers, heaps, keepBuffers, concurrency, maxTasks, link } = setup;
-    this.setup = { id, slot, workers, heaps, keepBuffers, concurrency, maxTasks };
+    const { id, slot, workers, heaps, keepBuffers, maxTasks, link } = setup;
+    this.setup = { id, slot, workers, heaps, keepBuffers, maxTasks };
     this.#queue = queue;
     this.host = host;
     this.bell = new Bell(new Int32Array(link), WORKER_BELL);
@@ -95,9 +92,13 @@ export class Link implements CallHolder {
     this.#reader = new ReplyReader(this.#replies, heaps, host);
   }
 
-  /** How many calls the worker can have at once. */
+  get isServing(): boolean {
+    return this.allowance > 0;
+  }
+
+  /** Its allowance, as far as its limit of tasks leaves it any. */
   get capacity(): number {
-    return this.isServing ? Math.min(this.setup.concurrency, this.setup.maxTasks - this.tasks) : 0;
+    return this.isServing ? Math.min(this.allowance, this.setup.maxTasks - this.tasks) : 0;
   }
 
   get availability(): number {
@@ -128,19 +129,19 @@ export class Link implements CallHolder {
     return this.#replies.awaitsParcel;
   }
 
-  /** Lets the worker claim calls, once it is woken for one. */
-  serve(): void {
-    this.isServing = true;
+  /** Raises its allowance. It may sleep on until there is a call. */
+  allow(count: number): void {
+    this.allowance = count;
     Atomics.store(this.#replies.words, AVAILABLE, WAKEABLE);
     this.#queue.writer.setAnyAvailable(true);
-    this.#orders.write(SERVE, 0, 0);
+    this.#orders.write(ALLOW, 0, count);
     if (this.#queue.size > 0) this.bell.ring();
   }
 
   /** For a worker that claims no more, or has nothing left to claim. */
   dismiss(): void {
-    this.isServing = false;
-    this.#order(DISMISS, 0, 0);
+    this.allowance = 0;
+    this.#order(ALLOW, 0, 0);
     for (const call of this.#claimed()) if (!call.isSettled) this.#adopt(call);
   }
 

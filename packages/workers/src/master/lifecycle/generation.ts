@@ -6,7 +6,6 @@ import type { Message } from '../../codec/message.js';
 import { cloneValue, messageWith, pack } from '../../codec/parcel.js';
 import { collectTasks, loadModule } from '../../protocol/load.js';
 import { type Cycle, type Module, withZones } from '../../protocol/module.js';
-import { TICKET_COUNT } from '../../transport/layout.js';
 import { Declarations } from '../../zones/declarations.js';
 import type { ZoneRegistry } from '../../zones/registry.js';
 import { Reporter } from '../events.js';
@@ -159,7 +158,6 @@ export class Generation implements GroupHost, Owner {
       debug: settings.debug,
       keepBuffers: settings.keepBuffers,
       hasThread: settings.threads,
-      concurrency: Math.min(settings.concurrency, TICKET_COUNT),
       maxTasks: settings.maxTasksPerWorker,
       maxMemory: settings.maxWorkerMemory,
     };
