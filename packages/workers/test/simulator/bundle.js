@@ -21,6 +21,7 @@ const LIMITS = {
   'thread/replies.ts': { MAX_UNREAD_BYTES: 512, MAX_UNREAD_PARCELS: 4, MAX_UNREAD_PROGRESS: 4 },
   'master/dispatch/dispatcher.ts': { REPLIES_AT_ONCE: 2 },
   'master/results/map.ts': { MAX_BATCH: 3, SPARE_BATCHES: 1 },
+  'master/metrics/histogram.ts': { DROPPED_BITS: 26 },
   'pool/layout.ts': { DEFAULT_BLOCK_SIZE: 512 },
 };
 /** The one file that is replaced whole. */

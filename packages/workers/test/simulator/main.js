@@ -17,6 +17,7 @@ const USAGE = `Usage: pnpm simulate [--scenarios N] [--seed N] [--fault NAME] [-
   --no-shrink  Prints a failing program as it is.`;
 /** A smaller program meets other chances, so it gets several schedules in which to fail. */
 const SCHEDULES_FOR_SHRINKING = 8;
+const SHRINKING_MILLISECONDS = 30_000;
 
 function readOptions() {
   const [text, flag] = [{ type: 'string' }, { type: 'boolean' }];
@@ -75,7 +76,7 @@ async function shrink(seed, fault) {
     seed,
     numRuns: 1,
     unbiased: true,
-    interruptAfterTimeLimit: +(process.env.SHRINK ?? 1e9),
+    interruptAfterTimeLimit: SHRINKING_MILLISECONDS,
   });
   return smallest;
 }

@@ -2,7 +2,6 @@
 
 /** The product knows a port by its class's name. */
 class MessagePort {
-  isClosed = false;
   hasMoved = false;
   /** A thread, or the port in whose queue it waits. */
   owner;
@@ -13,6 +12,7 @@ class MessagePort {
   constructor(ports, owner) {
     this.#ports = ports;
     this.owner = owner;
+    this.isClosed = owner.isDead;
   }
 
   postMessage(message, transfer) {

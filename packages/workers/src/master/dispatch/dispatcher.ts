@@ -136,6 +136,8 @@ export class Dispatcher implements Poller {
   dismiss(link: Link): void {
     this.#slots[link.setup.slot].link = undefined;
     link.dismiss();
+    // It may have been woken for a call.
+    this.#wakeAll();
   }
 
   /** After a worker's exit. Returns whether a call has failed with `failure`. */
@@ -284,10 +286,11 @@ export class Dispatcher implements Poller {
 
   readonly #remind = (): void => {
     this.#reminder = undefined;
-    if (this.queue.writer.length > 0) this.#wakeAll();
+    this.#wakeAll();
   };
 
   #wakeAll(): void {
+    if (this.queue.writer.length === 0) return;
     for (const link of this.#links) if (link.availability === WAKEABLE) link.bell.ring();
   }
 
