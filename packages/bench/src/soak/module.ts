@@ -1,117 +1,133 @@
 import { openSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineModule, deleteFileOnCleanup, type Pool, type Task, type WorkerCycle } from 'cyclepool';
-import { atomics, removeTrap, setTrap } from './trap.js';
+import { BEGUN, CLEANED, EXCUSED, type Marks, takeNumbers } from './marks.js';
+import { failureMessage, type Order, plainOrder } from './order.js';
+import { fillWords, isPayload, makePayload, type Payload, wordsIn } from './payload.js';
+import { atomics, removeTrap, setTrap, type Trap } from './trap.js';
 
 export interface Config {
   folder: string;
-  /** Shared. How many tickets have been taken. */
-  tickets: Int32Array;
-  /** Shared. For each ticket, how often its cleanup ran, plus EXCUSED if its thread was to be terminated. */
-  runs: Uint8Array;
-  /** Shared. For each call of `work` or `parts`, how often its task began. */
-  begun: Uint8Array;
+  marks: Marks;
+  /** Shared, and never written. Task `n` notifies the word at `n` mod the length. */
+  cues: Int32Array;
 }
 
-export const EXCUSED = 128;
 export type Death = 'exception' | 'rejection' | 'exit' | 'late exception';
 
-/** The tickets of this thread's cleanups that have not run. */
+/** The numbers of this thread's cleanups that have not run. */
 const waiting = new Set<number>();
 
-/** Registers a cleanup that counts its runs, and returns its ticket. */
-function addCountedCleanup(pool: Pool, { tickets, runs }: Config, isAsync: boolean): number {
-  const ticket = Atomics.add(tickets, 0, 1);
-  waiting.add(ticket);
+/** Marks a beginning, and registers a cleanup that marks its run. With a file, that is async. */
+function begin(pool: Pool, { folder, marks }: Config, n: number, withFile: boolean): void {
+  Atomics.add(marks.bytes, n, BEGUN);
+  waiting.add(n);
   pool.addCleanup(() => {
-    waiting.delete(ticket);
-    Atomics.add(runs, ticket, 1);
-    return isAsync ? new Promise(setImmediate) : undefined;
+    waiting.delete(n);
+    Atomics.add(marks.bytes, n, CLEANED);
+    return withFile ? new Promise(setImmediate) : undefined;
   });
-  return ticket;
-}
-
-function addTempFile(pool: Pool, { folder }: Config, ticket: number): void {
-  const path = join(folder, String(ticket));
+  if (!withFile) return;
+  const path = join(folder, String(n));
   deleteFileOnCleanup(pool, openSync(path, 'wx'), path);
 }
 
-function begin({ pool, cycle }: Task<Config>, withFile: boolean): void {
-  const ticket = addCountedCleanup(pool, cycle.config, withFile);
-  if (withFile) addTempFile(pool, cycle.config, ticket);
-}
-
 /** For a thread that is about to be terminated. */
-function excuseCleanups({ runs }: Config): void {
-  for (const ticket of waiting) atomics.or(runs, ticket, EXCUSED);
+function excuseCleanups({ marks }: Config): void {
+  for (const n of waiting) atomics.or(marks.bytes, n, EXCUSED);
 }
 
-/** A number alone goes through the queue. With a load that bytes do not hold, it goes by way of Piscina. */
-export type Work = number | { n: number; load: Int32Array | Blob };
-
-/** Notes that a call has begun, checks its input, and returns its number. */
-function beginWork(work: Work, task: Task<Config>): number {
-  const n = typeof work === 'number' ? work : work.n;
-  task.cycle.config.begun[n]++;
-  begin(task, n % 200 === 0);
-  if (typeof work !== 'number' && (work.load instanceof Blob ? work.load.size : work.load[0]) !== n % 1000) {
-    throw new Error(`The input of call ${n} is damaged.`);
+/** What comes before an order's result. `n` is this task's own number. */
+function start(order: Order, n: number, task: Task<Config>): void {
+  const { config } = task.cycle;
+  const { input, cue } = order;
+  begin(task.pool, config, n, n % 200 === 0);
+  if (input !== undefined && !isPayload(input.payload, input, order.n))
+    throw new Error(`The input of task ${n} is damaged.`);
+  if (cue !== undefined) {
+    const notify = (): void => void atomics.notify(config.cues, order.n % config.cues.length);
+    if (cue === 'at its start') notify();
+    else task.pool.addCleanup(notify);
   }
-  return n;
+  for (let i = 0; i < order.progress; i++) task.progress([n, i]);
 }
 
-/** One call in a hundred has a result that is too large for a ring. */
-export function lengthFor(n: number): number {
-  return n % 100 === 0 ? 20_000 : 1 + (n % 64);
+function produce({ result, movesResult }: Order, n: number, part: number, task: Task<Config>): Payload {
+  if (result.form !== 'words') return makePayload(result, n, part);
+  const words = movesResult ? new Int32Array(wordsIn(result)) : task.pool.array(Int32Array, wordsIn(result));
+  if (movesResult) task.transfer(words.buffer);
+  return fillWords(words, n, part);
+}
+
+async function untilAborted(task: Task<Config>): Promise<void> {
+  if (!task.aborted) await new Promise((resolve) => task.signal.addEventListener('abort', resolve));
+}
+
+async function finish({ ending }: Order, n: number, task: Task<Config>): Promise<void> {
+  if (ending === 'throws') throw new Error(failureMessage(n));
+  if (ending === 'lingers') return untilAborted(task);
+  if (ending === 'awaits') await new Promise(setImmediate);
+  // Its caller gets this only if the abort was meant for another call.
+  if (task.aborted) throw `Task ${n} was aborted.`;
+}
+
+function follow(order: Order, n: number, task: Task<Config>): Payload | Promise<Payload> {
+  start(order, n, task);
+  const result = produce(order, n, 0, task);
+  return order.ending === 'returns' ? result : finish(order, n, task).then(() => result);
+}
+
+function orderIn(input: Order | number): Order {
+  return typeof input === 'number' ? plainOrder(input) : input;
 }
 
 export default defineModule({
   name: 'soak',
   initProcess({ pool, config }: WorkerCycle<Config>) {
-    addTempFile(pool, config, addCountedCleanup(pool, config, true));
+    begin(pool, config, takeNumbers(config.marks, 1), true);
   },
   exitProcess: removeTrap,
   tasks: {
-    /** A third of them wait, so that their neighbours allocate meanwhile. */
-    work(work: Work, task) {
-      const n = beginWork(work, task);
-      const result = task.pool.array(Int32Array, lengthFor(n)).fill(n);
-      task.progress(n);
-      return n % 3 === 0 ? new Promise<Int32Array>((resolve) => setImmediate(resolve, result)) : result;
+    work(input: Order | number, task) {
+      const order = orderIn(input);
+      return follow(order, order.n, task);
     },
-    /** Endless: its reader leaves. */
-    async *parts(work: Work, task) {
-      const n = beginWork(work, task);
-      const part = task.pool.array(Int32Array, lengthFor(n));
-      for (let i = 0; ; i++) {
-        yield part.fill(n + i);
-        if (i % 4 === 3) await new Promise(setImmediate);
+    workInSlot(input: Order | number, task) {
+      const order = orderIn(input);
+      return follow(order, order.n + task.cycle.worker, task);
+    },
+    async *parts(input: Order | number, task) {
+      const order = orderIn(input);
+      const { n } = order;
+      start(order, n, task);
+      let part: Payload | undefined;
+      for (let i = 0; i < order.parts; i++) {
+        // A part is copied, so its memory may be used for the next.
+        const isReusable = order.result.form === 'words' && !order.movesResult && i > 0;
+        part = isReusable ? fillWords(part as Int32Array, n, i) : produce(order, n, i, task);
+        yield part;
+        if (i === 3) await new Promise(setImmediate);
       }
+      await finish(order, n, task);
     },
-    trap({ cell, countdown }: { cell: Int32Array; countdown: number }, task) {
-      setTrap(cell, countdown, () => excuseCleanups(task.cycle.config));
+    trap(trap: Trap, task) {
+      setTrap(trap, () => excuseCleanups(task.cycle.config));
     },
-    die(how: Death, task) {
-      begin(task, true);
+    die({ n, how }: { n: number; how: Death }, task) {
+      begin(task.pool, task.cycle.config, n, true);
       const error = new Error('a planned crash');
       if (how === 'exit') process.exit(1);
       if (how === 'rejection') void Promise.reject(error);
       else setImmediate(() => JSON.parse(error.message));
       return how === 'late exception' ? undefined : new Promise(() => {});
     },
-    /** These two set `began`, so that the abort finds them running. */
-    wait(began: Int32Array, task) {
-      begin(task, true);
-      atomics.store(began, 0, 1);
-      atomics.notify(began, 0);
-      return task.aborted || new Promise((resolve) => task.signal.addEventListener('abort', resolve));
-    },
-    spin(began: Int32Array, task) {
-      begin(task, true);
+    /** It sets `began`, so that the abort finds it running. */
+    hang({ n, began, spins }: { n: number; began: Int32Array; spins: boolean }, task) {
+      begin(task.pool, task.cycle.config, n, true);
       excuseCleanups(task.cycle.config);
       atomics.store(began, 0, 1);
       atomics.notify(began, 0);
-      for (;;);
+      for (;;) if (!spins) Atomics.wait(began, 0, 1);
     },
   },
 });

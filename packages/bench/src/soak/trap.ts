@@ -2,11 +2,31 @@
 
 import { threadId } from 'node:worker_threads';
 
-/** What a trap's cell holds. The master waits for PLACE to change. */
-export const PLACE = 0;
+/** What a trap's cell holds. The master waits for STATE to change. */
+export const STATE = 0;
 export const THREAD = 1;
-/** By their index in a cell. The first is for a trap that is still set. */
-export const PLACES = ['', 'not sprung', 'while claiming', 'while writing a reply', 'elsewhere'] as const;
+/** In STATE. It is 0 while the trap is set. */
+export const SPRUNG = 1;
+const REMOVED = 2;
+
+/** An operation's place is that of the innermost frame that matches. */
+const FRAMES = {
+  'while claiming': /QueueReader\.claim /,
+  'while taking a parcel': /Tickets\.receive /,
+  'while beginning': /QueueReader\.begin /,
+  'while ending': /Tickets\.end /,
+  'while writing a reply': /Replies\.(send|signal|write) /,
+  'while reading orders': /RingReader\.release /,
+};
+export type Place = keyof typeof FRAMES | 'elsewhere';
+export const PLACES = [...Object.keys(FRAMES), 'elsewhere'] as readonly Place[];
+
+/** It springs just before or just after an operation in its place, at the `countdown`th such moment. */
+export interface Trap {
+  cell: Int32Array;
+  place: Place;
+  countdown: number;
+}
 
 const OPERATIONS = ['compareExchange', 'exchange', 'notify', 'or', 'store'] as const;
 /** For the soak's own use, which must not spring a trap. */
@@ -15,13 +35,18 @@ export const atomics = Object.fromEntries(
 ) as unknown as Atomics;
 let waiting: Int32Array | undefined;
 
-function report(cell: Int32Array, place: (typeof PLACES)[number]): void {
-  atomics.store(cell, PLACE, PLACES.indexOf(place));
-  atomics.notify(cell, PLACE);
+function report(cell: Int32Array, state: number): void {
+  atomics.store(cell, STATE, state);
+  atomics.notify(cell, STATE);
 }
 
-/** It springs just before or just after an operation, at the `countdown`th such moment. */
-export function setTrap(cell: Int32Array, countdown: number, onSprung: () => void): void {
+function presentPlace(): Place {
+  for (const frame of (new Error().stack ?? '').split('\n'))
+    for (const [place, pattern] of Object.entries(FRAMES)) if (pattern.test(frame)) return place as Place;
+  return 'elsewhere';
+}
+
+export function setTrap({ cell, place, countdown }: Trap, onSprung: () => void): void {
   removeTrap();
   waiting = cell;
   atomics.store(cell, THREAD, threadId);
@@ -29,23 +54,15 @@ export function setTrap(cell: Int32Array, countdown: number, onSprung: () => voi
   const tick = (): void => {
     if (left-- > 0) return;
     onSprung();
-    const stack = new Error().stack ?? '';
-    const isReply = /Replies\.(send|write)/.test(stack);
-    report(
-      cell,
-      /claim|QueueReader\.begin/.test(stack)
-        ? 'while claiming'
-        : isReply
-          ? 'while writing a reply'
-          : 'elsewhere',
-    );
+    report(cell, SPRUNG);
     for (;;) Atomics.wait(cell, THREAD, threadId);
   };
   for (const name of OPERATIONS) {
     const operation = (...args: unknown[]): unknown => {
-      tick();
+      const isInPlace = presentPlace() === place;
+      if (isInPlace) tick();
       const result = Reflect.apply(atomics[name], Atomics, args);
-      tick();
+      if (isInPlace) tick();
       return result;
     };
     Object.assign(Atomics, { [name]: operation });
@@ -54,6 +71,6 @@ export function setTrap(cell: Int32Array, countdown: number, onSprung: () => voi
 
 export function removeTrap(): void {
   Object.assign(Atomics, atomics);
-  if (waiting !== undefined) report(waiting, 'not sprung');
+  if (waiting !== undefined) report(waiting, REMOVED);
   waiting = undefined;
 }

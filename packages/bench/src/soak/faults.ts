@@ -1,0 +1,68 @@
+/// <reference lib="es2024.sharedmemory" />
+
+import type { Life } from './life.js';
+import { takeNumbers } from './marks.js';
+import type { Death } from './module.js';
+import { PLACES, type Place, SPRUNG, STATE, THREAD } from './trap.js';
+
+const KINDS = ['crashes', 'terminations', 'reloads', 'traps', 'traps'] as const;
+const DEATHS: readonly Death[] = ['exception', 'rejection', 'exit', 'late exception'];
+
+/** Brings about deaths and reloads in a life. */
+export class Faults {
+  readonly counts = { crashes: 0, terminations: 0, reloads: 0, traps: 0 };
+  /** How many workers the traps had terminated in each place. */
+  readonly sprung = Object.fromEntries(PLACES.map((place) => [place, 0])) as Record<Place, number>;
+  readonly #life: Life;
+
+  constructor(life: Life) {
+    this.#life = life;
+  }
+
+  causeAny(): Promise<void> {
+    const { dice } = this.#life.world;
+    const kind = dice.pick(KINDS);
+    this.counts[kind]++;
+    if (kind === 'traps') return this.setTrap(dice.pick(PLACES), dice.below(8));
+    if (kind === 'reloads') return this.#life.reload();
+    return kind === 'crashes' ? this.#crash(dice.pick(DEATHS)) : this.#terminate(dice.oneIn(4));
+  }
+
+  /** It does not wait for the trap, which may stay set for as long as its worker has nothing to do. */
+  setTrap(place: Place, countdown: number): Promise<void> {
+    const { master, judge, settings, world } = this.#life;
+    const cell = new Int32Array(new SharedArrayBuffer(8));
+    judge.expectDeath(settings.concurrency, true);
+    void Promise.resolve(Atomics.waitAsync(cell, STATE, 0).value).then(() => {
+      if (cell[STATE] !== SPRUNG) return;
+      this.sprung[place]++;
+      void world.threads.get(cell[THREAD])?.terminate();
+    });
+    return judge.judgeFault(master.run('trap', { cell, place, countdown }), 'success');
+  }
+
+  #crash(how: Death): Promise<void> {
+    const { master, judge, settings, config } = this.#life;
+    const isLate = how === 'late exception';
+    judge.expectDeath(settings.concurrency - (isLate ? 0 : 1), false);
+    const call = master.run('die', { n: takeNumbers(config.marks, 1), how });
+    return judge.judgeFault(call, isLate ? 'success' : 'ERR_WORKER_DIED');
+  }
+
+  /** Aborts a task that does not heed it. */
+  async #terminate(spins: boolean): Promise<void> {
+    const { master, judge, settings, config } = this.#life;
+    const began = new Int32Array(new SharedArrayBuffer(4));
+    const controller = new AbortController();
+    const n = takeNumbers(config.marks, 1);
+    const reason = `the abort of call ${n}`;
+    judge.expectDeath(settings.concurrency - 1, false);
+    const call = judge.judgeFault(
+      master.run('hang', { n, began, spins }, { signal: controller.signal }),
+      reason,
+    );
+    await Promise.race([call, Atomics.waitAsync(began, 0, 0).value]);
+    controller.abort(reason);
+    return call;
+  }
+}

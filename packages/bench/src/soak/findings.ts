@@ -1,0 +1,47 @@
+const NAMES = [
+  'calls unsettled',
+  'results wrong',
+  'errors wrong',
+  'progress wrong',
+  'leases damaged',
+  'cancellations ignored',
+  'tasks run twice',
+  'tasks run late',
+  'cleanups missed',
+  'cleanups run twice',
+  'deaths unplanned',
+  'files leaked',
+  'descriptors leaked',
+  'workers left',
+  'calls miscounted',
+  'traps never sprung',
+  'shares of cancelled calls off',
+  'RSS growing',
+] as const;
+/** After so many, the soak prints no more of them and makes no more calls. */
+const ENOUGH = 10;
+
+export type Finding = (typeof NAMES)[number];
+
+/** What has gone wrong. */
+export class Findings {
+  total = 0;
+  /** What the soak is doing, for the messages. */
+  context = '';
+  readonly #counts = new Map<Finding, number>(NAMES.map((name) => [name, 0]));
+
+  get areEnough(): boolean {
+    return this.total >= ENOUGH;
+  }
+
+  add(name: Finding, ...details: unknown[]): void {
+    if (!this.areEnough)
+      console.error(`${name}, after ${process.uptime().toFixed(1)} s, in ${this.context}:`, ...details);
+    this.#counts.set(name, (this.#counts.get(name) as number) + 1);
+    this.total++;
+  }
+
+  print(): void {
+    for (const [name, count] of this.#counts) console.log(`${name}: ${count}`);
+  }
+}

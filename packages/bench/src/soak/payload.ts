@@ -1,0 +1,68 @@
+// Inputs and results whose contents say which task they belong to.
+
+/** `shared` and `blob` cross in a parcel, whatever their size. */
+export type Form = 'words' | 'text' | 'wide text' | 'texts' | 'shared' | 'blob';
+export type Payload = Int32Array | string | string[] | Blob;
+
+export interface Shape {
+  form: Form;
+  /** In bytes, but for wide text in characters. */
+  size: number;
+}
+
+/** Of each string in `texts`. It is below MAX_INLINE_STRING, so the message is as large as the payload. */
+const PIECE = 2 ** 20;
+
+export function wordsIn({ size }: Shape): number {
+  return Math.ceil(size / 4);
+}
+
+function firstWord(n: number, part: number): number {
+  return Math.imul(n, 0x9e37_79b1) ^ Math.imul(part, 0x85eb_ca6b);
+}
+
+export function fillWords(words: Int32Array, n: number, part: number): Int32Array {
+  const first = firstWord(n, part);
+  for (let i = 0; i < words.length; i++) words[i] = first + i;
+  return words;
+}
+
+function textOf(form: Form, size: number, n: number, part: number): string {
+  const label = `${n}${form === 'wide text' ? '→' : '.'}${part} `;
+  return label.padEnd(size, label);
+}
+
+/** For task `n`. A stream has several parts. */
+export function makePayload(shape: Shape, n: number, part = 0): Payload {
+  const { form, size } = shape;
+  switch (form) {
+    case 'words':
+      return fillWords(new Int32Array(wordsIn(shape)), n, part);
+    case 'shared':
+      return fillWords(new Int32Array(new SharedArrayBuffer(4 * wordsIn(shape))), n, part);
+    case 'blob':
+      return new Blob([new Uint8Array(size)], { type: `${n}/${part}` });
+    case 'texts':
+      return Array.from({ length: Math.ceil(size / PIECE) }, (_, i) =>
+        textOf(form, Math.min(PIECE, size - i * PIECE), n, part + i),
+      );
+    default:
+      return textOf(form, size, n, part);
+  }
+}
+
+export function isPayload(value: unknown, shape: Shape, n: number, part = 0): boolean {
+  const { form, size } = shape;
+  if (form === 'blob') return value instanceof Blob && value.size === size && value.type === `${n}/${part}`;
+  if (form === 'text' || form === 'wide text') return value === textOf(form, size, n, part);
+  if (form === 'texts') {
+    const texts = makePayload(shape, n, part) as string[];
+    return (
+      Array.isArray(value) && value.length === texts.length && texts.every((text, i) => text === value[i])
+    );
+  }
+  if (!(value instanceof Int32Array) || value.length !== wordsIn(shape)) return false;
+  const first = firstWord(n, part);
+  for (let i = 0; i < value.length; i++) if (value[i] !== ((first + i) | 0)) return false;
+  return true;
+}

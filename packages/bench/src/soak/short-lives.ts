@@ -1,0 +1,70 @@
+// Many masters of random settings, each for a few calls with dense cancellation. Counters, tickets and
+// rings all start afresh in each, and the workers are often idle.
+
+import type { Dice } from './dice.js';
+import { Life, type Settings, type World } from './life.js';
+import { KINDS, Tally } from './tally.js';
+import type { Mix } from './workload.js';
+
+function pickSettings(dice: Dice): Settings {
+  const threads = !dice.oneIn(16);
+  return {
+    threads,
+    workers: threads ? dice.pick([1, 2, 2, 3, 3, 4]) : 1,
+    concurrency: dice.pick([1, 2, 4, 16]),
+    maxTasksPerWorker: dice.oneIn(4) ? dice.between(20, 120) : undefined,
+    maxQueue: dice.oneIn(8) ? dice.between(16, 32) : undefined,
+    keepBuffers: dice.oneIn(4),
+    debug: dice.oneIn(4),
+  };
+}
+
+/** Some kinds are left out, since one kind can keep the others from meeting. */
+function pickMix(dice: Dice): Mix {
+  return {
+    kinds: ['run', ...KINDS.filter(() => !dice.oneIn(3))],
+    cancellations: 55,
+    sizeBudget: dice.pick([0, 128, 2048]),
+    hasLongMaps: false,
+  };
+}
+
+async function live(world: World, number: number, tally: Tally): Promise<void> {
+  const { dice, findings } = world;
+  const settings = pickSettings(dice);
+  const mix = pickMix(dice);
+  const calls = dice.between(40, 400);
+  const lanes = dice.pick([1, 2, 3, 4, 8, 32]);
+  const reloadAt = dice.oneIn(6) ? dice.below(calls) : undefined;
+  const how = dice.pick(['quit', 'stop'] as const);
+  const endsAmidCalls = !dice.oneIn(3);
+  findings.context = `short life ${number} ${JSON.stringify({ ...settings, calls, lanes, reloadAt, how })}`;
+
+  const life = await Life.start(world, settings, calls, tally);
+  let reloading: Promise<void> | undefined;
+  let made = 0;
+  let onLastCall = (): void => {};
+  const lastCall = new Promise<void>((resolve) => {
+    onLastCall = resolve;
+  });
+  const driving = life.drive(mix, lanes, () => {
+    if (made === reloadAt) reloading = life.reload();
+    if (made === calls - 1) onLastCall();
+    return made++ < calls;
+  });
+  await (endsAmidCalls ? Promise.race([lastCall, driving]) : driving);
+  await life.end(how, Promise.all([driving, reloading]));
+}
+
+export async function soakShortLives(world: World, lives: number): Promise<void> {
+  const began = performance.now();
+  const tally = new Tally();
+  let lived = 0;
+  while (lived < lives && !world.findings.areEnough) await live(world, ++lived, tally);
+  if (lived === 0) return;
+  console.log(
+    `${lived} short lives: ${tally.made} calls, in ${Math.round((performance.now() - began) / 1000)} s`,
+  );
+  world.findings.context = 'the short lives';
+  tally.report(1 / 2, world.findings);
+}

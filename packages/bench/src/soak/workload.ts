@@ -1,0 +1,101 @@
+// Chooses the calls.
+
+import { Cancellation } from './cancellation.js';
+import type { Dice } from './dice.js';
+import { takeNumbers } from './marks.js';
+import type { Config } from './module.js';
+import { type Order, plainOrder } from './order.js';
+import { makePayload } from './payload.js';
+import { bulkyShape, MANY_INPUTS, MANY_PARTS, MUCH_PROGRESS, pickShape } from './sizes.js';
+import type { Kind } from './tally.js';
+
+export interface Mix {
+  /** A kind is listed as often as it is to be chosen. */
+  kinds: readonly Kind[];
+  /** How many calls in a hundred get a cancellation. Some of those come too late. */
+  cancellations: number;
+  /** See `pickShape`. */
+  sizeBudget: number;
+  hasLongMaps: boolean;
+}
+
+export interface PlannedCall {
+  kind: Kind;
+  /** Its tasks have the numbers from `n` on. */
+  n: number;
+  tasks: number;
+  /** Only a map has several. */
+  orders: Order[];
+  /** What stands for each order. */
+  inputs: (Order | number)[];
+  transfer: ArrayBuffer[] | undefined;
+  cancellation: Cancellation;
+}
+
+export class Workload {
+  readonly #dice: Dice;
+  readonly #config: Config;
+  readonly #workers: number;
+
+  constructor(dice: Dice, config: Config, workers: number) {
+    this.#dice = dice;
+    this.#config = config;
+    this.#workers = workers;
+  }
+
+  plan(kind: Kind, mix: Mix, isBulky: boolean): PlannedCall {
+    const dice = this.#dice;
+    const count = kind === 'map' ? this.#countInputs(mix) : 1;
+    const tasks = kind === 'broadcast' ? this.#workers : count;
+    const n = takeNumbers(this.#config.marks, tasks);
+    const cancellation = new Cancellation(
+      kind,
+      n,
+      dice.below(100) < mix.cancellations,
+      dice,
+      this.#config.cues,
+    );
+    const call: PlannedCall = { kind, n, tasks, orders: [], inputs: [], transfer: undefined, cancellation };
+    for (let i = 0; i < count; i++) {
+      const order = plainOrder(n + i);
+      const isFirst = i === 0;
+      const isPlain = isFirst
+        ? !isBulky && cancellation.means === undefined && dice.oneIn(2)
+        : !dice.oneIn(4);
+      if (!isPlain) this.#vary(order, mix, isBulky && isFirst, count);
+      if (!isPlain && isFirst) this.#suit(order, call);
+      call.orders.push(order);
+      call.inputs.push(isPlain ? order.n : order);
+    }
+    return call;
+  }
+
+  #countInputs({ hasLongMaps }: Mix): number {
+    const dice = this.#dice;
+    return hasLongMaps && dice.oneIn(2000) ? dice.between(...MANY_INPUTS) : dice.between(1, 8);
+  }
+
+  #vary(order: Order, { sizeBudget }: Mix, isBulky: boolean, count: number): void {
+    const dice = this.#dice;
+    const input = isBulky ? bulkyShape(dice) : pickShape(dice, sizeBudget);
+    order.input = { form: input.form, size: input.size, payload: makePayload(input, order.n) };
+    order.result = isBulky ? bulkyShape(dice) : pickShape(dice, sizeBudget);
+    order.movesResult = dice.oneIn(16);
+    if (dice.oneIn(50 * count)) order.ending = 'throws';
+  }
+
+  /** Adds to a call's first order what only its kind can do, and what its cancellation needs. */
+  #suit(order: Order, call: PlannedCall): void {
+    const dice = this.#dice;
+    const { kind, cancellation } = call;
+    order.cue = cancellation.cue;
+    if (cancellation.isAwaited) order.ending = 'lingers';
+    if (kind === 'map' || kind === 'broadcast') return;
+    if (dice.oneIn(6) || (cancellation.moment === 'step' && kind !== 'stream'))
+      order.progress = dice.oneIn(4000) ? dice.between(...MUCH_PROGRESS) : dice.between(1, 3);
+    const isSmall = order.result.form === 'words' && order.result.size < 256 && !order.movesResult;
+    if (kind === 'stream' && isSmall && dice.oneIn(1000)) order.parts = dice.between(...MANY_PARTS);
+    if (order.input?.form === 'words' && dice.oneIn(order.input.size < 2 ** 14 ? 8 : 2))
+      call.transfer = [(order.input.payload as Int32Array).buffer as ArrayBuffer];
+  }
+}
