@@ -9,10 +9,7 @@ function describe(fd: string): string {
   }
 }
 
-/** Lowest first, or undefined on a system that does not list them. */
+/** Undefined on a system that does not list them. */
 export function openDescriptors(): string[] | undefined {
-  if (!existsSync('/dev/fd')) return undefined;
-  return readdirSync('/dev/fd')
-    .sort((a, b) => Number(a) - Number(b))
-    .map(describe);
+  return existsSync('/dev/fd') ? readdirSync('/dev/fd').map(describe) : undefined;
 }

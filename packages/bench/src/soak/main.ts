@@ -65,9 +65,13 @@ async function liveAll(world: World, options: Options): Promise<void> {
   if (faults > 0 && !world.findings.areEnough) await soakTrappedLife(world);
 
   world.findings.context = 'all lives';
-  if (descriptors === undefined) console.log('Descriptors are not measured on this system.');
-  for (const descriptor of openDescriptors()?.slice(descriptors?.length) ?? [])
-    world.findings.add('descriptors leaked', descriptor);
+  const open = openDescriptors();
+  if (descriptors === undefined || open === undefined) {
+    console.log('Descriptors are not measured on this system.');
+  } else if (open.length > descriptors.length) {
+    const added = open.filter((descriptor) => !descriptors.includes(descriptor));
+    world.findings.add('descriptors leaked', added);
+  }
 }
 
 /** Says whether it passed. */
