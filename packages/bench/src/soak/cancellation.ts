@@ -14,8 +14,17 @@ const MEANS: Record<Kind, readonly Means[]> = {
   broadcast: ['signal', 'signal', 'signal', 'timeout'],
 };
 /** A step is a part, a result of `map`, or a value of progress. */
-const MOMENTS = ['before', 'same tick', 'microtasks', 'turn', 'delay', 'running', 'step', 'reply'] as const;
-type Moment = (typeof MOMENTS)[number];
+export const MOMENTS = [
+  'before',
+  'same tick',
+  'microtasks',
+  'turn',
+  'delay',
+  'running',
+  'step',
+  'reply',
+] as const;
+export type Moment = (typeof MOMENTS)[number];
 /** The call cannot have settled unnoticed by then, as it can while microtasks are pending. */
 const CERTAIN: readonly (Moment | undefined)[] = ['before', 'same tick', 'turn', 'delay'];
 const DISTANT_TIMEOUT = 3_600_000;
@@ -40,12 +49,12 @@ export class Cancellation {
   #madeAt = 0;
   #isOver = false;
 
-  /** `n` is the number of the call's first task. */
-  constructor(kind: Kind, n: number, isPlanned: boolean, dice: Dice, cues: Int32Array) {
+  /** `n` is the number of the call's first task. With no `moments` to choose from, it is not cancelled. */
+  constructor(kind: Kind, n: number, moments: readonly Moment[] | undefined, dice: Dice, cues: Int32Array) {
     this.#dice = dice;
     this.#cues = cues;
     this.#n = n;
-    const means = isPlanned ? dice.pick(MEANS[kind]) : undefined;
+    const means = moments && dice.pick(MEANS[kind]);
     this.means = means;
     // Some calls have a signal or a timeout that never fires.
     if (means === 'signal' || dice.oneIn(32)) this.#controller = new AbortController();
@@ -57,8 +66,8 @@ export class Cancellation {
     } else if (kind !== 'map' && dice.oneIn(32)) {
       this.timeout = DISTANT_TIMEOUT;
     }
-    if (means === undefined || means === 'timeout') return;
-    const moment = dice.pick(MOMENTS);
+    if (moments === undefined || means === 'timeout') return;
+    const moment = dice.pick(moments);
     this.moment = moment === 'step' && kind === 'broadcast' ? 'running' : moment;
     // A map is left only after the read that is under way.
     if (kind === 'map' && means === 'leaving') return;

@@ -1,5 +1,6 @@
 // One master for very many calls, amid faults and bursts.
 
+import { MOMENTS } from './cancellation.js';
 import { Faults } from './faults.js';
 import type { Findings } from './findings.js';
 import { Life, type World } from './life.js';
@@ -13,6 +14,7 @@ const WEIGHTS: Record<Kind, number> = { run: 37, borrow: 8, stream: 2, map: 2, b
 const MIX: Mix = {
   kinds: Object.entries(WEIGHTS).flatMap(([kind, weight]) => new Array<Kind>(weight).fill(kind as Kind)),
   cancellations: 36,
+  moments: MOMENTS,
   sizeBudget: 64,
   hasLongMaps: true,
 };

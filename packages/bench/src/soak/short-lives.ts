@@ -1,6 +1,7 @@
 // Many masters of random settings, each for a few calls with dense cancellation. Counters, tickets and
 // rings all start afresh in each, and the workers are often idle.
 
+import { MOMENTS } from './cancellation.js';
 import type { Dice } from './dice.js';
 import { Life, type Settings, type World } from './life.js';
 import { KINDS, Tally } from './tally.js';
@@ -24,6 +25,8 @@ function pickMix(dice: Dice): Mix {
   return {
     kinds: ['run', ...KINDS.filter(() => !dice.oneIn(3))],
     cancellations: 55,
+    // The earliest ones withdraw a call that a worker has been woken for.
+    moments: dice.oneIn(2) ? MOMENTS : ['same tick', 'same tick', 'microtasks'],
     sizeBudget: dice.pick([0, 128, 2048]),
     hasLongMaps: false,
   };
@@ -34,7 +37,7 @@ async function live(world: World, number: number, tally: Tally): Promise<void> {
   const settings = pickSettings(dice);
   const mix = pickMix(dice);
   const calls = dice.between(40, 400);
-  const lanes = dice.pick([1, 2, 3, 4, 8, 32]);
+  const lanes = dice.pick([1, 2, 2, 3, 4, 4, 8, 32]);
   const reloadAt = dice.oneIn(6) ? dice.below(calls) : undefined;
   const how = dice.pick(['quit', 'stop'] as const);
   const endsAmidCalls = !dice.oneIn(3);

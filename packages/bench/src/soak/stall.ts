@@ -1,12 +1,15 @@
-const STALL_MILLISECONDS = 60_000;
+/** Well above the longest killTimeout and the longest delay before a worker's replacement. */
+const STALL_SECONDS = 30;
 
-/** Resolves once a count has stood still for a minute. */
+/** Resolves once a count has stood still for that long. */
 export function stalled(count: () => number): Promise<void> {
   let seen = -1;
+  let seconds = 0;
   return new Promise((resolve) => {
     setInterval(() => {
-      if (count() === seen) resolve();
+      seconds = count() === seen ? seconds + 1 : 0;
       seen = count();
-    }, STALL_MILLISECONDS).unref();
+      if (seconds === STALL_SECONDS) resolve();
+    }, 1000).unref();
   });
 }

@@ -1,3 +1,4 @@
+import { MOMENTS } from './cancellation.js';
 import { Faults } from './faults.js';
 import { Life, type World } from './life.js';
 import { KINDS, Tally } from './tally.js';
@@ -6,7 +7,7 @@ import type { Mix } from './workload.js';
 
 /** The rarest place needs a parcel, which about one call in a hundred has. */
 const MAX_CALLS_A_TRAP = 5000;
-const MIX: Mix = { kinds: KINDS, cancellations: 36, sizeBudget: 1024, hasLongMaps: false };
+const MIX: Mix = { kinds: KINDS, cancellations: 36, moments: MOMENTS, sizeBudget: 1024, hasLongMaps: false };
 
 /** Springs a trap in each place in turn, so that a place whose frames have been renamed fails the soak. */
 export async function soakTrappedLife(world: World): Promise<void> {

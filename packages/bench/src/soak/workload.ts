@@ -1,6 +1,6 @@
 // Chooses the calls.
 
-import { Cancellation } from './cancellation.js';
+import { Cancellation, type Moment } from './cancellation.js';
 import type { Dice } from './dice.js';
 import { takeNumbers } from './marks.js';
 import type { Config } from './module.js';
@@ -14,6 +14,7 @@ export interface Mix {
   kinds: readonly Kind[];
   /** How many calls in a hundred get a cancellation. Some of those come too late. */
   cancellations: number;
+  moments: readonly Moment[];
   /** See `pickShape`. */
   sizeBudget: number;
   hasLongMaps: boolean;
@@ -48,13 +49,8 @@ export class Workload {
     const count = kind === 'map' ? this.#countInputs(mix) : 1;
     const tasks = kind === 'broadcast' ? this.#workers : count;
     const n = takeNumbers(this.#config.marks, tasks);
-    const cancellation = new Cancellation(
-      kind,
-      n,
-      dice.below(100) < mix.cancellations,
-      dice,
-      this.#config.cues,
-    );
+    const moments = dice.below(100) < mix.cancellations ? mix.moments : undefined;
+    const cancellation = new Cancellation(kind, n, moments, dice, this.#config.cues);
     const call: PlannedCall = { kind, n, tasks, orders: [], inputs: [], transfer: undefined, cancellation };
     for (let i = 0; i < count; i++) {
       const order = plainOrder(n + i);
