@@ -18,6 +18,19 @@ import type { Lease } from './results/lease.js';
 import { checkIterable, type MapHost, MapSource } from './results/map.js';
 import { StreamSource } from './results/stream.js';
 
+/** One executor for all calls' promises: a closure for each would be a sixth of what a call allocates. */
+let kept: ((value: never) => void) | undefined;
+
+function keepResolve(resolve: (value: never) => void): void {
+  kept = resolve;
+}
+
+function takeResolve(): (value: never) => void {
+  const resolve = kept as (value: never) => void;
+  kept = undefined;
+  return resolve;
+}
+
 /** Checks what users pass, and turns it into calls. api.ts documents the methods. */
 class RunningMaster implements Record<keyof Master, unknown> {
   readonly #supervisor: Supervisor;
@@ -136,10 +149,15 @@ class RunningMaster implements Record<keyof Master, unknown> {
     input: unknown,
     options: CallOptions | undefined,
   ): Promise<T> {
-    return new Promise((resolve) => {
+    const promise = new Promise<T>(keepResolve);
+    const resolve = takeResolve();
+    try {
       checkCall(task, options, 'call');
-      this.#submit(new Call(kind, task, input, resolve, this.#supervisor.meter), options);
-    });
+    } catch (error) {
+      return Promise.reject(error);
+    }
+    this.#submit(new Call(kind, task, input, resolve, this.#supervisor.meter), options);
+    return promise;
   }
 
   #submit(call: Call, options: CallOptions | undefined, receiver?: Receiver): Call {

@@ -70,6 +70,8 @@ export interface Setup {
   slot: number;
   generation: number;
   workers: number;
+  /** How many threads of this process can run at once. */
+  cores: number;
   /** Only a worker that has no thread of its own gets objects. */
   modules: readonly (string | Module)[];
   config: Parcel;

@@ -16,7 +16,6 @@ import { Bell } from '../transport/bell.js';
 import {
   AVAILABLE,
   CLOSED,
-  FIRST_NUMBER,
   IN_PARCEL,
   JOBS,
   OCCUPIED,
@@ -32,12 +31,10 @@ import { RingReader } from '../transport/ring.js';
 import { openInQueue } from '../transport/tickets.js';
 import { Waiter } from '../transport/waiter.js';
 import type { Runner, RunnerListener } from './runner.js';
+import { StandBy } from './stand-by.js';
 
 /** How long it leaves a call to the worker that is preferred for it. */
 const HOLD_BACK_MILLISECONDS = 40;
-/** Others that take calls at least this often, each millisecond, need no help. */
-const BRISK_CALLS = 100;
-const STAND_BY_MILLISECONDS = 0.25;
 
 /** What came of a look at the orders or the queue: the user's code may have run, it has to wait, or there was nothing. */
 type Outcome = 'ran' | 'waits' | 'nothing';
@@ -50,11 +47,9 @@ export class Acceptor implements Poller, RunnerListener {
   readonly #bell: Bell;
   readonly #loop: Loop;
   readonly #waiter: Waiter;
+  readonly #standBy: StandBy;
   /** For calls, by their numbers. One may come ahead of its claim, and then another worker may take the call. */
   readonly #parcels = new Map<number, Parcel>();
-  /** When it last ran out of calls, and where the queue's tail would be if it had taken all since. */
-  #idleAt = 0;
-  #ownTail = FIRST_NUMBER;
   /** Whether AVAILABLE may be set. */
   #isAvailable = false;
   /** A call that it has claimed, and whose parcel it waits for. */
@@ -71,6 +66,7 @@ export class Acceptor implements Poller, RunnerListener {
     this.#orders = new RingReader(setup.link, ORDERS, queue.masterBell);
     this.#bell = new Bell(this.#orders.words, WORKER_BELL);
     this.#waiter = new Waiter(this.#bell);
+    this.#standBy = new StandBy(setup, queue, this.#bell);
     this.#loop = new Loop(this.#bell, this);
     runner.listener = this;
   }
@@ -78,6 +74,10 @@ export class Acceptor implements Poller, RunnerListener {
   /** Whether some lease may show this worker's heap. */
   get isPinned(): boolean {
     return this.#runner.loans.count > 0 || Atomics.load(this.#orders.words, PINNED) === 1;
+  }
+
+  get mustNotSleep(): boolean {
+    return this.#standBy.isInFlood;
   }
 
   receive({ parcel, isForCall, key }: Delivery): void {
@@ -93,6 +93,7 @@ export class Acceptor implements Poller, RunnerListener {
     this.#loop.stop();
     this.#runner.close();
     const orders = this.#orders;
+    orders.look();
     while (orders.next()) if (orders.kind === RELEASE) this.#runner.loans.release(orders.id);
     for (const parcel of this.#parcels.values()) discardParcel(parcel);
   }
@@ -101,27 +102,31 @@ export class Acceptor implements Poller, RunnerListener {
   beforeReply(): void {
     const queue = this.#queue;
     const mayClaim = this.#runner.hasRoom && this.#fetching === undefined;
-    if (mayClaim && (!queue.peek(queue.tail) || this.#prefersAnother())) this.#announce(WAKEABLE);
+    if (mayClaim && (!(queue.peek(queue.knownTail) || queue.peek(queue.tail)) || this.#prefersAnother()))
+      this.#announce(WAKEABLE);
   }
 
   afterReply(): void {
     this.#loop.resume();
   }
 
-  poll(): boolean {
+  poll(now: number): boolean {
     const queue = this.#queue;
     const runner = this.#runner;
+    runner.now = now;
+    const isInFlood = this.#standBy.checkFlood(now, runner.isIdle && runner.hasRoom);
     runner.replies.flush();
     if (this.#parcels.size > 0) this.#dropStaleParcels();
     if (this.#fetching !== undefined) return this.#beginFetched();
     for (;;) {
       // Both are read before the orders, so that no call is claimed ahead of an order that was given before it.
-      const { tail } = queue;
+      const tail = queue.knownTail;
       const isComplete = !this.#orders.isWriterBackedUp;
       const obeyed = this.#obey();
       if (obeyed !== 'nothing') return obeyed === 'ran';
-      if (!isComplete || !runner.wantsCall()) return false;
+      if (isInFlood || !isComplete || !runner.wantsCall()) return false;
       if (this.#claim(tail) === 'ran') return true;
+      if (queue.tail !== tail) continue;
       this.#announce(WAKEABLE);
       // The master may have looked for an available worker before that.
       if (queue.tail === tail) return false;
@@ -133,22 +138,16 @@ export class Acceptor implements Poller, RunnerListener {
     const holdsBack = this.#heldBack?.isOver === false;
     if (!this.#setup.hasThread || !this.#runner.hasRoom || !this.#runner.isIdle || awaitsParcel || holdsBack)
       return false;
-    return this.#waiter.spin() || this.#standBy() || this.#waiter.doze();
+    if (this.#standBy.isInFlood) return this.#waitStandingBy();
+    return (
+      this.#waiter.spin() ||
+      (this.#standBy.isUnneeded(clock.now()) ? this.#waitStandingBy() : this.#waiter.doze())
+    );
   }
 
-  /**
-   * While others keep up with a brisk flow, being woken for each call would only take a core from them or
-   * from the master. So it asks not to be, and looks again by itself. The first worker never does this.
-   */
-  #standBy(): boolean {
-    const now = clock.now();
-    const { tail } = this.#queue;
-    const isBrisk = ((tail - this.#ownTail) | 0) > BRISK_CALLS * (now - this.#idleAt) + 1;
-    this.#idleAt = now;
-    this.#ownTail = tail;
-    if (!isBrisk || this.#setup.slot === 0) return false;
+  #waitStandingBy(): true {
     this.#announce(STANDING_BY);
-    this.#bell.block(STAND_BY_MILLISECONDS);
+    this.#standBy.wait();
     return true;
   }
 
@@ -156,6 +155,7 @@ export class Acceptor implements Poller, RunnerListener {
   #obey(): Outcome {
     const orders = this.#orders;
     let outcome = this.#followClaimFirst();
+    orders.look();
     while (outcome === 'nothing' && orders.next()) outcome = this.#follow(orders);
     orders.release();
     return outcome === 'nothing' && orders.awaitsParcel ? 'waits' : outcome;
@@ -207,7 +207,7 @@ export class Acceptor implements Poller, RunnerListener {
       } else {
         this.#announce(OCCUPIED);
         if (!queue.claim(this.#setup.id)) continue;
-        this.#ownTail = (this.#ownTail + 1) | 0;
+        this.#standBy.noteClaim();
         this.#begin(queue);
         return 'ran';
       }

@@ -1,6 +1,5 @@
 import type { Pool } from '@cyclepool/core';
 import { endPool, type KeptMemory, type Tenure } from '@cyclepool/core/internal';
-import { clock } from '../builtins.js';
 import { closeAll } from '../codec/discard.js';
 import { checkTransfer } from '../codec/transfer.js';
 import { KIND_MASK, STREAM_WINDOW, WITH_PROGRESS } from '../protocol/messages.js';
@@ -19,7 +18,7 @@ export class Job {
   readonly ticket: number;
   readonly name: string;
   readonly cycle: WorkerCycle;
-  readonly beganAt: number = clock.now();
+  readonly beganAt: number;
   /** The running task's pool, if it has asked for one. */
   pool: Pool | undefined = undefined;
   /** For a stream: how much further it may run ahead of its reader. */
@@ -36,10 +35,11 @@ export class Job {
   #visits: Map<number, Tenure[]> | undefined;
 
   /** `order` is the call's kind, with its flags. */
-  constructor(order: number, ticket: number, name: string, host: JobHost) {
+  constructor(order: number, ticket: number, name: string, beganAt: number, host: JobHost) {
     this.kind = order & KIND_MASK;
     this.ticket = ticket;
     this.name = name;
+    this.beganAt = beganAt;
     this.cycle = host.cycle;
     this.#hasListener = (order & WITH_PROGRESS) !== 0;
     this.#host = host;

@@ -1,43 +1,35 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { bytesIn, explainExhaustion, isThenable, KeptMemory, type Tenure } from '@cyclepool/core/internal';
+import { bytesIn, explainExhaustion, type KeptMemory, type Tenure } from '@cyclepool/core/internal';
 import { clock, loadV8 } from '../builtins.js';
 import { decode } from '../codec/decode.js';
 import { closeAll, discard } from '../codec/discard.js';
-import { encodeThrown } from '../codec/encode.js';
 import { notCloneable } from '../codec/errors.js';
 import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
 import type { Reader } from '../codec/reader.js';
 import { encodeAndMove } from '../codec/transfer.js';
 import {
-  BATCH,
   BORROW,
   BROADCAST,
-  DONE,
-  FAILURE,
   FLUSHED,
   FULL_LOAD,
-  ITEM,
   LOAN,
   PRINTED,
   RESULT,
   RETIRING,
   type Setup,
-  STREAM,
 } from '../protocol/messages.js';
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
 import type { QueueReader } from '../transport/queue.js';
 import type { Tickets } from '../transport/tickets.js';
+import { Execution, type ExecutionHost } from './execution.js';
 import { Job, type JobHost } from './job.js';
 import { Jobs } from './jobs.js';
 import { Loans } from './loans.js';
 import type { Notifier } from './notifier.js';
 import { flushOutput, hasUnsentOutput } from './output.js';
 import { Replies } from './replies.js';
-import { refuseGenerator, sendParts } from './stream.js';
-
-/** A batch ends early past this, so that slow items spread over the workers. Large results end it too. */
-const BATCH_MILLISECONDS = 10;
+import { refuseGenerator } from './stream.js';
 
 /** Hears of each job's last reply. */
 export interface RunnerListener {
@@ -45,24 +37,27 @@ export interface RunnerListener {
   afterReply(): void;
 }
 
-/** Runs calls: each task with a fresh pool, whose cleanups run before the reply. */
-export class Runner implements JobHost {
+/** Begins the calls that its worker has claimed, and answers them. */
+export class Runner implements JobHost, ExecutionHost {
   readonly loans: Loans;
   readonly replies: Replies;
   readonly cycle: WorkerCycle;
   readonly tickets: Tickets;
   readonly jobs: Jobs;
+  readonly notifier: Notifier;
+  readonly copying: Rules;
   /** Broadcasts aside, mod 2^32. */
   callsBegun = 0;
   /** How many calls it may have at once. */
   allowance = 0;
+  /** The clock, as the loop read it just before the present step. */
+  now = 0;
   isClosed = false;
+  isRetiring = false;
   listener: RunnerListener | undefined = undefined;
   readonly #setup: Setup;
   readonly #queue: QueueReader;
   readonly #tasks: Map<string, Tasks[string]>;
-  readonly #notifier: Notifier;
-  readonly #copying: Rules;
   readonly #lending: Rules;
   /** For `decode` to fill, so that a call without structs or containers needs no list. */
   readonly #visits: Tenure[] = [];
@@ -71,7 +66,8 @@ export class Runner implements JobHost {
   /** How many of the jobs are not broadcasts. */
   #calls = 0;
   #tasksBegun = 0;
-  #isRetiring = false;
+  /** Most calls have the task of the one before. */
+  #last: { name?: string; task?: Tasks[string] } = {};
 
   constructor(
     setup: Setup,
@@ -86,9 +82,9 @@ export class Runner implements JobHost {
     this.tickets = queue.tickets;
     this.cycle = cycle;
     this.#tasks = tasks;
-    this.#notifier = notifier;
+    this.notifier = notifier;
     this.jobs = new Jobs(setup.link);
-    this.#copying = { heaps, keepBuffers, copiesHeapViews: true };
+    this.copying = { heaps, keepBuffers, copiesHeapViews: true };
     this.#lending = { heaps, keepBuffers, copiesHeapViews: false };
     this.loans = new Loans(notifier);
     this.replies = new Replies(setup, queue.masterBell, notifier);
@@ -100,7 +96,7 @@ export class Runner implements JobHost {
   }
 
   get hasRoom(): boolean {
-    return this.#calls < this.allowance && !this.#isRetiring;
+    return this.#calls < this.allowance && !this.isRetiring;
   }
 
   /** Whether it would begin a call from the queue at once. With room, only a master that is behind holds it up. */
@@ -110,11 +106,13 @@ export class Runner implements JobHost {
 
   /** Begins a call that this worker has claimed. One that is aborted needs no message. */
   begin(order: number, ticket: number, reader: Reader | undefined): void {
-    const job = new Job(order, ticket, reader?.recurringString() ?? '', this);
-    const task = this.#tasks.get(job.name);
-    const inputs: unknown[] = [];
+    const job = new Job(order, ticket, reader?.recurringString() ?? '', this.now, this);
+    if (job.name !== this.#last.name) this.#last = { name: job.name, task: this.#tasks.get(job.name) };
+    const { task } = this.#last;
+    let inputs: unknown[] = [];
     let refusal = task === undefined ? this.#unknownTask(job.name) : undefined;
     try {
+      if (reader !== undefined) inputs = [this.#readInput(job, reader, 0)];
       while (reader !== undefined && reader.at < reader.end)
         inputs.push(this.#readInput(job, reader, inputs.length));
     } catch (cause) {
@@ -127,11 +125,11 @@ export class Runner implements JobHost {
     }
     const mayRun = this.#queue.begin(ticket);
     if (mayRun && refusal === undefined) {
-      void this.#run(job, task as Tasks[string], inputs);
+      new Execution(job, task as Tasks[string], inputs, this).proceed();
       return;
     }
     inputs.forEach(discard);
-    void this.#run(job, failing(refusal), mayRun ? [undefined] : []);
+    new Execution(job, failing(refusal), mayRun ? [undefined] : [], this).proceed();
   }
 
   abort(ticket: number, reader: Reader): void {
@@ -153,6 +151,20 @@ export class Runner implements JobHost {
     );
   }
 
+  countTask(): void {
+    if (++this.#tasksBegun >= this.#setup.maxTasks) this.#retire();
+  }
+
+  encode(job: Job, what: string, message: Message, value: unknown): Message {
+    return this.#encode(job, what, message, value, job.takeTransfer());
+  }
+
+  onEnd({ job, kept, reply, load, message }: Execution): void {
+    job.end();
+    if (kept === undefined) this.#reply(job, reply, Math.min(load, 1000) * FULL_LOAD, message);
+    else this.#lend(job, reply, kept, message);
+  }
+
   /** No more calls begin, and those that are running get no reply. */
   close(): void {
     this.isClosed = true;
@@ -165,72 +177,10 @@ export class Runner implements JobHost {
     return input;
   }
 
-  async #run(job: Job, task: Tasks[string], inputs: unknown[]): Promise<void> {
-    const isBatch = job.kind === BATCH;
-    const keep = job.kind === BORROW ? new KeptMemory() : undefined;
-    let message = Message.take();
-    let reply = DONE;
-    let size = 0;
-    let load = 0;
-
-    for (let i = 0; i < inputs.length; i++) {
-      if (++this.#tasksBegun >= this.#setup.maxTasks) this.#retire();
-      try {
-        let result = task(inputs[i], job.beginTask());
-        if (isThenable(result)) result = await result;
-        if (job.kind === STREAM) result = await this.#stream(job, result);
-        this.#encode(job, 'The result', message, result, job.takeTransfer(), keep !== undefined);
-        reply = RESULT;
-      } catch (error) {
-        encodeThrown(message, error, this.#copying);
-        reply = FAILURE;
-      }
-      try {
-        const cleaning = job.endTask(keep);
-        if (cleaning !== undefined) await cleaning;
-      } catch (error) {
-        if (reply === FAILURE || job.aborted) {
-          this.#notifier.reportError(error, `the cleanups of task "${job.name}"`);
-        } else {
-          encodeThrown(message.clear(), error, this.#copying);
-          reply = FAILURE;
-        }
-      }
-      job.endVisits(i);
-      if (this.isClosed) return message.recycle();
-      if (!isBatch || reply === FAILURE) break;
-
-      // Each result is published at once, so that a death later in the batch does not lose it.
-      size += this.replies.write(ITEM, job.ticket, 0, message);
-      message = Message.take();
-      reply = DONE;
-      load = Math.max((clock.now() - job.beganAt) / BATCH_MILLISECONDS, size);
-      if (load >= 1 || this.#isRetiring || job.aborted) break;
-    }
-    job.end();
-    if (keep === undefined) this.#reply(job, reply, Math.min(load, 1000) * FULL_LOAD, message);
-    else this.#lend(job, reply, keep, message);
-  }
-
-  #stream(job: Job, source: unknown): Promise<void> {
-    return sendParts(job, source, (part) =>
-      this.replies.sendPart(
-        job.ticket,
-        this.#encode(job, 'A part', Message.take(), part, job.takeTransfer()),
-      ),
-    );
-  }
-
-  #encode(
-    job: Job,
-    what: string,
-    message: Message,
-    value: unknown,
-    transfer: object[] | undefined,
-    lends = false,
-  ): Message {
+  #encode(job: Job, what: string, message: Message, value: unknown, transfer: object[] | undefined): Message {
+    const lends = job.kind === BORROW && what === 'The result';
     try {
-      encodeAndMove(message, value, lends ? this.#lending : this.#copying, transfer);
+      encodeAndMove(message, value, lends ? this.#lending : this.copying, transfer);
       return message;
     } catch (cause) {
       if (transfer !== undefined) closeAll(transfer);
@@ -275,8 +225,8 @@ export class Runner implements JobHost {
   }
 
   #retire(): void {
-    if (!this.#isRetiring) this.replies.signal(RETIRING, 0);
-    this.#isRetiring = true;
+    if (!this.isRetiring) this.replies.signal(RETIRING, 0);
+    this.isRetiring = true;
   }
 
   #memoryInUse(): number {

@@ -43,7 +43,7 @@ export const TICKETS = CELLS + Math.max(CELL_COUNT, LINE);
 /** How many calls and broadcasts the workers can know of at once. A power of two, above CELL_COUNT. */
 export const TICKET_COUNT = 2 ** 16;
 /** This and the other places of records are byte offsets. */
-export const QUEUE_START = (TICKETS + TICKET_COUNT * LINE) * 4;
+export const QUEUE_START = (TICKETS + TICKET_COUNT) * 4;
 export const QUEUE_SIZE = 4 * 2 ** 20;
 export const QUEUE_END = QUEUE_START + QUEUE_SIZE;
 

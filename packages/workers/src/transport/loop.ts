@@ -11,9 +11,11 @@ const RESOLVED = Promise.resolve();
 
 export interface Poller {
   /** Does what there is to do, and returns whether the user's code has run, or is about to. */
-  poll(): boolean;
+  poll(now: number): boolean;
   /** With nothing to do, it may hold the thread for a moment. Returns whether there may be something now. */
   wait(): boolean;
+  /** Whether it has left work undone, for which nobody will ring. */
+  readonly mustNotSleep?: boolean;
 }
 
 export class Loop {
@@ -60,10 +62,11 @@ export class Loop {
   readonly #onRung = (): void => {
     this.#isAsleep = false;
     if (this.#ticks === 'untried') this.#ticks = 'fake';
-    this.#sliceEnd = clock.now() + SLICE_MILLISECONDS;
+    const now = clock.now();
+    this.#sliceEnd = now + SLICE_MILLISECONDS;
     if (this.#isStepping) return;
     this.#isStepping = true;
-    this.#step();
+    this.#step(now);
   };
 
   #stepSoon(): void {
@@ -74,14 +77,16 @@ export class Loop {
   readonly #stepNextTick = (): void => nextTick(this.#stepInSlice);
 
   readonly #stepInSlice = (): void => {
-    if (clock.now() < this.#sliceEnd) this.#step();
+    const now = clock.now();
+    if (now < this.#sliceEnd) this.#step(now);
     else this.#yield();
   };
 
-  #step(): void {
+  #step(now: number): void {
     if (this.#isStopped) return;
     try {
-      if (this.#poller.poll() || this.#pollBeforeSleep()) this.#stepSoon();
+      if (this.#poller.poll(now) || this.#pollBeforeSleep()) this.#stepSoon();
+      else if (this.#poller.mustNotSleep) this.#yield();
       else this.#sleep();
     } catch (error) {
       // A program that survives the uncaught error must find the loop running.
@@ -95,8 +100,9 @@ export class Loop {
     if (this.#isAsleep) return false;
     for (;;) {
       this.#bell.clear();
-      if (this.#poller.poll()) return true;
-      if (clock.now() > this.#sliceEnd || !this.#poller.wait()) return false;
+      const now = clock.now();
+      if (this.#poller.poll(now)) return true;
+      if (now > this.#sliceEnd || !this.#poller.wait()) return false;
     }
   }
 

@@ -161,13 +161,14 @@ export class RingReader extends Records {
     return this.#read !== this.#written;
   }
 
-  get hasUnread(): boolean {
-    if (this.#read === this.#written) this.#written = Atomics.load(this.words, this.#place.words + WRITTEN);
+  /** Whether anything is unread. `next` goes only as far as this has seen, so that it cannot chase the writer. */
+  look(): boolean {
+    this.#written = Atomics.load(this.words, this.#place.words + WRITTEN);
     return this.#read !== this.#written;
   }
 
   next(): boolean {
-    if (!this.hasUnread) return false;
+    if (this.#read === this.#written) return false;
     const { start } = this.#place;
     const offset = this.words[((start + this.#read) >> 2) + KIND] === WRAP ? 0 : this.#read;
     const size = this.load(start + offset);

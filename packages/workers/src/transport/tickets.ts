@@ -16,7 +16,7 @@
 // one, so a record that is left over from a withdrawn call cannot claim a later user of its ticket. A ticket that
 // was claimed is used again only after its worker's last reply for it, or that worker's death.
 
-import { LINE, TICKETS } from './layout.js';
+import { TICKETS } from './layout.js';
 
 const OPEN = 1 << 31;
 /** Keeps the numbers of broadcasts apart from those in the queue. */
@@ -32,7 +32,7 @@ export const MAX_WORKER_ID: number = CLAIMER;
 export const openInQueue = (number: number): number => OPEN | (number & (FOR_BROADCAST - 1));
 export const openBroadcast = (number: number): number => OPEN | FOR_BROADCAST | number;
 
-const indexOf = (ticket: number): number => TICKETS + ticket * LINE;
+const indexOf = (ticket: number): number => TICKETS + ticket;
 
 export class Tickets {
   readonly #words: Int32Array;

@@ -99,6 +99,7 @@ export function createGlobals(realm) {
       },
     },
     'node:module': { createRequire: () => require },
+    'node:os': { availableParallelism: () => 2 },
     'node:perf_hooks': { performance },
     'node:timers': timers,
     'node:v8': { getHeapStatistics: () => ({ used_heap_size: realm.thread.memory }) },

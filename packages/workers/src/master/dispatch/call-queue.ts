@@ -3,6 +3,7 @@ import { QueueWriter } from '../../transport/queue.js';
 import { openBroadcast, type Tickets } from '../../transport/tickets.js';
 import { Backlog } from './backlog.js';
 import type { Call, CallHolder } from './call.js';
+import { FreeTickets } from './free-tickets.js';
 
 /** What is left to the link of the worker that has claimed a call. */
 export type Claimer = Required<Omit<CallHolder, 'remove'>>;
@@ -23,8 +24,7 @@ export class CallQueue implements CallHolder {
   /** These two are by ticket. */
   readonly #calls: (Call | undefined)[] = [];
   readonly #numbers: number[] = [];
-  /** The last one freed is used first, so that few are ever touched. */
-  readonly #freeTickets: number[] = [];
+  readonly #freeTickets = new FreeTickets();
   /** By cell: the call, unless it is known that no worker will read its record any more. */
   readonly #unread: (Call | undefined)[] = new Array(CELL_COUNT).fill(undefined);
   /** No call before this number is unread. */
@@ -40,11 +40,11 @@ export class CallQueue implements CallHolder {
   }
 
   get hasFreeTicket(): boolean {
-    return this.#freeTickets.length > 0 || this.#calls.length < TICKET_COUNT;
+    return this.#freeTickets.taken < TICKET_COUNT;
   }
 
   get hasTicketsOut(): boolean {
-    return this.#freeTickets.length < this.#calls.length;
+    return this.#freeTickets.taken > 0;
   }
 
   /** Whether any call has not begun. */
@@ -113,7 +113,7 @@ export class CallQueue implements CallHolder {
   freeTicket(call: Call): void {
     this.releaseRecord(call);
     this.#calls[call.ticket] = undefined;
-    this.#freeTickets.push(call.ticket);
+    this.#freeTickets.giveBack(call.ticket);
   }
 
   /** For a call whose record no worker will read any more, and that will not go back to the backlog with it. */
@@ -195,7 +195,7 @@ export class CallQueue implements CallHolder {
   }
 
   #issueTicket(call: Call, number: number): void {
-    call.ticket = this.#freeTickets.pop() ?? this.#calls.length;
+    call.ticket = this.#freeTickets.take();
     this.#calls[call.ticket] = call;
     this.#numbers[call.ticket] = number;
   }

@@ -144,7 +144,7 @@ export class Call implements Abortable {
 
   /** For its worker's last reply. A batch has several tasks. */
   noteEnd(beganAt: number, endedAt: number, tasks: number): void {
-    this.#meter.noteTimes(this.madeAt, beganAt, endedAt, tasks);
+    this.#meter.noteTimes(this.madeAt, Math.max(beganAt, this.madeAt), endedAt, tasks);
     const timeout = this.extras?.timeout;
     if (timeout !== undefined && endedAt > timeout.endsAt) this.abort(timeout.failure);
   }

@@ -21,13 +21,15 @@ import { Backlog } from './backlog.js';
 import type { Call } from './call.js';
 import { CallQueue } from './call-queue.js';
 import { Link, type LinkHost } from './link.js';
+import { Pacer } from './pacer.js';
 
 /** Far beyond any real value. It stops a getter that nests for ever before the master's memory is gone. */
 const MAX_INPUT_DEPTH = 100_000;
 /** One worker is woken for each call. If it is blocked, say by a timer of its own, all are woken after this long. */
 const UNCLAIMED_MILLISECONDS = 20;
-/** After this many replies of one worker the program gets a turn, so that its next calls overlap with the workers' work. */
+/** After this many replies of one worker the program gets a turn. */
 const REPLIES_AT_ONCE = 4096;
+const NONE: readonly Call[] = [];
 
 export interface DispatchHost {
   readonly rules: Rules;
@@ -50,6 +52,7 @@ export class Dispatcher implements Poller {
   readonly #concurrency: number;
   readonly #loop: Loop;
   readonly #waiter: Waiter;
+  readonly #pacer = new Pacer();
   #lastId = 0;
   /** Whether some slot may have broadcasts waiting, or a worker that is ready and lacks its full allowance. */
   #hasSlotWork = false;
@@ -97,13 +100,14 @@ export class Dispatcher implements Poller {
     if (backlog.size === 1) this.#dispatch();
     // The input of a call that a free worker can take is cloned at once, even if it has to wait for its turn.
     const mayBeTaken = call.holder === backlog && backlog.size <= this.#slots.length * this.#concurrency;
-    if (mayBeTaken && call.message === undefined && this.excess <= 0) this.#encode([call]);
+    if (mayBeTaken && call.message === undefined && this.excess <= 0) this.#encode(call);
   }
 
   /** For the calls of one broadcast, by slot. */
   broadcast(calls: ReadonlyMap<number, Call>): void {
     // Before they have a holder, so that no worker gets one that a getter has aborted.
-    this.#encode([...calls.values()]);
+    const [first, ...others] = calls.values();
+    this.#encode(first, others);
     for (const [slot, call] of calls) {
       if (call.abortion !== undefined) call.fail();
       else if (!call.isSettled) this.#slots[slot].broadcasts.push(call);
@@ -185,12 +189,14 @@ export class Dispatcher implements Poller {
   }
 
   /** Reads replies, and sends what can be sent. */
-  poll(): boolean {
-    let hasRead = false;
-    for (const link of this.#links) if (link.poll(REPLIES_AT_ONCE)) hasRead = true;
+  poll(now: number): boolean {
+    const lookedAt = this.#pacer.wait(now);
+    let replies = 0;
+    for (const link of this.#links) replies += link.poll(REPLIES_AT_ONCE);
+    this.#pacer.noteLook(lookedAt, replies, this.queue.size - this.#slots.length * this.#concurrency);
     this.#dispatch();
     this.#host.onChange();
-    return hasRead;
+    return replies > 0;
   }
 
   wait(): boolean {
@@ -221,7 +227,7 @@ export class Dispatcher implements Poller {
     if (call === undefined || !queue.hasFreeTicket) return false;
     const { message } = call;
     if (message === undefined) {
-      this.#encode([call]);
+      this.#encode(call);
       return true;
     }
 
@@ -325,9 +331,9 @@ export class Dispatcher implements Poller {
     return left.length > concurrency ? 0 : concurrency - left.filter((kind) => kind !== STREAM).length;
   }
 
-  /** Gives the calls, which have one task and one input, their message. If it cannot be made, they fail. */
-  #encode(calls: readonly Call[]): void {
-    const [{ kind, task, input, extras }] = calls;
+  /** Gives a call its message, and any others that have the same task and input. If it cannot be made, they fail. */
+  #encode(first: Call, others: readonly Call[] = NONE): void {
+    const { kind, task, input, extras } = first;
     const message = Message.take();
     const views: SharedView[] | undefined = typeof input === 'object' ? [] : undefined;
     message.string(task);
@@ -336,15 +342,19 @@ export class Dispatcher implements Poller {
       else encodeAndMove(message, input, this.#rules, extras?.transfer, views);
     } catch (cause) {
       const failure = new Failure(notCloneable(`The input of task "${task}"`, cause), 'shared');
-      for (const call of calls) call.fail(failure);
+      for (const call of [first, ...others]) call.fail(failure);
       this.queue.writer.masterBell.ring();
     }
-    // A getter may have aborted them.
-    if (calls.every((call) => call.isSettled)) message.recycle();
-    for (const call of calls) {
-      if (call.isSettled) continue;
-      if (views !== undefined && views.length > 0) call.unpin = this.#host.pinViews(views);
-      call.message = message;
-    }
+    let isUsed = this.#give(first, message, views);
+    for (const call of others) isUsed = this.#give(call, message, views) || isUsed;
+    if (!isUsed) message.recycle();
+  }
+
+  /** False if the call has settled, as a getter in its input may have made it. */
+  #give(call: Call, message: Message, views: SharedView[] | undefined): boolean {
+    if (call.isSettled) return false;
+    if (views !== undefined && views.length > 0) call.unpin = this.#host.pinViews(views);
+    call.message = message;
+    return true;
   }
 }

@@ -206,23 +206,24 @@ export class Link implements CallHolder {
   }
 
   isReplyWaiting(call: Call): boolean {
-    return this.#queue.tickets.hasEnded(call.ticket) && !this.#printing.has(call) && this.#replies.hasUnread;
+    return this.#queue.tickets.hasEnded(call.ticket) && !this.#printing.has(call) && this.#replies.look();
   }
 
   receive(index: number, parcel: Parcel): void {
     this.#replies.parcels.set(index, parcel);
   }
 
-  /** Reads up to `limit` replies, and sends the orders that waited for room. Returns whether there were any replies. */
-  poll(limit: number): boolean {
+  /** Reads up to `limit` replies, and sends the orders that waited for room. Returns how many it read. */
+  poll(limit: number): number {
     let count = 0;
+    this.#replies.look();
     try {
       for (; count < limit && this.#replies.next(); count++) this.#readReply();
     } finally {
       this.#replies.release();
     }
     this.#orders.flush();
-    return count > 0;
+    return count;
   }
 
   /** After the thread's exit: fails the calls that it began, and puts the others back. Returns whether any got `failure`. */

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { CyclepoolError, type Heap } from '@cyclepool/core';
 import { endPool, KeptMemory, spansHold, spansOfPool } from '@cyclepool/core/internal';
 import type { SharedView } from '../../codec/binaries.js';
@@ -148,6 +149,7 @@ export class Generation implements GroupHost, Owner {
       slot,
       generation: this.#cycle.generation,
       workers: this.#plan.workers,
+      cores: availableParallelism(),
       modules: this.#plan.modules,
       config: parcels[parcels.length - 1],
       inherited: parcels.slice(0, -1),

@@ -1,0 +1,156 @@
+import { isThenable, KeptMemory } from '@cyclepool/core/internal';
+import { clock } from '../builtins.js';
+import { encodeThrown } from '../codec/encode.js';
+import type { Rules } from '../codec/format.js';
+import { Message } from '../codec/message.js';
+import { BATCH, BORROW, DONE, FAILURE, ITEM, RESULT, STREAM } from '../protocol/messages.js';
+import type { Tasks } from '../protocol/module.js';
+import type { Job } from './job.js';
+import type { Notifier } from './notifier.js';
+import type { Replies } from './replies.js';
+import { sendParts } from './stream.js';
+
+/** A batch ends early past this, so that slow items spread over the workers. Large results end it too. */
+const BATCH_MILLISECONDS = 10;
+
+export interface ExecutionHost {
+  readonly replies: Replies;
+  readonly notifier: Notifier;
+  /** How errors are written. */
+  readonly copying: Rules;
+  readonly isClosed: boolean;
+  readonly isRetiring: boolean;
+  countTask(): void;
+  /** Adds a value to the message, with what its task has asked to move. Throws ERR_NOT_CLONEABLE. */
+  encode(job: Job, what: 'The result' | 'A part', message: Message, value: unknown): Message;
+  onEnd(execution: Execution): void;
+}
+
+/**
+ * Runs a job's task for each of its inputs, and after each the cleanups. An async function would be plainer, but
+ * making one costs a sixth of a small call. So each step returns false if it has to wait, and then goes on by itself.
+ */
+export class Execution {
+  readonly job: Job;
+  /** For a borrow: its pool's memory. */
+  readonly kept: KeptMemory | undefined;
+  /** These three make its last reply. A load of 1 is all the time or size that a batch is allowed. */
+  reply: number = DONE;
+  message: Message = Message.take();
+  load = 0;
+  readonly #host: ExecutionHost;
+  readonly #task: Tasks[string];
+  readonly #inputs: readonly unknown[];
+  #index = 0;
+  #size = 0;
+
+  constructor(job: Job, task: Tasks[string], inputs: readonly unknown[], host: ExecutionHost) {
+    this.job = job;
+    this.kept = job.kind === BORROW ? new KeptMemory() : undefined;
+    this.#host = host;
+    this.#task = task;
+    this.#inputs = inputs;
+  }
+
+  proceed(): void {
+    while (this.#index < this.#inputs.length)
+      if (!(this.#callTask() && this.#cleanUp() && this.#endTask())) return;
+    this.#host.onEnd(this);
+  }
+
+  #callTask(): boolean {
+    const task = this.#task;
+    this.#host.countTask();
+    try {
+      const result = task(this.#inputs[this.#index], this.job.beginTask());
+      if (isThenable(result) || this.job.kind === STREAM) {
+        void this.#awaitTask(result);
+        return false;
+      }
+      this.#succeed(result);
+    } catch (error) {
+      this.#fail(error);
+    }
+    return true;
+  }
+
+  async #awaitTask(pending: unknown): Promise<void> {
+    const { job } = this;
+    const host = this.#host;
+    try {
+      let result = isThenable(pending) ? await pending : pending;
+      if (job.kind === STREAM) {
+        result = await sendParts(job, result, (part) =>
+          host.replies.sendPart(job.ticket, host.encode(job, 'A part', Message.take(), part)),
+        );
+      }
+      this.#succeed(result);
+    } catch (error) {
+      this.#fail(error);
+    }
+    if (this.#cleanUp() && this.#endTask()) this.proceed();
+  }
+
+  #succeed(result: unknown): void {
+    this.#host.encode(this.job, 'The result', this.message, result);
+    this.reply = RESULT;
+  }
+
+  #fail(error: unknown): void {
+    encodeThrown(this.message, error, this.#host.copying);
+    this.reply = FAILURE;
+  }
+
+  #cleanUp(): boolean {
+    try {
+      const cleaning = this.job.endTask(this.kept);
+      if (cleaning === undefined) return true;
+      void this.#awaitCleanups(cleaning);
+      return false;
+    } catch (error) {
+      this.#failCleanup(error);
+      return true;
+    }
+  }
+
+  async #awaitCleanups(cleaning: Promise<void>): Promise<void> {
+    try {
+      await cleaning;
+    } catch (error) {
+      this.#failCleanup(error);
+    }
+    if (this.#endTask()) this.proceed();
+  }
+
+  #failCleanup(error: unknown): void {
+    if (this.reply === FAILURE || this.job.aborted) {
+      this.#host.notifier.reportError(error, `the cleanups of task "${this.job.name}"`);
+    } else {
+      this.message.clear();
+      this.#fail(error);
+    }
+  }
+
+  /** Moves on to the next input, or past the last. False if the worker is exiting, and so sends no reply. */
+  #endTask(): boolean {
+    const { job } = this;
+    const host = this.#host;
+    job.endVisits(this.#index++);
+    if (host.isClosed) {
+      this.message.recycle();
+      return false;
+    }
+    if (job.kind !== BATCH || this.reply === FAILURE || !this.#sendItem()) this.#index = this.#inputs.length;
+    return true;
+  }
+
+  /** At once, so that a death later in the batch does not lose it. Returns whether the batch may go on. */
+  #sendItem(): boolean {
+    const { job } = this;
+    this.#size += this.#host.replies.write(ITEM, job.ticket, 0, this.message);
+    this.message = Message.take();
+    this.reply = DONE;
+    this.load = Math.max((clock.now() - job.beganAt) / BATCH_MILLISECONDS, this.#size);
+    return this.load < 1 && !this.#host.isRetiring && !job.aborted;
+  }
+}
