@@ -1,7 +1,8 @@
 // Values of which some parts are moved, and not copied.
 
+import type { MessagePort } from 'node:worker_threads';
 import { invalidArgument } from '@cyclepool/core/internal';
-import { util } from '../builtins.js';
+import { threads, util } from '../builtins.js';
 import type { Flexible, SharedView } from './binaries.js';
 import { closeAll, isClosable } from './discard.js';
 import { encode } from './encode.js';
@@ -42,12 +43,23 @@ export function encodeAndMove(
     !buffers.some((buffer) => (buffer as Flexible).resizable);
   encode(message, value, { ...rules, moved, copiesMoved }, shared);
   try {
-    if (copiesMoved) structuredClone(undefined, { transfer: buffers });
+    if (copiesMoved) detach(buffers);
     else move(message, moved, bytes, buffers.length < moved.size);
   } catch (error) {
     message.clear().length = length;
     throw error;
   }
+}
+
+let closedPort: MessagePort | undefined;
+
+/** Their memory is freed at once. A clone would keep it until a collection, and the next buffer would get cold pages. */
+function detach(buffers: ArrayBuffer[]): void {
+  if (closedPort === undefined) {
+    closedPort = new threads.MessageChannel().port1;
+    closedPort.close();
+  }
+  closedPort.postMessage(undefined, buffers);
 }
 
 function move(message: Message, moved: Set<object>, bytes: number, hasPorts: boolean): void {

@@ -16,6 +16,10 @@ class MessagePort {
   }
 
   postMessage(message, transfer) {
+    if (this.isClosed) {
+      structuredClone(undefined, { transfer });
+      return;
+    }
     this.#ports.move(transfer, this.other);
     this.other.messages.push({ message });
   }
