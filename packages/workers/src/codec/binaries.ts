@@ -11,7 +11,7 @@
 import { notedHeaps, noteHeap, overlapsHeap } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
 import type { Attachment } from './attachment.js';
-import { MAX_INLINE_BUFFER, type Rules } from './format.js';
+import { MAX_INLINE_BUFFER, MAX_INLINE_INPUT, type Rules } from './format.js';
 import { type Message, privateCopy } from './message.js';
 import { Numbering } from './numbering.js';
 import type { Reader } from './reader.js';
@@ -185,6 +185,18 @@ function repeatedBuffers(binaries: readonly Binary[]): Set<ArrayBufferLike> {
   return repeated;
 }
 
+/**
+ * The newest large one is held here. With nothing alive above them, malloc gives the pages of all earlier ones back to
+ * the system after each collection, and faulting them in again takes several times as long as the copy.
+ */
+const newest: ArrayBuffer[] = [];
+
+function readInline(reader: Reader, size: number): ArrayBuffer {
+  const { buffer } = privateCopy(reader.bytes, reader.skip(size), reader.at);
+  if (size > MAX_INLINE_BUFFER && size <= MAX_INLINE_INPUT) newest[0] = buffer;
+  return buffer;
+}
+
 /** `shared` collects the views that stayed shared. */
 export function readBinaries(
   reader: Reader,
@@ -203,7 +215,7 @@ export function readBinaries(
       continue;
     }
     let buffer: ArrayBufferLike;
-    if (source === INLINE) buffer = privateCopy(reader.bytes, reader.skip(count), reader.at).buffer;
+    if (source === INLINE) buffer = readInline(reader, count);
     else
       buffer = (source === HEAP ? heaps : source === EARLIER ? buffers : attachment)[
         count

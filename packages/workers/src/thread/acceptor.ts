@@ -1,6 +1,5 @@
 // What a worker does next: it obeys its orders first, and then claims a call from the queue.
 
-import { clock } from '../builtins.js';
 import { discardParcel, type Parcel, unpack } from '../codec/parcel.js';
 import {
   ABORT,
@@ -48,6 +47,8 @@ export class Acceptor implements Poller, RunnerListener {
   readonly #loop: Loop;
   readonly #waiter: Waiter;
   readonly #standBy: StandBy;
+  /** Whether the modules have timers, sockets or the like in the event loop. */
+  readonly #hasOwnWork: () => boolean;
   /** For calls, by their numbers. One may come ahead of its claim, and then another worker may take the call. */
   readonly #parcels = new Map<number, Parcel>();
   /** Whether AVAILABLE may be set. */
@@ -59,7 +60,8 @@ export class Acceptor implements Poller, RunnerListener {
   /** The last call that it left to a preferred worker, and whether that worker's time is up. */
   #heldBack: { number: number; isOver: boolean } | undefined;
 
-  constructor(setup: Setup, queue: QueueReader, runner: Runner) {
+  constructor(setup: Setup, queue: QueueReader, runner: Runner, hasOwnWork: () => boolean) {
+    this.#hasOwnWork = hasOwnWork;
     this.#setup = setup;
     this.#queue = queue;
     this.#runner = runner;
@@ -133,16 +135,17 @@ export class Acceptor implements Poller, RunnerListener {
     }
   }
 
-  wait(): boolean {
+  wait(now: number): boolean {
     const awaitsParcel = this.#orders.awaitsParcel || this.#fetching !== undefined;
     const holdsBack = this.#heldBack?.isOver === false;
     if (!this.#setup.hasThread || !this.#runner.hasRoom || !this.#runner.isIdle || awaitsParcel || holdsBack)
       return false;
     if (this.#standBy.isInFlood) return this.#waitStandingBy();
-    return (
-      this.#waiter.spin() ||
-      (this.#standBy.isUnneeded(clock.now()) ? this.#waitStandingBy() : this.#waiter.doze())
-    );
+    if (this.#waiter.spin()) return true;
+    if (this.#standBy.isUnneeded(now)) return this.#waitStandingBy();
+    const hasRung = this.#waiter.doze(now, this.#hasOwnWork);
+    if (this.#waiter.undisturbedUntil > now) this.#loop.prolongSlice(this.#waiter.undisturbedUntil);
+    return hasRung;
   }
 
   #waitStandingBy(): true {

@@ -57,6 +57,7 @@ export class Lifecycle {
       // Also so that no hook runs before the master has taken note of a worker on its own thread.
       await (this.#setup.hasThread && inheritTsx());
       const { zones, keepBuffers } = this.#setup;
+      const beforeModules = countResources();
       // A worker with no zones starts sooner without their code.
       if (zones !== undefined)
         this.#zones = (await import('../zones/worker-zones.js')).openZones(zones, keepBuffers);
@@ -79,7 +80,7 @@ export class Lifecycle {
       this.#owedExit = modules;
       const queue = new QueueReader(this.#setup.queue);
       this.#runner = new Runner(this.#setup, queue, this.#cycle, tasks, this.#notifier);
-      this.#acceptor = new Acceptor(this.#setup, queue, this.#runner);
+      this.#acceptor = new Acceptor(this.#setup, queue, this.#runner, () => countResources() > beforeModules);
       this.#notifier.notify({ cyclepool: 'ready' });
     } catch (error) {
       this.#fail(error);
@@ -155,6 +156,11 @@ export class Lifecycle {
     }
     callCleanups(this.#cycle.pool, (error) => this.#notifier.reportError(error, CYCLE_CLEANUPS));
   }
+}
+
+/** Of what keeps the event loop alive. */
+function countResources(): number {
+  return process.getActiveResourcesInfo().length;
 }
 
 function exitStep(module: Module): string {

@@ -56,11 +56,12 @@ export class StandBy {
 
   /** For when it has run out of calls. */
   isUnneeded(now: number): boolean {
+    if (this.#isFirst) return false;
     const { tail } = this.#queue;
     const isBrisk = ((tail - this.#ownTail) | 0) > BRISK_CALLS * (now - this.#idleAt) + 1;
     this.#idleAt = now;
     this.#ownTail = tail;
-    return isBrisk && !this.#isFirst;
+    return isBrisk;
   }
 
   /** Blocks the thread for a moment, or until it is rung. */

@@ -36,7 +36,7 @@ export class Bell {
   }
 
   clear(): void {
-    Atomics.store(this.#words, this.#index, QUIET);
+    if (this.isRung) Atomics.store(this.#words, this.#index, QUIET);
   }
 
   /**

@@ -7,13 +7,15 @@ import type { Bell } from './bell.js';
 
 /** After this long, timers and I/O get a turn. */
 const SLICE_MILLISECONDS = 1;
+/** The same, while none is known to be waiting. */
+const MAX_SLICE_MILLISECONDS = 10;
 const RESOLVED = Promise.resolve();
 
 export interface Poller {
   /** Does what there is to do, and returns whether the user's code has run, or is about to. */
   poll(now: number): boolean;
   /** With nothing to do, it may hold the thread for a moment. Returns whether there may be something now. */
-  wait(): boolean;
+  wait(now: number): boolean;
   /** Whether it has left work undone, for which nobody will ring. */
   readonly mustNotSleep?: boolean;
 }
@@ -28,6 +30,9 @@ export class Loop {
   #isStopped = false;
   /** `nextTick` may be a test's fake. Then each step takes a turn of the event loop. */
   #ticks: 'untried' | 'real' | 'fake' = 'untried';
+  /** How many polls in a row have found work, up to 2. */
+  #streak = 0;
+  #sliceStart = 0;
   #sliceEnd = 0;
 
   /** It first polls when the bell is rung. */
@@ -53,6 +58,11 @@ export class Loop {
     this.resume();
   }
 
+  /** For when nothing is known to wait for a turn of the event loop. */
+  prolongSlice(now: number): void {
+    this.#sliceEnd = Math.min(now + SLICE_MILLISECONDS, this.#sliceStart + MAX_SLICE_MILLISECONDS);
+  }
+
   stop(): void {
     this.#isStopped = true;
     // A sleep that never ends would keep its buffer for good.
@@ -63,6 +73,7 @@ export class Loop {
     this.#isAsleep = false;
     if (this.#ticks === 'untried') this.#ticks = 'fake';
     const now = clock.now();
+    this.#sliceStart = now;
     this.#sliceEnd = now + SLICE_MILLISECONDS;
     if (this.#isStepping) return;
     this.#isStepping = true;
@@ -85,7 +96,7 @@ export class Loop {
   #step(now: number): void {
     if (this.#isStopped) return;
     try {
-      if (this.#poller.poll(now) || this.#pollBeforeSleep()) this.#stepSoon();
+      if (this.#pollOrWait(now)) this.#stepSoon();
       else if (this.#poller.mustNotSleep) this.#yield();
       else this.#sleep();
     } catch (error) {
@@ -95,14 +106,17 @@ export class Loop {
     }
   }
 
-  #pollBeforeSleep(): boolean {
+  #pollOrWait(start: number): boolean {
     // The bell must stay as it is for a sleep that is under way.
-    if (this.#isAsleep) return false;
-    for (;;) {
+    if (this.#isAsleep) return this.#poller.poll(start);
+    // In a flow it stays rung, which spares the others a write. A lone call would pay for that with one more poll.
+    if (this.#streak > 1 && this.#poller.poll(start)) return true;
+    for (let now = start; ; now = clock.now()) {
       this.#bell.clear();
-      const now = clock.now();
-      if (this.#poller.poll(now)) return true;
-      if (now > this.#sliceEnd || !this.#poller.wait()) return false;
+      const hasWorked = this.#poller.poll(now);
+      this.#streak = hasWorked ? Math.min(this.#streak + 1, 2) : 0;
+      if (hasWorked) return true;
+      if (now > this.#sliceEnd || !this.#poller.wait(now)) return false;
     }
   }
 

@@ -1,6 +1,6 @@
 // Waking a thread through its event loop is nearly the whole cost of a lone call. Two ways of waiting save it:
-// spinning, while the other side has a core of its own, and blocking for a moment, where it has none. Where calls
-// are rare, both only burn time. So each is used only while it has been paying off.
+// spinning, while the other side has a core of its own, and blocking for a moment, where it has none or is slower.
+// Where calls are rare, both only burn time. So each is used only while it has been paying off.
 
 import { clock } from '../builtins.js';
 import type { Bell } from './bell.js';
@@ -33,9 +33,12 @@ class BackOff {
 
 /** Each method returns whether the bell has rung. */
 export class Waiter {
+  /** The end of the last doze that a ring cut short, and that kept nothing in the event loop waiting. */
+  undisturbedUntil = 0;
   readonly #bell: Bell;
   readonly #spins = new BackOff();
   readonly #dozes = new BackOff();
+  #wasLong = false;
 
   constructor(bell: Bell) {
     this.#bell = bell;
@@ -53,12 +56,18 @@ export class Waiter {
     return this.#bell.isRung;
   }
 
-  /** For workers only: the master's event loop has other things to do. */
-  doze(): boolean {
+  /**
+   * For workers only: the master's event loop has other things to do. So may a worker's, if `hasOwnWork`. Then only a
+   * short doze has paid off.
+   */
+  doze(now: number, hasOwnWork: () => boolean): boolean {
     if (!this.#dozes.isDue()) return false;
-    const deadline = clock.now() + SHORT_DOZE_MILLISECONDS;
+    const isUndisturbed = this.#wasLong && !hasOwnWork();
     const hasRung = this.#bell.block(MAX_DOZE_MILLISECONDS);
-    this.#dozes.note(clock.now() <= deadline);
+    const end = clock.now();
+    this.#wasLong = end > now + SHORT_DOZE_MILLISECONDS;
+    if (isUndisturbed && hasRung) this.undisturbedUntil = end;
+    this.#dozes.note(!this.#wasLong || (isUndisturbed && hasRung));
     return hasRung;
   }
 }

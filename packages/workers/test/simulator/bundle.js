@@ -15,7 +15,7 @@ const LIMITS = {
     FIRST_NUMBER: 2 ** 31 - 5,
   },
   'transport/ring.ts': { WARM_BYTES: 192, RESERVE: 32 },
-  'transport/waiter.ts': { SPIN_MILLISECONDS: 0.001 },
+  'transport/waiter.ts': { SPIN_MILLISECONDS: 0.001, SHORT_DOZE_MILLISECONDS: 0.005 },
   'codec/format.ts': { MAX_INLINE_BUFFER: 200, MAX_INLINE_INPUT: 400 },
   'protocol/messages.ts': { STREAM_WINDOW: 1024 },
   'thread/replies.ts': { MAX_UNREAD_BYTES: 512, MAX_UNREAD_PARCELS: 4, MAX_UNREAD_PROGRESS: 4 },

@@ -77,6 +77,8 @@ function createProcess(realm) {
     versions: { node: '' },
     stdout: new Output(),
     stderr: { writableLength: 0 },
+    getActiveResourcesInfo: () =>
+      realm.thread.scheduler.timers.filter(({ thread }) => thread === realm.thread),
     nextTick: (callback) => realm.thread.ticks.push(callback),
     on: (type, callback) => realm.thread.listeners.push({ type, callback }),
     off(type, callback) {

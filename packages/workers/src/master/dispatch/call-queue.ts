@@ -57,6 +57,12 @@ export class CallQueue implements CallHolder {
     return this.writer.length <= this.#preferredRun;
   }
 
+  /** The call at the head of the queue, unless that has been withdrawn. */
+  get firstUnclaimed(): Call | undefined {
+    const { length, tail } = this.writer;
+    return length > 0 ? this.#unread[cellOf(tail - length)] : undefined;
+  }
+
   callWith(ticket: number): Call {
     return this.#calls[ticket] as Call;
   }

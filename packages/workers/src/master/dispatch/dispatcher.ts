@@ -3,7 +3,7 @@
 // A call waits in the backlog until the queue has room for it, and there for a worker to claim it. The master only
 // chooses whom to wake. A broadcast goes to its slot's worker as an order.
 
-import { realTimers } from '../../builtins.js';
+import { clock, realTimers } from '../../builtins.js';
 import type { SharedView } from '../../codec/binaries.js';
 import { notCloneable } from '../../codec/errors.js';
 import { MAX_INLINE_INPUT, type Rules } from '../../codec/format.js';
@@ -27,6 +27,8 @@ import { Pacer } from './pacer.js';
 const MAX_INPUT_DEPTH = 100_000;
 /** One worker is woken for each call. If it is blocked, say by a timer of its own, all are woken after this long. */
 const UNCLAIMED_MILLISECONDS = 20;
+/** A call that is younger may just be waiting for its worker to wake. */
+const WAKING_MILLISECONDS = 1;
 /** After this many replies of one worker the program gets a turn. */
 const REPLIES_AT_ONCE = 4096;
 const NONE: readonly Call[] = [];
@@ -253,8 +255,11 @@ export class Dispatcher implements Poller {
     if (link === undefined) return;
     if (link !== chosen) link.reserve();
     link.bell.ring();
-    if (this.#slots.length > 1)
-      this.#reminder ??= realTimers.setTimeout(this.#remind, UNCLAIMED_MILLISECONDS).unref();
+    if (this.#slots.length > 1) this.#setReminder();
+  }
+
+  #setReminder(): void {
+    this.#reminder ??= realTimers.setTimeout(this.#remind, UNCLAIMED_MILLISECONDS).unref();
   }
 
   /** Whether it matters which worker gets the call: a busy one could take it from an idle one, or heaps hold leases. */
@@ -291,8 +296,10 @@ export class Dispatcher implements Poller {
   }
 
   readonly #remind = (): void => {
+    const waiting = this.queue.firstUnclaimed;
     this.#reminder = undefined;
-    this.#wakeAll();
+    if (waiting !== undefined && clock.now() < waiting.madeAt + WAKING_MILLISECONDS) this.#setReminder();
+    else this.#wakeAll();
   };
 
   #wakeAll(): void {
