@@ -212,6 +212,7 @@ export class Acceptor implements Poller, RunnerListener {
         if (!queue.claim(this.#setup.id)) continue;
         this.#standBy.noteClaim();
         this.#begin(queue);
+        if (this.#runner.jobs.size > 0) queue.noteAwaited();
         return 'ran';
       }
     }

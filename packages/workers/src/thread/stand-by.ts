@@ -7,8 +7,12 @@ import type { QueueReader } from '../transport/queue.js';
 
 /** Calls a millisecond. If others take this many, and leave it none, they need no help. */
 const BRISK_CALLS = 100;
-/** At this many the master needs a core of its own. A worker that has none then stands by even while calls wait. */
+/**
+ * In a flood a worker stands by even while calls wait. It takes this many for the one that would leave the master
+ * no core, and this many for those that have no core anyway.
+ */
 const FLOOD_CALLS = 400;
+const CROWDED_FLOOD_CALLS = 20;
 const SAMPLE_MILLISECONDS = 0.1;
 /** It looks again after this long, and while a flood lasts after ever longer. */
 const FIRST_MILLISECONDS = 0.25;
@@ -20,37 +24,47 @@ export class StandBy {
   readonly #queue: QueueReader;
   readonly #bell: Bell;
   readonly #isFirst: boolean;
-  readonly #lacksCore: boolean;
+  readonly #floodCalls: number;
   #milliseconds = FIRST_MILLISECONDS;
   /** When it last ran out of calls, and where the queue's tail would be if it had taken all since. */
   #idleAt = 0;
   #ownTail: number;
-  /** When it last measured the flow, and where the queue's head was. */
+  /** When it last measured the flow, where the queue's head was, and how many calls it has claimed since. */
   #sampledAt = 0;
   #head: number;
+  #claims = 0;
+  /** It was rung, perhaps for a call that it is preferred for. */
+  #owesClaim = false;
 
   constructor({ slot, cores, hasThread }: Setup, queue: QueueReader, bell: Bell) {
     this.#queue = queue;
     this.#bell = bell;
     this.#isFirst = slot === 0;
-    this.#lacksCore = hasThread && slot > 0 && slot + 1 >= cores;
+    const hasCore = !hasThread || slot === 0 || slot + 1 < cores;
+    this.#floodCalls = hasCore ? Infinity : slot < cores ? FLOOD_CALLS : CROWDED_FLOOD_CALLS;
     this.#ownTail = this.#head = queue.tail;
   }
 
   noteClaim(): void {
+    this.#owesClaim = false;
     this.#ownTail = (this.#ownTail + 1) | 0;
+    this.#claims = (this.#claims + 1) | 0;
   }
 
-  /** For before a claim. Sets `isInFlood`, and returns it. */
-  checkFlood(now: number, isIdle: boolean): boolean {
-    if (this.#lacksCore && now > this.#sampledAt + SAMPLE_MILLISECONDS) {
-      const { head } = this.#queue;
-      this.isInFlood = ((head - this.#head) | 0) > FLOOD_CALLS * (now - this.#sampledAt);
+  /** Sets `isInFlood`, and returns it. Tasks that await need no core, so they make no flood. */
+  checkFlood(now: number, isFree: boolean): boolean {
+    if (this.#floodCalls !== Infinity && now > this.#sampledAt + SAMPLE_MILLISECONDS) {
+      const { head, lastAwaited } = this.#queue;
+      const calls = (head - this.#head) | 0;
+      const hasAwaited = (lastAwaited - this.#head) >>> 0 <= calls;
+      this.isInFlood =
+        !hasAwaited && calls > this.#floodCalls * (now - this.#sampledAt) && calls > 1.5 * this.#claims;
       this.#sampledAt = now;
       this.#head = head;
+      this.#claims = 0;
       if (!this.isInFlood) this.#milliseconds = FIRST_MILLISECONDS;
     }
-    this.isInFlood &&= isIdle;
+    this.isInFlood &&= isFree && !this.#owesClaim;
     return this.isInFlood;
   }
 
@@ -66,7 +80,7 @@ export class StandBy {
 
   /** Blocks the thread for a moment, or until it is rung. */
   wait(): void {
-    if (this.#bell.block(this.#milliseconds)) this.isInFlood = false;
+    this.#owesClaim = this.#bell.block(this.#milliseconds);
     if (this.isInFlood) this.#milliseconds = Math.min(this.#milliseconds * 2, MAX_MILLISECONDS);
   }
 }

@@ -2,7 +2,7 @@
 //
 // One buffer for a generation:
 //
-//   | MASTER_BELL | HEAD | TAIL | ANY_AVAILABLE, WATCHED | cells | tickets | records ... |
+//   | MASTER_BELL | HEAD, AWAITED | TAIL | ANY_AVAILABLE, WATCHED | cells | tickets | records ... |
 //
 //   cell, for call number n at n mod CELL_COUNT      one word: the offset of its record
 //   ticket                                           one word: see tickets.ts
@@ -30,6 +30,8 @@ export const LINE = 16;
 export const MASTER_BELL = 0;
 /** The number of the first call that may still be open. Workers read it, and whoever finds that call closed moves it on. */
 export const HEAD = LINE;
+/** The number of a recent call that left its worker awaiting. Workers write and read it, as a hint only. */
+export const AWAITED = LINE + 1;
 /** The number that the next call will get. The master writes it, and workers read it. */
 export const TAIL = 2 * LINE;
 /** 1 if some worker may be WAKEABLE. Workers set it, and the master reads and clears it. */

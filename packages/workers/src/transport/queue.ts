@@ -5,6 +5,7 @@ import { Message } from '../codec/message.js';
 import { Bell } from './bell.js';
 import {
   ANY_AVAILABLE,
+  AWAITED,
   CELL_COUNT,
   CELLS,
   FIRST_NUMBER,
@@ -40,6 +41,7 @@ export class QueueWriter {
     this.tickets = new Tickets(this.#words);
     this.masterBell = new Bell(this.#words, MASTER_BELL);
     this.#words[HEAD] = this.#words[TAIL] = this.tail;
+    this.#words[AWAITED] = this.tail - 1;
   }
 
   /** How many calls may be unclaimed. */
@@ -144,6 +146,15 @@ export class QueueReader extends Records {
     const mayRun = this.tickets.begin(ticket);
     if (Atomics.load(this.words, WATCHED) === 1) this.masterBell.ring();
     return mayRun;
+  }
+
+  get lastAwaited(): number {
+    return this.words[AWAITED];
+  }
+
+  /** For the call that it has just begun. */
+  noteAwaited(): void {
+    this.words[AWAITED] = this.number;
   }
 
   /** For after a worker has become WAKEABLE. */

@@ -22,7 +22,12 @@ const LIMITS = {
   'master/dispatch/dispatcher.ts': { REPLIES_AT_ONCE: 2 },
   'master/dispatch/free-tickets.ts': { RESTING: 1 },
   'master/dispatch/pacer.ts': { BRISK_MILLISECONDS: 0.01 },
-  'thread/stand-by.ts': { BRISK_CALLS: 20, FLOOD_CALLS: 40, SAMPLE_MILLISECONDS: 0.02 },
+  'thread/stand-by.ts': {
+    BRISK_CALLS: 20,
+    FLOOD_CALLS: 40,
+    CROWDED_FLOOD_CALLS: 10,
+    SAMPLE_MILLISECONDS: 0.02,
+  },
   'master/results/map.ts': { MAX_BATCH: 3, SPARE_BATCHES: 1 },
   'master/metrics/histogram.ts': { DROPPED_BITS: 26 },
   'pool/layout.ts': { DEFAULT_BLOCK_SIZE: 512 },

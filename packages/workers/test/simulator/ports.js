@@ -27,6 +27,7 @@ class MessagePort {
   close() {
     this.isClosed = true;
     this.#ports.closeAllOf(this);
+    if (this.other?.messages.length === 0) this.other.isClosed = true;
   }
 }
 
