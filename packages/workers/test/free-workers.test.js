@@ -1,9 +1,10 @@
 // No call waits, or is overtaken, while some worker has room for it.
 
+import { availableParallelism } from 'node:os';
 import { describe, expect, test } from 'vitest';
 import { blockByTimer, KINDS, send } from './call-kinds.js';
 import { blockUntil } from './fixtures/journal.js';
-import { code, MiB, start } from './helpers.js';
+import { code, MiB, range, start } from './helpers.js';
 
 /** A call of each kind alone, and then with a small one right behind it. All must run in order in `slot`. */
 async function expectServedBy({ master, lines }, slot) {
@@ -112,4 +113,29 @@ test('a worker takes calls again after its streams have sent more than the ring 
     for (let i = 0; i < PARTS; i++) expect((await stream.next()).value).toHaveLength(32_000);
   expect(await master.run('echo', 'served')).toBe('served');
   note('end');
+});
+
+test('workers that stood by in a flood of small calls take over when the others are held up', async () => {
+  const workers = availableParallelism() + 2;
+  const { master, note, noted } = await start({ workers, heapSize: MiB });
+  const lane = async () => {
+    for (let i = 0; i < 500; i++) expect(await master.run('echo', i)).toBe(i);
+  };
+  const flood = Promise.all(range(64).map(lane));
+  await lane();
+  const block = ({ cycle }, { note, blockUntil }) => note('blocked') ?? blockUntil('open') ?? cycle.worker;
+  const held = range(workers).map(() => master.run('evaluate', code(block)));
+  await noted('blocked', workers);
+  note('open');
+  expect(new Set(await Promise.all(held)).size).toBe(workers);
+  await flood;
+});
+
+test.each(['ref', 'unref'])("an idle worker's own timer fires amid steady calls (%s)", async (method) => {
+  const { master, evaluate, lines } = await start();
+  const callInAMoment = () => new Promise((resolve) => setTimeout(() => resolve(master.run('echo')), 1));
+  for (let i = 0; i < 50; i++) await callInAMoment();
+  await evaluate((_, { note }, method) => void setTimeout(() => note('fired'), 5)[method](), method);
+  while (lines(/fired/).length === 0) await callInAMoment();
+  expect(lines(/fired/)).toEqual(['fired']);
 });

@@ -83,3 +83,15 @@ test.each([
   expect(reasons.sort()).toEqual([method, 'retired', 'retired'].sort());
   for (const stream of streams) expect(await collect(stream).catch((error) => error)).toMatchObject(rest);
 });
+
+test("a replacement begins nothing ahead of the broadcast that its slot's retired worker still has", async () => {
+  const { master, note, lines, event } = await start({ concurrency: 2, maxTasksPerWorker: 1 });
+  const say = (text) => code((_, { note }, text) => note(`ran ${text}`), text);
+  const block = code((_, { blockUntil }) => blockUntil('open'));
+  const calls = [master.run('evaluate', block), master.broadcast('evaluate', say('first'))];
+  await event('worker-ready', 2);
+  calls.push(master.broadcast('evaluate', say('second')), master.run('evaluate', say('third')));
+  note('open');
+  await Promise.all(calls);
+  expect(lines(/^ran/)).toEqual(['ran first', 'ran second', 'ran third']);
+});

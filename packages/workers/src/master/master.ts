@@ -149,14 +149,13 @@ class RunningMaster implements Record<keyof Master, unknown> {
     input: unknown,
     options: CallOptions | undefined,
   ): Promise<T> {
-    const promise = new Promise<T>(keepResolve);
-    const resolve = takeResolve();
     try {
       checkCall(task, options, 'call');
     } catch (error) {
       return Promise.reject(error);
     }
-    this.#submit(new Call(kind, task, input, resolve, this.#supervisor.meter), options);
+    const promise = new Promise<T>(keepResolve);
+    this.#submit(new Call(kind, task, input, takeResolve(), this.#supervisor.meter), options);
     return promise;
   }
 

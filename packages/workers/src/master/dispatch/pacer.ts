@@ -7,6 +7,8 @@ import { clock } from '../../builtins.js';
 /** Replies that come further apart than this are read at once. */
 const BRISK_MILLISECONDS = 0.0015;
 const MAX_GATHERED = 24;
+/** Of the clock, which a test may have stopped. */
+const MAX_READS = 1000;
 
 export class Pacer {
   #lookedAt = 0;
@@ -15,7 +17,7 @@ export class Pacer {
   /** Holds the thread until the next look is due. Returns the time. */
   wait(now: number): number {
     let time = now;
-    while (time < this.#nextLook) time = clock.now();
+    for (let reads = 0; time < this.#nextLook && reads < MAX_READS; reads++) time = clock.now();
     return time;
   }
 
