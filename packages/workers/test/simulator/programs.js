@@ -27,6 +27,8 @@ const call = fc.record({
     'not',
     'not',
     'microtask',
+    'turn',
+    'turn',
     'timer',
     'timer',
     'gate',
@@ -60,7 +62,16 @@ const commands = fc.oneof(
   { weight: 1, arbitrary: command('end', { how: oneOf('quit', 'stop') }) },
 );
 
-export const programs = fc.record({
+/** Some faults need many calls of one sort at once. A theme changes all the calls of a program. */
+const THEMES = {
+  mixed: () => ({}),
+  'large results': ({ resultSize }) => ({ resultSize: resultSize + 201, waits: 'turn', after: 'nothing' }),
+  'large inputs': ({ inputSize }) => ({ inputSize: inputSize + 400 }),
+  'quick tasks': ({ waits }) => ({ waits: waits === 'timer' ? 'microtask' : 'not' }),
+};
+
+const plans = fc.record({
+  theme: oneOf('mixed', 'mixed', 'mixed', ...Object.keys(THEMES)),
   options: fc.record({
     workers: oneOf(1, 1, 2, 2, 2, 3),
     concurrency: oneOf(1, 1, 1, 2, 3, Infinity),
@@ -71,3 +82,8 @@ export const programs = fc.record({
   }),
   commands: fc.array(commands, { minLength: 0, maxLength: 24, size: 'max' }),
 });
+
+export const programs = plans.map(({ theme, options, commands }) => ({
+  options,
+  commands: commands.map((each) => ('waits' in each ? { ...each, ...THEMES[theme](each) } : each)),
+}));

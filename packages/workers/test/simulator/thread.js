@@ -22,7 +22,7 @@ export class Thread {
   constructor(world) {
     this.world = world;
     this.scheduler = world.scheduler;
-    this.speed = this.scheduler.pick([1, 1, 1, 5, 0.2]);
+    this.speed = this.scheduler.pick([1, 1, 1, 5, 0.2, 0.03]);
     this.realm = world.realms.take(this);
     this.scheduler.threads = [...this.scheduler.threads, this];
   }

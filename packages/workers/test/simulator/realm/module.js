@@ -17,6 +17,7 @@ export function createModule(thread) {
 
   function wait(call, task) {
     if (call.waits === 'microtask') return Promise.resolve();
+    if (call.waits === 'turn') return new Promise((resolve) => thread.post('turns', resolve));
     if (call.waits === 'timer') return new Promise((resolve) => setTimeout(resolve, 3));
     if (call.isOpen) return undefined;
     if (call.waits === 'busy') thread.block(Infinity);
@@ -87,7 +88,7 @@ export function createModule(thread) {
       async *parts(input, task) {
         const call = begin(input, task);
         for (let i = 0; i < call.count; i++) {
-          if (i === 1 && call.waits !== 'not') await wait(call, task);
+          if (call.waits === 'turn' || (i === 1 && call.waits !== 'not')) await wait(call, task);
           yield resultFor(call, i, task);
         }
         end(call);
