@@ -29,7 +29,7 @@ export class WorkerThread extends Thread {
     });
   }
 
-  async deliver(delivery, transfer) {
+  deliver(delivery, transfer) {
     if (this.world.postsToFail > 0) {
       this.world.postsToFail = 0;
       this.world.ledger.hasPostFailed = true;
@@ -43,7 +43,8 @@ export class WorkerThread extends Thread {
   get handle() {
     return {
       init: (setup) => this.init(setup),
-      post: (delivery, transfer) => this.deliver(delivery, transfer),
+      post: (delivery, transfer) =>
+        this.world.master.realm.exports.settle(() => this.deliver(delivery, transfer)),
       exit: () => this.post('control', () => void this.#lifecycle.exit(0)),
       terminate: () => {
         this.isTerminated = true;

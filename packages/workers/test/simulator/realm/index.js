@@ -5,5 +5,7 @@ export { Lifecycle } from '../../../src/thread/lifecycle.ts';
 export { createModule } from './module.js';
 export { User } from './user.js';
 
+export const settle = async (action) => action();
+
 // Stacks would take most of the time.
 Error.stackTraceLimit = 0;
