@@ -246,6 +246,7 @@ export class Acceptor implements Poller, RunnerListener {
       return;
     }
     this.#fetching = { kind, ticket: id, number };
+    this.#runner.expectsCall = true;
     if (!this.#beginFetched()) this.#runner.replies.signal(FETCH, id);
   }
 
@@ -258,6 +259,7 @@ export class Acceptor implements Poller, RunnerListener {
     this.#queue.tickets.receive(ticket);
     this.#parcels.delete(number);
     this.#fetching = undefined;
+    this.#runner.expectsCall = false;
     this.#runner.begin(kind, ticket, parcel && unpack(parcel));
     return true;
   }

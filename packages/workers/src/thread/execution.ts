@@ -19,7 +19,8 @@ export interface ExecutionHost {
   /** How errors are written. */
   readonly copying: Rules;
   readonly isClosed: boolean;
-  readonly isRetiring: boolean;
+  /** Whether a batch may begin another task, within the worker's limits. */
+  readonly allowsTask: boolean;
   countTask(): void;
   /** Adds a value to the message, with what its task has asked to move. Throws ERR_NOT_CLONEABLE. */
   encode(job: Job, what: 'The result' | 'A part', message: Message, value: unknown): Message;
@@ -151,6 +152,6 @@ export class Execution {
     this.message = Message.take();
     this.reply = DONE;
     this.load = Math.max((clock.now() - job.beganAt) / BATCH_MILLISECONDS, this.#size);
-    return this.load < 1 && !this.#host.isRetiring && !job.aborted;
+    return this.load < 1 && this.#host.allowsTask && !job.aborted;
   }
 }

@@ -53,7 +53,8 @@ export class Runner implements JobHost, ExecutionHost {
   /** The clock, as the loop read it just before the present step. */
   now = 0;
   isClosed = false;
-  isRetiring = false;
+  /** Whether the worker has claimed a call that has yet to begin. */
+  expectsCall = false;
   listener: RunnerListener | undefined = undefined;
   readonly #setup: Setup;
   readonly #queue: QueueReader;
@@ -66,6 +67,7 @@ export class Runner implements JobHost, ExecutionHost {
   /** How many of the jobs are not broadcasts. */
   #calls = 0;
   #tasksBegun = 0;
+  #isRetiring = false;
   /** Most calls have the task of the one before. */
   #last: { name?: string; task?: Tasks[string] } = {};
 
@@ -96,7 +98,11 @@ export class Runner implements JobHost, ExecutionHost {
   }
 
   get hasRoom(): boolean {
-    return this.#calls < this.allowance && !this.isRetiring;
+    return this.#calls < this.allowance && !this.#isRetiring;
+  }
+
+  get allowsTask(): boolean {
+    return !this.#isRetiring && this.#tasksBegun + Number(this.expectsCall) < this.#setup.maxTasks;
   }
 
   /** Whether it would begin a call from the queue at once. With room, only a master that is behind holds it up. */
@@ -225,8 +231,8 @@ export class Runner implements JobHost, ExecutionHost {
   }
 
   #retire(): void {
-    if (!this.isRetiring) this.replies.signal(RETIRING, 0);
-    this.isRetiring = true;
+    if (!this.#isRetiring) this.replies.signal(RETIRING, 0);
+    this.#isRetiring = true;
   }
 
   #memoryInUse(): number {
