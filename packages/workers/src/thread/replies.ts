@@ -47,6 +47,7 @@ export class Replies {
   signal(kind: number, ticket: number): void {
     this.#ring.write(kind, ticket, 0);
     this.#masterBell.ring();
+    this.#waitForRoom();
   }
 
   /** A busy loop can be held back only by blocking it. */
@@ -63,9 +64,13 @@ export class Replies {
     return cost;
   }
 
-  /** The task goes on only once the reply is in the ring, where the thread's death cannot lose it. */
   #publish(kind: number, ticket: number, argument: number, message: Message): void {
     this.send(kind, ticket, argument, message);
+    this.#waitForRoom();
+  }
+
+  /** Until all replies are in the ring, where the master gets them even if this thread blocks or dies. */
+  #waitForRoom(): void {
     while (this.#mayBlock && this.#ring.isBackedUp) this.#ring.waitForReader();
   }
 
