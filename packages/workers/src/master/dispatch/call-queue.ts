@@ -168,10 +168,10 @@ export class CallQueue implements CallHolder {
     return true;
   }
 
-  /** The same for a living worker that has claimed a call, if it has not got the parcel yet. */
-  revoke(call: Call, worker: number): void {
+  /** The same for a living worker that has claimed a call, unless it has got the parcel. */
+  revoke(call: Call, worker: number): boolean {
     const { ticket } = call;
-    if (call.message === undefined || !this.tickets.revoke(ticket, worker)) return;
+    if (call.message === undefined || !this.tickets.revoke(ticket, worker)) return false;
     call.revocations++;
     this.releaseRecord(call);
     this.#calls[ticket] = call.placeholder();
@@ -179,6 +179,7 @@ export class CallQueue implements CallHolder {
     call.holder?.remove(call);
     this.backlog.putBack(call);
     this.writer.masterBell.ring();
+    return true;
   }
 
   #putBack(call: Call): void {

@@ -147,8 +147,8 @@ export class Link implements CallHolder {
 
   /** Takes back the call whose parcel it waits for, if there is one. */
   revoke(): void {
-    for (const call of this.#claimed()) if (call.kind !== BROADCAST) this.#queue.revoke(call, this.setup.id);
-    this.bell.ring();
+    for (const call of this.#claimed())
+      if (call.kind !== BROADCAST && this.#queue.revoke(call, this.setup.id)) this.bell.ring();
   }
 
   /** No other call will wake it, until it has looked at the queue. */
@@ -343,7 +343,8 @@ export class Link implements CallHolder {
     const check = (): void => {
       const call = queue.find(ticket, number);
       if (call !== undefined && queue.tickets.hasBegun(ticket)) call.message = undefined;
-      else if (call !== undefined && this.setup.workers > 1) this.revoke();
+      // Whichever call it has claimed, since this timer may have replaced that call's.
+      if (this.setup.workers > 1) this.revoke();
     };
     realTimers.clearTimeout(this.#fetchTimer);
     this.#fetchTimer = realTimers
