@@ -103,9 +103,9 @@ export class Acceptor implements Poller, RunnerListener {
   /** The program may answer the reply with another call, and the master must know by then that this worker has room. */
   beforeReply(): void {
     const queue = this.#queue;
-    const mayClaim = this.#runner.hasRoom && this.#fetching === undefined;
-    if (mayClaim && (!(queue.peek(queue.knownTail) || queue.peek(queue.tail)) || this.#prefersAnother()))
-      this.#announce(WAKEABLE);
+    if (!this.#runner.hasRoom || this.#fetching !== undefined) return;
+    if (!(queue.peek(queue.knownTail) || queue.peek(queue.tail))) this.#announce(WAKEABLE);
+    else if (this.#prefersAnother()) this.#announce(STANDING_BY);
   }
 
   afterReply(): void {
@@ -127,9 +127,14 @@ export class Acceptor implements Poller, RunnerListener {
       const obeyed = this.#obey();
       if (obeyed !== 'nothing') return obeyed === 'ran';
       if (isInFlood || !isComplete || !runner.wantsCall()) return false;
-      if (this.#claim(tail) === 'ran') return true;
+      const outcome = this.#claim(tail);
+      if (outcome === 'ran') return true;
+      // If it said so once more, it could undo the master's waking it, and be woken for a second call too.
+      const isWakeable = Atomics.load(this.#orders.words, AVAILABLE) === WAKEABLE;
       if (queue.tail !== tail) continue;
-      this.#announce(WAKEABLE);
+      if (outcome === 'waits') this.#announce(STANDING_BY);
+      else if (!isWakeable) this.#announce(WAKEABLE);
+      else this.#orders.words[JOBS] = runner.jobs.size;
       // The master may have looked for an available worker before that.
       if (queue.tail === tail) return false;
     }

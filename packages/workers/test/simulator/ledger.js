@@ -112,7 +112,9 @@ export class Ledger {
         setup.generation === generation && setup.slot === slot && !isDead;
       const counts = (other) =>
         this.callsRunningOn(other).filter(({ command }) => command !== 'stream' || other === thread).length;
-      const running = this.#world.workers.filter(isInSlot).reduce((sum, other) => sum + counts(other), 0);
+      // A stream that retires its worker makes room for a replacement, even before it has begun.
+      const rivals = call.command === 'stream' ? [thread] : this.#world.workers.filter(isInSlot);
+      const running = rivals.reduce((sum, other) => sum + counts(other), 0);
       this.check(running < this.#world.options.concurrency, 'A slot runs more calls than its concurrency.');
       this.check(this.tasksBegunOn(thread) < maxTasks, 'A worker has passed its limit of tasks.');
     }
