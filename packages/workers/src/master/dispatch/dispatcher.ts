@@ -245,7 +245,8 @@ export class Dispatcher implements Poller {
   #enqueue(call: Call, offset: number, isParcel: boolean): void {
     const { queue } = this;
     const mayPrefer = this.#slots.length > 1 && (isParcel || this.#isChoosy(call)) && queue.hasOnlyPreferred;
-    const chosen = mayPrefer || isParcel ? this.#leastLoaded(STANDING_BY) : undefined;
+    // One that stands by may be about to take an earlier call that has no preference.
+    const chosen = mayPrefer || isParcel ? this.#leastLoaded(mayPrefer ? STANDING_BY : WAKEABLE) : undefined;
     const preferred = mayPrefer && chosen?.load === 0 ? chosen.setup.id : 0;
     chosen?.reserve();
     queue.push(call, offset, isParcel, preferred);
