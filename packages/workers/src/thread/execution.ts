@@ -29,7 +29,7 @@ export interface ExecutionHost {
 
 /**
  * Runs a job's task for each of its inputs, and after each the cleanups. An async function would be plainer, but
- * making one costs a sixth of a small call. So each step returns false if it has to wait, and then goes on by itself.
+ * it would make more garbage for every small call. So each step returns false if it has to wait, and then goes on by itself.
  */
 export class Execution {
   readonly job: Job;

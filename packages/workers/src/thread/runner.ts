@@ -151,10 +151,7 @@ export class Runner implements JobHost, ExecutionHost {
   }
 
   sendProgress(job: Job, value: unknown): void {
-    this.replies.sendProgress(
-      job.ticket,
-      this.#encode(job, 'The progress', Message.take(), value, undefined),
-    );
+    this.replies.sendProgress(job.ticket, this.encode(job, 'The progress', Message.take(), value));
   }
 
   countTask(): void {
@@ -162,7 +159,16 @@ export class Runner implements JobHost, ExecutionHost {
   }
 
   encode(job: Job, what: string, message: Message, value: unknown): Message {
-    return this.#encode(job, what, message, value, job.takeTransfer());
+    const transfer = what === 'The progress' ? undefined : job.takeTransfer();
+    const lends = job.kind === BORROW && what === 'The result';
+    try {
+      encodeAndMove(message, value, lends ? this.#lending : this.copying, transfer);
+      return message;
+    } catch (cause) {
+      if (transfer !== undefined) closeAll(transfer);
+      if (what === 'The result') refuseGenerator(job.name, value);
+      throw notCloneable(`${what} of task "${job.name}"`, cause);
+    }
   }
 
   onEnd({ job, kept, reply, load, message }: Execution): void {
@@ -181,18 +187,6 @@ export class Runner implements JobHost, ExecutionHost {
     const input = decode(reader, this.#setup.heaps, undefined, visits);
     if (visits.length > 0) job.noteVisits(index, visits.splice(0));
     return input;
-  }
-
-  #encode(job: Job, what: string, message: Message, value: unknown, transfer: object[] | undefined): Message {
-    const lends = job.kind === BORROW && what === 'The result';
-    try {
-      encodeAndMove(message, value, lends ? this.#lending : this.copying, transfer);
-      return message;
-    } catch (cause) {
-      if (transfer !== undefined) closeAll(transfer);
-      if (what === 'The result') refuseGenerator(job.name, value);
-      throw notCloneable(`${what} of task "${job.name}"`, cause);
-    }
   }
 
   #lend(job: Job, reply: number, memory: KeptMemory, message: Message): void {
