@@ -125,6 +125,10 @@ test("neither side keeps a dead worker's heap that has passed through a call", a
   expect(await play('dead heap').ended).toMatchObject({ code: 0, stdout: 'true 0\n' });
 });
 
+test("the errors that a program keeps do not keep a dead worker's heap", async () => {
+  expect(await play('kept errors').ended).toMatchObject({ code: 0, stdout: '5 false\n' });
+});
+
 test('a master without threads keeps the process alive until it quits', async () => {
   expect(await play('no threads').ended).toEqual({ code: 0, stdout: '1 2\n', stderr: '' });
 });

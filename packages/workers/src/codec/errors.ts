@@ -59,9 +59,23 @@ export function writeErrorShell(message: Message, error: Error): string[] {
 export function readErrorShell(reader: Reader): Error {
   const name = reader.string();
   const error = name === 'DOMException' ? new DOMException(reader.string(), reader.string()) : new Error();
+  // Deleting alone would keep the frames: see `dropFrames`.
+  error.stack = '';
   delete error.stack;
   const type = NAMED[name] ?? webAssembly[name];
   return type === undefined ? error : Object.setPrototypeOf(error, type.prototype);
+}
+
+/**
+ * Until its stack is first read, an error keeps the `this` of each frame alive. That may be a worker with all its
+ * shared memory, and a program may keep its errors for good.
+ */
+export function dropFrames(error: unknown): void {
+  try {
+    for (const each of [error, (error as Error | undefined)?.cause]) void (each as Error | undefined)?.stack;
+  } catch {
+    // A cause may be anything that the program has thrown.
+  }
 }
 
 /** `what` names the value. */

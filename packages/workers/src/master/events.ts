@@ -1,4 +1,5 @@
 import { messageOf } from '@cyclepool/core/internal';
+import { dropFrames } from '../codec/errors.js';
 
 /** Why a worker ended. */
 export type ExitReason =
@@ -40,6 +41,7 @@ export class Reporter {
 
   emit(detail: EventDetail): void {
     const listener = this.#listener;
+    if ('error' in detail) dropFrames(detail.error);
     if (listener === undefined) {
       if (detail.type === 'error') process.emitWarning(detail.error);
       return;

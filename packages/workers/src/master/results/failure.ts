@@ -1,4 +1,5 @@
 import { CyclepoolError } from '@cyclepool/core';
+import { dropFrames } from '../../codec/errors.js';
 
 /**
  * The program's own values stay untouched. An error that is one caller's own, as what a worker threw is, gets
@@ -18,6 +19,7 @@ export class Failure {
   constructor(thrown: unknown, treatment: Treatment) {
     this.thrown = thrown;
     this.#treatment = treatment;
+    if (treatment === 'shared') dropFrames(thrown);
   }
 
   /** For a start or a reload. What a hook has thrown is the program's. */
