@@ -64,6 +64,12 @@ export const MIN_PART_COST = 256;
 /** The load of a batch that used up its allowance of time or size. */
 export const FULL_LOAD = 1_000_000;
 
+/** What an error calls the value in a reply. */
+export function subjectOf(reply: number, task: string): string {
+  if (reply === FAILURE) return `What task "${task}" threw`;
+  return `${reply === PART ? 'A part' : reply === PROGRESS ? 'The progress' : 'The result'} of task "${task}"`;
+}
+
 export interface Setup {
   /** From 1. No other living worker of its generation has it, though one that is retiring may have the same slot. */
   id: number;

@@ -78,6 +78,10 @@ export class Acceptor implements Poller, RunnerListener {
     return this.#runner.loans.count > 0 || Atomics.load(this.#orders.words, PINNED) === 1;
   }
 
+  get isFetching(): boolean {
+    return this.#fetching !== undefined;
+  }
+
   get mustNotSleep(): boolean {
     return this.#standBy.isInFlood;
   }
@@ -103,7 +107,7 @@ export class Acceptor implements Poller, RunnerListener {
   /** The program may answer the reply with another call, and the master must know by then that this worker has room. */
   beforeReply(): void {
     const queue = this.#queue;
-    if (!this.#runner.hasRoom || this.#fetching !== undefined) return;
+    if (!this.#runner.hasRoom || this.isFetching) return;
     if (!(queue.peek(queue.knownTail) || queue.peek(queue.tail))) this.#announce(WAKEABLE);
     else if (this.#prefersAnother()) this.#announce(STANDING_BY);
   }
@@ -119,7 +123,7 @@ export class Acceptor implements Poller, RunnerListener {
     const isInFlood = this.#standBy.checkFlood(now, runner.isIdle && runner.hasRoom);
     runner.replies.flush();
     if (this.#parcels.size > 0) this.#dropStaleParcels();
-    if (this.#fetching !== undefined) return this.#beginFetched();
+    if (this.isFetching) return this.#beginFetched();
     for (;;) {
       // Both are read before the orders, so that no call is claimed ahead of an order that was given before it.
       const tail = queue.knownTail;
@@ -141,7 +145,7 @@ export class Acceptor implements Poller, RunnerListener {
   }
 
   wait(now: number): boolean {
-    const awaitsParcel = this.#orders.awaitsParcel || this.#fetching !== undefined;
+    const awaitsParcel = this.#orders.awaitsParcel || this.isFetching;
     const holdsBack = this.#heldBack?.isOver === false;
     if (!this.#setup.hasThread || !this.#runner.hasRoom || !this.#runner.isIdle || awaitsParcel || holdsBack)
       return false;
@@ -251,7 +255,6 @@ export class Acceptor implements Poller, RunnerListener {
       return;
     }
     this.#fetching = { kind, ticket: id, number };
-    this.#runner.expectsCall = true;
     if (!this.#beginFetched()) this.#runner.replies.signal(FETCH, id);
   }
 
@@ -264,7 +267,6 @@ export class Acceptor implements Poller, RunnerListener {
     this.#queue.tickets.receive(ticket);
     this.#parcels.delete(number);
     this.#fetching = undefined;
-    this.#runner.expectsCall = false;
     this.#runner.begin(kind, ticket, parcel && unpack(parcel));
     return true;
   }

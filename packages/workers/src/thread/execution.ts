@@ -3,7 +3,7 @@ import { clock } from '../builtins.js';
 import { encodeThrown } from '../codec/encode.js';
 import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
-import { BATCH, BORROW, DONE, FAILURE, ITEM, RESULT, STREAM } from '../protocol/messages.js';
+import { BATCH, BORROW, DONE, FAILURE, ITEM, PART, RESULT, STREAM } from '../protocol/messages.js';
 import type { Tasks } from '../protocol/module.js';
 import type { Job } from './job.js';
 import type { Notifier } from './notifier.js';
@@ -23,7 +23,7 @@ export interface ExecutionHost {
   readonly allowsTask: boolean;
   countTask(): void;
   /** Adds a value to the message, with what its task has asked to move. Throws ERR_NOT_CLONEABLE. */
-  encode(job: Job, what: 'The result' | 'A part', message: Message, value: unknown): Message;
+  encode(job: Job, reply: typeof RESULT | typeof PART, message: Message, value: unknown): Message;
   onEnd(execution: Execution): void;
 }
 
@@ -82,7 +82,7 @@ export class Execution {
       let result = isThenable(pending) ? await pending : pending;
       if (job.kind === STREAM) {
         result = await sendParts(job, result, (part) =>
-          host.replies.sendPart(job.ticket, host.encode(job, 'A part', Message.take(), part)),
+          host.replies.sendPart(job.ticket, host.encode(job, PART, Message.take(), part)),
         );
       }
       this.#succeed(result);
@@ -93,7 +93,7 @@ export class Execution {
   }
 
   #succeed(result: unknown): void {
-    this.#host.encode(this.job, 'The result', this.message, result);
+    this.#host.encode(this.job, RESULT, this.message, result);
     this.reply = RESULT;
   }
 

@@ -15,9 +15,11 @@ import {
   FULL_LOAD,
   LOAN,
   PRINTED,
+  PROGRESS,
   RESULT,
   RETIRING,
   type Setup,
+  subjectOf,
 } from '../protocol/messages.js';
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
 import type { QueueReader } from '../transport/queue.js';
@@ -33,6 +35,8 @@ import { refuseGenerator } from './stream.js';
 
 /** Hears of each job's last reply. */
 export interface RunnerListener {
+  /** Whether the worker has claimed a call that has yet to begin. */
+  readonly isFetching: boolean;
   beforeReply(): void;
   afterReply(): void;
 }
@@ -53,8 +57,6 @@ export class Runner implements JobHost, ExecutionHost {
   /** The clock, as the loop read it just before the present step. */
   now = 0;
   isClosed = false;
-  /** Whether the worker has claimed a call that has yet to begin. */
-  expectsCall = false;
   listener: RunnerListener | undefined = undefined;
   readonly #setup: Setup;
   readonly #queue: QueueReader;
@@ -102,7 +104,10 @@ export class Runner implements JobHost, ExecutionHost {
   }
 
   get allowsTask(): boolean {
-    return !this.#isRetiring && this.#tasksBegun + Number(this.expectsCall) < this.#setup.maxTasks;
+    return (
+      !this.#isRetiring &&
+      this.#tasksBegun + Number(this.listener?.isFetching === true) < this.#setup.maxTasks
+    );
   }
 
   /** Whether it would begin a call from the queue at once. With room, only a master that is behind holds it up. */
@@ -151,23 +156,23 @@ export class Runner implements JobHost, ExecutionHost {
   }
 
   sendProgress(job: Job, value: unknown): void {
-    this.replies.sendProgress(job.ticket, this.encode(job, 'The progress', Message.take(), value));
+    this.replies.sendProgress(job.ticket, this.encode(job, PROGRESS, Message.take(), value));
   }
 
   countTask(): void {
     if (++this.#tasksBegun >= this.#setup.maxTasks) this.#retire();
   }
 
-  encode(job: Job, what: string, message: Message, value: unknown): Message {
-    const transfer = what === 'The progress' ? undefined : job.takeTransfer();
-    const lends = job.kind === BORROW && what === 'The result';
+  encode(job: Job, reply: number, message: Message, value: unknown): Message {
+    const transfer = reply === PROGRESS ? undefined : job.takeTransfer();
+    const lends = job.kind === BORROW && reply === RESULT;
     try {
       encodeAndMove(message, value, lends ? this.#lending : this.copying, transfer);
       return message;
     } catch (cause) {
       if (transfer !== undefined) closeAll(transfer);
-      if (what === 'The result') refuseGenerator(job.name, value);
-      throw notCloneable(`${what} of task "${job.name}"`, cause);
+      if (reply === RESULT) refuseGenerator(job.name, value);
+      throw notCloneable(subjectOf(reply, job.name), cause);
     }
   }
 

@@ -41,6 +41,7 @@ export const WATCHED = 3 * LINE + 1;
 /** The master writes cells and records, and workers read them. */
 export const CELLS = 4 * LINE;
 export const CELL_COUNT = 1024;
+export const cellOf = (number: number): number => number & (CELL_COUNT - 1);
 export const TICKETS = CELLS + Math.max(CELL_COUNT, LINE);
 /** How many calls and broadcasts the workers can know of at once. A power of two, above CELL_COUNT. */
 export const TICKET_COUNT = 2 ** 16;

@@ -8,6 +8,7 @@ import {
   AWAITED,
   CELL_COUNT,
   CELLS,
+  cellOf,
   FIRST_NUMBER,
   HEAD,
   MASTER_BELL,
@@ -19,10 +20,6 @@ import {
 } from './layout.js';
 import { findRoom, Records, recordSize } from './records.js';
 import { openInQueue, Tickets } from './tickets.js';
-
-function cellOf(number: number): number {
-  return CELLS + (number & (CELL_COUNT - 1));
-}
 
 export class QueueWriter {
   readonly tickets: Tickets;
@@ -55,13 +52,13 @@ export class QueueWriter {
     if (used === CELL_COUNT) return -1;
     return used === 0
       ? findRoom(recordSize(length), 0, 0, QUEUE_SIZE)
-      : findRoom(recordSize(length), this.#words[cellOf(oldest)], this.#next, QUEUE_SIZE);
+      : findRoom(recordSize(length), this.#words[CELLS + cellOf(oldest)], this.#next, QUEUE_SIZE);
   }
 
   push(offset: number, kind: number, ticket: number, preferred: number, message: Message | undefined): void {
     const { tail } = this;
     this.#next = offset + this.#records.store(QUEUE_START + offset, kind, ticket, preferred, message);
-    this.#words[cellOf(tail)] = offset;
+    this.#words[CELLS + cellOf(tail)] = offset;
     this.tickets.open(ticket, openInQueue(tail));
     this.tail = (tail + 1) | 0;
     Atomics.store(this.#words, TAIL, this.tail);
@@ -69,7 +66,7 @@ export class QueueWriter {
 
   /** A copy of the message in a call's record. */
   messageOf(number: number): Message {
-    this.#records.load(QUEUE_START + this.#words[cellOf(number)]);
+    this.#records.load(QUEUE_START + this.#words[CELLS + cellOf(number)]);
     const { bytes, at, end } = this.#records.reader;
     const message = Message.take();
     message.raw(bytes, at, end);
@@ -125,7 +122,7 @@ export class QueueReader extends Records {
   peek(tail: number): boolean {
     for (this.number = this.head; ((tail - this.number) | 0) > 0; this.number = this.head) {
       // The record may have been overwritten, but then no ticket is open for this number.
-      this.load(QUEUE_START + this.words[cellOf(this.number)]);
+      this.load(QUEUE_START + this.words[CELLS + cellOf(this.number)]);
       this.id &= TICKET_COUNT - 1;
       if (this.argument === 0 || this.tickets.isOpen(this.id, openInQueue(this.number))) return true;
       this.#pass();

@@ -1,4 +1,4 @@
-import { CELL_COUNT, FIRST_NUMBER, IN_PARCEL, TICKET_COUNT } from '../../transport/layout.js';
+import { CELL_COUNT, cellOf, FIRST_NUMBER, IN_PARCEL, TICKET_COUNT } from '../../transport/layout.js';
 import { QueueWriter } from '../../transport/queue.js';
 import { openBroadcast, type Tickets } from '../../transport/tickets.js';
 import { Backlog } from './backlog.js';
@@ -7,8 +7,6 @@ import { FreeTickets } from './free-tickets.js';
 
 /** What is left to the link of the worker that has claimed a call. */
 export type Claimer = Required<Omit<CallHolder, 'remove'>>;
-
-const cellOf = (number: number): number => number & (CELL_COUNT - 1);
 
 /**
  * The master's side of a generation's queue, and the backlog before it. It gives out all tickets, and holds a call

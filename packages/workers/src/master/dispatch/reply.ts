@@ -5,7 +5,7 @@ import type { SharedView } from '../../codec/binaries.js';
 import { decode } from '../../codec/decode.js';
 import { notCloneable } from '../../codec/errors.js';
 import type { Rules } from '../../codec/format.js';
-import { BATCH, DONE, FAILURE, FULL_LOAD, ITEM, LOAN, PART, PROGRESS } from '../../protocol/messages.js';
+import { BATCH, DONE, FAILURE, FULL_LOAD, ITEM, LOAN, PART, subjectOf } from '../../protocol/messages.js';
 import type { Records } from '../../transport/records.js';
 import type { Meter } from '../metrics/meter.js';
 import type { Batch } from '../results/batch.js';
@@ -27,8 +27,6 @@ export interface ReplyHost {
   /** Tells of a failure that rejects no call. */
   report(where: string, error: unknown): void;
 }
-
-const SUBJECTS: Record<number, string> = { [PART]: 'A part', [PROGRESS]: 'The progress' };
 
 /** Reads the reply that `records` has loaded. */
 export class ReplyReader {
@@ -75,9 +73,7 @@ export class ReplyReader {
       value = decode(reader, this.#heaps, views, visits);
     } catch (cause) {
       if (reply === LOAN) this.#host.release(argument);
-      const task = `task "${call.task}"`;
-      const what = reply === FAILURE ? `What ${task} threw` : `${SUBJECTS[reply] ?? 'The result'} of ${task}`;
-      return new Failure(notCloneable(what, cause), 'shared');
+      return new Failure(notCloneable(subjectOf(reply, call.task), cause), 'shared');
     }
     if (reply === FAILURE) return new Failure(value, 'own');
     return views === undefined
