@@ -125,12 +125,11 @@ export class Acceptor implements Poller, RunnerListener {
     if (this.#parcels.size > 0) this.#dropStaleParcels();
     if (this.isFetching) return this.#beginFetched();
     for (;;) {
-      // Both are read before the orders, so that no call is claimed ahead of an order that was given before it.
+      // Before the orders, so that no call is claimed ahead of an order that was given before it.
       const tail = queue.knownTail;
-      const isComplete = !this.#orders.isWriterBackedUp;
       const obeyed = this.#obey();
       if (obeyed !== 'nothing') return obeyed === 'ran';
-      if (isInFlood || !isComplete || !runner.wantsCall()) return false;
+      if (isInFlood || this.#orders.isWriterBackedUp || !runner.wantsCall()) return false;
       const outcome = this.#claim(tail);
       if (outcome === 'ran') return true;
       // If it said so once more, it could undo the master's waking it, and be woken for a second call too.
@@ -167,7 +166,7 @@ export class Acceptor implements Poller, RunnerListener {
   #obey(): Outcome {
     const orders = this.#orders;
     let outcome = this.#followClaimFirst();
-    orders.look();
+    if (!orders.look()) return outcome;
     while (outcome === 'nothing' && orders.next()) outcome = this.#follow(orders);
     orders.release();
     return outcome === 'nothing' && orders.awaitsParcel ? 'waits' : outcome;

@@ -39,45 +39,45 @@ export class Execution {
   reply: number = DONE;
   message: Message = Message.take();
   load = 0;
-  readonly #host: ExecutionHost;
-  readonly #task: Tasks[string];
-  readonly #inputs: readonly unknown[];
-  #index = 0;
-  #size = 0;
+  private readonly host: ExecutionHost;
+  private readonly task: Tasks[string];
+  private readonly inputs: readonly unknown[];
+  private index = 0;
+  private size = 0;
 
   constructor(job: Job, task: Tasks[string], inputs: readonly unknown[], host: ExecutionHost) {
     this.job = job;
     this.kept = job.kind === BORROW ? new KeptMemory() : undefined;
-    this.#host = host;
-    this.#task = task;
-    this.#inputs = inputs;
+    this.host = host;
+    this.task = task;
+    this.inputs = inputs;
   }
 
   proceed(): void {
-    while (this.#index < this.#inputs.length)
-      if (!(this.#callTask() && this.#cleanUp() && this.#endTask())) return;
-    this.#host.onEnd(this);
+    while (this.index < this.inputs.length)
+      if (!(this.callTask() && this.cleanUp() && this.endTask())) return;
+    this.host.onEnd(this);
   }
 
-  #callTask(): boolean {
-    const task = this.#task;
-    this.#host.countTask();
+  private callTask(): boolean {
+    const task = this.task;
+    this.host.countTask();
     try {
-      const result = task(this.#inputs[this.#index], this.job.beginTask());
+      const result = task(this.inputs[this.index], this.job.beginTask());
       if (isThenable(result) || this.job.kind === STREAM) {
-        void this.#awaitTask(result);
+        void this.awaitTask(result);
         return false;
       }
-      this.#succeed(result);
+      this.succeed(result);
     } catch (error) {
-      this.#fail(error);
+      this.fail(error);
     }
     return true;
   }
 
-  async #awaitTask(pending: unknown): Promise<void> {
+  private async awaitTask(pending: unknown): Promise<void> {
     const { job } = this;
-    const host = this.#host;
+    const host = this.host;
     try {
       let result = isThenable(pending) ? await pending : pending;
       if (job.kind === STREAM) {
@@ -85,73 +85,73 @@ export class Execution {
           host.replies.sendPart(job.ticket, host.encode(job, PART, Message.take(), part)),
         );
       }
-      this.#succeed(result);
+      this.succeed(result);
     } catch (error) {
-      this.#fail(error);
+      this.fail(error);
     }
-    if (this.#cleanUp() && this.#endTask()) this.proceed();
+    if (this.cleanUp() && this.endTask()) this.proceed();
   }
 
-  #succeed(result: unknown): void {
-    this.#host.encode(this.job, RESULT, this.message, result);
+  private succeed(result: unknown): void {
+    this.host.encode(this.job, RESULT, this.message, result);
     this.reply = RESULT;
   }
 
-  #fail(error: unknown): void {
-    encodeThrown(this.message, error, this.#host.copying);
+  private fail(error: unknown): void {
+    encodeThrown(this.message, error, this.host.copying);
     this.reply = FAILURE;
   }
 
-  #cleanUp(): boolean {
+  private cleanUp(): boolean {
     try {
       const cleaning = this.job.endTask(this.kept);
       if (cleaning === undefined) return true;
-      void this.#awaitCleanups(cleaning);
+      void this.awaitCleanups(cleaning);
       return false;
     } catch (error) {
-      this.#failCleanup(error);
+      this.failCleanup(error);
       return true;
     }
   }
 
-  async #awaitCleanups(cleaning: Promise<void>): Promise<void> {
+  private async awaitCleanups(cleaning: Promise<void>): Promise<void> {
     try {
       await cleaning;
     } catch (error) {
-      this.#failCleanup(error);
+      this.failCleanup(error);
     }
-    if (this.#endTask()) this.proceed();
+    if (this.endTask()) this.proceed();
   }
 
-  #failCleanup(error: unknown): void {
+  private failCleanup(error: unknown): void {
     if (this.reply === FAILURE || this.job.aborted) {
-      this.#host.notifier.reportError(error, `the cleanups of task "${this.job.name}"`);
+      this.host.notifier.reportError(error, `the cleanups of task "${this.job.name}"`);
     } else {
       this.message.clear();
-      this.#fail(error);
+      this.fail(error);
     }
   }
 
   /** Moves on to the next input, or past the last. False if the worker is exiting, and so sends no reply. */
-  #endTask(): boolean {
+  private endTask(): boolean {
     const { job } = this;
-    const host = this.#host;
-    job.endVisits(this.#index++);
+    const host = this.host;
+    job.endVisits(this.index++);
     if (host.isClosed) {
       this.message.recycle();
       return false;
     }
-    if (job.kind !== BATCH || this.reply === FAILURE || !this.#sendItem()) this.#index = this.#inputs.length;
+    if (job.kind !== BATCH || this.reply === FAILURE || !this.sendItem()) this.index = this.inputs.length;
     return true;
   }
 
   /** At once, so that a death later in the batch does not lose it. Returns whether the batch may go on. */
-  #sendItem(): boolean {
+  private sendItem(): boolean {
     const { job } = this;
-    this.#size += this.#host.replies.write(ITEM, job.ticket, 0, this.message);
+    this.size += this.host.replies.write(ITEM, job.ticket, 0, this.message);
     this.message = Message.take();
     this.reply = DONE;
-    this.load = Math.max((clock.now() - job.beganAt) / BATCH_MILLISECONDS, this.#size);
-    return this.load < 1 && this.#host.allowsTask && !job.aborted;
+    this.load = Math.max((clock.now() - job.beganAt) / BATCH_MILLISECONDS, this.size);
+    return this.load < 1 && this.host.allowsTask && !job.aborted;
   }
 }

@@ -23,16 +23,16 @@ export class Job {
   pool: Pool | undefined = undefined;
   /** For a stream: how much further it may run ahead of its reader. */
   credit: number = STREAM_WINDOW;
-  readonly #hasListener: boolean;
+  private readonly hasListener: boolean;
   /** Undefined after the end, when the ticket may be another call's. */
-  #host: JobHost | undefined;
-  #task: Task | undefined;
-  #controller: AbortController | undefined;
-  #knownAborted = false;
-  #transfer: object[] | undefined;
-  #onNews: (() => void) | undefined;
+  private host: JobHost | undefined;
+  private task: Task | undefined;
+  private controller: AbortController | undefined;
+  private knownAborted = false;
+  private transfer: object[] | undefined;
+  private onNews: (() => void) | undefined;
   /** The tenures of the structs and containers in each input. */
-  #visits: Map<number, Tenure[]> | undefined;
+  private visits: Map<number, Tenure[]> | undefined;
 
   /** `order` is the call's kind, with its flags. */
   constructor(order: number, ticket: number, name: string, beganAt: number, host: JobHost) {
@@ -41,13 +41,13 @@ export class Job {
     this.name = name;
     this.beganAt = beganAt;
     this.cycle = host.cycle;
-    this.#hasListener = (order & WITH_PROGRESS) !== 0;
-    this.#host = host;
+    this.hasListener = (order & WITH_PROGRESS) !== 0;
+    this.host = host;
   }
 
   get aborted(): boolean {
-    this.#knownAborted ||= this.#host?.tickets.isAborted(this.ticket) === true;
-    return this.#knownAborted;
+    this.knownAborted ||= this.host?.tickets.isAborted(this.ticket) === true;
+    return this.knownAborted;
   }
 
   /**
@@ -55,85 +55,85 @@ export class Job {
    * not follow the ticket by itself: it could fire between a task's check and its adding of a listener.
    */
   get signal(): AbortSignal {
-    this.#controller ??= new AbortController();
-    if (this.#knownAborted) this.#controller.abort();
-    return this.#controller.signal;
+    this.controller ??= new AbortController();
+    if (this.knownAborted) this.controller.abort();
+    return this.controller.signal;
   }
 
   abort(reason: unknown): void {
-    this.#controller ??= new AbortController();
-    this.#controller.abort(reason);
-    this.#knownAborted = true;
-    this.#onNews?.();
+    this.controller ??= new AbortController();
+    this.controller.abort(reason);
+    this.knownAborted = true;
+    this.onNews?.();
   }
 
   addCredit(credit: number): void {
     this.credit += credit;
-    this.#onNews?.();
+    this.onNews?.();
   }
 
   /** Resolves at the next credit or abort. */
   news(): Promise<void> {
     return new Promise((resolve) => {
-      this.#onNews = resolve;
+      this.onNews = resolve;
     });
   }
 
   progress(value: unknown): void {
-    if (this.#hasListener && !this.aborted) this.#host?.sendProgress(this, value);
+    if (this.hasListener && !this.aborted) this.host?.sendProgress(this, value);
   }
 
   addTransfer(task: Task, objects: object[]): void {
     checkTransfer('the arguments of task.transfer', objects);
-    if (task !== this.#task) return;
-    this.#transfer ??= [];
-    for (const object of objects) this.#transfer.push(object);
+    if (task !== this.task) return;
+    this.transfer ??= [];
+    for (const object of objects) this.transfer.push(object);
   }
 
   /** What is to move with the next value. */
   takeTransfer(): object[] | undefined {
-    const transfer = this.#transfer;
-    this.#transfer = undefined;
+    const transfer = this.transfer;
+    this.transfer = undefined;
     return transfer;
   }
 
   noteVisits(input: number, visits: Tenure[]): void {
-    this.#visits ??= new Map();
-    this.#visits.set(input, visits);
+    this.visits ??= new Map();
+    this.visits.set(input, visits);
   }
 
   /** After the input's task, and its cleanups. */
   endVisits(input: number): void {
-    if (this.#visits === undefined) return;
-    for (const visit of this.#visits.get(input) ?? []) visit.end('the call whose input it was has ended');
+    if (this.visits === undefined) return;
+    for (const visit of this.visits.get(input) ?? []) visit.end('the call whose input it was has ended');
   }
 
   beginTask(): Task {
     this.pool = undefined;
     // Each task has its own signal, so that listeners do not pile up over a batch.
-    this.#controller = undefined;
-    this.#task = new TaskContext(this);
-    return this.#task;
+    this.controller = undefined;
+    this.task = new TaskContext(this);
+    return this.task;
   }
 
   /** Destroys the task's pool. Returns a promise only if a cleanup is async. */
   endTask(keep: KeptMemory | undefined): Promise<void> | undefined {
-    this.#task = undefined;
+    this.task = undefined;
     // No value has taken these along, and their other ends must not wait for one.
-    if (this.#transfer !== undefined) closeAll(this.takeTransfer() as object[]);
+    if (this.transfer !== undefined) closeAll(this.takeTransfer() as object[]);
     return this.pool === undefined ? undefined : endPool(this.pool, keep);
   }
 
   /** Records that none of the user's code is running for it any more. */
   end(): void {
-    if (this.#host?.tickets.end(this.ticket)) this.#knownAborted = true;
-    this.#host = undefined;
+    if (this.host?.tickets.end(this.ticket)) this.knownAborted = true;
+    this.host = undefined;
   }
 
   /** A task that first asks for its pool after its end gets a destroyed one, as it would have had. */
   createPoolFor(task: Task): Pool {
     const pool = this.cycle.pool.heap.createPool({ name: this.name });
-    if (task === this.#task) this.pool = pool;
+    if (task === this.task) this.pool = pool;
     else pool.destroy();
     return pool;
   }

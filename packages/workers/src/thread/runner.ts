@@ -33,6 +33,8 @@ import { flushOutput, hasUnsentOutput } from './output.js';
 import { Replies } from './replies.js';
 import { refuseGenerator } from './stream.js';
 
+const NO_INPUTS: unknown[] = [];
+
 /** Hears of each job's last reply. */
 export interface RunnerListener {
   /** Whether the worker has claimed a call that has yet to begin. */
@@ -120,7 +122,7 @@ export class Runner implements JobHost, ExecutionHost {
     const job = new Job(order, ticket, reader?.recurringString() ?? '', this.now, this);
     if (job.name !== this.#last.name) this.#last = { name: job.name, task: this.#tasks.get(job.name) };
     const { task } = this.#last;
-    let inputs: unknown[] = [];
+    let inputs = NO_INPUTS;
     let refusal = task === undefined ? this.#unknownTask(job.name) : undefined;
     try {
       if (reader !== undefined) inputs = [this.#readInput(job, reader, 0)];

@@ -12,7 +12,7 @@
 //   | WORKER_BELL, AVAILABLE, JOBS | PINNED, CLOSED | orders' words | replies' words | BUSY_TIME |
 //   | orders ... | replies ... |
 //
-//   a ring's words   | WRITTEN | READ | BACKED_UP, WAKE_WRITER |
+//   a ring's words   | WRITTEN | READ | WAKE_WRITER |
 //
 // A record, in the queue or in a ring, starts at a multiple of 16:
 //
@@ -72,15 +72,15 @@ export const CLOSED = LINE + 1;
 /** A float64: see busy-time.ts. The worker writes it, and the master reads it. */
 export const BUSY_TIME = 8 * LINE;
 
-// These four count from a ring's `words`.
+// These three count from a ring's `words`.
 /** The byte offset behind the last record. The writer writes it, and the reader reads it. */
 export const WRITTEN = 0;
 /** The byte offset behind the last record that was read. The reader writes it, and the writer reads it. */
 export const READ = LINE;
-/** 1 while the writer has records that found no room. The writer writes it, and the reader reads it. */
-export const BACKED_UP = 2 * LINE;
 /** 1 if the writer wants to be woken when READ next moves. The writer sets it, and only the reader clears it. */
-export const WAKE_WRITER = 2 * LINE + 1;
+export const WAKE_WRITER = 2 * LINE;
+/** Added to WRITTEN while the writer has records that found no room. */
+export const BACKED_UP = 1;
 
 export const RING_SIZE = 4 * 2 ** 20;
 export const ORDERS: RingPlace = { words: 2 * LINE, start: 1024 };

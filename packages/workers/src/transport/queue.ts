@@ -120,7 +120,8 @@ export class QueueReader extends Records {
 
   /** Loads the first call before `tail` that may be open, if there is one. If it has a preference, it was open. */
   peek(tail: number): boolean {
-    for (this.number = this.head; ((tail - this.number) | 0) > 0; this.number = this.head) {
+    // A plain read is quicker. If it is stale, the claim fails.
+    for (this.number = this.words[HEAD]; ((tail - this.number) | 0) > 0; this.number = this.head) {
       // The record may have been overwritten, but then no ticket is open for this number.
       this.load(QUEUE_START + this.words[CELLS + cellOf(this.number)]);
       this.id &= TICKET_COUNT - 1;

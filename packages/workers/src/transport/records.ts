@@ -9,7 +9,7 @@ import { ARGUMENT, ID, KIND, LENGTH, RECORD_HEADER } from './layout.js';
 const SHORT_MESSAGE = 512;
 
 export function recordSize(length: number): number {
-  return RECORD_HEADER + Math.ceil(length / 16) * 16;
+  return RECORD_HEADER + length + (-length & 15);
 }
 
 /**

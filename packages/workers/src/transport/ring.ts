@@ -74,7 +74,7 @@ export class RingWriter {
     const isBackedUp = this.#waiting.length > 0;
     if (!isBackedUp && !this.isBackedUp) return;
     this.isBackedUp = isBackedUp;
-    Atomics.store(this.#records.words, this.#place.words + BACKED_UP, Number(isBackedUp));
+    this.#storeWritten();
     this.#readerBell.ring();
   }
 
@@ -118,11 +118,16 @@ export class RingWriter {
       message === undefined ? RECORD_HEADER : recordSize(message.length) + RESERVE,
     );
     if (offset < 0) return false;
-    const { words, start } = this.#place;
+    const { start } = this.#place;
     if (offset !== this.#written) this.#records.words[((start + this.#written) >> 2) + KIND] = WRAP;
     this.#written = offset + this.#records.store(start + offset, kind, id, argument, message);
-    Atomics.store(this.#records.words, words + WRITTEN, this.#written);
+    this.#storeWritten();
     return true;
+  }
+
+  #storeWritten(): void {
+    const flag = this.isBackedUp ? BACKED_UP : 0;
+    Atomics.store(this.#records.words, this.#place.words + WRITTEN, this.#written | flag);
   }
 
   #findRoom(size: number): number {
@@ -139,6 +144,8 @@ export class RingReader extends Records {
   readonly #writerBell: Bell;
   /** Those that have arrived before their records were read, by index. */
   readonly parcels = new Map<number, Parcel>();
+  /** As of the last `look`: whether the writer has records that are not in the ring yet. */
+  isWriterBackedUp = false;
   #nextParcel = 0;
   #read = 0;
   /** WRITTEN, as it was when last looked at. */
@@ -151,11 +158,6 @@ export class RingReader extends Records {
     this.#writerBell = writerBell;
   }
 
-  /** Whether the writer has records that are not in the ring yet. */
-  get isWriterBackedUp(): boolean {
-    return Atomics.load(this.words, this.#place.words + BACKED_UP) === 1;
-  }
-
   /** After `next` has failed: whether it stopped at a record whose parcel is still on its way. */
   get awaitsParcel(): boolean {
     return this.#read !== this.#written;
@@ -163,7 +165,9 @@ export class RingReader extends Records {
 
   /** Whether anything is unread. `next` goes only as far as this has seen, so that it cannot chase the writer. */
   look(): boolean {
-    this.#written = Atomics.load(this.words, this.#place.words + WRITTEN);
+    const word = Atomics.load(this.words, this.#place.words + WRITTEN);
+    this.#written = word & ~BACKED_UP;
+    this.isWriterBackedUp = word !== this.#written;
     return this.#read !== this.#written;
   }
 

@@ -52,8 +52,8 @@ export class Call implements Abortable {
   /** For a batch, the Batch. */
   readonly input: unknown;
   /** A promise's `resolve`, until it is called. A batch, a stream or a broadcast that fails gives it the Failure. */
-  #settle: ((outcome: unknown) => void) | undefined;
-  readonly #meter: Meter;
+  private settle: ((outcome: unknown) => void) | undefined;
+  private readonly meter: Meter;
   readonly madeAt: number = clock.now();
   extras: Extras | undefined = undefined;
   holder: CallHolder | undefined = undefined;
@@ -73,7 +73,7 @@ export class Call implements Abortable {
   earlier: Call | undefined = undefined;
   later: Call | undefined = undefined;
   /** For its timeout and then, once it is aborted, for the killTimeout. */
-  #timer: NodeJS.Timeout | undefined;
+  private timer: NodeJS.Timeout | undefined;
 
   constructor(
     kind: CallKind,
@@ -85,13 +85,13 @@ export class Call implements Abortable {
     this.kind = kind;
     this.task = task;
     this.input = input;
-    this.#settle = settle as (outcome: unknown) => void;
-    this.#meter = meter;
+    this.settle = settle as (outcome: unknown) => void;
+    this.meter = meter;
   }
 
   /** A settled call keeps its ticket for as long as a worker may still answer for it. */
   get isSettled(): boolean {
-    return this.#settle === undefined;
+    return this.settle === undefined;
   }
 
   /** The KIND of its record. */
@@ -125,15 +125,15 @@ export class Call implements Abortable {
 
   /** A call that is settled from the start, to keep this one's ticket when this one goes back to the backlog. */
   placeholder(): Call {
-    return Object.assign(new Call(this.kind, this.task, undefined, undefined, this.#meter), {
+    return Object.assign(new Call(this.kind, this.task, undefined, undefined, this.meter), {
       ticket: this.ticket,
     });
   }
 
   /** It replaces the last one, and ends with the call. */
   setTimer(timeout: number, callback: () => void): void {
-    clearTimeout(this.#timer);
-    this.#timer = startTimer(timeout, callback);
+    clearTimeout(this.timer);
+    this.timer = startTimer(timeout, callback);
   }
 
   abort(failure: Failure): void {
@@ -144,7 +144,7 @@ export class Call implements Abortable {
 
   /** For its worker's last reply. A batch has several tasks. */
   noteEnd(beganAt: number, endedAt: number, tasks: number): void {
-    this.#meter.noteTimes(this.madeAt, Math.max(beganAt, this.madeAt), endedAt, tasks);
+    this.meter.noteTimes(this.madeAt, Math.max(beganAt, this.madeAt), endedAt, tasks);
     const timeout = this.extras?.timeout;
     if (timeout !== undefined && endedAt > timeout.endsAt) this.abort(timeout.failure);
   }
@@ -155,8 +155,8 @@ export class Call implements Abortable {
       this.fail(outcome);
     } else if (this.abortion === undefined && !this.isSettled) {
       // A batch's items have been counted.
-      if (this.kind !== BATCH) this.#meter.completed++;
-      this.#close(outcome);
+      if (this.kind !== BATCH) this.meter.completed++;
+      this.close(outcome);
     } else {
       discard(outcome instanceof OpenLease ? outcome.value : outcome);
       if (outcome instanceof OpenLease) outcome.release();
@@ -168,16 +168,16 @@ export class Call implements Abortable {
   fail(failure?: Failure): void {
     if (this.isSettled) return;
     const cause = this.abortion ?? (failure as Failure);
-    if (!(cause instanceof LoopLeft)) this.#meter.failed++;
-    else if (this.kind === STREAM) this.#meter.completed++;
-    this.#close(this.kind === RUN || this.kind === BORROW ? cause.rejectCall() : cause);
+    if (!(cause instanceof LoopLeft)) this.meter.failed++;
+    else if (this.kind === STREAM) this.meter.completed++;
+    this.close(this.kind === RUN || this.kind === BORROW ? cause.rejectCall() : cause);
   }
 
-  #close(outcome: unknown): void {
-    const settle = this.#settle;
-    this.#settle = undefined;
+  private close(outcome: unknown): void {
+    const settle = this.settle;
+    this.settle = undefined;
     this.holder?.remove(this);
-    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    if (this.timer !== undefined) clearTimeout(this.timer);
     // A broadcast's message is that of all its calls.
     if (this.kind !== BROADCAST) this.message?.clear();
     this.message = undefined;
