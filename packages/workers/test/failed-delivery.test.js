@@ -12,6 +12,7 @@ function failPosts(count) {
   const run = vi.spyOn(Piscina.prototype, 'run');
   onTestFinished(() => run.mockRestore());
   for (let i = 0; i < count; i++) run.mockRejectedValueOnce(new Error(cause.message));
+  return run;
 }
 
 const withKind = (kind, method) => (master) => send(master, kind, 'call', { method });
@@ -32,6 +33,18 @@ test.each(Object.keys(CALLS))('%s rejects with the cause, and the worker serves 
   await CALLS[name](master);
   expect(eventsOf('worker-exit')).toEqual([]);
 });
+
+test.each(['a Blob', 'a moved port'])(
+  'the process survives if %s has left before its post fails, as at a death',
+  async (kind) => {
+    const { master } = await start();
+    failPosts(0).mockImplementationOnce(async (delivery, { transferList }) => {
+      structuredClone(delivery, { transfer: transferList });
+      throw new Error(cause.message);
+    });
+    expect(await rejection(send(master, kind, 'call'))).toMatchObject({ code: 'ERR_NOT_CLONEABLE', cause });
+  },
+);
 
 test.each([COPIED_PARCELS[0], MOVED_PARCELS[0]])(
   'if not even the reason can be posted for %s, the worker is replaced',

@@ -68,7 +68,8 @@ export function receiveLists(port: MessagePort): unknown[][] {
 /** For attachments that nobody will get. What was moved is closed, so that its other end hears. */
 export function discardLists(port: MessagePort): void {
   try {
-    closeAll(receiveLists(port).flat());
+    // It may have left with a post that then failed. Moving it again throws, where reading it would crash Node.
+    closeAll(receiveLists(structuredClone(port, { transfer: [port] })).flat());
   } catch {
     // What cannot be received has gone with the port.
   }

@@ -116,7 +116,9 @@ export function createGlobals(realm) {
   };
   const require = (name) => modules[name] ?? requireReal(name);
   return {
-    ...{ AbortController, Buffer, DOMException, TextDecoder, TextEncoder, URL, structuredClone },
+    ...{ AbortController, Buffer, DOMException, TextDecoder, TextEncoder, URL },
+    structuredClone: (value, options) =>
+      realm.thread.world.ports.all.includes(value) ? value : structuredClone(value, options),
     ...{ ...timers, performance, require },
     Atomics: createAtomics(realm),
     process: createProcess(realm),
