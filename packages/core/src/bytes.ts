@@ -75,6 +75,21 @@ export function toBytes(data: string | ArrayBufferView): Uint8Array {
   throw invalidArgument('data', 'a string, a typed array or a DataView', data);
 }
 
+/** Gives the name of a typed array's built-in class, whatever a subclass says, and undefined for anything else. */
+export const typeNameOf = Object.getOwnPropertyDescriptor(
+  Object.getPrototypeOf(Uint8Array.prototype),
+  Symbol.toStringTag,
+)?.get as (this: unknown) => string | undefined;
+
+/** Makes views of the same built-in class as a typed array, or Buffers for a Buffer. */
+export function viewMakerFor(array: unknown): (...place: [SharedArrayBuffer, number, number]) => unknown {
+  const name = typeNameOf.call(array);
+  if (name === undefined) throw invalidArgument('array', 'a typed array, such as a Float64Array', array);
+  if (NodeBuffer?.isBuffer(array)) return (...place) => NodeBuffer.from(...place);
+  const type = (globalThis as unknown as Record<string, TypedArrayType<ArrayBufferView>>)[name];
+  return (...place) => new type(...place);
+}
+
 export function elementSize(type: TypedArrayType<ArrayBufferView>): number {
   const size = typeof type === 'function' ? type.BYTES_PER_ELEMENT : undefined;
   if (size === undefined) throw invalidArgument('type', 'a typed array class, such as Float64Array', type);

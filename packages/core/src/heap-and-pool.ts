@@ -2,7 +2,7 @@
 // but for the fast path of an allocation.
 
 import { checkAlignment, checkSize, invalidArgument } from './arguments.js';
-import { copyBytes, elementSize, type TypedArrayType, toBytes, zero } from './bytes.js';
+import { copyBytes, elementSize, type TypedArrayType, toBytes, viewMakerFor, zero } from './bytes.js';
 import { CyclepoolError, show } from './errors.js';
 import { Allocator } from './heap/allocator.js';
 import { checkChunks } from './heap/check.js';
@@ -233,6 +233,12 @@ export class Pool {
   array<T extends ArrayBufferView>(type: TypedArrayType<T>, length: number): T {
     checkSize('length', length);
     return new type(this.heap.buffer, this.allocZeroed(length * elementSize(type)), length) as T;
+  }
+
+  /** A copy of a typed array in pool memory, of the same type. */
+  from<T extends ArrayBufferView & { length: number }>(array: T): T {
+    const makeView = viewMakerFor(array);
+    return makeView(this.heap.buffer, this.copy(array).byteOffset, array.length) as T;
   }
 
   /** Copies bytes into the pool. A string becomes UTF-8. A view's copy starts at a multiple of 8. */

@@ -1,7 +1,7 @@
 // What packages/workers needs from core and users do not get.
 export { checkInteger, checkKeys, checkType, invalidArgument, isThenable } from './arguments.js';
 export { arrive } from './arrive.js';
-export { copyBytes } from './bytes.js';
+export { copyBytes, typeNameOf } from './bytes.js';
 export { CROSSING, type Resident } from './crossing.js';
 export { messageOf, show } from './errors.js';
 export { fs, requireBuiltin } from './files/node.js';

@@ -7,4 +7,5 @@ export type { MasterOptions, ReloadOptions } from './master/options.js';
 export type { Lease } from './master/results/lease.js';
 export { type Cycle, defineModule, type Module, type Task, type WorkerCycle } from './protocol/module.js';
 export { startMaster } from './start.js';
+export type { Team } from './teams/api.js';
 export type { Zone } from './zones/api.js';

@@ -57,6 +57,8 @@ export function prepare({ config, ...options } = {}) {
       });
       onTestFinished(() => master.stop());
       const evaluate = (task, input, callOptions) => master.run('evaluate', code(task, input), callOptions);
+      const parallel = (task, input, callOptions) =>
+        master.parallel('evaluate', code(task, input), callOptions);
       /** Has the only worker terminated, by way of a task that ignores its abort. Needs a short killTimeout. */
       const terminate = async (path) => {
         const controller = new AbortController();
@@ -66,7 +68,7 @@ export function prepare({ config, ...options } = {}) {
         controller.abort();
         return call;
       };
-      return { ...rig, master, evaluate, terminate };
+      return { ...rig, master, evaluate, parallel, terminate };
     },
   };
   return rig;

@@ -8,7 +8,7 @@
 //
 //   | AS_IT_IS | index | 1 for a Buffer |     attached: its buffer is moved, or only Node can tell whether it follows its length
 
-import { notedHeaps, noteHeap, overlapsHeap } from '@cyclepool/core/internal';
+import { notedHeaps, noteHeap, overlapsHeap, show, typeNameOf } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
 import type { Attachment } from './attachment.js';
 import { MAX_INLINE_BUFFER, MAX_INLINE_INPUT, type Rules } from './format.js';
@@ -43,11 +43,8 @@ const TYPE_NAMES = [
 const TYPES = TYPE_NAMES.map(
   (name = 'DataView') => (globalThis as unknown as Record<string, ViewType>)[name],
 );
-/** Gives the name of a typed array's built-in class, whatever a subclass says, and undefined for a DataView. */
-const typeNameOf = Object.getOwnPropertyDescriptor(
-  Object.getPrototypeOf(Uint8Array.prototype),
-  Symbol.toStringTag,
-)?.get as (this: ArrayBufferView) => string | undefined;
+
+export class PrivateMemory extends TypeError {}
 
 function bufferOf(binary: Binary): ArrayBufferLike {
   return ArrayBuffer.isView(binary) ? binary.buffer : binary;
@@ -91,6 +88,7 @@ export class BinaryWriter {
       const view = binary === buffer ? undefined : (binary as ArrayBufferView);
       const isShared =
         this.#rules.heaps.includes(buffer as SharedArrayBuffer) || util.types.isSharedArrayBuffer(buffer);
+      if (!isShared && this.#rules.isSharedOnly) throw new PrivateMemory(`it holds ${show(binary)}`);
       const isMoved = this.#rules.moved?.has(buffer) === true;
       if (isMoved && !this.#rules.copiesMoved) {
         this.#asItIs(binary);

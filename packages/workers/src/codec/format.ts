@@ -81,6 +81,8 @@ export interface Rules {
   readonly trimsViews?: boolean;
   /** Whether it must be bytes alone, with no attachment. Each view then brings a copy of only its own. */
   readonly standsAlone?: boolean;
+  /** Whether a buffer or view in private memory is refused, with a PrivateMemory. */
+  readonly isSharedOnly?: boolean;
   /** Whether a Buffer arrives as one. */
   readonly keepBuffers?: boolean;
   /** What the value takes with it, in place of copies. */

@@ -28,6 +28,11 @@ type Arguments<Input, Rest extends unknown[]> = undefined extends Input
   ? [input?: Input, ...Rest]
   : [input: Input, ...Rest];
 
+type Results<T> = AsyncIterableIterator<T> & {
+  /** Reads all that is left. */
+  toArray(): Promise<T[]>;
+};
+
 /** Starts, feeds and ends the workers. `M` is the type of its module, or a union for several. */
 export interface Master<M extends AnyModule = UntypedModule> extends AsyncDisposable {
   /** Runs a task on a free worker. Views of pool memory in the result are copied out, so it is always safe. */
@@ -46,19 +51,25 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
   stream<Name extends TaskName<M>>(
     task: Name,
     ...args: Arguments<InputOf<M, Name>, [options?: CallOptions]>
-  ): AsyncIterableIterator<PartOf<ResultOf<M, Name>>>;
+  ): Results<PartOf<ResultOf<M, Name>>>;
 
   /** Runs a task for each input, and yields the results in order. It reads ahead only a little, and batches small tasks. */
   map<Name extends TaskName<M>>(
     task: Name,
     inputs: Iterable<InputOf<M, Name>> | AsyncIterable<InputOf<M, Name>>,
     options?: { signal?: AbortSignal },
-  ): AsyncIterableIterator<ResultOf<M, Name>>;
+  ): Results<ResultOf<M, Name>>;
 
   /** Runs a task once on each worker, ahead of the queue. The results are by slot. */
   broadcast<Name extends TaskName<M>>(
     task: Name,
     ...args: Arguments<InputOf<M, Name>, [options?: Pick<CallOptions, 'signal' | 'timeout'>]>
+  ): Promise<ResultOf<M, Name>[]>;
+
+  /** Runs a task on all workers at once, as a team that shares its loops. The results are by rank. */
+  parallel<Name extends TaskName<M>>(
+    task: Name,
+    ...args: Arguments<InputOf<M, Name>, [options?: Omit<CallOptions, 'transfer'>]>
   ): Promise<ResultOf<M, Name>[]>;
 
   /** A pool in the master's heap, for inputs that workers read without a copy. It ends with the master at the latest. */

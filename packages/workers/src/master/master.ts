@@ -6,10 +6,12 @@ import { lateDeclaration } from '../zones/names.js';
 import type { Master } from './api.js';
 import { Call, type Receiver } from './dispatch/call.js';
 import { type CallOptions, checkCall } from './dispatch/call-options.js';
+import { TeamCall } from './dispatch/team-call.js';
 import { loadPiscina } from './lifecycle/piscina-thread.js';
 import { Supervisor } from './lifecycle/supervisor.js';
 import type { StartThread } from './lifecycle/thread.js';
 import type { WorkerStats } from './lifecycle/worker.js';
+import type { WorkerGroup } from './lifecycle/worker-group.js';
 import type { Metrics } from './metrics/meter.js';
 import { type Plan, type ReloadOptions, readReloadOptions, type Settings } from './options.js';
 import { Failure } from './results/failure.js';
@@ -76,33 +78,25 @@ class RunningMaster implements Record<keyof Master, unknown> {
   }
 
   async broadcast(task: string, input?: unknown, options?: CallOptions): Promise<unknown[]> {
-    const { group, meter } = this.#supervisor;
-    group.checkSlots();
+    const { group } = this.#supervisor;
+    const slots = group.usableSlots();
     checkCall(task, options, 'broadcast');
+    const outcomes = await this.#callEach(group, slots, task, input, options, undefined);
+    const failure = outcomes.find((outcome) => outcome instanceof Failure);
+    if (failure !== undefined) throw rejection(failure, outcomes);
     const results = new Array<unknown>(group.slots.length);
-    const slots = group.slots.filter((slot) => slot.failure === undefined);
-    // It waits for all: after the first failure, other workers may still be reading the input.
-    await new Promise<void>((resolve) => {
-      let left = slots.length;
-      const callFor = (slot: number): Call => {
-        const settle = (outcome: unknown): void => {
-          results[slot] = outcome;
-          if (--left === 0) resolve();
-        };
-        return new Call(BROADCAST, task, input, settle, meter);
-      };
-      const calls = new Map(slots.map(({ index }) => [index, callFor(index)]));
-      try {
-        if (options !== undefined) for (const call of calls.values()) call.apply(options);
-        group.dispatcher.broadcast(calls);
-      } catch (reason) {
-        for (const call of calls.values()) call.fail(new Failure(reason, 'untouched'));
-      }
-    });
-    const failure = results.find((outcome) => outcome instanceof Failure);
-    if (failure === undefined) return results;
-    results.forEach(discard);
-    throw failure.forCaller();
+    for (const [i, slot] of slots.entries()) results[slot] = outcomes[i];
+    return results;
+  }
+
+  async parallel(task: string, input?: unknown, options: CallOptions = {}): Promise<unknown[]> {
+    const { group } = this.#supervisor;
+    const team = new TeamCall(group.usableSlots());
+    checkCall(task, options, 'parallel');
+    const outcomes = await this.#callEach(group, team.slots, task, input, options, team);
+    const failure = outcomes[team.culprit ?? 0];
+    if (failure instanceof Failure) throw rejection(failure, outcomes);
+    return outcomes;
   }
 
   createPool(options?: PoolOptions): Pool {
@@ -143,6 +137,35 @@ class RunningMaster implements Record<keyof Master, unknown> {
     return this.quit();
   }
 
+  /** Gives the outcome in each slot. It waits for all: after the first failure, others may still be reading the input. */
+  #callEach(
+    { dispatcher }: WorkerGroup,
+    slots: readonly number[],
+    task: string,
+    input: unknown,
+    options: CallOptions | undefined,
+    team: TeamCall | undefined,
+  ): Promise<unknown[]> {
+    return new Promise((resolve) => {
+      const outcomes = new Array<unknown>(slots.length).fill(undefined);
+      let left = slots.length;
+      const calls = slots.map((_, i) => {
+        const settle = (outcome: unknown): void => {
+          outcomes[i] = outcome;
+          if (--left === 0) resolve(outcomes);
+        };
+        return new Call(BROADCAST, task, input, settle, this.#supervisor.meter);
+      });
+      team?.members.push(...calls);
+      try {
+        if (options !== undefined) for (const call of calls) call.apply(options, undefined, team);
+        dispatcher.broadcast(slots, calls);
+      } catch (reason) {
+        for (const call of calls) call.fail(new Failure(reason, 'untouched'));
+      }
+    });
+  }
+
   #call<T>(
     kind: typeof RUN | typeof BORROW,
     task: string,
@@ -169,6 +192,12 @@ class RunningMaster implements Record<keyof Master, unknown> {
     }
     return call;
   }
+}
+
+/** What to throw. Nobody will get the other outcomes. */
+function rejection(failure: Failure, outcomes: readonly unknown[]): unknown {
+  outcomes.forEach(discard);
+  return failure.forCaller();
 }
 
 /** Only then does the master need the worker's code. */

@@ -11,6 +11,7 @@ import {
 } from '@cyclepool/core/internal';
 import { cloneValue } from '../codec/parcel.js';
 import { checkModule, type Module, type Untyped } from '../protocol/module.js';
+import { MAX_WORKERS } from '../transport/layout.js';
 import type { MasterEvent } from './events.js';
 
 /** What a reload may change. What it leaves out stays as it is. */
@@ -69,7 +70,6 @@ type PassedOn = 'resourceLimits' | 'execArgv' | 'env' | 'onEvent';
 export type Settings = Required<Omit<MasterOptions, keyof Plan | PassedOn>> & Pick<MasterOptions, PassedOn>;
 
 const NONE = Number.POSITIVE_INFINITY;
-const MAX_WORKERS = 4096;
 /** Part of the contract. Node's own default is 4. */
 const MIN_STACK_MB = 3;
 /** Room for a cycle pool and a task pool, or for the cycle pools of two generations. */

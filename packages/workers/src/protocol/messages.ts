@@ -19,6 +19,8 @@ export const BROADCAST = 5;
 export type CallKind = typeof RUN | typeof BORROW | typeof BATCH | typeof STREAM | typeof BROADCAST;
 /** Added to a call: somebody listens to its progress. */
 export const WITH_PROGRESS = 1 << 8;
+/** Added to a broadcast: it is a member of the team whose turn it is. */
+export const IN_TEAM = 1 << 9;
 /** Takes the added flags off a call or a reply. */
 export const KIND_MASK = 0xff;
 

@@ -1,5 +1,6 @@
 import type { Pool } from '@cyclepool/core';
 import { checkKeys, checkType, invalidArgument } from '@cyclepool/core/internal';
+import type { Team } from '../teams/api.js';
 import type { Zone, ZoneOptions } from '../zones/api.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: what a user has not given a type must not need casts
@@ -38,7 +39,12 @@ export interface Task<Config = Untyped> {
   transfer(...objects: object[]): void;
 }
 
-export type Tasks<Config = Untyped> = Record<string, (input: Untyped, task: Task<Config>) => unknown>;
+/** `team` is optional here, so that a test can call a task without one. */
+export type Tasks<Config = Untyped> = Record<
+  string,
+  (input: Untyped, task: Task<Config>, team?: Untyped) => unknown
+>;
+type TeamTasks<Config> = Record<string, (input: Untyped, task: Task<Config>, team: Team) => unknown>;
 
 /** Hooks and tasks. Each may be async. A module's top-level variables are per thread. */
 export interface Module<T = Tasks, Inherited = Untyped, Config = Untyped> {
@@ -80,8 +86,12 @@ export function withZones<C extends object>(
 const HOOKS = ['initModule', 'initProcess', 'exitProcess', 'exitMaster'] as const;
 
 /** Checks a module and infers its types. Make the result the default export of its file. */
-export function defineModule<T extends Tasks = Record<never, never>, Inherited = Untyped, Config = Untyped>(
-  module: Module<T & Tasks<Config>, Inherited, Config>,
+export function defineModule<
+  T extends TeamTasks<Untyped> = Record<never, never>,
+  Inherited = Untyped,
+  Config = Untyped,
+>(
+  module: Module<T & TeamTasks<Config>, Inherited, Config>,
 ): Module<T, Inherited, Config> & ([keyof T] extends [never] ? unknown : { tasks: T }) {
   checkKeys('a module', module, ['name', 'tasks', ...HOOKS]);
   checkModule(module, 'The module');

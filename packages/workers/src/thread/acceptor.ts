@@ -8,6 +8,7 @@ import {
   CREDIT,
   type Delivery,
   FETCH,
+  KIND_MASK,
   RELEASE,
   type Setup,
 } from '../protocol/messages.js';
@@ -174,7 +175,7 @@ export class Acceptor implements Poller, RunnerListener {
 
   #follow({ kind, id, argument, reader }: RingReader): Outcome {
     const runner = this.#runner;
-    switch (kind) {
+    switch (kind & KIND_MASK) {
       case BROADCAST:
         if (!this.#queue.tickets.claim(id, argument, this.#setup.id)) return 'nothing';
         this.#announce(OCCUPIED);

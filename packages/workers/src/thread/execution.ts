@@ -5,6 +5,8 @@ import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
 import { BATCH, BORROW, DONE, FAILURE, ITEM, PART, RESULT, STREAM } from '../protocol/messages.js';
 import type { Tasks } from '../protocol/module.js';
+import type { Team } from '../teams/api.js';
+import { type Member, TeamView } from '../teams/member.js';
 import type { Job } from './job.js';
 import type { Notifier } from './notifier.js';
 import type { Replies } from './replies.js';
@@ -22,6 +24,7 @@ export interface ExecutionHost {
   /** Whether a batch may begin another task, within the worker's limits. */
   readonly allowsTask: boolean;
   countTask(): void;
+  memberFor(job: Job): Member;
   /** Adds a value to the message, with what its task has asked to move. Throws ERR_NOT_CLONEABLE. */
   encode(job: Job, reply: typeof RESULT | typeof PART, message: Message, value: unknown): Message;
   onEnd(execution: Execution): void;
@@ -63,7 +66,7 @@ export class Execution {
     const task = this.task;
     this.host.countTask();
     try {
-      const result = task(this.inputs[this.index], this.job.beginTask());
+      const result = task(this.inputs[this.index], this.job.beginTask(), this.joinTeam());
       if (isThenable(result) || this.job.kind === STREAM) {
         void this.awaitTask(result);
         return false;
@@ -73,6 +76,14 @@ export class Execution {
       this.fail(error);
     }
     return true;
+  }
+
+  /** Outside `parallel`, a task that declares two parameters gets none. It may have a third with a default of its own. */
+  private joinTeam(): Team | undefined {
+    const { job } = this;
+    if (!job.isInTeam && this.task.length === 2) return undefined;
+    job.member = this.host.memberFor(job);
+    return new TeamView(job.member);
   }
 
   private async awaitTask(pending: unknown): Promise<void> {
@@ -93,11 +104,13 @@ export class Execution {
   }
 
   private succeed(result: unknown): void {
+    this.job.member?.leave();
     this.host.encode(this.job, RESULT, this.message, result);
     this.reply = RESULT;
   }
 
   private fail(error: unknown): void {
+    this.job.member?.fail();
     encodeThrown(this.message, error, this.host.copying);
     this.reply = FAILURE;
   }

@@ -2,8 +2,9 @@ import type { Pool } from '@cyclepool/core';
 import { endPool, type KeptMemory, type Tenure } from '@cyclepool/core/internal';
 import { closeAll } from '../codec/discard.js';
 import { checkTransfer } from '../codec/transfer.js';
-import { KIND_MASK, STREAM_WINDOW, WITH_PROGRESS } from '../protocol/messages.js';
+import { IN_TEAM, KIND_MASK, STREAM_WINDOW, WITH_PROGRESS } from '../protocol/messages.js';
 import type { Task, WorkerCycle } from '../protocol/module.js';
+import type { Member } from '../teams/member.js';
 import type { Tickets } from '../transport/tickets.js';
 
 export interface JobHost {
@@ -19,6 +20,9 @@ export class Job {
   readonly name: string;
   readonly cycle: WorkerCycle;
   readonly beganAt: number;
+  readonly isInTeam: boolean;
+  /** The running task's part in its team, if it has been given one. */
+  member: Member | undefined = undefined;
   /** The running task's pool, if it has asked for one. */
   pool: Pool | undefined = undefined;
   /** For a stream: how much further it may run ahead of its reader. */
@@ -41,6 +45,7 @@ export class Job {
     this.name = name;
     this.beganAt = beganAt;
     this.cycle = host.cycle;
+    this.isInTeam = (order & IN_TEAM) !== 0;
     this.hasListener = (order & WITH_PROGRESS) !== 0;
     this.host = host;
   }
@@ -61,6 +66,7 @@ export class Job {
   }
 
   abort(reason: unknown): void {
+    this.member?.fail();
     this.controller ??= new AbortController();
     this.controller.abort(reason);
     this.knownAborted = true;
@@ -119,6 +125,7 @@ export class Job {
   /** Destroys the task's pool. Returns a promise only if a cleanup is async. */
   endTask(keep: KeptMemory | undefined): Promise<void> | undefined {
     this.task = undefined;
+    this.member?.end();
     // No value has taken these along, and their other ends must not wait for one.
     if (this.transfer !== undefined) closeAll(this.takeTransfer() as object[]);
     return this.pool === undefined ? undefined : endPool(this.pool, keep);

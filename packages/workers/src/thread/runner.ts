@@ -22,6 +22,7 @@ import {
   subjectOf,
 } from '../protocol/messages.js';
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
+import { Member, Teamwork } from '../teams/member.js';
 import type { QueueReader } from '../transport/queue.js';
 import type { Tickets } from '../transport/tickets.js';
 import { Execution, type ExecutionHost } from './execution.js';
@@ -70,6 +71,7 @@ export class Runner implements JobHost, ExecutionHost {
   #flushing = 0;
   /** How many of the jobs are not broadcasts. */
   #calls = 0;
+  #teamwork: Teamwork | undefined;
   #tasksBegun = 0;
   #isRetiring = false;
   /** Most calls have the task of the one before. */
@@ -163,6 +165,11 @@ export class Runner implements JobHost, ExecutionHost {
 
   countTask(): void {
     if (++this.#tasksBegun >= this.#setup.maxTasks) this.#retire();
+  }
+
+  memberFor(job: Job): Member {
+    if (job.isInTeam) this.#teamwork ??= new Teamwork(this.#setup);
+    return new Member(job, this.#setup.keepBuffers, job.isInTeam ? this.#teamwork : undefined);
   }
 
   encode(job: Job, reply: number, message: Message, value: unknown): Message {

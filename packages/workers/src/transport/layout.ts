@@ -2,7 +2,7 @@
 //
 // One buffer for a generation:
 //
-//   | MASTER_BELL | HEAD, AWAITED | TAIL | ANY_AVAILABLE, WATCHED | cells | tickets | records ... |
+//   | MASTER_BELL | HEAD, AWAITED | TAIL | ANY_AVAILABLE, WATCHED | cells | tickets | records ... | see teams/words.ts |
 //
 //   cell, for call number n at n mod CELL_COUNT      one word: the offset of its record
 //   ticket                                           one word: see tickets.ts
@@ -25,6 +25,8 @@
 //   a ring is empty if and only if READ = WRITTEN
 
 export const LINE = 16;
+/** In a generation. */
+export const MAX_WORKERS = 4096;
 
 /** See bell.ts. Anybody rings it, and the master sleeps on it. */
 export const MASTER_BELL = 0;

@@ -12,10 +12,10 @@ const SHORT_DOZE_MILLISECONDS = 0.25;
 /** Beyond the kernel's next tick. An earlier limit has it set a hardware timer, which costs what the doze saves. */
 const MAX_DOZE_MILLISECONDS = 5;
 const MAX_SKIPS = 1024;
-const pause = (Atomics as { pause?: () => void }).pause;
+export const pause: (() => void) | undefined = (Atomics as { pause?: () => void }).pause;
 
 /** Each try in vain doubles the number of chances that are let pass before the next. */
-class BackOff {
+export class BackOff {
   #penalty = 0;
   #skips = 0;
 

@@ -18,6 +18,7 @@ export interface CallOptions {
 const KEYS = {
   call: ['signal', 'timeout', 'transfer', 'onProgress'],
   broadcast: ['signal', 'timeout'],
+  parallel: ['signal', 'timeout', 'onProgress'],
   map: ['signal'],
 };
 

@@ -7,6 +7,7 @@ import {
   BORROW,
   BROADCAST,
   type CallKind,
+  IN_TEAM,
   RUN,
   STREAM,
   WITH_PROGRESS,
@@ -25,12 +26,20 @@ export interface Receiver {
   receive(outcome: unknown, cost: number): void;
 }
 
+/** Hears when a member of a `parallel` call is aborted or fails. */
+interface TeamOfCall {
+  fail(member: Call, failure: Failure): void;
+}
+
 /** What few calls have. It is kept apart, because a million may be queued. */
 interface Extras {
   readonly signal: AbortSignal | undefined;
   readonly transfer: readonly object[] | undefined;
   readonly progress: Progress | undefined;
   readonly receiver: Receiver | undefined;
+  readonly team: TeamOfCall | undefined;
+  /** Whether its abort, if any, sets `killTimeout` running. */
+  isUrgent: boolean;
   /** Set if its timeout has fired while its reply was waiting to be read. */
   timeout: { endsAt: number; failure: Failure } | undefined;
 }
@@ -96,17 +105,25 @@ export class Call implements Abortable {
 
   /** The KIND of its record. */
   get recordKind(): number {
-    return this.extras?.progress === undefined ? this.kind : this.kind | WITH_PROGRESS;
+    const { kind, extras } = this;
+    if (extras === undefined) return kind;
+    return kind | (extras.progress ? WITH_PROGRESS : 0) | (extras.team ? IN_TEAM : 0);
   }
 
   /** For options that have been checked. Throws if the signal has fired already. */
-  apply({ signal, timeout, transfer, onProgress }: CallOptions, receiver?: Receiver): void {
+  apply(
+    { signal, timeout, transfer, onProgress }: CallOptions,
+    receiver?: Receiver,
+    team?: TeamOfCall,
+  ): void {
     if (signal?.aborted) throw signal.reason;
     const extras: Extras = {
       signal,
       transfer: transfer?.length ? [...transfer] : undefined,
       progress: onProgress && new Progress(onProgress),
       receiver,
+      team,
+      isUrgent: true,
       timeout: undefined,
     };
     this.extras = extras;
@@ -136,9 +153,13 @@ export class Call implements Abortable {
     this.timer = startTimer(timeout, callback);
   }
 
-  abort(failure: Failure): void {
-    if (this.abortion !== undefined || this.isSettled) return;
-    this.abortion = failure;
+  /** Unless it `isUrgent`, its task may take as long as it needs to end. An urgent abort may follow. */
+  abort(failure: Failure, isUrgent = true): void {
+    const { extras } = this;
+    if (this.isSettled || (this.abortion !== undefined && extras?.isUrgent !== false)) return;
+    this.abortion ??= failure;
+    if (extras !== undefined) extras.isUrgent = isUrgent;
+    extras?.team?.fail(this, failure);
     this.holder?.withdraw(this);
   }
 
@@ -168,6 +189,7 @@ export class Call implements Abortable {
   fail(failure?: Failure): void {
     if (this.isSettled) return;
     const cause = this.abortion ?? (failure as Failure);
+    this.extras?.team?.fail(this, cause);
     if (!(cause instanceof LoopLeft)) this.meter.failed++;
     else if (this.kind === STREAM) this.meter.completed++;
     this.close(this.kind === RUN || this.kind === BORROW ? cause.rejectCall() : cause);

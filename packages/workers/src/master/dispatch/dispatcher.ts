@@ -4,59 +4,60 @@
 // chooses whom to wake. A broadcast goes to its slot's worker as an order.
 
 import { clock, realTimers } from '../../builtins.js';
-import type { SharedView } from '../../codec/binaries.js';
-import { notCloneable } from '../../codec/errors.js';
-import { MAX_INLINE_INPUT, type Rules } from '../../codec/format.js';
-import { Message } from '../../codec/message.js';
-import { encodeAndMove } from '../../codec/transfer.js';
-import { BATCH, BORROW, BROADCAST, type CallKind, type Setup, STREAM } from '../../protocol/messages.js';
+import { BORROW, BROADCAST, type CallKind, type Setup, STREAM } from '../../protocol/messages.js';
 import { STANDING_BY, TICKET_COUNT, WAKEABLE } from '../../transport/layout.js';
 import { Loop, type Poller } from '../../transport/loop.js';
 import { MAX_WORKER_ID } from '../../transport/tickets.js';
 import { Waiter } from '../../transport/waiter.js';
 import type { Totals } from '../metrics/meter.js';
-import type { Batch } from '../results/batch.js';
-import { Failure } from '../results/failure.js';
+import type { Failure } from '../results/failure.js';
 import { Backlog } from './backlog.js';
 import type { Call } from './call.js';
 import { CallQueue } from './call-queue.js';
+import { InputEncoder, type InputHost } from './input-encoder.js';
 import { Link, type LinkHost } from './link.js';
 import { Pacer } from './pacer.js';
+import type { TeamCall } from './team-call.js';
+import { TeamQueue } from './team-queue.js';
 
-/** Far beyond any real value. It stops a getter that nests for ever before the master's memory is gone. */
-const MAX_INPUT_DEPTH = 100_000;
 /** One worker is woken for each call. If it is blocked, say by a timer of its own, all are woken after this long. */
 const UNCLAIMED_MILLISECONDS = 20;
 /** A call that is younger may just be waiting for its worker to wake. */
 const WAKING_MILLISECONDS = 1;
 /** After this many replies of one worker the program gets a turn. */
 const REPLIES_AT_ONCE = 4096;
-const NONE: readonly Call[] = [];
 
-export interface DispatchHost {
-  readonly rules: Rules;
+/** The way to one slot. */
+interface Route {
+  /** That of its worker, if that is ready. */
+  link: Link | undefined;
+  /** Those that wait for a worker, or for a ticket. */
+  readonly broadcasts: Backlog;
+  /** Set once the slot is given up. */
+  failure: Failure | undefined;
+}
+
+export interface DispatchHost extends InputHost {
   readonly concurrency: number;
   readonly queueBuffer: SharedArrayBuffer;
-  /** Keeps the leases that these views show intact, until the function that it returns is called. */
-  pinViews(views: readonly SharedView[]): (() => void) | undefined;
   /** Some call may have begun or settled. */
   onChange(): void;
 }
 
 export class Dispatcher implements Poller {
   readonly queue: CallQueue;
-  /** For each slot: the link of its worker, if that is ready, and the broadcasts that wait for one or for a ticket. */
-  readonly #slots: readonly { link: Link | undefined; readonly broadcasts: Backlog }[];
+  readonly #slots: readonly Route[];
+  readonly #teams: TeamQueue;
   /** Those of all living workers. */
   #links: readonly Link[] = [];
   readonly #host: DispatchHost;
-  readonly #rules: Rules;
+  readonly #inputs: InputEncoder;
   readonly #concurrency: number;
   readonly #loop: Loop;
   readonly #waiter: Waiter;
   readonly #pacer = new Pacer();
   #lastId = 0;
-  /** Whether some slot may have broadcasts waiting, or a worker that is ready and lacks its full allowance. */
+  /** Whether there may be a team, a broadcast that waits, or a worker that is ready and lacks its full allowance. */
   #hasSlotWork = false;
   /** A getter in an input may make a call of its own. */
   #isDispatching = false;
@@ -66,13 +67,16 @@ export class Dispatcher implements Poller {
   constructor(size: number, host: DispatchHost) {
     this.#host = host;
     this.#concurrency = Math.min(host.concurrency, TICKET_COUNT);
-    this.#rules = { ...host.rules, maxDepth: MAX_INPUT_DEPTH, maxInlineBuffer: MAX_INLINE_INPUT };
     this.queue = new CallQueue(host.queueBuffer, (id) => this.#linkWith(id));
     const { masterBell } = this.queue.writer;
+    const ring = (): void => masterBell.ring();
     this.#slots = Array.from({ length: size }, () => ({
       link: undefined,
-      broadcasts: new Backlog(() => masterBell.ring()),
+      broadcasts: new Backlog(ring),
+      failure: undefined,
     }));
+    this.#inputs = new InputEncoder(host, ring);
+    this.#teams = new TeamQueue(host.queueBuffer, ring);
     this.#waiter = new Waiter(masterBell);
     this.#loop = new Loop(masterBell, this);
   }
@@ -85,12 +89,12 @@ export class Dispatcher implements Poller {
   }
 
   hasBroadcastsFor(slot: number): boolean {
-    return this.#slots[slot].broadcasts.size > 0;
+    return this.#slots[slot].broadcasts.size > 0 || this.#teams.waiting.size > 0;
   }
 
   addTo(totals: Totals): void {
     const { queue } = this;
-    totals.queued += queue.backlog.size;
+    totals.queued += queue.backlog.size + this.#teams.waiting.size;
     for (const { broadcasts } of this.#slots) totals.queued += broadcasts.size;
     for (const { ticket, isSettled } of queue.callsWithTickets())
       if (!isSettled) totals[queue.tickets.hasBegun(ticket) ? 'running' : 'queued']++;
@@ -102,17 +106,17 @@ export class Dispatcher implements Poller {
     if (backlog.size === 1) this.#dispatch();
     // The input of a call that a free worker can take is cloned at once, even if it has to wait for its turn.
     const mayBeTaken = call.holder === backlog && backlog.size <= this.#slots.length * this.#concurrency;
-    if (mayBeTaken && call.message === undefined && this.excess <= 0) this.#encode(call);
+    if (mayBeTaken && call.message === undefined && this.excess <= 0) this.#inputs.encode(call);
   }
 
-  /** For the calls of one broadcast, by slot. */
-  broadcast(calls: ReadonlyMap<number, Call>): void {
+  /** For the calls of one broadcast, which are for these slots. */
+  broadcast(slots: readonly number[], calls: readonly Call[]): void {
     // Before they have a holder, so that no worker gets one that a getter has aborted.
-    const [first, ...others] = calls.values();
-    this.#encode(first, others);
-    for (const [slot, call] of calls) {
+    this.#inputs.encode(calls[0], calls.slice(1));
+    for (const [i, call] of calls.entries()) {
       if (call.abortion !== undefined) call.fail();
-      else if (!call.isSettled) this.#slots[slot].broadcasts.push(call);
+      else if (!call.isSettled)
+        (call.extras?.team ? this.#teams.waiting : this.#slots[slots[i]].broadcasts).push(call);
     }
     this.#hasSlotWork = true;
     this.#dispatch();
@@ -162,14 +166,18 @@ export class Dispatcher implements Poller {
     this.queue.writer.watch(true);
   }
 
+  /** For a slot that is given up. The teams that still count on it fail when their turn comes. */
   failBroadcasts(slot: number, failure: Failure): void {
+    this.#slots[slot].failure = failure;
     this.#slots[slot].broadcasts.failAll(failure);
+    this.queue.writer.masterBell.ring();
   }
 
   /** Fails the calls that no worker has. */
   failWaiting(failure: Failure): void {
     this.queue.recall();
     this.queue.backlog.failAll(failure);
+    this.#teams.waiting.failAll(failure);
     for (const { broadcasts } of this.#slots) broadcasts.failAll(failure);
   }
 
@@ -229,7 +237,7 @@ export class Dispatcher implements Poller {
     if (call === undefined || !queue.hasFreeTicket) return false;
     const { message } = call;
     if (message === undefined) {
-      this.#encode(call);
+      this.#inputs.encode(call);
       return true;
     }
 
@@ -310,17 +318,27 @@ export class Dispatcher implements Poller {
 
   /** Nothing overtakes a slot's broadcast: neither at a worker that is new, nor beside one that is retiring. */
   #attendToSlots(): void {
-    this.#hasSlotWork = false;
+    const teams = this.#teams;
+    for (let team = teams.next(); team !== undefined; team = teams.next()) this.#place(team);
+    this.#hasSlotWork = teams.current !== undefined;
     for (const { link, broadcasts } of this.#slots) {
       if (link === undefined) continue;
       const left = link.allowance === this.#concurrency ? [] : this.#leftBeside(link);
       if (!left.includes(BROADCAST)) {
         while (broadcasts.first !== undefined && this.queue.hasFreeTicket) link.broadcast(broadcasts.first);
+        if (broadcasts.size > 0) teams.refuseMemberIn(broadcasts);
         const room = broadcasts.size === 0 ? this.#roomBeside(left) : 0;
         if (room > link.allowance) link.allow(room);
       }
       this.#hasSlotWork ||= link.allowance < this.#concurrency || broadcasts.size > 0;
     }
+  }
+
+  #place({ slots, members }: TeamCall): void {
+    const routes = slots.map((slot) => this.#slots[slot]);
+    for (const [rank, { broadcasts }] of routes.entries()) broadcasts.push(members[rank]);
+    for (const [rank, { failure }] of routes.entries())
+      if (failure !== undefined) members[rank].fail(failure);
   }
 
   /** The kinds of the calls that the retiring workers of its slot still have. */
@@ -337,32 +355,5 @@ export class Dispatcher implements Poller {
   #roomBeside(left: readonly CallKind[]): number {
     const concurrency = this.#concurrency;
     return left.length > concurrency ? 0 : concurrency - left.filter((kind) => kind !== STREAM).length;
-  }
-
-  /** Gives a call its message, and any others that have the same task and input. If it cannot be made, they fail. */
-  #encode(first: Call, others: readonly Call[] = NONE): void {
-    const { kind, task, input, extras } = first;
-    const message = Message.take();
-    const views: SharedView[] | undefined = typeof input === 'object' ? [] : undefined;
-    message.string(task);
-    try {
-      if (kind === BATCH) (input as Batch).writeTo(message);
-      else encodeAndMove(message, input, this.#rules, extras?.transfer, views);
-    } catch (cause) {
-      const failure = new Failure(notCloneable(`The input of task "${task}"`, cause), 'shared');
-      for (const call of [first, ...others]) call.fail(failure);
-      this.queue.writer.masterBell.ring();
-    }
-    let isUsed = this.#give(first, message, views);
-    for (const call of others) isUsed = this.#give(call, message, views) || isUsed;
-    if (!isUsed) message.recycle();
-  }
-
-  /** False if the call has settled, as a getter in its input may have made it. */
-  #give(call: Call, message: Message, views: SharedView[] | undefined): boolean {
-    if (call.isSettled) return false;
-    if (views !== undefined && views.length > 0) call.unpin = this.#host.pinViews(views);
-    call.message = message;
-    return true;
   }
 }

@@ -168,7 +168,7 @@ export class Link implements CallHolder {
     this.#keepBehindCalls();
     this.#adopt(call);
     const open = this.#queue.openBroadcast(call);
-    this.#orders.write(BROADCAST, call.ticket, open, call.message, true);
+    this.#orders.write(call.recordKind, call.ticket, open, call.message, true);
     this.bell.ring();
   }
 
@@ -272,15 +272,21 @@ export class Link implements CallHolder {
   }
 
   #interrupt(call: Call): void {
-    call.setTimer(this.host.killTimeout, () => {
-      if (!this.#queue.tickets.hasEnded(call.ticket)) return this.host.onStuck(call);
-      // Something else is blocking the worker, which is no reason to terminate it, or to wait for ever.
-      this.poll(Infinity);
-      this.#queue.backlog.withdraw(call);
-    });
+    if (call.extras?.isUrgent !== false)
+      call.setTimer(this.host.killTimeout, () => this.#onKillTimeout(call));
     const reason = Message.take();
     encodeThrown(reason, call.abortion?.thrown, this.setup);
     this.#order(ABORT, call.ticket, 0, reason);
+  }
+
+  #onKillTimeout(call: Call): void {
+    if (this.#queue.tickets.hasEnded(call.ticket)) {
+      // Something else is blocking the worker, which is no reason to terminate it, or to wait for ever.
+      this.poll(Infinity);
+      this.#queue.backlog.withdraw(call);
+    } else {
+      this.host.onStuck(call);
+    }
   }
 
   #readReply(): void {

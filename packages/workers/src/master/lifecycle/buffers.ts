@@ -1,5 +1,6 @@
 import { Heap } from '@cyclepool/core';
-import { LINK_SIZE, ORDERS, QUEUE_END } from '../../transport/layout.js';
+import { TEAM_END } from '../../teams/words.js';
+import { LINK_SIZE, ORDERS } from '../../transport/layout.js';
 
 /** The shared memory of one worker. */
 export interface WorkerBuffers {
@@ -34,7 +35,7 @@ export class BufferStore {
   }
 
   takeQueue(): SharedArrayBuffer {
-    const buffer = this.#spareQueue ?? new SharedArrayBuffer(QUEUE_END);
+    const buffer = this.#spareQueue ?? new SharedArrayBuffer(TEAM_END);
     this.#spareQueue = undefined;
     return buffer;
   }

@@ -67,7 +67,7 @@ export class WorkerGroup implements WorkerHost {
 
   /** Throws if the call cannot be accepted. */
   submit(call: Call): void {
-    this.checkSlots();
+    this.#checkSlots();
     const { maxQueue } = this.#settings;
     // A map bounds its own batches.
     if (maxQueue !== Number.POSITIVE_INFINITY && call.kind !== BATCH && this.dispatcher.excess >= maxQueue) {
@@ -79,10 +79,10 @@ export class WorkerGroup implements WorkerHost {
     this.dispatcher.submit(call);
   }
 
-  /** Throws if every slot is given up. */
-  checkSlots(): void {
-    const { failure } = this.slots[0];
-    if (failure !== undefined && this.#isGivenUp()) throw copyOf(failure);
+  /** Those that are not given up. Throws if there is none. */
+  usableSlots(): number[] {
+    this.#checkSlots();
+    return this.slots.filter(({ failure }) => failure === undefined).map(({ index }) => index);
   }
 
   addTo(totals: Totals): void {
@@ -147,6 +147,11 @@ export class WorkerGroup implements WorkerHost {
       isAnyDraining ||= worker.isDraining;
     }
     if (isAnyDraining || this.#phase.name === 'draining') this.#reconcile();
+  }
+
+  #checkSlots(): void {
+    const { failure } = this.slots[0];
+    if (failure !== undefined && this.#isGivenUp()) throw copyOf(failure);
   }
 
   #isGivenUp(): boolean {

@@ -69,6 +69,17 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
     return this.#end(() => this.#batches.throw(error));
   }
 
+  async toArray(): Promise<unknown[]> {
+    const results: unknown[] = [];
+    try {
+      for await (const result of this) results.push(result);
+      return results;
+    } catch (error) {
+      results.forEach(discard);
+      throw error;
+    }
+  }
+
   async *#read(open: (wake: () => void) => Source): AsyncGenerator<unknown[]> {
     const source = open(() => this.#wake?.());
     this.#source = source;

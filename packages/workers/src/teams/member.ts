@@ -1,0 +1,262 @@
+import { CyclepoolError } from '@cyclepool/core';
+import { checkInteger, checkKeys, checkType, invalidArgument, isThenable } from '@cyclepool/core/internal';
+import type { Setup } from '../protocol/messages.js';
+import type { Team } from './api.js';
+import { BARRIER, Barrier, FOR, GATHER, NAMES, REDUCE, teamFailed } from './barrier.js';
+import { Claims } from './claims.js';
+import { Gatherer, gatherAlone } from './gather.js';
+import { countPieces, defaultGrain } from './pieces.js';
+import { PARTIALS, ROUND_PIECES, TeamWords } from './words.js';
+
+type Body = (from: number, to: number) => unknown;
+type Combine = (total: number, next: number) => number;
+type LoopOptions = { grain?: number } | undefined;
+
+/** What a worker needs to work with others. It keeps them from one team to the next. */
+export class Teamwork {
+  readonly barrier: Barrier;
+  readonly claims: Claims;
+  readonly gatherer: Gatherer;
+
+  constructor({ queue, slot, cores }: Setup) {
+    this.barrier = new Barrier(new TeamWords(queue), slot, cores);
+    this.claims = new Claims(this.barrier);
+    this.gatherer = new Gatherer(this.barrier);
+  }
+}
+
+/** One task's part in its team. Whatever escapes from an operation fails the team, even if the task catches it. */
+export class Member {
+  readonly rank: number = 0;
+  readonly size: number = 1;
+  private readonly job: { readonly aborted: boolean };
+  private readonly keepBuffers: boolean;
+  /** Undefined in a team of one, and after the end, when the shared words may be another team's. */
+  private teamwork: Teamwork | undefined = undefined;
+  private state: 'between operations' | 'in an operation' | 'failed' | 'ended' = 'between operations';
+  /** What it has failed with. */
+  private thrown: unknown = undefined;
+
+  constructor(job: { readonly aborted: boolean }, keepBuffers: boolean, teamwork: Teamwork | undefined) {
+    this.job = job;
+    this.keepBuffers = keepBuffers;
+    if (teamwork === undefined) return;
+    teamwork.barrier.join();
+    this.rank = teamwork.barrier.rank;
+    this.size = teamwork.barrier.size;
+    if (this.size > 1) this.teamwork = teamwork;
+  }
+
+  /** For `for`, `combine` is undefined. */
+  loop(
+    operation: number,
+    count: number,
+    body: Body,
+    combine: Combine | undefined,
+    initial: number,
+    options: LoopOptions,
+  ): number {
+    if (this.state === 'in an operation')
+      return this.loopAlone(
+        count,
+        readLoop(operation, count, body, combine, initial, options),
+        body,
+        combine,
+        initial,
+      );
+    this.enter(operation);
+    try {
+      const grain = readLoop(operation, count, body, combine, initial, options);
+      const total =
+        this.teamwork === undefined
+          ? this.loopAlone(count, grain, body, combine, initial)
+          : this.share(this.teamwork, count, grain, body, combine, initial);
+      this.state = 'between operations';
+      return total;
+    } catch (error) {
+      throw this.failWith(error);
+    }
+  }
+
+  barrier(): void {
+    this.enter(BARRIER);
+    try {
+      this.teamwork?.barrier.meet(BARRIER, 0, 0);
+      this.state = 'between operations';
+    } catch (error) {
+      throw this.failWith(error);
+    }
+  }
+
+  gather(value: unknown): unknown[] {
+    this.enter(GATHER);
+    try {
+      const values =
+        this.teamwork?.gatherer.gather(value, this.keepBuffers) ?? gatherAlone(value, this.keepBuffers);
+      this.state = 'between operations';
+      return values;
+    } catch (error) {
+      throw this.failWith(error);
+    }
+  }
+
+  /** For when its task has returned. Throws what the task has caught from an operation, if anything. */
+  leave(): void {
+    if (this.state === 'failed') throw this.thrown;
+    this.teamwork?.barrier.leave();
+    this.end();
+  }
+
+  /** Tells the others that it will not arrive. */
+  fail(): void {
+    this.teamwork?.barrier.shared.fail(this.rank);
+  }
+
+  end(): void {
+    this.teamwork?.gatherer.close();
+    this.teamwork = undefined;
+    this.state = 'ended';
+  }
+
+  private enter(operation: number): void {
+    if (this.state === 'failed') throw this.thrown;
+    if (this.state !== 'between operations') {
+      const when =
+        this.state === 'ended' ? 'after its task has ended' : 'inside a loop, which not all members run';
+      throw new CyclepoolError('ERR_INVALID_ARGUMENT', `${NAMES[operation]} cannot be called ${when}.`);
+    }
+    if (this.hasToStop()) throw this.failWith(teamFailed());
+    this.state = 'in an operation';
+  }
+
+  private hasToStop(): boolean {
+    return this.teamwork === undefined ? this.job.aborted : this.teamwork.barrier.shared.culprit >= 0;
+  }
+
+  private failWith(error: unknown): unknown {
+    this.state = 'failed';
+    this.thrown = error;
+    this.fail();
+    return error;
+  }
+
+  private loopAlone(
+    count: number,
+    grain: number,
+    body: Body,
+    combine: Combine | undefined,
+    initial: number,
+  ): number {
+    let total = initial;
+    for (let from = 0; from < count; from += grain) {
+      if (from > 0 && this.hasToStop()) throw teamFailed();
+      const result = body(from, Math.min(from + grain, count));
+      if (combine === undefined) checkSynchronous(result);
+      else total = combined(combine, total, checkPartial(result));
+    }
+    return total;
+  }
+
+  private share(
+    { barrier, claims }: Teamwork,
+    count: number,
+    grain: number,
+    body: Body,
+    combine: Combine | undefined,
+    initial: number,
+  ): number {
+    const { shared } = barrier;
+    const { floats } = shared;
+    let total = initial;
+    let start = 0;
+    do {
+      const pieces = Math.min(countPieces(count - start, grain), ROUND_PIECES) | 0;
+      const partials = PARTIALS / 2 + (barrier.phase & 1) * ROUND_PIECES;
+      claims.begin(pieces);
+      for (let piece = claims.next(); piece >= 0; piece = claims.next()) {
+        if (shared.hasFailed) throw teamFailed();
+        const from = start + piece * grain;
+        const result = body(from, Math.min(from + grain, count));
+        if (combine === undefined) checkSynchronous(result);
+        else floats[partials + piece] = checkPartial(result);
+      }
+      barrier.meet(combine === undefined ? FOR : REDUCE, count, grain);
+      if (combine !== undefined)
+        for (let i = 0; i < pieces; i++) total = combined(combine, total, floats[partials + i]);
+      start += pieces * grain;
+    } while (start < count);
+    return total;
+  }
+}
+
+/** Checks a loop's arguments, and returns its grain. */
+function readLoop(
+  operation: number,
+  count: number,
+  body: Body,
+  combine: Combine | undefined,
+  initial: number,
+  options: LoopOptions,
+): number {
+  checkInteger("A loop's count", count, 0, Number.MAX_SAFE_INTEGER);
+  checkType("A loop's body", body, 'function');
+  if (operation === REDUCE) checkType('combine', combine, 'function');
+  if (typeof initial !== 'number') throw invalidArgument('initial', 'a number', initial);
+  if (options !== undefined) checkKeys("a loop's options", options, ['grain']);
+  const grain = options?.grain;
+  if (grain === undefined) return defaultGrain(count);
+  checkInteger('grain', grain, 1, Number.MAX_SAFE_INTEGER);
+  return grain;
+}
+
+function checkSynchronous(result: unknown): void {
+  if (typeof result !== 'object' || !isThenable(result)) return;
+  // The task fails with the error below. This one's must not crash the worker too.
+  result.then(undefined, () => {});
+  throw new CyclepoolError(
+    'ERR_INVALID_ARGUMENT',
+    "A loop's body has returned a promise. It must be synchronous: await before the loop, or after it.",
+  );
+}
+
+function checkPartial(result: unknown): number {
+  if (typeof result === 'number') return result;
+  checkSynchronous(result);
+  throw invalidArgument('The result of the body of team.reduce', 'a number', result);
+}
+
+function combined(combine: Combine, total: number, next: number): number {
+  const result = combine(total, next);
+  if (typeof result !== 'number') throw invalidArgument('The result of combine', 'a number', result);
+  return result;
+}
+
+/** What the task sees. The methods are getters, so that they work when taken from the team by destructuring. */
+export class TeamView implements Team {
+  readonly rank: number;
+  readonly size: number;
+  readonly #member: Member;
+
+  constructor(member: Member) {
+    this.rank = member.rank;
+    this.size = member.size;
+    this.#member = member;
+  }
+
+  get for(): Team['for'] {
+    return (count, body, options) => void this.#member.loop(FOR, count, body, undefined, 0, options);
+  }
+
+  get reduce(): Team['reduce'] {
+    return (count, body, combine, initial, options) =>
+      this.#member.loop(REDUCE, count, body, combine, initial, options);
+  }
+
+  get barrier(): Team['barrier'] {
+    return () => this.#member.barrier();
+  }
+
+  get gather(): Team['gather'] {
+    return (value) => this.#member.gather(value) as never;
+  }
+}
