@@ -189,3 +189,22 @@ test('an unknown task, or a result that cannot be cloned, rejects the call', asy
   const odd = (_, { team }) => (team.rank === 1 ? () => {} : 0);
   expect(await rejection(parallel(odd))).toMatchObject({ code: 'ERR_NOT_CLONEABLE' });
 });
+
+test('a worker that waits for a stuck member is not terminated for an aborted call of its own', async () => {
+  const rig = await start({ workers: 2, concurrency: 2, killTimeout: 100 });
+  const controller = new AbortController();
+  const neighbour = rejection(rig.master.run('hold', 'neighbour', { signal: controller.signal }));
+  await rig.noted('neighbour began');
+  const slow = (_, { team, note, blockUntil }) => {
+    if (team.rank === 1) blockUntil('arrive');
+    else note('waiting');
+    return team.gather(team.rank);
+  };
+  const call = rig.parallel(slow);
+  await rig.noted('waiting');
+  controller.abort('enough');
+  // It fires after the timer of killTimeout.
+  setTimeout(() => rig.note('arrive'), 350);
+  expect([await call, await neighbour]).toEqual([[range(2), range(2)], 'enough']);
+  expect(rig.eventsOf('worker-exit')).toEqual([]);
+});

@@ -2,8 +2,10 @@
 
 import { CyclepoolError } from '@cyclepool/core';
 import { clock } from '../builtins.js';
+import type { Setup } from '../protocol/messages.js';
+import { HELD_UNTIL } from '../transport/layout.js';
 import { BackOff, pause } from '../transport/waiter.js';
-import { COUNT, GRAIN, lineOf, OPERATION, PHASE, placeOf, TAKEN, type TeamWords } from './words.js';
+import { COUNT, GRAIN, lineOf, OPERATION, PHASE, placeOf, TAKEN, TeamWords } from './words.js';
 
 export const LEAVE = 0;
 export const BARRIER = 1;
@@ -31,10 +33,12 @@ export class Barrier {
   phase = 0;
   readonly #slot: number;
   readonly #cores: number;
+  readonly #heldUntil: Float64Array;
   readonly #spins = new BackOff();
 
-  constructor(shared: TeamWords, slot: number, cores: number) {
-    this.shared = shared;
+  constructor({ queue, link, slot, cores }: Setup) {
+    this.shared = new TeamWords(queue);
+    this.#heldUntil = new Float64Array(link, HELD_UNTIL * 4, 1);
     this.#slot = slot;
     this.#cores = cores;
   }
@@ -113,7 +117,9 @@ export class Barrier {
   }
 
   #sleepFor(other: number): void {
+    this.#heldUntil[0] = Infinity;
     this.shared.sleepUntil(() => this.#hasArrived(other) || this.shared.culprit >= 0);
+    this.#heldUntil[0] = clock.now();
     if (!this.#hasArrived(other)) throw teamFailed();
   }
 

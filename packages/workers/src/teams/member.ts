@@ -6,7 +6,7 @@ import { BARRIER, Barrier, FOR, GATHER, NAMES, REDUCE, teamFailed } from './barr
 import { Claims } from './claims.js';
 import { Gatherer, gatherAlone } from './gather.js';
 import { countPieces, defaultGrain } from './pieces.js';
-import { PARTIALS, ROUND_PIECES, TeamWords } from './words.js';
+import { PARTIALS, ROUND_PIECES } from './words.js';
 
 type Body = (from: number, to: number) => unknown;
 type Combine = (total: number, next: number) => number;
@@ -18,8 +18,8 @@ export class Teamwork {
   readonly claims: Claims;
   readonly gatherer: Gatherer;
 
-  constructor({ queue, slot, cores }: Setup) {
-    this.barrier = new Barrier(new TeamWords(queue), slot, cores);
+  constructor(setup: Setup) {
+    this.barrier = new Barrier(setup);
     this.claims = new Claims(this.barrier);
     this.gatherer = new Gatherer(this.barrier);
   }

@@ -27,7 +27,7 @@ const NUMBER = SIZE + 1;
 /** 0, or 1 more than the rank of the first member to fail. The master and the members write and read it. */
 const CULPRIT = SIZE + 2;
 /** Members sleep on it. It is odd while any may be asleep, and each ring moves it on. */
-const BELL = SIZE + 3;
+export const BELL: number = SIZE + 3;
 /** The `threadId` of member 0. It writes it in a `gather`, and all read it. */
 const THREAD = SIZE + 4;
 /** The master writes them, and each member reads its own. */

@@ -8,6 +8,7 @@ import { build } from 'esbuild';
 /** By file and name. A few short calls meet each of them. */
 const LIMITS = {
   'transport/layout.ts': {
+    MAX_WORKERS: 4,
     CELL_COUNT: 4,
     TICKET_COUNT: 16,
     QUEUE_SIZE: 768,
@@ -16,6 +17,7 @@ const LIMITS = {
   },
   'transport/ring.ts': { WARM_BYTES: 192, RESERVE: 32 },
   'transport/waiter.ts': { SPIN_MILLISECONDS: 0.001, SHORT_DOZE_MILLISECONDS: 0.005 },
+  'teams/words.ts': { ROUND_PIECES: 2, VALUES_SIZE: 64 },
   'codec/format.ts': { MAX_INLINE_BUFFER: 200, MAX_INLINE_INPUT: 400 },
   'protocol/messages.ts': { STREAM_WINDOW: 1024 },
   'thread/replies.ts': { MAX_UNREAD_BYTES: 512, MAX_UNREAD_PARCELS: 4, MAX_UNREAD_PROGRESS: 4 },

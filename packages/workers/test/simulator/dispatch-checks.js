@@ -1,6 +1,8 @@
 // Promises about when calls begin. These have to know where a call is, which only the product's own records say. A
 // request is such a record: for a call, for a batch of a map, or for a broadcast in one slot.
 
+const isInTeam = ({ call }) => call.command === 'parallel';
+
 /** Has a realm's dispatchers tell the ledger of their generations and requests. */
 export function watchDispatchers(realm) {
   if (realm.isWatched) return;
@@ -19,14 +21,17 @@ export function watchDispatchers(realm) {
     const earlier = ledger.requests.filter(
       (other) => other.generation === generation && !other.request.isSettled,
     );
-    ledger.requests.push({ request, call, generation, slot, earlier });
+    const teamsAhead = earlier.filter(
+      (other) => other.call !== call && isInTeam(other) && isInTeam({ call }),
+    );
+    ledger.requests.push({ request, call, generation, slot, earlier, teamsAhead });
   };
   before('connect', (ledger, dispatcher, { generation: number, workers }) => {
     ledger.generations[number] ??= { number, workers, dispatcher, givenUp: new Set() };
   });
   before('submit', add);
-  before('broadcast', (ledger, dispatcher, requests) => {
-    for (const [slot, request] of requests) add(ledger, dispatcher, request, slot);
+  before('broadcast', (ledger, dispatcher, slots, requests) => {
+    for (const [i, request] of requests.entries()) add(ledger, dispatcher, request, slots[i]);
   });
 }
 
@@ -39,6 +44,7 @@ function stageOf({ request, generation }) {
   return queue.tickets.hasBegun(request.ticket) ? 'begun' : 'claimed';
 }
 
+const hasSettled = ({ request }) => request.isSettled;
 const claimerOf = ({ request, generation }) => generation.dispatcher.queue.tickets.claimer(request.ticket);
 
 /** For a task that is beginning: no earlier call waits, nor an earlier broadcast for its slot. */
@@ -49,9 +55,12 @@ export function checkOrder(ledger, call, { setup }) {
   for (const other of own.earlier) {
     const { abortion, deaths, revocations } = other.request;
     const isAhead = other.slot === undefined ? own.slot === undefined : other.slot === setup.slot;
+    // A team that had to wait for its turn keeps its place only among the teams.
+    if (other.teamsAhead.length > 0 && !isInTeam(own)) continue;
     // What was given back may have been passed meanwhile.
     if (!isAhead || abortion !== undefined || deaths + revocations > 0) continue;
-    ledger.check(stageOf(other) !== 'waiting', `Call ${call.id} has overtaken call ${other.call.id}.`);
+    const hasRun = ledger.runs.some((run) => run.call === other.call && run.key === other.slot);
+    ledger.check(hasRun || stageOf(other) !== 'waiting', `Call ${call.id} has overtaken call ${other.call.id}.`);
   }
 }
 
@@ -62,6 +71,15 @@ export function checkWaiting(world, isAtRest) {
   // Only a blocked worker, or one that is preferred, may make a call wait for a timer.
   const mayWait = living.some(({ isBlocked }) => isBlocked) || memory.waiters.some(({ timer }) => timer);
   if (mayWait && !isAtRest) return;
+  for (const { call, thread, cleanups } of ledger.runs) {
+    const isWaiting = call.command === 'parallel' && cleanups === 0 && !thread.isDead && thread.isInBarrier;
+    const hasFailed = (each) =>
+      each.call === call && (hasSettled(each) || each.request.abortion !== undefined);
+    ledger.check(
+      !isWaiting || !ledger.requests.some(hasFailed),
+      `Team ${call.id} has failed, and a member waits on.`,
+    );
+  }
   for (const each of ledger.requests) {
     const stage = stageOf(each);
     if (stage === 'settled') continue;
@@ -76,7 +94,7 @@ export function checkWaiting(world, isAtRest) {
       ledger.check(isBlocked, `The task of call ${call.id} has ended, and nobody reads its reply.`);
     } else if (request.abortion !== undefined) {
       ledger.fault(`Call ${call.id} was aborted before it began, and has not settled.`);
-    } else if (generation.dispatcher.queue.hasFreeTicket && !hasLeft) {
+    } else if (generation.dispatcher.queue.hasFreeTicket && !hasLeft && each.teamsAhead.every(hasSettled)) {
       const slots = each.slot === undefined ? [...Array(generation.workers).keys()] : [each.slot];
       const isFree = (slot) => {
         const inSlot = threads.filter(({ setup }) => setup.slot === slot);
@@ -96,7 +114,7 @@ function hasRoom({ ledger, options: { concurrency } }, threads, isBroadcast, isA
   const fresh = threads.find((thread) => !isRetired(thread));
   if (fresh === undefined && !isAtRest) return false;
   const isBroadcasting = ({ call, thread, cleanups }) =>
-    call.command === 'broadcast' && cleanups === 0 && thread !== fresh && threads.includes(thread);
+    call.isForAll && cleanups === 0 && thread !== fresh && threads.includes(thread);
   if (ledger.runs.some(isBroadcasting)) return false;
   if (isBroadcast || threads.length === 0) return true;
   const left = threads.filter(isRetired).flatMap((thread) => ledger.callsRunningOn(thread));

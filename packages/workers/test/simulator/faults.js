@@ -15,4 +15,8 @@ export const FAULTS = {
   'stream-deadlock': [['master/lifecycle/slot.ts', ': this.worker.isDraining', ': false']],
   /** An abort leaves a call that is claimed to its worker, even if that has not begun it. */
   'claimed-never-settles': [['master/dispatch/link.ts', 'queue.tickets.abort(call.ticket)', '$& || true']],
+  /** A team begins while the last one is still under way. */
+  'teams-overlap': [['master/dispatch/team-queue.ts', 'this.current?.isOver === false', 'false']],
+  /** The master does not tell the members that wait when one dies. */
+  'team-hangs': [['master/dispatch/team-call.ts', 'this.#shared?.fail(rank) ?? rank', 'rank']],
 };

@@ -42,6 +42,8 @@ export class Ledger {
   addCall(command) {
     const call = {
       ...command,
+      ...(command.command === 'parallel' && { progress: 0, arrivals: [], ranks: new Set() }),
+      isForAll: command.command === 'broadcast' || command.command === 'parallel',
       id: this.calls.length,
       madeAt: this.#world.scheduler.now,
       isLate: this.#ends.size > 0,
@@ -100,14 +102,14 @@ export class Ledger {
   }
 
   begin(call, item, thread) {
-    const key = call.command === 'broadcast' ? thread.setup.slot : item;
+    const key = call.isForAll ? thread.setup.slot : item;
     const run = { call, key, thread, cleanups: 0 };
     if (thread.isDead) return run;
     const { generation, slot, maxTasks } = thread.setup;
     const isAgain = this.runs.some((other) => other.call === call && other.key === key);
     this.check(!isAgain, `A task of call ${call.id} has begun twice.`);
     this.check(call.isPending, `A task of call ${call.id} has begun after it settled.`);
-    if (call.command !== 'broadcast') {
+    if (!call.isForAll) {
       const isInSlot = ({ setup, isDead }) =>
         setup.generation === generation && setup.slot === slot && !isDead;
       const counts = (other) =>
@@ -124,6 +126,20 @@ export class Ledger {
     return run;
   }
 
+  noteMember(call, { rank, size }, { setup }) {
+    call.teamSize ??= size;
+    const isComplete = size === setup.workers || (size < setup.workers && this.hasGivenUp);
+    const isPlaced = isComplete && size === call.teamSize && rank < size && !call.ranks.has(rank);
+    this.check(isPlaced, `Team ${call.id} has a wrong rank or size.`);
+    call.ranks.add(rank);
+    const isRival = ({ call: other, thread, cleanups }) =>
+      other !== call &&
+      other.command === 'parallel' &&
+      thread.setup.generation === setup.generation &&
+      !(cleanups > 0 || thread.isDead);
+    this.check(!this.runs.some(isRival), `Team ${call.id} runs beside another.`);
+  }
+
   cleanUp(run) {
     if (!run.thread.isDead) this.check(++run.cleanups === 1, `A cleanup of call ${run.call.id} ran twice.`);
   }
@@ -137,8 +153,7 @@ export class Ledger {
   }
 
   callsRunningOn(thread) {
-    const isRunning = (run) =>
-      run.thread === thread && run.cleanups === 0 && run.call.command !== 'broadcast';
+    const isRunning = (run) => run.thread === thread && run.cleanups === 0 && !run.call.isForAll;
     return this.runs.filter(isRunning).map(({ call }) => call);
   }
 
@@ -157,7 +172,7 @@ export class Ledger {
   resolve(call) {
     const { id, command } = call;
     if (!call.hasLeft && !(command === 'map' && call.count === 0)) {
-      const hasProgress = command !== 'map' && command !== 'broadcast';
+      const hasProgress = command !== 'map' && !call.isForAll;
       this.check(!call.isAborted, `Call ${id} has resolved after its abort.`);
       this.check(!hasProgress || call.progressHeard === call.progress, `Call ${id} has lost progress.`);
       this.check(call.ends !== 'throws', `Call ${id} has lost its error.`);
@@ -189,7 +204,8 @@ export class Ledger {
       case 'ERR_WORKER_INIT':
         return this.hasGivenUp;
       case 'ERR_QUEUE_FULL':
-        return options.maxQueue !== Infinity && call.command !== 'map' && call.command !== 'broadcast';
+        if (call.command === 'parallel') return /already runs/.test(error.message);
+        return options.maxQueue !== Infinity && call.command !== 'map' && !call.isForAll;
       case 'ERR_NOT_CLONEABLE':
         return this.hasPostFailed;
       case 'ERR_CLOSED':

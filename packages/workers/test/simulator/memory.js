@@ -16,7 +16,9 @@ export class Memory {
   waitAsync(thread, words, index, value, timeout = Infinity) {
     if (words[index] !== value) return { async: false, value: 'not-equal' };
     let callback;
-    const waiter = this.#add(thread, words, index, (outcome) => thread.post(waiter, () => callback(outcome)));
+    const waiter = this.sleep(thread, words, index, (outcome) =>
+      thread.post(waiter, () => callback(outcome)),
+    );
     if (timeout !== Infinity)
       waiter.timer = this.#scheduler.addTimer(thread, timeout, () => this.#end(waiter, 'timed-out'));
     // biome-ignore lint/suspicious/noThenProperty: a promise of this realm would not run in the thread's step
@@ -28,7 +30,7 @@ export class Memory {
     if (words[index] !== value) return 'not-equal';
     const scheduler = this.#scheduler;
     let outcome;
-    const waiter = this.#add(thread, words, index, (given) => (outcome = given));
+    const waiter = this.sleep(thread, words, index, (given) => (outcome = given));
     let left = timeout === Infinity ? Infinity : scheduler.pick([0, 2, 10]);
     while (outcome === undefined && thread.fuse === Infinity && left > 0 && scheduler.step()) left--;
     if (outcome === undefined) this.#end(waiter, 'timed-out');
@@ -45,14 +47,19 @@ export class Memory {
     this.waiters = this.waiters.filter((waiter) => waiter.thread !== thread);
   }
 
-  #add(thread, { buffer }, index, wake) {
+  /** Calls `wake` outside any thread. */
+  sleep(thread, { buffer }, index, wake) {
     const waiter = { thread, buffer, index, wake, timer: undefined };
     this.waiters.push(waiter);
     return waiter;
   }
 
-  #end(waiter, outcome) {
+  cancel(waiter) {
     this.waiters = this.waiters.filter((other) => other !== waiter);
+  }
+
+  #end(waiter, outcome) {
+    this.cancel(waiter);
     this.#scheduler.removeTimer(waiter.timer);
     waiter.wake(outcome);
   }

@@ -13,7 +13,7 @@ const after = oneOf('nothing', 'nothing', 'nothing', 1, 3, 10, 30, 'quiet', 'res
 const index = fc.nat(7);
 
 const call = fc.record({
-  command: oneOf('run', 'run', 'run', 'borrow', 'stream', 'stream', 'map', 'broadcast'),
+  command: oneOf('run', 'run', 'run', 'borrow', 'stream', 'stream', 'map', 'broadcast', 'parallel'),
   after,
   inputSize: size,
   resultSize: size,
@@ -42,6 +42,8 @@ const call = fc.record({
   reader: oneOf('reads', 'reads', 'pauses', 'leaves'),
   timeout: seldom(undefined, 7, 1, 30, 6 * LONG),
   abort: seldom(undefined, 2, 'before', 'at once', 0, 1, 2, 4, 8, 16, 32),
+  /** Whether the members of a team wait for each other. */
+  meets: seldom(true, 3, false),
   /** Whether another call is made in the microtask in which it settles. */
   isFollowed: seldom(false, 4, true),
 });
@@ -67,6 +69,7 @@ const THEMES = {
   mixed: () => ({}),
   'large results': ({ resultSize }) => ({ resultSize: resultSize + 201, waits: 'turn', after: 'nothing' }),
   'large inputs': ({ inputSize }) => ({ inputSize: inputSize + 400 }),
+  teams: ({ command }) => ({ command: command === 'stream' ? 'parallel' : command }),
   'quick tasks': ({ waits }) => ({ waits: waits === 'timer' ? 'microtask' : 'not' }),
 };
 

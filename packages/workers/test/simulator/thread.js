@@ -12,7 +12,9 @@ export class Thread {
   listeners = [];
   /** Whether a step of its is under way, though others may be running inside it. */
   isStepping = false;
-  isBlocked = false;
+  /** By the program, which also lets it go on. */
+  isHeld = false;
+  isInBarrier = false;
   isDead = false;
   /** It dies at this many atomic operations from now, or when it next has nothing to do. */
   fuse = Infinity;
@@ -25,6 +27,10 @@ export class Thread {
     this.speed = this.scheduler.pick([1, 1, 1, 5, 0.2, 0.03]);
     this.realm = world.realms.take(this);
     this.scheduler.threads = [...this.scheduler.threads, this];
+  }
+
+  get isBlocked() {
+    return this.isHeld || this.isInBarrier;
   }
 
   get canStep() {
@@ -58,12 +64,12 @@ export class Thread {
 
   /** Until `unblock`, or for this long. */
   block(milliseconds) {
-    this.isBlocked = true;
+    this.isHeld = true;
     if (milliseconds !== Infinity) this.scheduler.addTimer(this, milliseconds, () => this.unblock());
   }
 
   unblock() {
-    this.isBlocked = false;
+    this.isHeld = false;
   }
 
   /** Before each atomic operation. */

@@ -1,4 +1,4 @@
-import { realTimers } from '../../builtins.js';
+import { clock, realTimers } from '../../builtins.js';
 import { encodeThrown } from '../../codec/encode.js';
 import { Message } from '../../codec/message.js';
 import { type Envelope, type Parcel, pack } from '../../codec/parcel.js';
@@ -23,6 +23,7 @@ import { Bell } from '../../transport/bell.js';
 import {
   AVAILABLE,
   CLOSED,
+  HELD_UNTIL,
   JOBS,
   OCCUPIED,
   ORDERS,
@@ -280,10 +281,16 @@ export class Link implements CallHolder {
   }
 
   #onKillTimeout(call: Call): void {
+    const { killTimeout } = this.host;
+    const [heldUntil] = new Float64Array(this.#replies.words.buffer, HELD_UNTIL * 4, 1);
+    const freeFor = heldUntil === 0 ? Infinity : Math.max(clock.now() - heldUntil, 0);
     if (this.#queue.tickets.hasEnded(call.ticket)) {
       // Something else is blocking the worker, which is no reason to terminate it, or to wait for ever.
       this.poll(Infinity);
       this.#queue.backlog.withdraw(call);
+    } else if (freeFor < killTimeout) {
+      // It has been waiting for its team. Otherwise one stuck worker would get all the others terminated.
+      call.setTimer(killTimeout - freeFor, () => this.#onKillTimeout(call));
     } else {
       this.host.onStuck(call);
     }

@@ -1,5 +1,6 @@
 // The module of every scenario. Its tasks do as their call's command says, and tell the ledger.
 
+import { meet } from '../barrier.js';
 import { isMarked, marked } from './values.js';
 
 export function createModule(thread) {
@@ -67,6 +68,25 @@ export function createModule(thread) {
     return waiting === undefined ? finish() : waiting.then(finish);
   }
 
+  /** The last member is the odd one: only it waits, and it ends as the command says before it meets the others. */
+  function member(input, task, team) {
+    const call = begin(input, task);
+    const isOdd = team.rank === team.size - 1;
+    if (!thread.isDead) ledger.noteMember(call, team, thread);
+    const finish = () => resultFor(call, team.rank, task);
+    const proceed = () => {
+      if (isOdd) end(call);
+      if (!call.meets) return finish();
+      return new Promise((resolve) => meet(call, thread, resolve)).then((hasMet) => {
+        if (hasMet) return finish();
+        team.barrier();
+        return ledger.fault(`A member of team ${call.id} has passed a barrier after its failure.`);
+      });
+    };
+    const waiting = call.waits === 'not' || !isOdd ? undefined : wait(call, task);
+    return waiting === undefined ? proceed() : waiting.then(proceed);
+  }
+
   return {
     name: 'simulated',
     initModule(cycle) {
@@ -83,6 +103,7 @@ export function createModule(thread) {
     exitProcess: () => thread.isDead || thread.life.steps.push('exitProcess'),
     tasks: {
       work,
+      member,
       // The name tells which map a batch is of.
       ...Object.fromEntries(thread.world.mapTasks.map((name) => [name, work])),
       async *parts(input, task) {

@@ -75,6 +75,12 @@ export class User {
     }
   }
 
+  async parallel(call, input, { signal, timeout }) {
+    const results = await this.master.parallel('member', input, { signal, timeout });
+    this.#ledger.check(results.length === call.teamSize, `Team ${call.id} has left out a member.`);
+    for (const [rank, result] of results.entries()) this.#receive(call, rank, result);
+  }
+
   stream(call, input, options) {
     return this.#read(call, this.master.stream('parts', input, options));
   }
@@ -115,9 +121,15 @@ export class User {
     this.#ledger.check(count === call.count, `Call ${call.id} gave ${count} of ${call.count} values.`);
   }
 
-  #inputFor({ id, command, inputSize, moves }, item) {
+  #inputFor({ id, command, isForAll, inputSize, moves }, item) {
     const input = { id, item, bytes: marked(new Uint8Array(inputSize), id) };
-    const mayMove = command !== 'map' && command !== 'broadcast';
+    // A team takes no private view. A shared one needs a parcel.
+    if (command === 'parallel')
+      input.bytes = marked(
+        inputSize > 150 ? new Uint8Array(new SharedArrayBuffer(inputSize)) : Array(inputSize),
+        id,
+      );
+    const mayMove = command !== 'map' && !isForAll;
     if (mayMove && moves === 'port') input.port = this.#thread.world.ports.open(this.#thread);
     return input;
   }
