@@ -90,6 +90,7 @@ export class Caller {
     if (kind === 'run') return this.#master.run('work', inputs[0], this.#options(call, outcome));
     if (kind === 'borrow') return this.#master.borrow('work', inputs[0], this.#options(call, outcome));
     const { signal, timeout } = cancellation;
+    if (kind === 'parallel') return this.#master.parallel('workInTeam', inputs[0], { signal, timeout });
     return this.#master.broadcast('workInSlot', inputs[0], { signal, timeout });
   }
 

@@ -2,7 +2,7 @@
 
 import type { Dice } from './dice.js';
 import type { Order } from './order.js';
-import type { Kind } from './tally.js';
+import { isForAll, type Kind } from './tally.js';
 
 type Means = 'signal' | 'timeout' | 'leaving';
 
@@ -12,6 +12,7 @@ const MEANS: Record<Kind, readonly Means[]> = {
   stream: ['signal', 'signal', 'timeout', 'leaving', 'leaving'],
   map: ['signal', 'leaving'],
   broadcast: ['signal', 'signal', 'signal', 'timeout'],
+  parallel: ['signal', 'signal', 'signal', 'timeout'],
 };
 /** A step is a part, a result of `map`, or a value of progress. */
 export const MOMENTS = [
@@ -68,7 +69,7 @@ export class Cancellation {
     }
     if (moments === undefined || means === 'timeout') return;
     const moment = dice.pick(moments);
-    this.moment = moment === 'step' && kind === 'broadcast' ? 'running' : moment;
+    this.moment = moment === 'step' && isForAll(kind) ? 'running' : moment;
     // A map is left only after the read that is under way.
     if (kind === 'map' && means === 'leaving') return;
     this.isAwaited =

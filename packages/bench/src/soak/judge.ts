@@ -5,10 +5,10 @@ import { describe, type Outcome } from './caller.js';
 import type { Findings } from './findings.js';
 import { beginningsIn, flawIn, type Marks, SETTLED } from './marks.js';
 import { failureMessage } from './order.js';
-import type { Tally } from './tally.js';
+import { isForAll, type Tally } from './tally.js';
 import type { PlannedCall } from './workload.js';
 
-/** Broadcasts in flight. Each waits for every slot, so with no limit one stuck worker would hold up all lanes. */
+/** Broadcasts and teams in flight. Each waits for every slot, so with no limit one stuck worker would hold up all lanes. */
 export const MAX_BROADCASTS = 4;
 
 export class Judge {
@@ -47,7 +47,7 @@ export class Judge {
     let hasBegun = false;
     for (let task = n; task < n + call.tasks; task++) {
       if (!this.#settle(task, call)) continue;
-      hasBegun ||= task === next || kind === 'broadcast';
+      hasBegun ||= task === next || isForAll(kind);
       if (cancellation.moment === 'before')
         this.#findings.add('cancellations ignored', describe(call), 'began');
     }
@@ -107,8 +107,8 @@ export class Judge {
     const { orders, transfer, cancellation } = call;
     if (cancellation.isBinding) this.#findings.add('cancellations ignored', describe(call), 'succeeded');
     if (heard !== orders[0].progress) this.#findings.add('progress wrong', describe(call), `heard ${heard}`);
-    if (orders.some(({ ending }) => ending === 'throws'))
-      this.#findings.add('errors wrong', describe(call), 'succeeded, though its task threw');
+    if (orders.some(({ ending, misstep }) => ending === 'throws' || misstep !== undefined))
+      this.#findings.add('errors wrong', describe(call), 'succeeded, though its task was to fail');
     if (transfer !== undefined && transfer[0].byteLength > 0)
       this.#findings.add('results wrong', describe(call), 'did not move its input');
   }
@@ -121,15 +121,17 @@ export class Judge {
       case 'ERR_WORKER_DIED':
         // What is moved counts as begun once it has left for a worker.
         if (!hasBegun && transfer === undefined && excuses.unseen-- <= 0) return false;
-        return excuses[kind === 'broadcast' ? 'broadcasts' : 'calls']-- > 0;
+        return excuses[isForAll(kind) ? 'broadcasts' : 'calls']-- > 0;
       case 'ERR_CLOSED':
         return this.closing === 'stop' || (this.closing === 'quit' && kind === 'map');
       case 'ERR_QUEUE_FULL':
-        return this.#hasMaxQueue && !hasBegun && kind !== 'map' && kind !== 'broadcast';
+        return this.#hasMaxQueue && !hasBegun && kind !== 'map' && !isForAll(kind);
     }
     const order = orders.at(kind === 'map' ? read : 0);
+    if (order?.misstep === 'throws in a piece') return message === failureMessage(n);
+    if (order?.misstep !== undefined) return code === 'ERR_INVALID_ARGUMENT' && /disagree/.test(message);
     if (order?.ending !== 'throws' || (kind === 'stream' && read < order.parts)) return false;
-    if (kind !== 'broadcast') return message === failureMessage(order.n);
+    if (!isForAll(kind)) return message === failureMessage(order.n);
     return Array.from({ length: call.tasks }, (_, slot) => failureMessage(n + slot)).includes(message);
   }
 }

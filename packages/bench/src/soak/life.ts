@@ -11,7 +11,7 @@ import { createMarks } from './marks.js';
 import type soak from './module.js';
 import type { Config } from './module.js';
 import { HEAP_SIZE } from './sizes.js';
-import type { Tally } from './tally.js';
+import { isForAll, type Tally } from './tally.js';
 import type { Threads } from './threads.js';
 import { type Mix, type PlannedCall, Workload } from './workload.js';
 
@@ -88,13 +88,13 @@ export class Life {
   async call(mix: Mix, isBulky = false): Promise<void> {
     const { world } = this;
     let kind = world.dice.pick(mix.kinds);
-    if (kind === 'broadcast' && this.#broadcasts === MAX_BROADCASTS) kind = 'run';
+    if (isForAll(kind) && this.#broadcasts === MAX_BROADCASTS) kind = 'run';
     const call = this.#workload.plan(kind, mix, isBulky);
-    if (kind === 'broadcast') this.#broadcasts++;
+    if (isForAll(kind)) this.#broadcasts++;
     world.inFlight.add(call);
     const outcome = await this.#caller.make(call);
     world.inFlight.delete(call);
-    if (kind === 'broadcast') this.#broadcasts--;
+    if (isForAll(kind)) this.#broadcasts--;
     world.headway++;
     this.judge.judge(call, outcome);
   }

@@ -10,7 +10,7 @@ import type { Mix } from './workload.js';
 
 const LANES = 64;
 const CALLS_A_BURST = 20_000;
-const WEIGHTS: Record<Kind, number> = { run: 37, borrow: 8, stream: 2, map: 2, broadcast: 1 };
+const WEIGHTS: Record<Kind, number> = { run: 37, borrow: 8, stream: 2, map: 2, broadcast: 1, parallel: 1 };
 const MIX: Mix = {
   kinds: Object.entries(WEIGHTS).flatMap(([kind, weight]) => new Array<Kind>(weight).fill(kind as Kind)),
   cancellations: 36,

@@ -11,7 +11,7 @@ import { soakShortLives } from './short-lives.js';
 import { stalled } from './stall.js';
 import { Tally } from './tally.js';
 import { watchThreads } from './threads.js';
-import { soakTrappedLife } from './trapped-life.js';
+import { soakTrappedLives } from './trapped-life.js';
 import { soakZones } from './zones.js';
 
 const USAGE =
@@ -62,7 +62,7 @@ async function liveAll(world: World, options: Options): Promise<void> {
 
   await soakLongLife(world, options);
   await soakShortLives(world, lives);
-  if (faults > 0 && !world.findings.areEnough) await soakTrappedLife(world);
+  if (faults > 0 && !world.findings.areEnough) await soakTrappedLives(world);
 
   world.findings.context = 'all lives';
   const open = openDescriptors();

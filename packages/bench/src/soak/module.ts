@@ -2,6 +2,7 @@ import { openSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineModule, deleteFileOnCleanup, type Pool, type Task, type WorkerCycle } from 'cyclepool';
 import { BEGUN, CLEANED, EXCUSED, type Marks, takeNumbers } from './marks.js';
+import { workTogether } from './member.js';
 import { failureMessage, type Order, plainOrder } from './order.js';
 import { fillWords, isPayload, makePayload, type Payload, wordsIn } from './payload.js';
 import { atomics, removeTrap, setTrap, type Trap } from './trap.js';
@@ -20,11 +21,11 @@ const waiting = new Set<number>();
 
 /** Marks a beginning, and registers a cleanup that marks its run. With a file, that is async. */
 function begin(pool: Pool, { folder, marks }: Config, n: number, withFile: boolean): void {
-  Atomics.add(marks.bytes, n, BEGUN);
+  atomics.add(marks.bytes, n, BEGUN);
   waiting.add(n);
   pool.addCleanup(() => {
     waiting.delete(n);
-    Atomics.add(marks.bytes, n, CLEANED);
+    atomics.add(marks.bytes, n, CLEANED);
     return withFile ? new Promise(setImmediate) : undefined;
   });
   if (!withFile) return;
@@ -95,6 +96,15 @@ export default defineModule({
     workInSlot(input: Order | number, task) {
       const order = orderIn(input);
       return follow(order, order.n + task.cycle.worker, task);
+    },
+    async workInTeam(input: Order | number, task, team) {
+      const order = orderIn(input);
+      const n = order.n + team.rank;
+      start(order, n, task);
+      const result = produce(order, n, 0, task);
+      await workTogether(order, team);
+      await finish(order, n, task);
+      return result;
     },
     async *parts(input: Order | number, task) {
       const order = orderIn(input);

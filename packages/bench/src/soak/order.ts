@@ -2,7 +2,7 @@ import type { Payload, Shape } from './payload.js';
 
 /** What a task is to do. */
 export interface Order {
-  /** The task's number. In a broadcast, each worker adds its slot. */
+  /** The task's number. In a broadcast or a team, each worker adds its slot. */
   n: number;
   input: (Shape & { payload: Payload }) | undefined;
   result: Shape;
@@ -14,6 +14,8 @@ export interface Order {
   cue: 'at its start' | 'in its cleanup' | undefined;
   /** A task that lingers ends only once it is aborted. */
   ending: 'returns' | 'awaits' | 'lingers' | 'throws';
+  /** How one member of a team makes it fail. */
+  misstep: 'throws in a piece' | 'disagrees' | 'returns early' | undefined;
 }
 
 /** What a number alone stands for, as an input. A third await, so that their neighbours allocate meanwhile. */
@@ -27,6 +29,7 @@ export function plainOrder(n: number): Order {
     parts: 1 + (n % 8),
     cue: undefined,
     ending: n % 3 === 0 ? 'awaits' : 'returns',
+    misstep: undefined,
   };
 }
 

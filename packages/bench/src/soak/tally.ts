@@ -1,7 +1,10 @@
 import type { Findings } from './findings.js';
 
-export const KINDS = ['run', 'borrow', 'stream', 'map', 'broadcast'] as const;
+export const KINDS = ['run', 'borrow', 'stream', 'map', 'broadcast', 'parallel'] as const;
 export type Kind = (typeof KINDS)[number];
+
+/** Whether it has a task in each slot. */
+export const isForAll = (kind: Kind): boolean => kind === 'broadcast' || kind === 'parallel';
 
 /** How far the share of cancelled calls may be from its aim, beyond chance. */
 const TOLERANCE = 0.07;

@@ -9,6 +9,12 @@ export const THREAD = 1;
 export const SPRUNG = 1;
 const REMOVED = 2;
 
+const TEAM_FRAMES = {
+  'while claiming a piece': /Claims\.next /,
+  'while going to sleep in a barrier': /TeamWords\.sleepUntil /,
+  'while arriving at a barrier': /Barrier\.(meet|leave) /,
+  'while failing its team': /TeamWords\.fail /,
+};
 /** An operation's place is that of the innermost frame that matches. */
 const FRAMES = {
   'while claiming': /QueueReader\.claim /,
@@ -17,9 +23,11 @@ const FRAMES = {
   'while ending': /Tickets\.end /,
   'while writing a reply': /Replies\.(send|signal|write) /,
   'while reading orders': /RingReader\.release /,
+  ...TEAM_FRAMES,
 };
 export type Place = keyof typeof FRAMES | 'elsewhere';
 export const PLACES = [...Object.keys(FRAMES), 'elsewhere'] as readonly Place[];
+export const needsTeam = (place: Place): boolean => place in TEAM_FRAMES;
 
 /** It springs just before or just after an operation in its place, at the `countdown`th such moment. */
 export interface Trap {
@@ -28,7 +36,7 @@ export interface Trap {
   countdown: number;
 }
 
-const OPERATIONS = ['compareExchange', 'exchange', 'notify', 'or', 'store'] as const;
+const OPERATIONS = ['add', 'compareExchange', 'exchange', 'notify', 'or', 'store'] as const;
 /** For the soak's own use, which must not spring a trap. */
 export const atomics = Object.fromEntries(
   OPERATIONS.map((name) => [name, Atomics[name]]),

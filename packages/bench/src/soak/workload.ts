@@ -7,7 +7,9 @@ import type { Config } from './module.js';
 import { type Order, plainOrder } from './order.js';
 import { makePayload } from './payload.js';
 import { bulkyShape, MANY_INPUTS, MANY_PARTS, MUCH_PROGRESS, pickShape } from './sizes.js';
-import type { Kind } from './tally.js';
+import { isForAll, type Kind } from './tally.js';
+
+const MISSTEPS = ['throws in a piece', 'disagrees', 'returns early'] as const;
 
 export interface Mix {
   /** A kind is listed as often as it is to be chosen. */
@@ -47,7 +49,7 @@ export class Workload {
   plan(kind: Kind, mix: Mix, isBulky: boolean): PlannedCall {
     const dice = this.#dice;
     const count = kind === 'map' ? this.#countInputs(mix) : 1;
-    const tasks = kind === 'broadcast' ? this.#workers : count;
+    const tasks = isForAll(kind) ? this.#workers : count;
     const n = takeNumbers(this.#config.marks, tasks);
     const moments = dice.below(100) < mix.cancellations ? mix.moments : undefined;
     const cancellation = new Cancellation(kind, n, moments, dice, this.#config.cues);
@@ -86,12 +88,23 @@ export class Workload {
     const { kind, cancellation } = call;
     order.cue = cancellation.cue;
     if (cancellation.isAwaited) order.ending = 'lingers';
-    if (kind === 'map' || kind === 'broadcast') return;
+    if (kind === 'parallel') this.#suitTeam(order);
+    if (kind === 'map' || isForAll(kind)) return;
     if (dice.oneIn(6) || (cancellation.moment === 'step' && kind !== 'stream'))
       order.progress = dice.oneIn(4000) ? dice.between(...MUCH_PROGRESS) : dice.between(1, 3);
     const isSmall = order.result.form === 'words' && order.result.size < 256 && !order.movesResult;
     if (kind === 'stream' && isSmall && dice.oneIn(1000)) order.parts = dice.between(...MANY_PARTS);
     if (order.input?.form === 'words' && dice.oneIn(order.input.size < 2 ** 14 ? 8 : 2))
       call.transfer = [(order.input.payload as Int32Array).buffer as ArrayBuffer];
+  }
+
+  #suitTeam(order: Order): void {
+    const dice = this.#dice;
+    if (order.input?.form === 'words') {
+      const shape = { form: 'shared', size: order.input.size } as const;
+      order.input = { ...shape, payload: makePayload(shape, order.n) };
+    }
+    if (order.ending === 'lingers' || order.ending === 'throws' || !dice.oneIn(5)) return;
+    order.misstep = this.#workers === 1 ? MISSTEPS[0] : dice.pick(MISSTEPS);
   }
 }

@@ -60,7 +60,10 @@ export function checkOrder(ledger, call, { setup }) {
     // What was given back may have been passed meanwhile.
     if (!isAhead || abortion !== undefined || deaths + revocations > 0) continue;
     const hasRun = ledger.runs.some((run) => run.call === other.call && run.key === other.slot);
-    ledger.check(hasRun || stageOf(other) !== 'waiting', `Call ${call.id} has overtaken call ${other.call.id}.`);
+    ledger.check(
+      hasRun || stageOf(other) !== 'waiting',
+      `Call ${call.id} has overtaken call ${other.call.id}.`,
+    );
   }
 }
 
