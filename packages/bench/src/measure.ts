@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import type { Assignment, Measurement } from './child.js';
 import { askChild } from './fork.js';
@@ -27,6 +28,11 @@ export function roundsFor({ quick }: Settings): number {
 
 export function quantile(sorted: readonly number[], share: number): number {
   return sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * share))];
+}
+
+/** Whether a comparison can be `isOnOneCore`. */
+export function canPin(): boolean {
+  return spawnSync('taskset', ['--version']).status === 0;
 }
 
 /** What to run Node by, to confine it to the first core that this process may use. */
@@ -63,7 +69,8 @@ export async function measure(
       target.against === undefined
         ? [indexOf(target.for ?? contenders[0].name), i]
         : [i, indexOf(target.against)];
-    const share = 'faster' in target ? 1 / target.faster : target.atMost;
+    const [slow, quick] = target.times?.map((name) => medians[indexOf(name)]) ?? [1, 1];
+    const share = 'faster' in target ? quick / slow / target.faster : target.atMost;
     return (countsCpu ? [medians, cpus] : [medians]).every((costs) => costs[subject] <= costs[peer] * share);
   };
   const rows = contenders.map(({ name, target }, i): Row => {

@@ -32,9 +32,14 @@ export interface Contender {
   /**
    * The first contender should be this many times faster than this one, or take at most this many times as long.
    * With `against`, it is this one that should, against the contender of that name. With `for`, it is
-   * the contender of that name that should, against this one.
+   * the contender of that name that should, against this one. With `times`, `faster` is a share of
+   * the ratio between the times of those two.
    */
-  target?: ({ faster: number } | { atMost: number }) & { against?: string; for?: string };
+  target?: ({ faster: number } | { atMost: number }) & {
+    against?: string;
+    for?: string;
+    times?: [string, string];
+  };
 }
 
 export interface Comparison {
@@ -63,6 +68,7 @@ export const SUITES = [
   'server',
   'crowded',
   'map',
+  'parallel',
   'backlog',
   'scaling',
   'structures',

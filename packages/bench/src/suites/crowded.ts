@@ -1,6 +1,6 @@
 // Where waiting by spinning would cost more than it saves. The targets hold for time and for CPU alike.
 
-import { spawnSync } from 'node:child_process';
+import { canPin } from '../measure.js';
 import { onBuilds, sumOfCalls, THREAD_POOLS, type ThreadPool } from '../pools.js';
 import type { Comparison, Settings, Trial } from '../suite.js';
 
@@ -33,13 +33,12 @@ export default (settings: Settings): Comparison[] => {
       ],
     };
   };
-  const canPin = spawnSync('taskset', ['--version']).status === 0;
   const onOneCore = [
     comparison('All on one core: one call at a time, 1 worker', 1, 1, 500),
     comparison('All on one core: 64 in flight, 2 workers', 2, 64, 500),
   ];
   return [
-    ...(canPin ? onOneCore.map((each) => ({ ...each, isOnOneCore: true })) : []),
+    ...(canPin() ? onOneCore.map((each) => ({ ...each, isOnOneCore: true })) : []),
     comparison('8 workers: one call at a time', 8, 1, 500),
     comparison('8 workers: 8 in flight', 8, 8, 500),
     comparison('8 workers: 64 in flight', 8, 64, 500),

@@ -54,6 +54,8 @@ export class Acceptor implements Poller, RunnerListener {
   readonly #parcels = new Map<number, Parcel>();
   /** Whether AVAILABLE may be set. */
   #isAvailable = false;
+  /** Whether the last job that it began was a broadcast. */
+  #wasBroadcast = false;
   /** A call that it has claimed, and whose parcel it waits for. */
   #fetching: { kind: number; ticket: number; number: number } | undefined;
   /** A CLAIM_FIRST that it has not finished with. */
@@ -150,7 +152,8 @@ export class Acceptor implements Poller, RunnerListener {
     if (!this.#setup.hasThread || !this.#runner.hasRoom || !this.#runner.isIdle || awaitsParcel || holdsBack)
       return false;
     if (this.#standBy.isInFlood) return this.#waitStandingBy();
-    if (this.#waiter.spin()) return true;
+    // After a broadcast all workers are awake, and this one would keep the core of another thread.
+    if ((this.#standBy.hasCore || !this.#wasBroadcast) && this.#waiter.spin()) return true;
     if (this.#standBy.isUnneeded(now)) return this.#waitStandingBy();
     const hasRung = this.#waiter.doze(now, this.#hasOwnWork);
     if (this.#waiter.undisturbedUntil > now) this.#loop.prolongSlice(this.#waiter.undisturbedUntil);
@@ -179,6 +182,7 @@ export class Acceptor implements Poller, RunnerListener {
       case BROADCAST:
         if (!this.#queue.tickets.claim(id, argument, this.#setup.id)) return 'nothing';
         this.#announce(OCCUPIED);
+        this.#wasBroadcast = true;
         runner.begin(kind, id, reader);
         return 'ran';
       case ABORT:
@@ -219,6 +223,7 @@ export class Acceptor implements Poller, RunnerListener {
       } else {
         this.#announce(OCCUPIED);
         if (!queue.claim(this.#setup.id)) continue;
+        this.#wasBroadcast = false;
         this.#standBy.noteClaim();
         this.#begin(queue);
         if (this.#runner.jobs.size > 0) queue.noteAwaited();

@@ -21,6 +21,8 @@ const MAX_MILLISECONDS = 2;
 export class StandBy {
   /** Whether it leaves the calls that wait to others. */
   isInFlood = false;
+  /** Whether a core is left for it, after the master and the workers before it. */
+  readonly hasCore: boolean;
   readonly #queue: QueueReader;
   readonly #bell: Bell;
   readonly #isFirst: boolean;
@@ -40,8 +42,8 @@ export class StandBy {
     this.#queue = queue;
     this.#bell = bell;
     this.#isFirst = slot === 0;
-    const hasCore = !hasThread || slot === 0 || slot + 1 < cores;
-    this.#floodCalls = hasCore ? Infinity : slot < cores ? FLOOD_CALLS : CROWDED_FLOOD_CALLS;
+    this.hasCore = !hasThread || slot === 0 || slot + 1 < cores;
+    this.#floodCalls = this.hasCore ? Infinity : slot < cores ? FLOOD_CALLS : CROWDED_FLOOD_CALLS;
     this.#ownTail = this.#head = queue.tail;
   }
 
