@@ -48,7 +48,7 @@ const targets = {
   },
   examples: {
     root: 'examples',
-    sources: ['access-log', 'bullmq', 'http-server', 'kd-tree', 'lifecycle'].map(
+    sources: ['access-log', 'bullmq', 'heat', 'http-server', 'kd-tree', 'lifecycle'].map(
       (name) => `examples/${name}`,
     ),
     outDir: 'examples/dist',

@@ -9,3 +9,7 @@ test('right calls compile, and a wrong task name, input or result does not', () 
 test("a struct's fields are inferred, and a wrong name or type does not compile", () => {
   expect(compile([inRepository('test/fixtures/typed-structs.ts')], false)).toEqual([]);
 });
+
+test('a team, the results of parallel and toArray are inferred', () => {
+  expect(compile([inRepository('test/fixtures/typed-teams.ts')], false)).toEqual([]);
+});

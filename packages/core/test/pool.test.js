@@ -115,6 +115,31 @@ test('copy takes strings and any part of any view', () => {
   expect([...pool.copy(new DataView(source.buffer, 1, 2))]).toEqual([7, 14]);
 });
 
+test('from copies a typed array of any type, and keeps the type', () => {
+  const pool = newHeap().createPool();
+  class Subclass extends Int16Array {}
+  const sources = [
+    Float64Array.of(1.5, -0, NaN).subarray(1),
+    BigInt64Array.of(-1n),
+    Uint8ClampedArray.of(7),
+    Buffer.from('text'),
+    new Float32Array(0),
+    Int32Array.from({ length: 5000 }, (_, i) => i),
+  ];
+  for (const source of sources) {
+    pool.allocUnaligned(1);
+    const copy = pool.from(source);
+    expect([copy.constructor, copy.buffer === pool.heap.buffer, [...copy]]).toEqual([
+      source.constructor,
+      true,
+      [...source],
+    ]);
+  }
+  expect(pool.from(Subclass.of(3)).constructor).toBe(Int16Array);
+  for (const bad of [[1], 'text', undefined, new DataView(new ArrayBuffer(8)), new ArrayBuffer(8)])
+    expectCode(() => pool.from(bad), 'ERR_INVALID_ARGUMENT', /must be a typed array/);
+});
+
 test('free takes only live large allocations of its own pool', () => {
   const heap = newHeap();
   const pool = heap.createPool();
@@ -156,6 +181,7 @@ test('a destroyed pool refuses all use, even when another has its memory', async
     ['resize', 16, 0, 0],
     ['array', Uint8Array, 1],
     ['copy', 'x'],
+    ['from', new Uint8Array(1)],
     ['addCleanup', () => {}],
     ['child'],
     ['reset'],
