@@ -1,16 +1,19 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { checkInteger, checkKeys, checkType, invalidArgument, isThenable } from '@cyclepool/core/internal';
 import type { Setup } from '../protocol/messages.js';
-import type { Team } from './api.js';
 import { BARRIER, Barrier, FOR, GATHER, NAMES, REDUCE, teamFailed } from './barrier.js';
 import { Claims } from './claims.js';
 import { Gatherer, gatherAlone } from './gather.js';
-import { countPieces, defaultGrain } from './pieces.js';
+import {
+  type Body,
+  type Combine,
+  checkPartial,
+  checkSynchronous,
+  combined,
+  type LoopOptions,
+  readLoop,
+} from './loop-checks.js';
+import { countPieces } from './pieces.js';
 import { PARTIALS, ROUND_PIECES } from './words.js';
-
-type Body = (from: number, to: number) => unknown;
-type Combine = (total: number, next: number) => number;
-type LoopOptions = { grain?: number } | undefined;
 
 /** What a worker needs to work with others. It keeps them from one team to the next. */
 export class Teamwork {
@@ -186,77 +189,5 @@ export class Member {
       start += pieces * grain;
     } while (start < count);
     return total;
-  }
-}
-
-/** Checks a loop's arguments, and returns its grain. */
-function readLoop(
-  operation: number,
-  count: number,
-  body: Body,
-  combine: Combine | undefined,
-  initial: number,
-  options: LoopOptions,
-): number {
-  checkInteger("A loop's count", count, 0, Number.MAX_SAFE_INTEGER);
-  checkType("A loop's body", body, 'function');
-  if (operation === REDUCE) checkType('combine', combine, 'function');
-  if (typeof initial !== 'number') throw invalidArgument('initial', 'a number', initial);
-  if (options !== undefined) checkKeys("a loop's options", options, ['grain']);
-  const grain = options?.grain;
-  if (grain === undefined) return defaultGrain(count);
-  checkInteger('grain', grain, 1, Number.MAX_SAFE_INTEGER);
-  return grain;
-}
-
-function checkSynchronous(result: unknown): void {
-  if (typeof result !== 'object' || !isThenable(result)) return;
-  // The task fails with the error below. This one's must not crash the worker too.
-  result.then(undefined, () => {});
-  throw new CyclepoolError(
-    'ERR_INVALID_ARGUMENT',
-    "A loop's body has returned a promise. It must be synchronous: await before the loop, or after it.",
-  );
-}
-
-function checkPartial(result: unknown): number {
-  if (typeof result === 'number') return result;
-  checkSynchronous(result);
-  throw invalidArgument('The result of the body of team.reduce', 'a number', result);
-}
-
-function combined(combine: Combine, total: number, next: number): number {
-  const result = combine(total, next);
-  if (typeof result !== 'number') throw invalidArgument('The result of combine', 'a number', result);
-  return result;
-}
-
-/** What the task sees. The methods are getters, so that they work when taken from the team by destructuring. */
-export class TeamView implements Team {
-  readonly rank: number;
-  readonly size: number;
-  readonly #member: Member;
-
-  constructor(member: Member) {
-    this.rank = member.rank;
-    this.size = member.size;
-    this.#member = member;
-  }
-
-  get for(): Team['for'] {
-    return (count, body, options) => void this.#member.loop(FOR, count, body, undefined, 0, options);
-  }
-
-  get reduce(): Team['reduce'] {
-    return (count, body, combine, initial, options) =>
-      this.#member.loop(REDUCE, count, body, combine, initial, options);
-  }
-
-  get barrier(): Team['barrier'] {
-    return () => this.#member.barrier();
-  }
-
-  get gather(): Team['gather'] {
-    return (value) => this.#member.gather(value) as never;
   }
 }

@@ -1,0 +1,52 @@
+// What a loop is given, and what its functions return.
+
+import { CyclepoolError } from '@cyclepool/core';
+import { checkInteger, checkKeys, checkType, invalidArgument, isThenable } from '@cyclepool/core/internal';
+import { REDUCE } from './barrier.js';
+import { defaultGrain } from './pieces.js';
+
+export type Body = (from: number, to: number) => unknown;
+export type Combine = (total: number, next: number) => number;
+export type LoopOptions = { grain?: number } | undefined;
+
+/** Checks a loop's arguments, and returns its grain. */
+export function readLoop(
+  operation: number,
+  count: number,
+  body: Body,
+  combine: Combine | undefined,
+  initial: number,
+  options: LoopOptions,
+): number {
+  checkInteger("A loop's count", count, 0, Number.MAX_SAFE_INTEGER);
+  checkType("A loop's body", body, 'function');
+  if (operation === REDUCE) checkType('combine', combine, 'function');
+  if (typeof initial !== 'number') throw invalidArgument('initial', 'a number', initial);
+  if (options !== undefined) checkKeys("a loop's options", options, ['grain']);
+  const grain = options?.grain;
+  if (grain === undefined) return defaultGrain(count);
+  checkInteger('grain', grain, 1, Number.MAX_SAFE_INTEGER);
+  return grain;
+}
+
+export function checkSynchronous(result: unknown): void {
+  if (typeof result !== 'object' || !isThenable(result)) return;
+  // The task fails with the error below. This one's must not crash the worker too.
+  result.then(undefined, () => {});
+  throw new CyclepoolError(
+    'ERR_INVALID_ARGUMENT',
+    "A loop's body has returned a promise. It must be synchronous: await before the loop, or after it.",
+  );
+}
+
+export function checkPartial(result: unknown): number {
+  if (typeof result === 'number') return result;
+  checkSynchronous(result);
+  throw invalidArgument('The result of the body of team.reduce', 'a number', result);
+}
+
+export function combined(combine: Combine, total: number, next: number): number {
+  const result = combine(total, next);
+  if (typeof result !== 'number') throw invalidArgument('The result of combine', 'a number', result);
+  return result;
+}
