@@ -5,19 +5,21 @@ import { checkInteger, checkKeys, checkType, invalidArgument, isThenable } from 
 import { REDUCE } from './barrier.js';
 import { defaultGrain } from './pieces.js';
 
-export type Body = (from: number, to: number) => unknown;
-export type Combine = (total: number, next: number) => number;
-export type LoopOptions = { grain?: number } | undefined;
+type Combine = (total: number, next: number) => number;
 
-/** Checks a loop's arguments, and returns its grain. */
-export function readLoop(
-  operation: number,
-  count: number,
-  body: Body,
-  combine: Combine | undefined,
-  initial: number,
-  options: LoopOptions,
-): number {
+/** The arguments of `for` or `reduce`. */
+export interface SharedLoop {
+  readonly operation: number;
+  readonly count: number;
+  readonly body: (from: number, to: number) => unknown;
+  /** Only `reduce` has it. */
+  readonly combine: Combine | undefined;
+  readonly initial: number;
+  readonly options: { grain?: number } | undefined;
+}
+
+/** Checks them, and returns the grain. */
+export function readLoop({ operation, count, body, combine, initial, options }: SharedLoop): number {
   checkInteger("A loop's count", count, 0, Number.MAX_SAFE_INTEGER);
   checkType("A loop's body", body, 'function');
   if (operation === REDUCE) checkType('combine', combine, 'function');

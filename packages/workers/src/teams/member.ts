@@ -1,17 +1,9 @@
 import { CyclepoolError } from '@cyclepool/core';
 import type { Setup } from '../protocol/messages.js';
-import { BARRIER, Barrier, FOR, GATHER, NAMES, REDUCE, teamFailed } from './barrier.js';
+import { BARRIER, Barrier, GATHER, NAMES, teamFailed } from './barrier.js';
 import { Claims } from './claims.js';
 import { Gatherer, gatherAlone } from './gather.js';
-import {
-  type Body,
-  type Combine,
-  checkPartial,
-  checkSynchronous,
-  combined,
-  type LoopOptions,
-  readLoop,
-} from './loop-checks.js';
+import { checkPartial, checkSynchronous, combined, readLoop, type SharedLoop } from './loop-checks.js';
 import { countPieces } from './pieces.js';
 import { PARTIALS, ROUND_PIECES } from './words.js';
 
@@ -50,30 +42,11 @@ export class Member {
     if (this.size > 1) this.teamwork = teamwork;
   }
 
-  /** For `for`, `combine` is undefined. */
-  loop(
-    operation: number,
-    count: number,
-    body: Body,
-    combine: Combine | undefined,
-    initial: number,
-    options: LoopOptions,
-  ): number {
-    if (this.state === 'in an operation')
-      return this.loopAlone(
-        count,
-        readLoop(operation, count, body, combine, initial, options),
-        body,
-        combine,
-        initial,
-      );
-    this.enter(operation);
+  loop(loop: SharedLoop): number {
+    if (this.state === 'in an operation') return this.loopAlone(loop);
+    this.enter(loop.operation);
     try {
-      const grain = readLoop(operation, count, body, combine, initial, options);
-      const total =
-        this.teamwork === undefined
-          ? this.loopAlone(count, grain, body, combine, initial)
-          : this.share(this.teamwork, count, grain, body, combine, initial);
+      const total = this.teamwork === undefined ? this.loopAlone(loop) : this.share(loop, this.teamwork);
       this.state = 'between operations';
       return total;
     } catch (error) {
@@ -143,14 +116,10 @@ export class Member {
     return error;
   }
 
-  private loopAlone(
-    count: number,
-    grain: number,
-    body: Body,
-    combine: Combine | undefined,
-    initial: number,
-  ): number {
-    let total = initial;
+  private loopAlone(loop: SharedLoop): number {
+    const grain = readLoop(loop);
+    const { count, body, combine } = loop;
+    let total = loop.initial;
     for (let from = 0; from < count; from += grain) {
       if (from > 0 && this.hasToStop()) throw teamFailed();
       const result = body(from, Math.min(from + grain, count));
@@ -160,17 +129,12 @@ export class Member {
     return total;
   }
 
-  private share(
-    { barrier, claims }: Teamwork,
-    count: number,
-    grain: number,
-    body: Body,
-    combine: Combine | undefined,
-    initial: number,
-  ): number {
+  private share(loop: SharedLoop, { barrier, claims }: Teamwork): number {
+    const grain = readLoop(loop);
+    const { count, body, combine } = loop;
     const { shared } = barrier;
     const { floats } = shared;
-    let total = initial;
+    let total = loop.initial;
     let start = 0;
     do {
       const pieces = Math.min(countPieces(count - start, grain), ROUND_PIECES) | 0;
@@ -183,7 +147,7 @@ export class Member {
         if (combine === undefined) checkSynchronous(result);
         else floats[partials + piece] = checkPartial(result);
       }
-      barrier.meet(combine === undefined ? FOR : REDUCE, count, grain);
+      barrier.meet(loop.operation, count, grain);
       if (combine !== undefined)
         for (let i = 0; i < pieces; i++) total = combined(combine, total, floats[partials + i]);
       start += pieces * grain;

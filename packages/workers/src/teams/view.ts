@@ -15,12 +15,13 @@ export class TeamView implements Team {
   }
 
   get for(): Team['for'] {
-    return (count, body, options) => void this.#member.loop(FOR, count, body, undefined, 0, options);
+    return (count, body, options) =>
+      void this.#member.loop({ operation: FOR, count, body, combine: undefined, initial: 0, options });
   }
 
   get reduce(): Team['reduce'] {
     return (count, body, combine, initial, options) =>
-      this.#member.loop(REDUCE, count, body, combine, initial, options);
+      this.#member.loop({ operation: REDUCE, count, body, combine, initial, options });
   }
 
   get barrier(): Team['barrier'] {
