@@ -14,12 +14,20 @@ const PUBLIC_ENTRIES = { index: 'src/index.ts', core: 'packages/core/src/index.t
 // V8 cannot fold a constant that it has to load from another module.
 const inputOptions = { optimization: { inlineConst: { mode: 'all', pass: 3 } } };
 
+/** Those tools cannot follow how master/lifecycle/piscina-thread.ts loads these, which it hides from bundlers. */
+const FOR_TRACERS = `// Never called. It shows tools that trace files what threads need.
+function neededByThreads() {
+  return [require('piscina'), require('comlink'), require('./cyclepool-worker.cjs')];
+}`;
+
 /** An ES module for Node, which gives the very objects and types that `require` gives. */
 function writeWrapper(name) {
   const names = Object.keys(createRequire(import.meta.url)(`../dist/${name}.cjs`));
+  // Tools that trace a program's files follow the call only if the function is named `require`.
   const source = `import { createRequire } from 'node:module';
 
-export const { ${names.join(', ')} } = createRequire(import.meta.url)('./${name}.cjs');
+const require = createRequire(import.meta.url);
+export const { ${names.join(', ')} } = require('./${name}.cjs');
 `;
   writeFileSync(`dist/${name}.node.js`, source);
   writeFileSync(`dist/${name}.d.ts`, `export * from './${name}.cjs';\n`);
@@ -37,7 +45,10 @@ const targets = {
         entry: { ...PUBLIC_ENTRIES, 'cyclepool-worker': 'packages/workers/src/thread/entry.ts' },
         inputOptions,
         format: 'cjs',
-        outputOptions: { strict: true },
+        outputOptions: {
+          strict: true,
+          footer: ({ fileName }) => (fileName === 'index.cjs' ? FOR_TRACERS : ''),
+        },
         // So that a user's compiler knows Symbol.dispose, whatever its `lib`.
         banner: { dts: '/// <reference lib="esnext.disposable" />' },
         dts: { entry: Object.values(PUBLIC_ENTRIES), compilerOptions: { stripInternal: true } },

@@ -1,4 +1,5 @@
 import { CyclepoolError, show } from './errors.js';
+import { isFromObjectPrototype } from './properties.js';
 
 export function invalidArgument(what: string, expected: string, value: unknown): CyclepoolError {
   return new CyclepoolError('ERR_INVALID_ARGUMENT', `${what} must be ${expected}, but is ${show(value)}.`);
@@ -26,13 +27,31 @@ export function checkType(what: string, value: unknown, type: 'string' | 'boolea
 }
 
 /** Refuses unknown keys, because a misspelt `limit` or `timeout` would otherwise go unnoticed. */
-export function checkKeys(what: string, options: unknown, known: readonly string[]): void {
+export function checkKeys(
+  what: string,
+  options: unknown,
+  known: readonly string[],
+): asserts options is object {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw invalidArgument(what, 'an object', options);
   }
   for (const key in options) {
-    if (!known.includes(key)) throw invalidArgument(`Each key of ${what}`, `one of ${known.join(', ')}`, key);
+    if (!known.includes(key) && !isFromObjectPrototype(options, key))
+      throw invalidArgument(`Each key of ${what}`, `one of ${known.join(', ')}`, key);
   }
+}
+
+/** Checks the keys, and returns the options without any that a program has put on Object.prototype. */
+export function readOptions<T>(what: string, options: T, known: readonly string[]): T {
+  checkKeys(what, options, known);
+  if (!known.some(isOnObjectPrototype)) return options;
+  const given = Object.create(null);
+  for (const key of known) if (!isFromObjectPrototype(options, key)) given[key] = options[key as keyof T];
+  return given;
+}
+
+function isOnObjectPrototype(key: string): boolean {
+  return key in Object.prototype;
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {

@@ -1,3 +1,5 @@
+import { defineProperty } from './properties.js';
+
 export type ErrorCode =
   | 'ERR_INVALID_ARGUMENT'
   | 'ERR_OUT_OF_MEMORY'
@@ -27,7 +29,7 @@ export class CyclepoolError extends Error {
   }
 
   static {
-    CyclepoolError.prototype.name = 'CyclepoolError';
+    defineProperty(CyclepoolError.prototype, 'name', 'CyclepoolError', true);
   }
 }
 

@@ -18,7 +18,7 @@ import { allocFirstBlock, setBudget, setName, setWatcher } from './pool/create.j
 import { adopt } from './pool/family.js';
 import { allocLarge, freeLarge } from './pool/large.js';
 import { DEFAULT_BLOCK_SIZE, DEFAULT_NAME, LAST, MAX_SMALL_SIZE, POOL_HEADER } from './pool/layout.js';
-import { checkPoolOptions, type PoolOptions } from './pool/options.js';
+import { checkPoolOptions, type PoolOptions, readPoolOptions } from './pool/options.js';
 import { resizeSmall } from './pool/small.js';
 import { checkLive, type PoolState } from './pool/state.js';
 import { destroyPool, endAsync, resetPool } from './pool/teardown.js';
@@ -142,9 +142,10 @@ export class Pool {
   static create(
     heap: Heap,
     allocator: Allocator,
-    options: PoolOptions | undefined,
+    given: PoolOptions | undefined,
     parent: Pool | undefined,
   ): Pool {
+    const options = given === undefined ? undefined : readPoolOptions(given);
     const blockSize = options === undefined ? DEFAULT_BLOCK_SIZE : checkPoolOptions(options);
     parent?.budget?.require(blockSize);
     const pool = new Pool(heap, allocator, allocFirstBlock(allocator, blockSize), blockSize);

@@ -1,5 +1,5 @@
 // What packages/workers needs from core and users do not get.
-export { checkInteger, checkKeys, checkType, invalidArgument, isThenable } from './arguments.js';
+export { checkInteger, checkKeys, checkType, invalidArgument, isThenable, readOptions } from './arguments.js';
 export { arrive } from './arrive.js';
 export { copyBytes, typeNameOf } from './bytes.js';
 export { CROSSING, type Resident } from './crossing.js';
@@ -11,6 +11,7 @@ export { isSameHeap, notedHeaps, noteHeap, overlapsHeap } from './heap/places.js
 export { readStats } from './heap/stats.js';
 export { bytesIn, type Spans, spansHold } from './inspect/spans.js';
 export { callCleanups, endPool, explainExhaustion, KeptMemory, spansOfPool } from './owner.js';
+export { defineProperty, setProperty } from './properties.js';
 export type { Handle } from './structs/handle.js';
 export { Flattener, Inflater } from './structs/plain.js';
 export { shapeFor } from './structs/shape.js';

@@ -7,7 +7,6 @@ export const threads: typeof import('node:worker_threads') = requireBuiltin('nod
 export const loadCrypto = (): typeof import('node:crypto') => requireBuiltin('node:crypto');
 export const loadV8 = (): typeof import('node:v8') => requireBuiltin('node:v8');
 
-// What calls depend on is taken now, before a test can fake it. Timeouts use the global timers, which it may.
+/** Taken now, before a test can fake it. */
 export const { nextTick } = process;
-export const realTimers: typeof import('node:timers') = { ...requireBuiltin('node:timers') };
-export const clock: { now(): number } = requireBuiltin('node:perf_hooks').performance;
+export const IS_NODE: boolean = process.versions.bun === undefined && process.versions.deno === undefined;

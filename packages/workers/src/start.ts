@@ -1,21 +1,31 @@
 import type { Master, UntypedModule } from './master/api.js';
 import { type MasterOptions, readMasterOptions } from './master/options.js';
 import type { AnyModule, ConfigOf } from './protocol/module.js';
+import { refuseAwaitingModule, refuseUnguardedStart } from './protocol/own-module.js';
+
+type OptionsWith<M, More> = Omit<MasterOptions<ConfigOf<M>>, 'modules'> & { modules: readonly M[] } & More;
 
 /** Without threads it takes the modules themselves, and infers their types. */
 export function startMaster<M extends AnyModule>(
-  options: Omit<MasterOptions<ConfigOf<M>>, 'modules'> & { threads: false; modules: readonly M[] },
+  options: OptionsWith<M, { threads: false }>,
+): Promise<Master<M>>;
+/** With threads too, if each module has a `url`. */
+export function startMaster<M extends AnyModule>(
+  // A list that has no type is for the next overload.
+  options: OptionsWith<M, 0 extends 1 & M ? never : AnyModule extends M ? never : unknown>,
 ): Promise<Master<M>>;
 /**
- * Runs each module's `initModule`, starts the workers, and resolves when all are ready. If anything
- * fails, it unwinds all that began and rejects. The master keeps the process alive until `quit` or `stop`.
+ * Runs each module's `initModule`, starts the workers, and resolves when all are ready. If anything fails, it unwinds
+ * all that began and rejects. Unless it has `unref`, the master keeps the process alive until `quit` or `stop`.
  */
 export function startMaster<M extends AnyModule = UntypedModule>(
   options: MasterOptions<ConfigOf<M>>,
 ): Promise<Master<M>>;
 export async function startMaster(options: object): Promise<unknown> {
   const { settings, plan } = readMasterOptions(options as MasterOptions);
+  if (settings.threads) refuseUnguardedStart(plan.modules);
   // Every worker imports this package too, and starts sooner without the master.
-  const { runMaster } = await import('./master/master.js');
-  return await runMaster(settings, plan);
+  const { launch } = await import('./master/launch.js');
+  refuseAwaitingModule(plan.modules);
+  return await launch(settings, plan);
 }

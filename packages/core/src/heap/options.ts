@@ -1,4 +1,4 @@
-import { checkInteger, checkKeys, checkType, invalidArgument } from '../arguments.js';
+import { checkInteger, checkType, invalidArgument, readOptions } from '../arguments.js';
 import { CyclepoolError } from '../errors.js';
 import { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, MIN_HEAP_SIZE } from './layout.js';
 
@@ -14,8 +14,8 @@ export interface HeapOptions {
 }
 
 /** Checks the options, fills in their defaults, and creates the buffer if none is given. */
-export function readHeapOptions(options: HeapOptions): Required<HeapOptions> {
-  checkKeys('the heap options', options, ['size', 'debug', 'buffer', 'offset']);
+export function readHeapOptions(given: HeapOptions): Required<HeapOptions> {
+  const options = readOptions('the heap options', given, ['size', 'debug', 'buffer', 'offset']);
   const { debug = false, offset = 0 } = options;
   checkType('debug', debug, 'boolean');
   const buffer = options.buffer === undefined ? createBuffer(options) : options.buffer;

@@ -1,4 +1,4 @@
-import { checkInteger, checkKeys, checkSize, checkType, invalidArgument } from '../arguments.js';
+import { checkInteger, checkSize, checkType, invalidArgument, readOptions } from '../arguments.js';
 import { DEFAULT_BLOCK_SIZE, MIN_BLOCK_SIZE } from './layout.js';
 import type { PoolEvent } from './watcher.js';
 
@@ -15,9 +15,12 @@ export interface PoolOptions {
 
 const KEYS = ['blockSize', 'limit', 'name', 'log'];
 
-/** Checks all the options, and returns the block size that they ask for. */
+export function readPoolOptions(options: PoolOptions): PoolOptions {
+  return hasUsualKeys(options) ? options : readOptions('the pool options', options, KEYS);
+}
+
+/** Checks all the values, and returns the block size that they ask for. */
 export function checkPoolOptions(options: PoolOptions): number {
-  if (!hasUsualKeys(options)) checkKeys('the pool options', options, KEYS);
   const { blockSize = DEFAULT_BLOCK_SIZE, limit, name, log } = options;
   checkInteger('blockSize', blockSize, MIN_BLOCK_SIZE, 2 ** 53 - 1);
   const rounded = blockSize + (-blockSize & 15);
@@ -33,5 +36,7 @@ export function checkPoolOptions(options: PoolOptions): number {
 /** Each task's pool has options, and a search of KEYS would cost as much as ten allocations. */
 function hasUsualKeys(options: PoolOptions): boolean {
   for (const key in options) if (key !== 'name' && key !== 'blockSize') return false;
+  const all = Object.prototype;
+  if ('blockSize' in all || 'limit' in all || 'name' in all || 'log' in all) return false;
   return typeof options === 'object' && options !== null && !Array.isArray(options);
 }

@@ -4,6 +4,7 @@ import { checkSize, invalidArgument } from '../arguments.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { LAST } from '../pool/layout.js';
+import { isFromObjectPrototype } from '../properties.js';
 import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
 import { type Access, type Handle, isContent, type Shape } from './handle.js';
@@ -11,6 +12,9 @@ import { ARRAY_HEADER, LENGTH } from './layout.js';
 import { complete } from './shape.js';
 
 type Values = Record<string, unknown>;
+
+// biome-ignore lint/suspicious/noShadowRestrictedNames: it is that very function
+const { hasOwnProperty } = Object.prototype;
 
 /**
  * Returns the struct's address. It is one function on purpose: too large for V8 to inline, it leaves a caller's
@@ -35,6 +39,7 @@ export function createStruct(shape: Shape, pool: Pool, tenure: Tenure, values: V
     const { view } = tenure;
     let next = 0;
     for (const key in values) {
+      if (isNoValue(values, key)) continue;
       const value = values[key];
       const field = fieldNamed(shape, key, next++);
       const at = (address + field.offset) | 0;
@@ -74,6 +79,7 @@ function createWithCare(shape: Shape, pool: Pool, tenure: Tenure, values: Values
   let room = 0;
   let next = 0;
   for (const key in values) {
+    if (isNoValue(values, key)) continue;
     const field = fieldNamed(shape, key, next++);
     const value = values[key];
     if (value === undefined) continue;
@@ -99,6 +105,11 @@ function createWithCare(shape: Shape, pool: Pool, tenure: Tenure, values: Values
     if (content !== undefined) start += roomFor(content);
   }
   return address;
+}
+
+/** For a key of a `for...in` loop, in which V8 answers the first test at no cost. */
+function isNoValue(values: Values, key: string): boolean {
+  return !hasOwnProperty.call(values, key) && isFromObjectPrototype(values, key);
 }
 
 function checkValues(name: string, values: unknown): void {

@@ -5,6 +5,7 @@
 //   contents    a struct's: a value or a link for each field.   An array's: its length, and a link for each.
 
 import type { Ptr } from '../heap/layout.js';
+import { setProperty } from '../properties.js';
 import { lengthAt } from './content.js';
 import { type Handle, isRows, SHAPE, type Shape } from './handle.js';
 
@@ -111,7 +112,7 @@ export class Inflater {
         for (let left = source.count(); left > 0; left--) object.push(link(shape, false));
       else
         for (const { name, target, isArray } of shape.fields)
-          object[name] = target === undefined ? source.value() : link(target, isArray);
+          setProperty(object, name, target === undefined ? source.value() : link(target, isArray));
     }
     return root;
   }

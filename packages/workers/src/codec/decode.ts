@@ -1,6 +1,14 @@
 // Bytes to values: the mirror of encode.ts.
 
-import { arrive, Inflater, noteHeap, shapeFor, Tenure } from '@cyclepool/core/internal';
+import {
+  arrive,
+  defineProperty,
+  Inflater,
+  noteHeap,
+  setProperty,
+  shapeFor,
+  Tenure,
+} from '@cyclepool/core/internal';
 import { type Binary, readBinaries, type SharedView } from './binaries.js';
 import { closeAll, noteMoved } from './discard.js';
 import { readErrorShell } from './errors.js';
@@ -83,26 +91,12 @@ function readFlat(reader: Reader): object {
   reader.skip(tags.GRAPH_HEADER + 1);
   const keys = readKeys(reader);
   const object = {};
-  for (let i = 0; i < keys.length; i++) setField(object, keys[i], readPrimitive(reader, reader.byte()));
+  for (let i = 0; i < keys.length; i++) setProperty(object, keys[i], readPrimitive(reader, reader.byte()));
   return object;
 }
 
 function emptyContainer(kind: number): object {
   return kind === tags.OBJECT ? {} : kind === tags.ARRAY ? [] : kind === tags.MAP ? new Map() : new Set();
-}
-
-function setField(object: Record<string, unknown>, key: string, value: unknown): void {
-  try {
-    if (key === '__proto__') defineField(object, key, value, true);
-    else object[key] = value;
-  } catch {
-    // Object.prototype is frozen, and has this key.
-    defineField(object, key, value, true);
-  }
-}
-
-function defineField(object: object, key: string, value: unknown, enumerable: boolean): void {
-  Object.defineProperty(object, key, { value, enumerable, writable: true, configurable: true });
 }
 
 class GraphReader {
@@ -136,7 +130,7 @@ class GraphReader {
     const root = this.#whole();
     for (const error of this.#errors) {
       for (let field = reader.byte(); field !== tags.NO_FIELD; field = reader.byte()) {
-        defineField(error, reader.string(), this.#whole(), field === tags.ENUMERABLE);
+        defineProperty(error, reader.string(), this.#whole(), field === tags.ENUMERABLE);
       }
     }
     return root;
@@ -219,7 +213,7 @@ class GraphReader {
     const keys = this.#shape();
     for (let i = 0; i < keys.length; i++) {
       const tag = reader.byte();
-      if (tag !== tags.ABSENT) setField(object, keys[i], this.#value(tag));
+      if (tag !== tags.ABSENT) setProperty(object, keys[i], this.#value(tag));
     }
   }
 

@@ -2,7 +2,7 @@
 
 import { CyclepoolError } from '@cyclepool/core';
 import { messageOf } from '@cyclepool/core/internal';
-import { isDOMException } from './kinds.js';
+import { isDOMException, ownValue } from './kinds.js';
 import type { Message } from './message.js';
 import type { Reader } from './reader.js';
 
@@ -27,14 +27,25 @@ const webAssembly = (globalThis as { WebAssembly?: Classes }).WebAssembly ?? {};
 /** Kept even where they are inherited. */
 const STANDARD_FIELDS = ['name', 'message', 'stack', 'code', 'cause', 'errors'];
 
+/** From Node 26 on, a subclass of DOMException whose fields are hidden. */
+type QuotaError = DOMException & Record<'quota' | 'requested', number | null>;
+type QuotaErrorClass = new (message: string, amounts: object) => QuotaError;
+const quotaErrorClass = (): QuotaErrorClass | undefined =>
+  (globalThis as { QuotaExceededError?: QuotaErrorClass }).QuotaExceededError;
+
+function isQuotaError(error: DOMException): error is QuotaError {
+  const type = quotaErrorClass();
+  return type !== undefined && error instanceof type;
+}
+
 function isNamed(name: unknown): name is string {
   return typeof name === 'string' && Object.hasOwn(NAMED, name) && NAMED[name] !== undefined;
 }
 
 function classNameOf(error: Error): string {
-  if (isDOMException(error)) return 'DOMException';
+  if (isDOMException(error)) return isQuotaError(error) ? 'QuotaExceededError' : 'DOMException';
   for (let above = Object.getPrototypeOf(error); above !== null; above = Object.getPrototypeOf(above)) {
-    const name = Object.getOwnPropertyDescriptor(above, 'name')?.value;
+    const name = ownValue(above, 'name') as string;
     if (isNamed(name) || (WEB_ASSEMBLY.includes(name) && above === webAssembly[name]?.prototype)) return name;
   }
   try {
@@ -49,20 +60,31 @@ export function writeErrorShell(message: Message, error: Error): string[] {
   const name = classNameOf(error);
   message.string(name);
   const own = Object.getOwnPropertyNames(error);
-  if (name !== 'DOMException')
-    return [...new Set([...own, ...STANDARD_FIELDS.filter((key) => key in error)])];
+  if (!isDOMException(error)) return [...new Set([...own, ...STANDARD_FIELDS.filter((key) => key in error)])];
   message.string(String(error.message));
-  message.string(String(error.name));
+  if (isQuotaError(error))
+    for (const amount of [error.quota, error.requested]) message.float64(amount ?? NaN);
+  else message.string(String(error.name));
   return own;
+}
+
+function createError(name: string, reader: Reader): Error {
+  if (name === 'DOMException') return new DOMException(reader.string(), reader.string());
+  if (name !== 'QuotaExceededError') return new Error();
+  const text = reader.string();
+  const [quota, requested] = [reader.float64(), reader.float64()].map((n) =>
+    Number.isNaN(n) ? undefined : n,
+  );
+  return new (quotaErrorClass() as QuotaErrorClass)(text, { quota, requested });
 }
 
 export function readErrorShell(reader: Reader): Error {
   const name = reader.string();
-  const error = name === 'DOMException' ? new DOMException(reader.string(), reader.string()) : new Error();
+  const error = createError(name, reader);
   // Deleting alone would keep the frames: see `dropFrames`.
   error.stack = '';
   delete error.stack;
-  const type = NAMED[name] ?? webAssembly[name];
+  const type = isNamed(name) ? NAMED[name] : WEB_ASSEMBLY.includes(name) ? webAssembly[name] : undefined;
   return type === undefined ? error : Object.setPrototypeOf(error, type.prototype);
 }
 

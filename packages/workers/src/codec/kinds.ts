@@ -18,7 +18,10 @@ export function kindOf(value: object): number {
 
   if (prototype !== null && CROSSING in prototype) return RESIDENT;
   const name = (prototype as { [THREAD_BOUND]?: string } | null)?.[THREAD_BOUND];
-  if (name !== undefined) throw new TypeError(`it holds a ${name}, which only its own thread can use`);
+  if (name !== undefined)
+    throw new TypeError(
+      `it holds a ${name}, which only its own thread can use${name === 'Lease' ? ', in place of its .value' : ''}`,
+    );
   // Node's other cloneable classes hide their state, so an instance that shows some is an ordinary object.
   if (prototype !== null && !isPlatformPrototype(prototype) && hasFields(value)) return OBJECT;
 
@@ -67,8 +70,18 @@ function isPlatformPrototype(prototype: object): boolean {
 function belongsToPlatform(prototype: object): boolean {
   if (Object.getOwnPropertySymbols(prototype).some((key) => key.description?.startsWith('messaging_')))
     return true;
-  const type = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  const type = ownValue(prototype, 'constructor');
   return typeof type === 'function' && Function.prototype.toString.call(type).endsWith('{ [native code] }');
+}
+
+/** Also by a getter, which is how a frozen built-in prototype lets its heirs assign to the key. */
+export function ownValue(prototype: object, key: 'constructor' | 'name'): unknown {
+  try {
+    return Object.hasOwn(prototype, key) ? (prototype as Record<string, unknown>)[key] : undefined;
+  } catch {
+    // The getter needs an instance.
+    return undefined;
+  }
 }
 
 /** The buffer of a host object that is a shared `WebAssembly.Memory`, in which heaps may lie. */

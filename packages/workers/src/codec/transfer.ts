@@ -3,6 +3,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import { invalidArgument } from '@cyclepool/core/internal';
 import { threads, util } from '../builtins.js';
+import { withoutContext } from '../context.js';
 import type { Flexible, SharedView } from './binaries.js';
 import { closeAll, isClosable } from './discard.js';
 import { encode } from './encode.js';
@@ -56,7 +57,7 @@ let closedPort: MessagePort | undefined;
 /** Their memory is freed at once. A clone would keep it until a collection, and the next buffer would get cold pages. */
 function detach(buffers: ArrayBuffer[]): void {
   if (closedPort === undefined) {
-    closedPort = new threads.MessageChannel().port1;
+    closedPort = withoutContext(() => new threads.MessageChannel().port1);
     closedPort.close();
   }
   closedPort.postMessage(undefined, buffers);

@@ -1,5 +1,7 @@
 import { messageOf } from '@cyclepool/core/internal';
 import { dropFrames } from '../codec/errors.js';
+import { withoutContext } from '../context.js';
+import { CLOCK_ORIGIN, clock } from '../real-time.js';
 
 /** Why a worker ended. */
 export type ExitReason =
@@ -8,9 +10,11 @@ export type ExitReason =
   | 'reload'
   /** It passed `maxTasksPerWorker` or `maxWorkerMemory`. */
   | 'retired'
+  /** It was beyond `minWorkers`, and had nothing to do for `idleTimeout`. */
+  | 'idle'
   /** An uncaught error, `process.exit`, or a full JavaScript heap. */
   | 'crashed'
-  /** It outlasted `killTimeout`. */
+  /** It outlasted `killTimeout` or `abortTimeout`. */
   | 'terminated'
   | 'start-failed';
 
@@ -41,20 +45,22 @@ export class Reporter {
 
   emit(detail: EventDetail): void {
     const listener = this.#listener;
-    if ('error' in detail) dropFrames(detail.error);
+    if (detail.type === 'error' || detail.type === 'worker-exit') dropFrames(detail.error);
     if (listener === undefined) {
       if (detail.type === 'error') process.emitWarning(detail.error);
       return;
     }
     const event = {
       ...detail,
-      time: performance.timeOrigin + performance.now(),
+      time: CLOCK_ORIGIN + clock.now(),
       generation: this.#generation,
     };
     // In a microtask, so that a listener which calls the master never finds it halfway through a change.
-    Promise.resolve(event)
-      .then(listener)
-      .catch((error) => process.emitWarning(failureIn('onEvent', error)));
+    withoutContext(() =>
+      Promise.resolve(event)
+        .then(listener)
+        .catch((error) => process.emitWarning(failureIn('onEvent', error))),
+    );
   }
 
   /** Reports what user code threw, where no call can carry it. */

@@ -1,13 +1,14 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
+import { THREAD_BOUND } from '@cyclepool/core/internal';
 import { discard } from '../codec/discard.js';
+import { type InContext, presentContext } from '../context.js';
 import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
 import type { Zone } from '../zones/api.js';
 import { lateDeclaration } from '../zones/names.js';
 import type { Master } from './api.js';
 import { Call, type Receiver } from './dispatch/call.js';
-import { type CallOptions, checkCall } from './dispatch/call-options.js';
+import { type CallOptions, readCall } from './dispatch/call-options.js';
 import { TeamCall } from './dispatch/team-call.js';
-import { loadPiscina } from './lifecycle/piscina-thread.js';
 import { Supervisor } from './lifecycle/supervisor.js';
 import type { StartThread } from './lifecycle/thread.js';
 import type { WorkerStats } from './lifecycle/worker.js';
@@ -50,11 +51,11 @@ class RunningMaster implements Record<keyof Master, unknown> {
   }
 
   stream(task: string, input?: unknown, options: CallOptions = {}): AsyncIterableIterator<unknown> {
-    checkCall(task, options, 'call');
-    const checked = { ...options };
+    const checked = readCall(task, options, 'call');
+    const { keepAlive } = this.#supervisor;
     const submit = (receiver: Receiver, settle: (outcome: unknown) => void): Call =>
       this.#submit(new Call(STREAM, task, input, settle, this.#supervisor.meter), checked, receiver);
-    return new ResultIterator('stream', (wake) => new StreamSource(submit, wake), checked.signal);
+    return new ResultIterator('stream', (wake) => new StreamSource(submit, wake, keepAlive), checked?.signal);
   }
 
   map(
@@ -62,11 +63,11 @@ class RunningMaster implements Record<keyof Master, unknown> {
     inputs: Iterable<unknown> | AsyncIterable<unknown>,
     options: { signal?: AbortSignal } = {},
   ): AsyncIterableIterator<unknown> {
-    checkCall(task, options, 'map');
+    const signal = readCall(task, options, 'map')?.signal;
     checkIterable(inputs);
     const supervisor = this.#supervisor;
-    const { signal } = options;
     const host: MapHost = {
+      inContext: presentContext(),
       rules: supervisor.rules,
       meter: supervisor.meter,
       concurrency: supervisor.settings.concurrency,
@@ -80,8 +81,8 @@ class RunningMaster implements Record<keyof Master, unknown> {
   async broadcast(task: string, input?: unknown, options?: CallOptions): Promise<unknown[]> {
     const { group } = this.#supervisor;
     const slots = group.usableSlots();
-    checkCall(task, options, 'broadcast');
-    const outcomes = await this.#callEach(group, slots, task, input, options, undefined);
+    const checked = readCall(task, options, 'broadcast');
+    const outcomes = await this.#callEach(group, slots, task, input, checked, undefined);
     const failure = outcomes.find((outcome) => outcome instanceof Failure);
     if (failure !== undefined) throw rejection(failure, outcomes);
     const results = new Array<unknown>(group.slots.length);
@@ -92,8 +93,8 @@ class RunningMaster implements Record<keyof Master, unknown> {
   async parallel(task: string, input?: unknown, options: CallOptions = {}): Promise<unknown[]> {
     const { group } = this.#supervisor;
     const team = new TeamCall(group.usableSlots());
-    checkCall(task, options, 'parallel');
-    const outcomes = await this.#callEach(group, team.slots, task, input, options, team);
+    const checked = readCall(task, options, 'parallel');
+    const outcomes = await this.#callEach(group, team.slots, task, input, checked, team);
     const failure = outcomes[team.culprit ?? 0];
     if (failure instanceof Failure) throw rejection(failure, outcomes);
     return outcomes;
@@ -119,7 +120,7 @@ class RunningMaster implements Record<keyof Master, unknown> {
   async reload(options: ReloadOptions = {}): Promise<void> {
     const changes = readReloadOptions(options, this.#supervisor.settings.threads);
     try {
-      await this.#supervisor.reload(changes);
+      await this.#supervisor.reload(changes, presentContext());
     } catch (error) {
       throw Failure.ofStart(error).forCaller();
     }
@@ -133,13 +134,17 @@ class RunningMaster implements Record<keyof Master, unknown> {
     return this.#supervisor.stop();
   }
 
+  get [THREAD_BOUND](): string {
+    return 'Master';
+  }
+
   [Symbol.asyncDispose](): Promise<void> {
     return this.quit();
   }
 
   /** Gives the outcome in each slot. It waits for all: after the first failure, others may still be reading the input. */
   #callEach(
-    { dispatcher }: WorkerGroup,
+    group: WorkerGroup,
     slots: readonly number[],
     task: string,
     input: unknown,
@@ -159,7 +164,7 @@ class RunningMaster implements Record<keyof Master, unknown> {
       team?.members.push(...calls);
       try {
         if (options !== undefined) for (const call of calls) call.apply(options, undefined, team);
-        dispatcher.broadcast(slots, calls);
+        group.broadcast(slots, calls);
       } catch (reason) {
         for (const call of calls) call.fail(new Failure(reason, 'untouched'));
       }
@@ -172,13 +177,14 @@ class RunningMaster implements Record<keyof Master, unknown> {
     input: unknown,
     options: CallOptions | undefined,
   ): Promise<T> {
+    let checked: CallOptions | undefined;
     try {
-      checkCall(task, options, 'call');
+      checked = readCall(task, options, 'call');
     } catch (error) {
       return Promise.reject(error);
     }
     const promise = new Promise<T>(keepResolve);
-    this.#submit(new Call(kind, task, input, takeResolve(), this.#supervisor.meter), options);
+    this.#submit(new Call(kind, task, input, takeResolve(), this.#supervisor.meter), checked);
     return promise;
   }
 
@@ -200,21 +206,16 @@ function rejection(failure: Failure, outcomes: readonly unknown[]): unknown {
   return failure.forCaller();
 }
 
-/** Only then does the master need the worker's code. */
-async function loadInline(): Promise<StartThread> {
-  const { InlineThread } = await import('./lifecycle/inline-thread.js');
-  return (listener) => new InlineThread(listener);
-}
-
 /** Starts the first generation. */
-export async function runMaster(settings: Settings, plan: Plan): Promise<RunningMaster> {
-  const supervisor = new Supervisor(
-    settings.threads ? loadPiscina(settings) : await loadInline(),
-    settings,
-    plan,
-  );
+export async function runMaster(
+  startThread: StartThread,
+  settings: Settings,
+  plan: Plan,
+  inContext: InContext,
+): Promise<RunningMaster> {
+  const supervisor = new Supervisor(startThread, settings, plan);
   try {
-    await supervisor.reload({});
+    await supervisor.reload({}, inContext);
   } catch (error) {
     await supervisor.stop();
     throw Failure.ofStart(error).forCaller();

@@ -3,14 +3,15 @@ import { pathToFileURL } from 'node:url';
 import { type ResourceLimits, SHARE_ENV } from 'node:worker_threads';
 import {
   checkInteger,
-  checkKeys,
   checkType,
   DEFAULT_HEAP_SIZE,
   invalidArgument,
   MAX_HEAP_SIZE,
+  readOptions,
 } from '@cyclepool/core/internal';
+import { notCloneable } from '../codec/errors.js';
 import { cloneValue } from '../codec/parcel.js';
-import { checkModule, type Module, type Untyped } from '../protocol/module.js';
+import { checkModule, type ModuleSource, type Untyped } from '../protocol/module.js';
 import { MAX_WORKERS } from '../transport/layout.js';
 import type { MasterEvent } from './events.js';
 
@@ -27,9 +28,15 @@ export interface ReloadOptions<Config = Untyped> {
 /** Times are in milliseconds, and `Infinity` means no limit. */
 export interface MasterOptions<Config = Untyped> extends ReloadOptions<Config> {
   modules: readonly (string | URL)[];
+  /** How many workers stay when there is nothing to do. Others are started as calls wait. By default, all. */
+  minWorkers?: number;
+  /** How long a worker beyond `minWorkers` may be idle before it retires. By default 10 s. */
+  idleTimeout?: number;
+  /** Lets the process end while no call is under way. The master then quits first. */
+  unref?: boolean;
   /** How many calls each worker runs at a time, each with its own pool. By default 1. */
   concurrency?: number;
-  /** With `false`, one worker runs on this thread: for unit tests and debuggers. `modules` may then be objects. */
+  /** With `false`, one worker runs on this thread: for unit tests and debuggers. */
   threads?: boolean;
   /** Has a Buffer arrive as a Buffer, and not as a Uint8Array. */
   keepBuffers?: boolean;
@@ -45,6 +52,8 @@ export interface MasterOptions<Config = Untyped> extends ReloadOptions<Config> {
   shutdownTimeout?: number;
   /** How long an aborted task, or a worker's exit, may take before the thread is terminated. By default 10 s. */
   killTimeout?: number;
+  /** The same for an aborted task alone. By default, `killTimeout`. */
+  abortTimeout?: number;
   /** Retires a worker gracefully after this many tasks. */
   maxTasksPerWorker?: number;
   /** Retires a worker gracefully when, after a call, its JavaScript heap and its arena hold more bytes. */
@@ -54,18 +63,20 @@ export interface MasterOptions<Config = Untyped> extends ReloadOptions<Config> {
   resourceLimits?: ResourceLimits;
   execArgv?: readonly string[];
   env?: NodeJS.Dict<string> | typeof SHARE_ENV;
+  /** Cloned to each thread's own `workerData`. */
+  workerData?: unknown;
   /** Without it, failures that reject no call become process warnings. */
   onEvent?: (event: MasterEvent) => void;
 }
 
 /** What differs between generations. */
 export interface Plan {
-  modules: readonly (string | Module)[];
+  modules: readonly ModuleSource[];
   workers: number;
   config: unknown;
 }
 
-type PassedOn = 'resourceLimits' | 'execArgv' | 'env' | 'onEvent';
+type PassedOn = 'abortTimeout' | 'resourceLimits' | 'execArgv' | 'env' | 'workerData' | 'onEvent';
 /** What holds for a master's whole life. */
 export type Settings = Required<Omit<MasterOptions, keyof Plan | PassedOn>> & Pick<MasterOptions, PassedOn>;
 
@@ -78,6 +89,9 @@ const MIN_THREAD_HEAP = 64 * 1024;
 const MAX_TIMEOUT = 2 ** 31 - 1;
 const PLAN_KEYS = ['modules', 'workers', 'config'];
 const DEFAULTS: Settings = {
+  minWorkers: NONE,
+  idleTimeout: 10_000,
+  unref: false,
   concurrency: 1,
   threads: true,
   keepBuffers: false,
@@ -87,17 +101,19 @@ const DEFAULTS: Settings = {
   startTimeout: 30_000,
   shutdownTimeout: NONE,
   killTimeout: 10_000,
+  abortTimeout: undefined,
   maxTasksPerWorker: NONE,
   maxWorkerMemory: NONE,
   signals: false,
   resourceLimits: undefined,
   execArgv: undefined,
   env: undefined,
+  workerData: undefined,
   onEvent: undefined,
 };
 
-export function readMasterOptions(options: MasterOptions): { settings: Settings; plan: Plan } {
-  checkKeys('the master options', options, [...PLAN_KEYS, ...Object.keys(DEFAULTS)]);
+export function readMasterOptions(all: MasterOptions): { settings: Settings; plan: Plan } {
+  const options = readOptions('the master options', all, [...PLAN_KEYS, ...Object.keys(DEFAULTS)]);
   const { modules, workers = availableParallelism(), config, ...rest } = options;
   const given = Object.entries(rest).filter(([, value]) => value !== undefined);
   // A breakpoint may hold a start for any time.
@@ -105,16 +121,26 @@ export function readMasterOptions(options: MasterOptions): { settings: Settings;
   const settings: Settings = { ...defaults, ...Object.fromEntries(given) };
 
   checkInteger('heapSize', settings.heapSize, MIN_THREAD_HEAP, MAX_HEAP_SIZE);
-  for (const key of ['threads', 'keepBuffers', 'debug', 'signals'] as const)
+  for (const key of ['threads', 'keepBuffers', 'debug', 'signals', 'unref'] as const)
     checkType(key, settings[key], 'boolean');
-  for (const key of ['startTimeout', 'shutdownTimeout', 'killTimeout'] as const)
+  for (const key of ['startTimeout', 'shutdownTimeout', 'killTimeout', 'idleTimeout'] as const)
     checkTimeout(key, settings[key]);
+  if (settings.abortTimeout !== undefined) checkTimeout('abortTimeout', settings.abortTimeout);
   for (const key of ['concurrency', 'maxQueue', 'maxTasksPerWorker', 'maxWorkerMemory'] as const) {
     if (settings[key] !== NONE)
       checkInteger(key, settings[key], key === 'maxQueue' ? 0 : 1, Number.MAX_SAFE_INTEGER);
   }
-  const { resourceLimits, execArgv, env, onEvent } = settings;
-  if (onEvent !== undefined) checkType('onEvent', onEvent, 'function');
+  if (settings.onEvent !== undefined) checkType('onEvent', settings.onEvent, 'function');
+  checkThreadOptions(settings);
+  const base = { config: undefined, workers, modules: readModules(modules, settings.threads) };
+  const plan = { ...base, ...readReloadOptions({ workers, config, modules: undefined }, settings.threads) };
+  // The default of `workers` depends on the machine, so that must not make it an error.
+  if (settings.minWorkers !== NONE)
+    checkInteger('minWorkers', settings.minWorkers, 0, options.workers ?? MAX_WORKERS);
+  return { settings: { ...settings, workerData: cloneWorkerData(settings.workerData) }, plan };
+}
+
+function checkThreadOptions({ resourceLimits, execArgv, env }: Settings): void {
   if (resourceLimits !== undefined && !isObject(resourceLimits)) {
     throw invalidArgument('resourceLimits', 'an object', resourceLimits);
   }
@@ -129,14 +155,20 @@ export function readMasterOptions(options: MasterOptions): { settings: Settings;
   ) {
     throw invalidArgument('execArgv', 'an array of strings', execArgv);
   }
-  const base = { config: undefined, workers, modules: readModules(modules, settings.threads) };
-  return { settings, plan: { ...base, ...readReloadOptions({ workers, config }, settings.threads) } };
+}
+
+/** Now, so that a thread which starts later gets the same. */
+function cloneWorkerData(workerData: unknown): unknown {
+  try {
+    return workerData === undefined ? undefined : structuredClone(workerData);
+  } catch (cause) {
+    throw notCloneable('workerData', cause);
+  }
 }
 
 /** Only the parts that are given. */
 export function readReloadOptions(options: ReloadOptions, threads: boolean): Partial<Plan> {
-  checkKeys('the reload options', options, PLAN_KEYS);
-  const { modules, workers, config } = options;
+  const { modules, workers, config } = readOptions('the reload options', options, PLAN_KEYS);
   if (workers !== undefined) checkInteger('workers', workers, 1, MAX_WORKERS);
   return {
     ...(modules !== undefined && { modules: readModules(modules, threads) }),
@@ -158,14 +190,24 @@ function isObject(value: unknown): boolean {
 function readModules(modules: unknown, threads: boolean): Plan['modules'] {
   if (!Array.isArray(modules)) throw invalidArgument('modules', 'an array of URLs or paths', modules);
   if (modules.length === 0) throw invalidArgument('modules.length', 'at least 1', 0);
-  return modules.map((module: unknown) => {
-    if (module instanceof URL) return module.href;
-    if (!threads && isObject(module)) {
-      checkModule(module, 'Each of modules');
-      return module;
-    }
-    if (typeof module !== 'string' || module === '')
-      throw invalidArgument('Each of modules', 'a URL or a path (or, with threads: false, a module)', module);
-    return /^(file|data):/.test(module) && URL.canParse(module) ? module : pathToFileURL(module).href;
+  return modules.map((module: unknown): ModuleSource => {
+    if (module instanceof URL || !isObject(module))
+      return { url: readUrl('Each of modules', module, ', or a module'), name: undefined, module: undefined };
+    checkModule(module, 'Each of modules');
+    const { name } = module;
+    const url = threads
+      ? readUrl(
+          `Unless you pass threads: false, the url of module "${name}"`,
+          module.url,
+          ', such as import.meta.url',
+        )
+      : undefined;
+    return { url, name, module };
   });
+}
+
+function readUrl(what: string, value: unknown, hint: string): string {
+  if (value instanceof URL) return value.href;
+  if (typeof value !== 'string' || value === '') throw invalidArgument(what, `a URL or a path${hint}`, value);
+  return /^(file|data):/.test(value) && URL.canParse(value) ? value : pathToFileURL(value).href;
 }

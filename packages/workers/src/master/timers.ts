@@ -1,10 +1,16 @@
-// Timeouts use the global timers, so that a test may fake them.
+// Timeouts use the global timers, so that a test may fake them. None keeps the process alive: see keep-alive.ts.
 
-import { realTimers } from '../builtins.js';
+import { type Cancel, nextTurn } from '../real-time.js';
 
 /** A timer for a checked timeout, or none for `Infinity`. */
-export function startTimer(timeout: number, callback: () => void): NodeJS.Timeout | undefined {
-  return timeout === Infinity ? undefined : setTimeout(callback, timeout);
+export function startTimer(timeout: number, callback: () => void): Cancel | undefined {
+  if (timeout === Infinity) return undefined;
+  // A fake that is put in or taken out meanwhile could not clear it.
+  const clear = clearTimeout;
+  const timer = setTimeout(callback, timeout);
+  // A browser's, as in jsdom, is only a number.
+  timer?.unref?.();
+  return () => clear(timer);
 }
 
 /**
@@ -12,19 +18,18 @@ export function startTimer(timeout: number, callback: () => void): NodeJS.Timeou
  * messages that came meanwhile, so this one lets them in first.
  */
 export class Deadline {
-  #timer: NodeJS.Timeout | undefined;
-  #immediate: NodeJS.Immediate | undefined;
+  #cancel: Cancel | undefined;
 
   /** It replaces the last one. */
   set(timeout: number, callback: () => void): void {
     this.clear();
-    this.#timer = startTimer(timeout, () => {
-      this.#immediate = realTimers.setImmediate(callback);
+    this.#cancel = startTimer(timeout, () => {
+      this.#cancel = nextTurn(callback);
     });
   }
 
   clear(): void {
-    clearTimeout(this.#timer);
-    realTimers.clearImmediate(this.#immediate);
+    this.#cancel?.();
+    this.#cancel = undefined;
   }
 }

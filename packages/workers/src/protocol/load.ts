@@ -4,28 +4,30 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { CyclepoolError } from '@cyclepool/core';
 import { messageOf } from '@cyclepool/core/internal';
-import { checkModule, type Module, type Tasks } from './module.js';
+import { checkModule, type Module, type ModuleSource, type Tasks } from './module.js';
+
+type Exports = { default?: { default?: unknown; name?: unknown } };
 
 /** Node remembers that an import failed, so a mended file needs a new URL. */
 const failures = new Map<string, number>();
 
-export async function loadModule(url: string | Module): Promise<Module> {
-  if (typeof url !== 'string') return url;
+export async function loadModule({ url = '', name, module }: ModuleSource): Promise<Module> {
+  if (module !== undefined) return module;
   const failed = failures.get(url) ?? 0;
   const target = new URL(url);
   if (failed > 0 && target.protocol === 'file:') target.searchParams.set('attempt', String(failed + 1));
   try {
-    return await importModule(url, target.href);
+    return await importModule(url, target.href, name);
   } catch (error) {
     failures.set(url, Math.max(failed + 1, failures.get(url) ?? 0));
     throw error;
   }
 }
 
-async function importModule(url: string, target: string): Promise<Module> {
-  let exported: { default?: unknown; name?: unknown } | undefined;
+async function importModule(url: string, target: string, name: string | undefined): Promise<Module> {
+  let exports: Exports;
   try {
-    exported = (await importOrExplain(target)).default;
+    exports = await importOrRequire(target);
   } catch (cause) {
     const hint =
       (cause as NodeJS.ErrnoException)?.code === 'ERR_UNKNOWN_FILE_EXTENSION'
@@ -37,37 +39,26 @@ async function importModule(url: string, target: string): Promise<Module> {
       { cause },
     );
   }
+  const exported = exports.default;
+  if (name !== undefined) return findModule(url, name, [exports, exported ?? {}].flatMap(Object.values));
   // A default export that was compiled to CommonJS arrives one level down.
   const module = exported?.name === undefined ? (exported?.default ?? exported) : exported;
   checkModule(module, `The default export of ${url}`);
   return module;
 }
 
-/** How to fail each import that is under way. They share one listener, since Node warns above ten. */
-const importing = new Set<(error: Error) => void>();
-
-function failImports(): void {
-  const message =
-    'it never finishes loading. If it awaits startMaster itself, move the module to a file of its own';
-  for (const reject of importing) reject(new Error(message));
-}
-
-/** A program that names itself as a module and awaits the start at its top level would end without a word. */
-function importOrExplain(url: string): Promise<{ default?: object }> {
-  return new Promise((resolve, reject) => {
-    if (importing.size === 0) process.on('beforeExit', failImports);
-    importing.add(reject);
-    importOrRequire(url)
-      .then(resolve, reject)
-      .finally(() => {
-        importing.delete(reject);
-        if (importing.size === 0) process.off('beforeExit', failImports);
-      });
-  });
+function findModule(url: string, name: string, exported: unknown[]): Module {
+  const module = exported.find((each) => typeof each === 'object' && (each as Module | null)?.name === name);
+  if (module === undefined) {
+    const message = `${url} does not export the module "${name}", which has it as its url. Export it, also when isMainThread is false.`;
+    throw new CyclepoolError('ERR_INVALID_ARGUMENT', message);
+  }
+  checkModule(module, `The module "${name}" of ${url}`);
+  return module;
 }
 
 /** In jest's sandbox, unless it is set up for ES modules, only `require` works. */
-async function importOrRequire(url: string): Promise<{ default?: object }> {
+async function importOrRequire(url: string): Promise<Exports> {
   try {
     return await import(url);
   } catch (error) {

@@ -6,7 +6,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Parcel } from '../codec/parcel.js';
 import type { ZoneSetup } from '../zones/worker-zones.js';
-import type { Module } from './module.js';
+import type { ModuleSource } from './module.js';
 
 // Calls. The ID is the ticket, and the message is the task's name, then the input. All but BROADCAST are in the queue.
 export const RUN = 1;
@@ -72,6 +72,12 @@ export function subjectOf(reply: number, task: string): string {
   return `${reply === PART ? 'A part' : reply === PROGRESS ? 'The progress' : 'The result'} of task "${task}"`;
 }
 
+/** What has changed in `process.env` and by `setEnvironmentData`. Undefined means that a key has been deleted. */
+export interface EnvironmentChanges {
+  variables: [string, string | undefined][];
+  data: [unknown, unknown][];
+}
+
 export interface Setup {
   /** From 1. No other living worker of its generation has it, though one that is retiring may have the same slot. */
   id: number;
@@ -80,8 +86,9 @@ export interface Setup {
   workers: number;
   /** How many threads of this process can run at once. */
   cores: number;
-  /** Only a worker that has no thread of its own gets objects. */
-  modules: readonly (string | Module)[];
+  modules: readonly ModuleSource[];
+  /** For a thread that was started early. */
+  environment: EnvironmentChanges | undefined;
   config: Parcel;
   /** What each module's `initModule` returned. */
   inherited: readonly Parcel[];

@@ -1,5 +1,5 @@
 import type { Pool } from '@cyclepool/core';
-import { checkKeys, checkType, invalidArgument } from '@cyclepool/core/internal';
+import { checkKeys, checkType, defineProperty, invalidArgument } from '@cyclepool/core/internal';
 import type { Team } from '../teams/api.js';
 import type { Zone, ZoneOptions } from '../zones/api.js';
 
@@ -49,6 +49,8 @@ type TeamTasks<Config> = Record<string, (input: Untyped, task: Task<Config>, tea
 /** Hooks and tasks. Each may be async. A module's top-level variables are per thread. */
 export interface Module<T = Tasks, Inherited = Untyped, Config = Untyped> {
   name: string;
+  /** The file that exports it: `import.meta.url`, or `__filename`. With it, `modules` may hold the module itself. */
+  url?: string | URL;
   /** In the master, once a generation. Each worker gets a clone of the result, which shares its pool memory. */
   initModule?(cycle: Cycle<Config>): Inherited | PromiseLike<Inherited>;
   /** In each worker, before its first task. */
@@ -58,6 +60,14 @@ export interface Module<T = Tasks, Inherited = Untyped, Config = Untyped> {
   exitProcess?(cycle: WorkerCycle<Config>): unknown;
   /** In the master, after the last worker has gone for good. */
   exitMaster?(cycle: Cycle<Config>): unknown;
+}
+
+/** A module, or where to import it from. Only a master without threads has one that lacks a `url`. */
+export interface ModuleSource {
+  url: string | undefined;
+  /** If the program has named the module itself. Another thread gets only that name. */
+  name: string | undefined;
+  module: Module | undefined;
 }
 
 export type AnyModule = { name: string; tasks?: object };
@@ -80,7 +90,8 @@ export function withZones<C extends object>(
   cycle: C,
   zone: (name: string, options?: ZoneOptions) => Zone,
 ): C & Pick<Cycle, 'zone'> {
-  return Object.defineProperty(cycle, 'zone', { value: zone, writable: true, configurable: true }) as never;
+  defineProperty(cycle, 'zone', zone, false);
+  return cycle as never;
 }
 
 const HOOKS = ['initModule', 'initProcess', 'exitProcess', 'exitMaster'] as const;
@@ -93,7 +104,7 @@ export function defineModule<
 >(
   module: Module<T & TeamTasks<Config>, Inherited, Config>,
 ): Module<T, Inherited, Config> & ([keyof T] extends [never] ? unknown : { tasks: T }) {
-  checkKeys('a module', module, ['name', 'tasks', ...HOOKS]);
+  checkKeys('a module', module, ['name', 'url', 'tasks', ...HOOKS]);
   checkModule(module, 'The module');
   return module as never;
 }

@@ -1,8 +1,8 @@
 // Each member says on a line of its own what it has arrived for, and then reads the others' lines.
 
 import { CyclepoolError } from '@cyclepool/core';
-import { clock } from '../builtins.js';
 import type { Setup } from '../protocol/messages.js';
+import { clock } from '../real-time.js';
 import { HELD_UNTIL } from '../transport/layout.js';
 import { BackOff, pause } from '../transport/waiter.js';
 import { COUNT, GRAIN, lineOf, OPERATION, PHASE, placeOf, TAKEN, TeamWords } from './words.js';

@@ -1,7 +1,7 @@
 // What a loop is given, and what its functions return.
 
 import { CyclepoolError } from '@cyclepool/core';
-import { checkInteger, checkKeys, checkType, invalidArgument, isThenable } from '@cyclepool/core/internal';
+import { checkInteger, checkType, invalidArgument, isThenable, readOptions } from '@cyclepool/core/internal';
 import { REDUCE } from './barrier.js';
 import { defaultGrain } from './pieces.js';
 
@@ -24,8 +24,7 @@ export function readLoop({ operation, count, body, combine, initial, options }: 
   checkType("A loop's body", body, 'function');
   if (operation === REDUCE) checkType('combine', combine, 'function');
   if (typeof initial !== 'number') throw invalidArgument('initial', 'a number', initial);
-  if (options !== undefined) checkKeys("a loop's options", options, ['grain']);
-  const grain = options?.grain;
+  const grain = options === undefined ? undefined : readOptions("a loop's options", options, ['grain']).grain;
   if (grain === undefined) return defaultGrain(count);
   checkInteger('grain', grain, 1, Number.MAX_SAFE_INTEGER);
   return grain;

@@ -1,3 +1,4 @@
+import { THREAD_BOUND } from '@cyclepool/core/internal';
 import type { Team } from './api.js';
 import { FOR, REDUCE } from './barrier.js';
 import type { Member } from './member.js';
@@ -12,6 +13,10 @@ export class TeamView implements Team {
     this.rank = member.rank;
     this.size = member.size;
     this.#member = member;
+  }
+
+  get [THREAD_BOUND](): string {
+    return 'Team';
   }
 
   get for(): Team['for'] {

@@ -1,10 +1,10 @@
 import { isThenable, KeptMemory } from '@cyclepool/core/internal';
-import { clock } from '../builtins.js';
 import { encodeThrown } from '../codec/encode.js';
 import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
 import { BATCH, BORROW, DONE, FAILURE, ITEM, PART, RESULT, STREAM } from '../protocol/messages.js';
 import type { Tasks } from '../protocol/module.js';
+import { clock } from '../real-time.js';
 import type { Team } from '../teams/api.js';
 import type { Member } from '../teams/member.js';
 import { TeamView } from '../teams/view.js';

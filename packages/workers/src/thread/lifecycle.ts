@@ -1,11 +1,12 @@
 import type { MessagePort } from 'node:worker_threads';
 import { CyclepoolError, Heap } from '@cyclepool/core';
 import { callCleanups, endPool, isThenable, KeptMemory } from '@cyclepool/core/internal';
-import { realTimers } from '../builtins.js';
 import { packThrown, unpackValue } from '../codec/parcel.js';
 import { collectTasks, loadModule } from '../protocol/load.js';
 import type { Delivery, Setup } from '../protocol/messages.js';
-import { type Module, type WorkerCycle, withZones } from '../protocol/module.js';
+import { type Module, type ModuleSource, type WorkerCycle, withZones } from '../protocol/module.js';
+import { loading } from '../protocol/own-module.js';
+import { countResources, nextTurn } from '../real-time.js';
 import { QueueReader } from '../transport/queue.js';
 import type { Zone } from '../zones/api.js';
 import { lateDeclaration, lookUp } from '../zones/names.js';
@@ -14,6 +15,7 @@ import { Notifier } from './notifier.js';
 import { flushOutput } from './output.js';
 import { Runner } from './runner.js';
 import { inheritTsx } from './tsx.js';
+import { onFatalError } from './uncaught.js';
 
 const TASK_CLEANUPS = 'the cleanups of a running task';
 const CYCLE_CLEANUPS = 'the cleanups of its cycle pool';
@@ -47,8 +49,7 @@ export class Lifecycle {
     };
     this.#cycle = withZones(cycle, (name, options) => this.#zone(name, options));
     if (!setup.hasThread) return;
-    process.on('uncaughtException', (error) => this.#fail(error));
-    process.on('unhandledRejection', (error) => this.#fail(error));
+    onFatalError((error) => this.#fail(error));
     process.on('exit', () => this.#onProcessExit());
   }
 
@@ -62,11 +63,9 @@ export class Lifecycle {
       if (zones !== undefined)
         this.#zones = (await import('../zones/worker-zones.js')).openZones(zones, keepBuffers);
       const modules: Module[] = [];
-      for (const url of this.#setup.modules) {
+      for (const source of this.#setup.modules) {
         if (this.#exiting) return;
-        if (typeof url === 'string')
-          this.#notifier.notify({ cyclepool: 'step', step: `the loading of ${url}` });
-        modules.push(await loadModule(url));
+        modules.push(source.module ?? (await this.#load(source)));
       }
       const tasks = collectTasks(modules);
       for (const [i, module] of modules.entries()) {
@@ -75,7 +74,7 @@ export class Lifecycle {
         await module.initProcess?.(this.#cycle, unpackValue(this.#setup.inherited[i], this.#setup.heaps));
       }
       // A rejection that a hook left unhandled surfaces on the next turn, and is a failed start too.
-      await new Promise(realTimers.setImmediate);
+      await new Promise(nextTurn);
       if (this.#exiting) return;
       this.#owedExit = modules;
       const queue = new QueueReader(this.#setup.queue);
@@ -112,6 +111,15 @@ export class Lifecycle {
     );
     if (this.#setup.hasThread) await this.#attempt('the flushing of its output', flushOutput);
     this.#end(code);
+  }
+
+  async #load(source: ModuleSource): Promise<Module> {
+    this.#notifier.notify({ cyclepool: 'step', step: `the loading of ${source.url}` });
+    if (!this.#setup.hasThread) return loadModule(source);
+    loading.url = source.url;
+    const module = await loadModule(source);
+    loading.url = undefined;
+    return module;
   }
 
   #zone(name: string, options: unknown): Zone {
@@ -156,11 +164,6 @@ export class Lifecycle {
     }
     callCleanups(this.#cycle.pool, (error) => this.#notifier.reportError(error, CYCLE_CLEANUPS));
   }
-}
-
-/** Of what keeps the event loop alive. */
-function countResources(): number {
-  return process.getActiveResourcesInfo().length;
 }
 
 function exitStep(module: Module): string {

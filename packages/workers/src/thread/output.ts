@@ -1,6 +1,6 @@
 // A worker's output travels to the master a piece at a time, and what is left dies with the thread.
 
-import { realTimers } from '../builtins.js';
+import { after, type Cancel } from '../real-time.js';
 
 const { stdout, stderr } = process;
 /** Taken now, and from the class, since a program's wrapper may not pass a callback on. */
@@ -23,11 +23,14 @@ function isSending(stream: NodeJS.WriteStream): boolean {
 
 function flush(stream: NodeJS.WriteStream): Promise<void> {
   return new Promise((resolve) => {
-    const done = (): void => {
-      realTimers.clearInterval(timer);
-      resolve();
+    let cancel: Cancel;
+    const recheck = (): void => {
+      cancel = after(RECHECK_MILLISECONDS, () => (isSending(stream) ? recheck() : resolve()));
     };
-    const timer = realTimers.setInterval(() => isSending(stream) || done(), RECHECK_MILLISECONDS);
-    write.call(stream, '', 'utf8', done);
+    recheck();
+    write.call(stream, '', 'utf8', () => {
+      cancel();
+      resolve();
+    });
   });
 }

@@ -1,6 +1,6 @@
 import { CyclepoolError } from '@cyclepool/core';
 import { bytesIn, explainExhaustion, type KeptMemory, type Tenure } from '@cyclepool/core/internal';
-import { clock, loadV8 } from '../builtins.js';
+import { loadV8 } from '../builtins.js';
 import { decode } from '../codec/decode.js';
 import { closeAll, discard } from '../codec/discard.js';
 import { notCloneable } from '../codec/errors.js';
@@ -19,9 +19,11 @@ import {
   RESULT,
   RETIRING,
   type Setup,
+  STREAM,
   subjectOf,
 } from '../protocol/messages.js';
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
+import { clock } from '../real-time.js';
 import { Member, Teamwork } from '../teams/member.js';
 import type { QueueReader } from '../transport/queue.js';
 import type { Tickets } from '../transport/tickets.js';
@@ -96,7 +98,7 @@ export class Runner implements JobHost, ExecutionHost {
     this.#lending = { heaps, keepBuffers, copiesHeapViews: false };
     this.loans = new Loans(notifier);
     this.replies = new Replies(setup, queue.masterBell, notifier);
-    explainExhaustion(cycle.pool, () => this.loans.explain());
+    explainExhaustion(cycle.pool, () => this.#explainExhaustion());
   }
 
   get isIdle(): boolean {
@@ -241,6 +243,12 @@ export class Runner implements JobHost, ExecutionHost {
   #retire(): void {
     if (!this.#isRetiring) this.replies.signal(RETIRING, 0);
     this.#isRetiring = true;
+  }
+
+  #explainExhaustion(): string {
+    const stream = this.jobs.list().find(({ kind, pool }) => kind === STREAM && pool !== undefined);
+    if (stream === undefined) return this.loans.explain();
+    return `The pool of the stream "${stream.name}" keeps all its parts until it ends. Allocate each from a child pool, task.pool.child(), and reset that after the yield. ${this.loans.explain()}`;
   }
 
   #memoryInUse(): number {

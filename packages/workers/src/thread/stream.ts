@@ -2,7 +2,8 @@
 
 import { CyclepoolError } from '@cyclepool/core';
 import { isThenable, show } from '@cyclepool/core/internal';
-import { clock, realTimers, util } from '../builtins.js';
+import { util } from '../builtins.js';
+import { clock, nextTurn } from '../real-time.js';
 import type { Job } from './job.js';
 
 /** After this long, the worker's other calls, timers and output get a turn. */
@@ -38,7 +39,7 @@ export async function sendParts(job: Job, source: unknown, send: (part: unknown)
   };
   /** Resolves with whether to go on. */
   const pause = async (): Promise<boolean> => {
-    if (job.credit > 0) await new Promise(realTimers.setImmediate);
+    if (job.credit > 0) await new Promise(nextTurn);
     while (job.credit <= 0 && !job.aborted) await job.news();
     slice.restart();
     return !job.aborted;

@@ -2,7 +2,8 @@
 // there is work they go on without one, for a slice of time. Between two steps all microtasks run, so that
 // what the first one set going gets as far as it can.
 
-import { clock, nextTick } from '../builtins.js';
+import { nextTick } from '../builtins.js';
+import { clock } from '../real-time.js';
 import type { Bell } from './bell.js';
 
 /** After this long, timers and I/O get a turn. */

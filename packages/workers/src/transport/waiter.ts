@@ -2,7 +2,7 @@
 // spinning, while the other side has a core of its own, and blocking for a moment, where it has none or is slower.
 // Where calls are rare, both only burn time. So each is used only while it has been paying off.
 
-import { clock } from '../builtins.js';
+import { clock } from '../real-time.js';
 import type { Bell } from './bell.js';
 
 /** Long enough for the other side to wake and answer. */

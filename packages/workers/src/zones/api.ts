@@ -1,4 +1,10 @@
-import { checkInteger, checkKeys, checkType, invalidArgument, MAX_HEAP_SIZE } from '@cyclepool/core/internal';
+import {
+  checkInteger,
+  checkType,
+  invalidArgument,
+  MAX_HEAP_SIZE,
+  readOptions,
+} from '@cyclepool/core/internal';
 import { MIN_ZONE_SIZE } from './layout.js';
 
 export interface ZoneOptions {
@@ -47,8 +53,11 @@ export interface Zone<Value = unknown> extends Iterable<[string, Value]> {
 export type Declaration = Required<ZoneOptions>;
 
 export function readDeclaration(name: string, options: ZoneOptions): Declaration {
-  checkKeys(`the options of zone "${name}"`, options, ['size', 'evict', 'ttl']);
-  const { size, evict = false, ttl = Infinity } = options;
+  const {
+    size,
+    evict = false,
+    ttl = Infinity,
+  } = readOptions(`the options of zone "${name}"`, options, ['size', 'evict', 'ttl']);
   checkInteger(`size of zone "${name}"`, size, MIN_ZONE_SIZE, MAX_HEAP_SIZE);
   checkType(`evict of zone "${name}"`, evict, 'boolean');
   return { size, evict, ttl: checkTtl(ttl) };
@@ -58,8 +67,7 @@ const WRITE_KEYS = ['ttl'];
 
 export function readTtl(options: WriteOptions | undefined): number | undefined {
   if (options === undefined) return undefined;
-  checkKeys('the options of a write', options, WRITE_KEYS);
-  const { ttl } = options;
+  const { ttl } = readOptions('the options of a write', options, WRITE_KEYS);
   return ttl === undefined ? undefined : checkTtl(ttl);
 }
 

@@ -4,7 +4,7 @@
 // `ttl`, only when the new workers are ready. So a reload that fails has lost nothing.
 
 import { CyclepoolError } from '@cyclepool/core';
-import { realTimers } from '../builtins.js';
+import { after } from '../real-time.js';
 import { type Declaration, readDeclaration, type Zone, type ZoneOptions } from './api.js';
 import { busyError } from './handle.js';
 import { BUSY } from './locks.js';
@@ -115,6 +115,6 @@ async function resizePatiently(zone: MasterZone, size: number, mayEvict: boolean
   for (let attempt = 1; ; attempt++) {
     const outcome = zone.resize(size, mayEvict);
     if (outcome !== BUSY || attempt === RESIZE_ATTEMPTS) return outcome;
-    await new Promise((resolve) => realTimers.setTimeout(resolve, PAUSE_MILLISECONDS));
+    await new Promise<void>((resolve) => after(PAUSE_MILLISECONDS, resolve));
   }
 }

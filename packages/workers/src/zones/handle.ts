@@ -3,6 +3,7 @@ import { checkType, invalidArgument, isThenable, show, THREAD_BOUND } from '@cyc
 import type { Rules } from '../codec/format.js';
 import { messageWith } from '../codec/parcel.js';
 import { readTtl, type WriteOptions, type Zone, type ZoneStats } from './api.js';
+import { expiryClock } from './expiry-clock.js';
 import { takeKey } from './key.js';
 import * as at from './layout.js';
 import { BUSY } from './locks.js';
@@ -116,7 +117,7 @@ export class ZoneHandle implements Zone {
   stats(): ZoneStats {
     for (;;) {
       const { table } = this.#home;
-      const isTidy = table.words[at.STATE] === at.OPEN && !mayHaveExpired(table, performance.now());
+      const isTidy = table.words[at.STATE] === at.OPEN && !mayHaveExpired(table, expiryClock());
       if (!isTidy && !this.#isOver(tidy(table))) continue;
       return {
         size: table.size,

@@ -101,7 +101,7 @@ export const LENGTH_SHIFT = 2;
 /** The next entry of the bucket, or 0. */
 export const NEXT = 2;
 export const HASH = 3;
-/** A float64: by `performance.now()`, which all threads share, or Infinity. */
+/** A float64: by `expiryClock`, or Infinity. */
 export const EXPIRES = 4;
 /** A float64: the value if that is a number, and else the count of its bytes. */
 export const VALUE = 6;

@@ -1,4 +1,4 @@
-import { clock } from '../builtins.js';
+import { clock } from '../real-time.js';
 import { replay } from './journal.js';
 import * as at from './layout.js';
 import type { Table } from './table.js';

@@ -1,6 +1,7 @@
 // Reading a table, with no lock. Until a stripe's VERSION is seen unchanged, any word that was read may be nonsense.
 
 import { readData, wordsIn } from './cells.js';
+import { expiryClock } from './expiry-clock.js';
 import { hasKey, key, readKey } from './key.js';
 import * as at from './layout.js';
 import { STALE } from './locks.js';
@@ -56,7 +57,7 @@ export function look(table: Table, isUse: boolean): number {
 
     if (state >= at.MOVED) return STALE;
     if (entry === 0 || state === at.CLEARING) return ABSENT;
-    if (expires < Infinity && expires <= performance.now()) return ABSENT;
+    if (expires < Infinity && expires <= expiryClock()) return ABSENT;
     // At most once a tick, so readers do not take the cell from each other's caches.
     if (isUse && words[at.EVICTS] === 1 && halves[2 * entry + at.USED] !== words[at.TICK])
       halves[2 * entry + at.USED] = words[at.TICK];

@@ -1,6 +1,7 @@
 // A zone changes its size by moving to a new table. Only the master does that, and it is never terminated halfway.
 
 import { after, cellsOf } from './cells.js';
+import { expiryClock } from './expiry-clock.js';
 import * as at from './layout.js';
 import { withAllLocks } from './locks.js';
 import { collect, dropExpired, evict, finishClearing } from './room.js';
@@ -18,7 +19,7 @@ export function resize(
   return withAllLocks(old, () => {
     const room = table.cellCount - table.reserve;
     finishClearing(old);
-    dropExpired(old, performance.now());
+    dropExpired(old, expiryClock());
     if (old.sum(at.ENTRY_CELLS) > room) {
       if (!mayEvict) return FULL;
       collect(old, 0, 0);

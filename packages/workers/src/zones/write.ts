@@ -2,6 +2,7 @@
 
 import type { Message } from '../codec/message.js';
 import { cellsFor, cellsOf, wordsIn, writeData } from './cells.js';
+import { expiryClock } from './expiry-clock.js';
 import { hasKey, key } from './key.js';
 import * as at from './layout.js';
 import { withAllLocks, withLock } from './locks.js';
@@ -52,7 +53,7 @@ export function clear(table: Table): number {
 export function tidy(table: Table): number {
   return withAllLocks(table, () => {
     finishClearing(table);
-    dropExpired(table, performance.now());
+    dropExpired(table, expiryClock());
     return DONE;
   });
 }
@@ -79,7 +80,7 @@ function apply(table: Table, change: Change, hasAllLocks: boolean): number {
   let expires = old === 0 ? Infinity : floats[(old + at.EXPIRES) >> 1];
   const ttl = change.ttl ?? floats[at.DEFAULT_TTL >> 1];
   // The clock costs as much as the rest.
-  const now = hasAllLocks || Math.min(expires, ttl) < Infinity ? performance.now() : 0;
+  const now = hasAllLocks || Math.min(expires, ttl) < Infinity ? expiryClock() : 0;
   if (expires <= now) {
     remove(table, old, shard);
     old = 0;

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
 import { build } from 'esbuild';
 
-/** By file and name. A few short calls meet each of them. */
+/** By file and name. A few short calls meet each limit. The first three leave out what only real threads can show. */
 const LIMITS = {
   'transport/layout.ts': {
     MAX_WORKERS: 4,
@@ -15,6 +15,9 @@ const LIMITS = {
     RING_SIZE: 384,
     FIRST_NUMBER: 2 ** 31 - 5,
   },
+  'real-time.ts': { ARE_TIMERS_FAKE: false },
+  'master/lifecycle/early-threads.ts': { PRELOAD: /^/ },
+  'master/lifecycle/buffers.ts': { BALLAST: 0 },
   'transport/ring.ts': { WARM_BYTES: 192, RESERVE: 32 },
   'transport/waiter.ts': { SPIN_MILLISECONDS: 0.001, SHORT_DOZE_MILLISECONDS: 0.005 },
   'teams/words.ts': { ROUND_PIECES: 2, VALUES_SIZE: 64 },

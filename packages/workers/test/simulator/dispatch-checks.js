@@ -16,7 +16,10 @@ export function watchDispatchers(realm) {
     };
   };
   const add = (ledger, dispatcher, request, slot) => {
-    const generation = ledger.generations.find((each) => each?.dispatcher === dispatcher);
+    // Only the first generation can get a call before it has a worker.
+    const generation =
+      ledger.generations.find((each) => each?.dispatcher === dispatcher) ??
+      noteGeneration(ledger, dispatcher, { generation: 1, workers: realm.thread.world.options.workers });
     const call = ledger.calls[request.input.id] ?? ledger.maps[request.task.replace('map ', '')];
     const earlier = ledger.requests.filter(
       (other) => other.generation === generation && !other.request.isSettled,
@@ -26,18 +29,22 @@ export function watchDispatchers(realm) {
     );
     ledger.requests.push({ request, call, generation, slot, earlier, teamsAhead });
   };
-  before('connect', (ledger, dispatcher, { generation: number, workers }) => {
-    ledger.generations[number] ??= { number, workers, dispatcher, givenUp: new Set() };
-  });
+  before('connect', noteGeneration);
   before('submit', add);
   before('broadcast', (ledger, dispatcher, slots, requests) => {
     for (const [i, request] of requests.entries()) add(ledger, dispatcher, request, slots[i]);
   });
 }
 
+function noteGeneration(ledger, dispatcher, { generation: number, workers }) {
+  return (ledger.generations[number] ??= { number, workers, dispatcher, givenUp: new Set() });
+}
+
 function stageOf({ request, generation }) {
   const { queue } = generation.dispatcher;
-  if (request.isSettled) return 'settled';
+  // The master tells a member's team between freeing its ticket and settling it.
+  const isSettling = request.holder?.setup !== undefined && queue.callWith(request.ticket) !== request;
+  if (request.isSettled || isSettling) return 'settled';
   if (queue.callWith(request.ticket) !== request || queue.tickets.claimer(request.ticket) === 0)
     return 'waiting';
   if (queue.tickets.hasEnded(request.ticket)) return 'ended';

@@ -15,6 +15,10 @@ export const FAULTS = {
   'stream-deadlock': [['master/lifecycle/slot.ts', ': this.worker.isDraining', ': false']],
   /** An abort leaves a call that is claimed to its worker, even if that has not begun it. */
   'claimed-never-settles': [['master/dispatch/link.ts', 'queue.tickets.abort(call.ticket)', '$& || true']],
+  /** No worker is started for a call that waits for a blocked one. */
+  'never-grows': [['master/lifecycle/autoscaler.ts', 'Number(isBlocked)', '0']],
+  /** A read of a stream does not keep the process alive. */
+  'ends-too-soon': [['master/results/stream.ts', 'this.isAwaited = batch === undefined;', '']],
   /** A team begins while the last one is still under way. */
   'teams-overlap': [['master/dispatch/team-queue.ts', 'this.current?.isOver === false', 'false']],
   /** The master does not tell the members that wait when one dies. */

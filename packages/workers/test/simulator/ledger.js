@@ -19,6 +19,7 @@ export class Ledger {
   generations = [];
   hasGivenUp = false;
   hasPostFailed = false;
+  hasMasterExited = false;
   #world;
   #ends = new Set();
 
@@ -46,7 +47,7 @@ export class Ledger {
       isForAll: command.command === 'broadcast' || command.command === 'parallel',
       id: this.calls.length,
       madeAt: this.#world.scheduler.now,
-      isLate: this.#ends.size > 0,
+      isLate: this.isEnding,
       isPending: true,
       isAborted: false,
       isOpen: this.#world.isEnding,
@@ -76,6 +77,10 @@ export class Ledger {
     this.tell(`call ${call.id} is cancelled`);
   }
 
+  get isEnding() {
+    return this.#ends.size > 0;
+  }
+
   noteEnd(how) {
     this.#ends.add(how);
   }
@@ -88,6 +93,11 @@ export class Ledger {
       this.hasGivenUp = true;
       this.generations[generation].givenUp.add(slot);
     }
+    this.hasMasterExited ||= type === 'master-exit';
+    this.check(
+      reason !== 'idle' || slot >= this.#world.options.minWorkers,
+      `Worker ${slot} should have stayed.`,
+    );
     const isSlow = (call) => call.waits === 'deaf' || call.waits === 'busy' || call.waits === 'gate';
     if (reason === 'terminated') {
       const hasCause = this.#world.workers.some(({ wasBlocked }) => wasBlocked) || this.calls.some(isSlow);
@@ -209,8 +219,8 @@ export class Ledger {
       case 'ERR_NOT_CLONEABLE':
         return this.hasPostFailed;
       case 'ERR_CLOSED':
-        if (call.isLate || this.#ends.has('stop') || (call.command === 'map' && this.#ends.size > 0))
-          return true;
+        if (/nothing was reading it/.test(error.message)) return call.reader === 'pauses';
+        if (call.isLate || this.#ends.has('stop') || (call.command === 'map' && this.isEnding)) return true;
         return scheduler.now >= call.madeAt + options.shutdownTimeout;
       default:
         return false;

@@ -7,18 +7,13 @@ const requireReal = createRequire(import.meta.url);
 class Timer {
   isRefed = true;
 
-  constructor(thread, delay, callback, repeats) {
-    const set = () => {
-      this.timer = thread.scheduler.addTimer(thread, Math.max(delay, 1), () => {
-        this.event = thread.post('timers', () => {
-          if (repeats) set();
-          callback();
-        });
-      });
-      this.timer.handle = this;
-    };
+  constructor(thread, delay, callback) {
     this.thread = thread;
-    if (!thread.isDead) set();
+    if (thread.isDead) return;
+    this.timer = thread.scheduler.addTimer(thread, Math.max(delay, 1), () => {
+      this.event = thread.post('timers', callback);
+    });
+    this.timer.handle = this;
   }
 
   unref() {
@@ -34,11 +29,9 @@ class Timer {
 
 function createTimers(realm) {
   return {
-    setTimeout: (callback, delay) => new Timer(realm.thread, delay, callback, false),
-    setInterval: (callback, delay) => new Timer(realm.thread, delay, callback, true),
+    setTimeout: (callback, delay) => new Timer(realm.thread, delay, callback),
     setImmediate: (callback) => realm.thread.post('immediates', callback),
     clearTimeout: (timer) => timer?.clear(),
-    clearInterval: (timer) => timer?.clear(),
     clearImmediate: (event) => realm.thread.cancel(event),
   };
 }
@@ -75,12 +68,22 @@ function createProcess(realm) {
   return {
     arch: process.arch,
     versions: { node: '' },
+    env: {},
+    execArgv: [],
     stdout: new Output(),
     stderr: { writableLength: 0 },
     getActiveResourcesInfo: () =>
       realm.thread.scheduler.timers.filter(({ thread }) => thread === realm.thread),
     nextTick: (callback) => realm.thread.ticks.push(callback),
     on: (type, callback) => realm.thread.listeners.push({ type, callback }),
+    once(type, callback) {
+      const listener = (value) => {
+        this.off(type, listener);
+        callback(value);
+      };
+      this.on(type, listener);
+    },
+    listenerCount: (type) => realm.thread.listeners.filter((each) => each.type === type).length,
     off(type, callback) {
       const { thread } = realm;
       thread.listeners = thread.listeners.filter((each) => each.type !== type || each.callback !== callback);
@@ -98,6 +101,11 @@ export function createGlobals(realm) {
       __esModule: true,
       get default() {
         return realm.exports.createModule(realm.thread);
+      },
+    },
+    'node:async_hooks': {
+      AsyncResource: class {
+        runInAsyncScope = (action) => action();
       },
     },
     'node:module': { createRequire: () => require },

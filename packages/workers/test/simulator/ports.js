@@ -6,6 +6,9 @@ class MessagePort {
   /** A thread, or the port in whose queue it waits. */
   owner;
   other;
+  /** Only the port that keeps a master's process alive has a listener. */
+  hasListener = false;
+  isRefed = false;
   messages = [];
   #ports;
 
@@ -24,6 +27,19 @@ class MessagePort {
     this.other.messages.push({ message });
   }
 
+  on() {
+    this.hasListener = this.other.hasListener = true;
+    this.ref();
+  }
+
+  ref() {
+    this.isRefed = true;
+  }
+
+  unref() {
+    this.isRefed = false;
+  }
+
   close() {
     this.isClosed = true;
     this.#ports.closeAllOf(this);
@@ -33,6 +49,10 @@ class MessagePort {
 
 export class Ports {
   all = [];
+
+  get keepAlive() {
+    return this.all.some(({ isRefed, isClosed }) => isRefed && !isClosed);
+  }
 
   open(owner) {
     const port = new MessagePort(this, owner);

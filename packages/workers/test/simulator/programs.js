@@ -61,6 +61,7 @@ const commands = fc.oneof(
   { weight: 2, arbitrary: command('reload', { workers: oneOf(1, 2, 3) }) },
   { weight: 1, arbitrary: command('spoil', { what: oneOf('post', 'start', 'starts') }) },
   { weight: 1, arbitrary: command('outwait') },
+  { weight: 1, arbitrary: command('let go') },
   { weight: 1, arbitrary: command('end', { how: oneOf('quit', 'stop') }) },
 );
 
@@ -74,9 +75,12 @@ const THEMES = {
 };
 
 const plans = fc.record({
-  theme: oneOf('mixed', 'mixed', 'mixed', ...Object.keys(THEMES)),
+  theme: oneOf('mixed', 'mixed', 'mixed', 'large results', ...Object.keys(THEMES)),
   options: fc.record({
     workers: oneOf(1, 1, 2, 2, 2, 3),
+    minWorkers: seldom(Infinity, 2, 0, 0, 1),
+    idleTimeout: oneOf(0, 0, 2, 40, Infinity),
+    unref: seldom(false, 2, true),
     concurrency: oneOf(1, 1, 1, 2, 3, Infinity),
     maxTasksPerWorker: seldom(Infinity, 2, 1, 2, 5),
     maxWorkerMemory: seldom(Infinity, 2, 2 ** 20),

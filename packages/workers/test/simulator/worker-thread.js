@@ -63,6 +63,11 @@ export class WorkerThread extends Thread {
     super.block(milliseconds);
   }
 
+  throwUncaught(error) {
+    this.emit('uncaughtExceptionMonitor', error);
+    this.emit('uncaughtException', error);
+  }
+
   exitProcess(code) {
     if (!this.isDead) {
       this.emit('exit', code);

@@ -1,6 +1,7 @@
 // One scenario: a program, run under one schedule, from the master's start to the checks after its end.
 
 import { checkWaiting, watchDispatchers } from './dispatch-checks.js';
+import { checkKeepAlive, checkShrunk } from './idle-checks.js';
 import { Ledger } from './ledger.js';
 import { Memory } from './memory.js';
 import { Ports } from './ports.js';
@@ -9,7 +10,7 @@ import { Thread } from './thread.js';
 import { WorkerThread } from './worker-thread.js';
 
 const OPTIONS = { heapSize: 2 ** 16, killTimeout: 2 * LONG, startTimeout: 3 * LONG };
-/** Longer than any timer but the one that keeps a master alive. */
+/** Longer than any timer. */
 const FOR_EVER = 100 * LONG;
 
 export class World {
@@ -89,7 +90,10 @@ export class World {
       if (this.ledger.faults.length > 0 || scheduler.isEndless) return;
       this.#user.checkLeases();
       const isAtRest = !scheduler.timers.some(({ delay }) => delay < LONG);
-      if (!this.master.isBlocked) scheduler.observe(() => checkWaiting(this, isAtRest));
+      if (this.master.isBlocked) continue;
+      scheduler.observe(() => checkWaiting(this, isAtRest));
+      checkKeepAlive(this);
+      if (isAtRest) checkShrunk(this);
     } while (scheduler.passTime(limit));
   }
 
@@ -109,6 +113,7 @@ export class World {
       reload: () => this.#user.reload(command.workers),
       end: () => this.#user.end(command.how),
       outwait: () => {},
+      'let go': () => this.#letProcessEnd(),
       spoil: () => {
         if (command.what === 'post') this.postsToFail = 1;
         else this.startsToFail = command.what === 'start' ? 1 : 6;
@@ -116,6 +121,13 @@ export class World {
     };
     if (command.command in actions) actions[command.command]();
     else void this.#user.call(command);
+  }
+
+  /** The program has nothing of its own left, for now. */
+  #letProcessEnd() {
+    if (this.ports.keepAlive) return;
+    this.ledger.noteEnd('quit');
+    this.master.emit('beforeExit');
   }
 
   /** Lets all go on that was held up, and then nothing may be left: first of the calls, and then of the master. */
@@ -140,7 +152,7 @@ export class World {
     stage(letGo, () => this.#checkCallsOver());
     if (!isQuitFirst) stage(releaseAll, () => this.#checkHeapsEmpty());
     stage(
-      () => user.end('quit'),
+      () => (this.options.unref ? this.#letProcessEnd() : user.end('quit')),
       () => this.#checkMasterOver(),
     );
     stage(releaseAll, () => ledger.check(user.master.stats().length === 0, 'A buffer is still pinned.'));
@@ -158,7 +170,7 @@ export class World {
     for (const generation of ledger.generations)
       ledger.check(!generation?.dispatcher.queue.hasTicketsOut, 'A ticket is left over.');
     ledger.check(
-      this.ports.all.every(({ isClosed }) => isClosed),
+      this.ports.all.every(({ isClosed, hasListener }) => isClosed || hasListener),
       'A port is left open.',
     );
   }
@@ -179,9 +191,10 @@ export class World {
       'A thread has outlived its master.',
     );
     ledger.check(
-      !this.scheduler.timers.some(({ handle }) => handle?.isRefed),
-      'A timer keeps the process alive.',
+      !this.ports.keepAlive && !this.scheduler.timers.some(({ handle }) => handle?.isRefed),
+      'A port or a timer keeps the process alive.',
     );
+    ledger.check(this.master.listeners.length === 0, 'A listener of the process is left over.');
     ledger.check(this.memory.waiters.length === 0, 'A sleep is left over, and keeps its buffer.');
     for (const { thread, steps } of ledger.lives) {
       const isKilled = thread.isDead && thread.exitCode === undefined;

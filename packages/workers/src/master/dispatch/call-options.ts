@@ -1,5 +1,6 @@
-import { checkKeys, checkType } from '@cyclepool/core/internal';
+import { checkType, readOptions } from '@cyclepool/core/internal';
 import { checkTransfer } from '../../codec/transfer.js';
+import { presentContext } from '../../context.js';
 import type { Untyped } from '../../protocol/module.js';
 import { checkTimeout } from '../options.js';
 import { checkSignal } from './abort-signal.js';
@@ -22,13 +23,20 @@ const KEYS = {
   map: ['signal'],
 };
 
-export function checkCall(task: string, options: CallOptions | undefined, sort: keyof typeof KEYS): void {
+/** Checks a call's arguments. The options that it returns have `onProgress` bound to the caller's context. */
+export function readCall(
+  task: string,
+  options: CallOptions | undefined,
+  sort: keyof typeof KEYS,
+): CallOptions | undefined {
   checkType('The task name', task, 'string');
-  if (options === undefined) return;
-  checkKeys(`the ${sort} options`, options, KEYS[sort]);
-  const { signal, timeout, transfer, onProgress } = options;
+  if (options === undefined) return undefined;
+  const { signal, timeout, transfer, onProgress } = readOptions(`the ${sort} options`, options, KEYS[sort]);
   checkSignal(signal);
   if (timeout !== undefined) checkTimeout('timeout', timeout);
   if (transfer !== undefined) checkTransfer('transfer', transfer);
-  if (onProgress !== undefined) checkType('onProgress', onProgress, 'function');
+  if (onProgress === undefined) return { signal, timeout, transfer, onProgress };
+  checkType('onProgress', onProgress, 'function');
+  const inContext = presentContext();
+  return { signal, timeout, transfer, onProgress: (value) => inContext(() => onProgress(value)) };
 }

@@ -6,7 +6,7 @@ import type { Call, CallHolder } from './call.js';
 import { FreeTickets } from './free-tickets.js';
 
 /** What is left to the link of the worker that has claimed a call. */
-export type Claimer = Required<Omit<CallHolder, 'remove'>>;
+export type Claimer = Required<Omit<CallHolder, 'remove' | 'hasBegun'>>;
 
 /**
  * The master's side of a generation's queue, and the backlog before it. It gives out all tickets, and holds a call
@@ -48,6 +48,12 @@ export class CallQueue implements CallHolder {
   /** Whether any call has not begun. */
   get hasWaiting(): boolean {
     return this.backlog.size > 0 || this.#findOldest(true) !== this.writer.tail;
+  }
+
+  /** The oldest of those. */
+  get firstWaiting(): Call | undefined {
+    const oldest = this.#findOldest(true);
+    return oldest === this.writer.tail ? this.backlog.first : this.#unread[cellOf(oldest)];
   }
 
   /** Whether each unclaimed call has a preferred worker. If not, one that is preferred next might take such a call. */
@@ -139,6 +145,10 @@ export class CallQueue implements CallHolder {
     this.freeTicket(call);
     this.writer.skipTo(this.#findOldest(false));
     this.backlog.withdraw(call);
+  }
+
+  hasBegun({ ticket }: Call): boolean {
+    return this.tickets.hasBegun(ticket);
   }
 
   isReplyWaiting(call: Call): boolean {

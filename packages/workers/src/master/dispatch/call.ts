@@ -1,5 +1,4 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { clock, realTimers } from '../../builtins.js';
 import { discard } from '../../codec/discard.js';
 import type { Message } from '../../codec/message.js';
 import {
@@ -12,6 +11,7 @@ import {
   STREAM,
   WITH_PROGRESS,
 } from '../../protocol/messages.js';
+import { type Cancel, clock, nextTurn } from '../../real-time.js';
 import type { Meter } from '../metrics/meter.js';
 import { Failure, LoopLeft } from '../results/failure.js';
 import { OpenLease } from '../results/lease.js';
@@ -22,6 +22,8 @@ import type { CallOptions } from './call-options.js';
 
 /** Takes a stream's parts. */
 export interface Receiver {
+  /** Whether its reader waits for the next part. */
+  readonly isAwaited: boolean;
   /** A part, or the Failure to read it. `cost` is what it took of the task's credit. */
   receive(outcome: unknown, cost: number): void;
 }
@@ -38,7 +40,7 @@ interface Extras {
   readonly progress: Progress | undefined;
   readonly receiver: Receiver | undefined;
   readonly team: TeamOfCall | undefined;
-  /** Whether its abort, if any, sets `killTimeout` running. */
+  /** Whether its abort, if any, sets `abortTimeout` running. */
   isUrgent: boolean;
   /** Set if its timeout has fired while its reply was waiting to be read. */
   timeout: { endsAt: number; failure: Failure } | undefined;
@@ -49,6 +51,7 @@ export interface CallHolder {
   /** The call was aborted. The holder settles it when nothing can touch its input any more. */
   withdraw(call: Call): void;
   remove(call: Call): void;
+  hasBegun?(call: Call): boolean;
   /** Whether its task has ended, and the master has yet to read that. */
   isReplyWaiting?(call: Call): boolean;
   addCredit?(call: Call, credit: number): void;
@@ -81,8 +84,8 @@ export class Call implements Abortable {
   /** Its neighbours in a backlog. */
   earlier: Call | undefined = undefined;
   later: Call | undefined = undefined;
-  /** For its timeout and then, once it is aborted, for the killTimeout. */
-  private timer: NodeJS.Timeout | undefined;
+  /** For its timeout and then, once it is aborted, for the abortTimeout. */
+  private cancelTimer: Cancel | undefined;
 
   constructor(
     kind: CallKind,
@@ -130,12 +133,14 @@ export class Call implements Abortable {
     if (signal !== undefined) watchSignal(signal, this);
     if (timeout === undefined) return;
     this.setTimer(timeout, () => {
-      const message = `Task "${this.task}" did not end within its timeout of ${timeout} ms. Allow more time, or give it less work.`;
+      const message = this.holder?.hasBegun?.(this)
+        ? `Task "${this.task}" did not end within its timeout of ${timeout} ms, which includes its wait for a worker. Allow more time, or give it less work.`
+        : `Task "${this.task}" did not begin within its timeout of ${timeout} ms, because no worker was free for it. Allow more time, make fewer calls at once, or raise workers or concurrency.`;
       const failure = new Failure(new CyclepoolError('ERR_TASK_TIMEOUT', message), 'shared');
       extras.timeout = { endsAt: this.madeAt + timeout, failure };
       // If the master was blocked, the task may have ended in time. Its reply will tell.
       const expire = (): unknown =>
-        this.holder?.isReplyWaiting?.(this) ? realTimers.setImmediate(expire) : this.abort(failure);
+        this.holder?.isReplyWaiting?.(this) ? nextTurn(expire) : this.abort(failure);
       expire();
     });
   }
@@ -149,8 +154,8 @@ export class Call implements Abortable {
 
   /** It replaces the last one, and ends with the call. */
   setTimer(timeout: number, callback: () => void): void {
-    clearTimeout(this.timer);
-    this.timer = startTimer(timeout, callback);
+    this.cancelTimer?.();
+    this.cancelTimer = startTimer(timeout, callback);
   }
 
   /** Unless it `isUrgent`, its task may take as long as it needs to end. An urgent abort may follow. */
@@ -199,7 +204,7 @@ export class Call implements Abortable {
     const settle = this.settle;
     this.settle = undefined;
     this.holder?.remove(this);
-    if (this.timer !== undefined) clearTimeout(this.timer);
+    this.cancelTimer?.();
     // A broadcast's message is that of all its calls.
     if (this.kind !== BROADCAST) this.message?.clear();
     this.message = undefined;

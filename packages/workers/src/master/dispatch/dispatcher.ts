@@ -3,8 +3,8 @@
 // A call waits in the backlog until the queue has room for it, and there for a worker to claim it. The master only
 // chooses whom to wake. A broadcast goes to its slot's worker as an order.
 
-import { clock, realTimers } from '../../builtins.js';
 import { BORROW, BROADCAST, type CallKind, type Setup, STREAM } from '../../protocol/messages.js';
+import { after, type Cancel, clock } from '../../real-time.js';
 import { STANDING_BY, TICKET_COUNT, WAKEABLE } from '../../transport/layout.js';
 import { Loop, type Poller } from '../../transport/loop.js';
 import { MAX_WORKER_ID } from '../../transport/tickets.js';
@@ -62,7 +62,7 @@ export class Dispatcher implements Poller {
   /** A getter in an input may make a call of its own. */
   #isDispatching = false;
   #isDraining = false;
-  #reminder: NodeJS.Timeout | undefined;
+  #cancelReminder: Cancel | undefined;
 
   constructor(size: number, host: DispatchHost) {
     this.#host = host;
@@ -92,7 +92,7 @@ export class Dispatcher implements Poller {
     return this.#slots[slot].broadcasts.size > 0 || this.#teams.waiting.size > 0;
   }
 
-  addTo(totals: Totals): void {
+  addTo(totals: Pick<Totals, 'queued' | 'running'>): void {
     const { queue } = this;
     totals.queued += queue.backlog.size + this.#teams.waiting.size;
     for (const { broadcasts } of this.#slots) totals.queued += broadcasts.size;
@@ -138,6 +138,7 @@ export class Dispatcher implements Poller {
   /** For a worker that has become ready. */
   admit(link: Link): void {
     this.#slots[link.setup.slot].link = link;
+    link.activeAt = clock.now();
     this.#hasSlotWork = true;
     this.#dispatch();
   }
@@ -189,7 +190,7 @@ export class Dispatcher implements Poller {
 
   /** After the last worker's exit. */
   close(): void {
-    realTimers.clearTimeout(this.#reminder);
+    this.#cancelReminder?.();
     this.#loop.stop();
   }
 
@@ -202,7 +203,11 @@ export class Dispatcher implements Poller {
   poll(now: number): boolean {
     const lookedAt = this.#pacer.wait(now);
     let replies = 0;
-    for (const link of this.#links) replies += link.poll(REPLIES_AT_ONCE);
+    for (const link of this.#links) {
+      const count = link.poll(REPLIES_AT_ONCE);
+      if (count > 0) link.activeAt = lookedAt;
+      replies += count;
+    }
     this.#pacer.noteLook(lookedAt, replies, this.queue.size - this.#slots.length * this.#concurrency);
     this.#dispatch();
     this.#host.onChange();
@@ -268,7 +273,7 @@ export class Dispatcher implements Poller {
   }
 
   #setReminder(): void {
-    this.#reminder ??= realTimers.setTimeout(this.#remind, UNCLAIMED_MILLISECONDS).unref();
+    this.#cancelReminder ??= after(UNCLAIMED_MILLISECONDS, this.#remind);
   }
 
   /** Whether it matters which worker gets the call: a busy one could take it from an idle one, or heaps hold leases. */
@@ -306,7 +311,7 @@ export class Dispatcher implements Poller {
 
   readonly #remind = (): void => {
     const waiting = this.queue.firstUnclaimed;
-    this.#reminder = undefined;
+    this.#cancelReminder = undefined;
     if (waiting !== undefined && clock.now() < waiting.madeAt + WAKING_MILLISECONDS) this.#setReminder();
     else this.#wakeAll();
   };

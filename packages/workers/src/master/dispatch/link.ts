@@ -1,4 +1,3 @@
-import { clock, realTimers } from '../../builtins.js';
 import { encodeThrown } from '../../codec/encode.js';
 import { Message } from '../../codec/message.js';
 import { type Envelope, type Parcel, pack } from '../../codec/parcel.js';
@@ -19,6 +18,7 @@ import {
   RETIRING,
   type Setup,
 } from '../../protocol/messages.js';
+import { after, type Cancel, clock } from '../../real-time.js';
 import { Bell } from '../../transport/bell.js';
 import {
   AVAILABLE,
@@ -45,14 +45,14 @@ const MAX_DEATHS = 5;
 const FETCH_MILLISECONDS = 100;
 
 export interface LinkHost extends ReplyHost {
-  readonly killTimeout: number;
+  readonly abortTimeout: number;
   readonly leases: { readonly count: number };
   /** Whether the worker will begin the calls that it has claimed. */
   readonly isWorking: boolean;
   post(delivery: Delivery, transfer: Envelope['transfer']): void;
   /** The worker has reached a limit. */
   onRetiring(): void;
-  /** An aborted call has outlasted `killTimeout`. */
+  /** An aborted call has outlasted `abortTimeout`. */
   onStuck(call: Call): void;
 }
 
@@ -64,6 +64,8 @@ export class Link implements CallHolder {
   wasUsed = false;
   /** How many calls it may have at once: none until it is ready, and none once it is dismissed. */
   allowance = 0;
+  /** When it became ready, or its last reply was read. */
+  activeAt = 0;
   readonly bell: Bell;
   readonly setup: Pick<Setup, 'id' | 'slot' | 'workers' | 'heaps' | 'keepBuffers' | 'maxTasks'>;
   readonly host: LinkHost;
@@ -78,7 +80,7 @@ export class Link implements CallHolder {
   #answered = 0;
   /** The last call that it was chosen for. */
   #chosen: { ticket: number; number: number; hasParcel: boolean } | undefined;
-  #fetchTimer: NodeJS.Timeout | undefined;
+  #cancelFetchTimer: Cancel | undefined;
 
   constructor(setup: Setup, queue: CallQueue, host: LinkHost) {
     const { id, slot, workers, heaps, keepBuffers, maxTasks, link } = setup;
@@ -124,6 +126,10 @@ export class Link implements CallHolder {
     for (const call of this.#calls)
       if (!this.#printing.has(call) || call.abortion !== undefined) return false;
     return true;
+  }
+
+  get isIdle(): boolean {
+    return this.#calls.size === 0 && this.#claimed().length === 0;
   }
 
   get awaitsParcel(): boolean {
@@ -206,6 +212,10 @@ export class Link implements CallHolder {
     queue.backlog.withdraw(call);
   }
 
+  hasBegun(call: Call): boolean {
+    return this.#queue.hasBegun(call);
+  }
+
   isReplyWaiting(call: Call): boolean {
     return this.#queue.tickets.hasEnded(call.ticket) && !this.#printing.has(call) && this.#replies.look();
   }
@@ -231,7 +241,7 @@ export class Link implements CallHolder {
   close(failure: Failure, broadcasts: Backlog): boolean {
     const queue = this.#queue;
     let isTold = false;
-    realTimers.clearTimeout(this.#fetchTimer);
+    this.#cancelFetchTimer?.();
     for (const [call, outcome] of this.#printing) call.conclude(outcome);
     for (const call of new Set([...this.#calls, ...this.#claimed()].reverse())) {
       const hasBegun = queue.tickets.hasBegun(call.ticket);
@@ -274,23 +284,23 @@ export class Link implements CallHolder {
 
   #interrupt(call: Call): void {
     if (call.extras?.isUrgent !== false)
-      call.setTimer(this.host.killTimeout, () => this.#onKillTimeout(call));
+      call.setTimer(this.host.abortTimeout, () => this.#onAbortTimeout(call));
     const reason = Message.take();
     encodeThrown(reason, call.abortion?.thrown, this.setup);
     this.#order(ABORT, call.ticket, 0, reason);
   }
 
-  #onKillTimeout(call: Call): void {
-    const { killTimeout } = this.host;
+  #onAbortTimeout(call: Call): void {
+    const { abortTimeout } = this.host;
     const [heldUntil] = new Float64Array(this.#replies.words.buffer, HELD_UNTIL * 4, 1);
     const freeFor = heldUntil === 0 ? Infinity : Math.max(clock.now() - heldUntil, 0);
     if (this.#queue.tickets.hasEnded(call.ticket)) {
       // Something else is blocking the worker, which is no reason to terminate it, or to wait for ever.
       this.poll(Infinity);
       this.#queue.backlog.withdraw(call);
-    } else if (freeFor < killTimeout) {
+    } else if (freeFor < abortTimeout) {
       // It has been waiting for its team. Otherwise one stuck worker would get all the others terminated.
-      call.setTimer(killTimeout - freeFor, () => this.#onKillTimeout(call));
+      call.setTimer(abortTimeout - freeFor, () => this.#onAbortTimeout(call));
     } else {
       this.host.onStuck(call);
     }
@@ -359,9 +369,7 @@ export class Link implements CallHolder {
       // Whichever call it has claimed, since this timer may have replaced that call's.
       if (this.setup.workers > 1) this.revoke();
     };
-    realTimers.clearTimeout(this.#fetchTimer);
-    this.#fetchTimer = realTimers
-      .setTimeout(check, FETCH_MILLISECONDS * 2 ** Math.min(revocations, 10))
-      .unref();
+    this.#cancelFetchTimer?.();
+    this.#cancelFetchTimer = after(FETCH_MILLISECONDS * 2 ** Math.min(revocations, 10), check);
   }
 }

@@ -2,13 +2,11 @@
 // replies come briskly the master lets some gather, but only as long as the workers need for half of the calls that
 // wait. It then has new calls in the queue before they run out.
 
-import { clock } from '../../builtins.js';
+import { clock } from '../../real-time.js';
 
 /** Replies that come further apart than this are read at once. */
 const BRISK_MILLISECONDS = 0.0015;
 const MAX_GATHERED = 24;
-/** Of the clock, which a test may have stopped. */
-const MAX_READS = 1000;
 
 export class Pacer {
   #lookedAt = 0;
@@ -17,7 +15,7 @@ export class Pacer {
   /** Holds the thread until the next look is due. Returns the time. */
   wait(now: number): number {
     let time = now;
-    for (let reads = 0; time < this.#nextLook && reads < MAX_READS; reads++) time = clock.now();
+    while (time < this.#nextLook) time = clock.now();
     return time;
   }
 

@@ -1,6 +1,14 @@
 import { Heap } from '@cyclepool/core';
+import { readStats, regionOf } from '@cyclepool/core/internal';
+import { nextTurn } from '../../real-time.js';
 import { TEAM_END } from '../../teams/words.js';
 import { LINK_SIZE, ORDERS } from '../../transport/layout.js';
+
+/** About what a worker touches of its rings. */
+const LINK_WEIGHT = 2 ** 19;
+const WORTH_COLLECTING = 4 * 2 ** 20;
+/** V8 starts a collection when its buffers have grown by 64 MiB. */
+const BALLAST = 2 ** 27;
 
 /** The shared memory of one worker. */
 export interface WorkerBuffers {
@@ -16,6 +24,8 @@ export class BufferStore {
   readonly #heapSize: number;
   /** Undefined once the master has gone. */
   #spares: WorkerBuffers[] | undefined = [];
+  /** Roughly how many bytes in use it has given back, and not had collected. */
+  #dropped = 0;
   #spareQueue: SharedArrayBuffer | undefined;
 
   constructor(heapSize: number) {
@@ -34,6 +44,15 @@ export class BufferStore {
     if (this.#spares !== undefined && this.#spares.length < limit) this.#spares.push(buffers);
   }
 
+  /** For the buffers of a worker that was idle. The load has fallen, so the spares go back to the system too. */
+  giveBack(buffers: WorkerBuffers): void {
+    for (const { heap } of [buffers, ...(this.#spares?.splice(0) ?? [])])
+      this.#dropped += readStats(regionOf(heap, 0, heap.byteLength)).peak + LINK_WEIGHT;
+    if (this.#dropped < WORTH_COLLECTING) return;
+    this.#dropped = 0;
+    nextTurn(promptCollection);
+  }
+
   takeQueue(): SharedArrayBuffer {
     const buffer = this.#spareQueue ?? new SharedArrayBuffer(TEAM_END);
     this.#spareQueue = undefined;
@@ -47,5 +66,14 @@ export class BufferStore {
 
   close(): void {
     this.#spares = this.#spareQueue = undefined;
+  }
+}
+
+/** V8 does not count shared memory, so an idle program might never collect it. It does count this, whose pages are never touched. */
+function promptCollection(): void {
+  try {
+    void new ArrayBuffer(BALLAST);
+  } catch {
+    // There is no address space for it, and V8 has collected in its search for some.
   }
 }

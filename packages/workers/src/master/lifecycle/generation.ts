@@ -5,15 +5,19 @@ import type { SharedView } from '../../codec/binaries.js';
 import type { Rules } from '../../codec/format.js';
 import type { Message } from '../../codec/message.js';
 import { cloneValue, messageWith, pack } from '../../codec/parcel.js';
-import { collectTasks, loadModule } from '../../protocol/load.js';
+import type { InContext } from '../../context.js';
+import { collectTasks } from '../../protocol/load.js';
 import { type Cycle, type Module, withZones } from '../../protocol/module.js';
 import { Declarations } from '../../zones/declarations.js';
 import type { ZoneRegistry } from '../../zones/registry.js';
+import type { Call } from '../dispatch/call.js';
 import { Reporter } from '../events.js';
 import type { Meter, Totals } from '../metrics/meter.js';
 import type { Plan, Settings } from '../options.js';
 import { type Owner, pinViews } from '../results/pins.js';
 import type { BufferStore } from './buffers.js';
+import { importInMaster } from './import.js';
+import type { KeepAlive } from './keep-alive.js';
 import type { StartThread } from './thread.js';
 import { Worker, type WorkerHost } from './worker.js';
 import { type GroupHost, WorkerGroup } from './worker-group.js';
@@ -27,6 +31,7 @@ export interface MasterContext {
   readonly rules: Rules;
   readonly meter: Meter;
   readonly buffers: BufferStore;
+  readonly keepAlive: KeepAlive;
   readonly zones: ZoneRegistry;
   /** The workers that run, or whose heaps are pinned by leases. */
   readonly workers: Set<Worker>;
@@ -40,6 +45,7 @@ export class Generation implements GroupHost, Owner {
   readonly rules: Rules;
   readonly queueBuffer: SharedArrayBuffer;
   readonly zones: Declarations;
+  readonly keepAlive: KeepAlive;
   readonly #context: MasterContext;
   readonly #plan: Plan;
   readonly #cycle: Cycle;
@@ -52,6 +58,7 @@ export class Generation implements GroupHost, Owner {
   #group: WorkerGroup | undefined;
   /** Its own life, its workers that are not vacated, and other generations' leases on its cycle pool. */
   #pins = 1;
+  #hasStarted = false;
   #stopError: CyclepoolError | undefined;
 
   constructor(context: MasterContext, plan: Plan, generation: number) {
@@ -59,6 +66,7 @@ export class Generation implements GroupHost, Owner {
     this.reporter = new Reporter(context.settings.onEvent, generation);
     this.#context = context;
     this.rules = context.rules;
+    this.keepAlive = context.keepAlive;
     this.queueBuffer = context.buffers.takeQueue();
     this.zones = new Declarations(context.zones);
     const cycle = {
@@ -71,15 +79,22 @@ export class Generation implements GroupHost, Owner {
     context.generations.add(this);
   }
 
-  /** Calls `onReady` when all workers are. Otherwise it unwinds all that began, and rejects with the cause. */
-  async start(onReady: (group: WorkerGroup) => void): Promise<void> {
+  /**
+   * Calls `onReady` when its first workers are. Otherwise it unwinds all that began, and rejects with the cause.
+   * `inContext` is for the hooks.
+   */
+  async start(inContext: InContext, onReady: (group: WorkerGroup) => void): Promise<void> {
+    const { settings } = this.#context;
     this.reporter.emit({ type: 'generation-start' });
     try {
-      for (const source of this.#plan.modules) this.#modules.push(await loadModule(source));
+      for (const source of this.#plan.modules)
+        this.#modules.push(source.module ?? (await importInMaster(source, settings.startTimeout)));
       collectTasks(this.#modules);
       for (const module of this.#modules) {
         if (this.#stopError !== undefined) throw this.#stopError;
-        const inherited = await this.zones.acceptFrom(module.name, () => module.initModule?.(this.#cycle));
+        const inherited = await this.zones.acceptFrom(module.name, () =>
+          inContext(() => module.initModule?.(this.#cycle)),
+        );
         this.#inherited.push(
           messageWith(inherited, `The result of initModule of module "${module.name}"`, this.rules),
         );
@@ -87,7 +102,10 @@ export class Generation implements GroupHost, Owner {
       // Last, so that it tells of the heaps that the hooks have built in its buffers.
       this.#inherited.push(messageWith(this.#plan.config, 'config', this.rules));
       if (this.#stopError !== undefined) throw this.#stopError;
-      this.#group = new WorkerGroup(this.#plan.workers, this.#context.settings, this.reporter, this);
+      this.keepAlive.open();
+      // A bad reload must fail while the old generation can still serve on.
+      const least = this.#cycle.generation === 1 ? 0 : 1;
+      this.#group = new WorkerGroup(this.#plan.workers, least, settings, this.reporter, this);
       await this.#group.ready;
       if (this.#stopError !== undefined) throw this.#stopError;
       await this.zones.bringIntoForce();
@@ -103,7 +121,16 @@ export class Generation implements GroupHost, Owner {
       throw error;
     }
     this.reporter.emit({ type: 'generation-ready' });
+    this.#hasStarted = true;
     onReady(this.#group);
+  }
+
+  get isIdle(): boolean {
+    return this.#hasStarted && this.#group?.isIdle === true;
+  }
+
+  unreadStreams(): Call[] {
+    return this.#group?.unreadStreams() ?? [];
   }
 
   stop(error: CyclepoolError): void {
@@ -150,7 +177,10 @@ export class Generation implements GroupHost, Owner {
       generation: this.#cycle.generation,
       workers: this.#plan.workers,
       cores: availableParallelism(),
-      modules: this.#plan.modules,
+      modules: this.#plan.modules.map((source) =>
+        settings.threads ? { ...source, module: undefined } : source,
+      ),
+      environment: undefined,
       config: parcels[parcels.length - 1],
       inherited: parcels.slice(0, -1),
       heaps: [this.#context.heap.buffer, heap] as const,
@@ -176,8 +206,10 @@ export class Generation implements GroupHost, Owner {
 
   onVacated(worker: Worker): void {
     this.#context.workers.delete(worker);
+    const { buffers, settings } = this.#context;
+    if (worker.exitReason === 'idle') buffers.giveBack(worker.buffers);
     // Twice the workers is what a reload needs at once. Without threads, a worker's timers outlive it, and may write.
-    if (this.#context.settings.threads) this.#context.buffers.put(worker.buffers, 2 * this.#plan.workers);
+    else if (settings.threads) buffers.put(worker.buffers, 2 * this.#plan.workers);
     this.#unpin();
   }
 

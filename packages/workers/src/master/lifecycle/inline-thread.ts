@@ -6,7 +6,7 @@ import type { Thread, ThreadListener } from './thread.js';
 
 /**
  * A worker on the master's own thread. It is the same code, behind the same queue and rings. A channel stands in
- * for Piscina and Comlink: it carries notices, parcels and the exit code, and keeps the process alive.
+ * for Piscina and Comlink: it carries notices, parcels and the exit code.
  */
 export class InlineThread implements Thread {
   readonly #channel = new MessageChannel();
@@ -21,6 +21,7 @@ export class InlineThread implements Thread {
       port1.close();
       listener.onExit(notice);
     });
+    port1.unref();
   }
 
   async init(setup: Setup, transfer: Envelope['transfer']): Promise<void> {
@@ -31,7 +32,7 @@ export class InlineThread implements Thread {
       const { config, inherited, zones } = setup;
       const own = structuredClone({ config, inherited, zones }, { transfer: transfer as never });
       const lifecycle = new Lifecycle({ ...setup, ...own }, port2, end);
-      port2.on('message', (delivery) => lifecycle.receive(delivery));
+      port2.on('message', (delivery) => lifecycle.receive(delivery)).unref();
       this.#lifecycle = lifecycle;
       void lifecycle.init();
     } catch (error) {

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { Readable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, type Worker as NodeWorker } from 'node:worker_threads';
 import { CyclepoolError } from '@cyclepool/core';
@@ -36,8 +36,11 @@ export function loadPiscina(settings: Settings): StartThread {
     );
   }
   const load = createRequire(filename);
-  const kit: ThreadKit = { Piscina: load('piscina').Piscina, comlink: load('comlink'), filename };
-  return (listener) => new PiscinaThread(kit, settings, listener);
+  let kit: ThreadKit | undefined;
+  return (listener) => {
+    kit ??= { Piscina: load('piscina').Piscina, comlink: load('comlink'), filename };
+    return new PiscinaThread(kit, settings, listener);
+  };
 }
 
 /** One thread, in a Piscina of its own, with Comlink beside it. */
@@ -51,6 +54,7 @@ class PiscinaThread implements Thread {
     const { port1, port2 } = new MessageChannel();
     this.#comlink = comlink;
     this.#control = comlink.wrap<Control>(endpointOf(port1));
+    port1.unref();
     this.#piscina = new Piscina({
       filename,
       // With a minimum, Piscina would replace a dead thread by itself, with no init and no back-off.
@@ -65,6 +69,7 @@ class PiscinaThread implements Thread {
       resourceLimits: settings.resourceLimits,
       execArgv: settings.execArgv?.slice(),
       env: settings.env as NodeJS.ProcessEnv,
+      workerData: settings.workerData,
     });
 
     const end = (code: number): void => {
@@ -85,17 +90,15 @@ class PiscinaThread implements Thread {
         .run({ port: port2 } satisfies PiscinaTask, { transferList: [port2] as never })
         .catch(() => {});
     } catch (error) {
-      queueMicrotask(() => {
+      void Promise.resolve().then(() => {
         listener.onError(error);
         end(1);
       });
       return;
     }
     this.#thread = this.#piscina.threads[0];
-    // Piscina unrefs its threads, and the process could then end before their teardown.
-    this.#thread.ref();
-    drainIfUnpiped(this.#thread.stdout);
-    drainIfUnpiped(this.#thread.stderr);
+    keepFlowing(this.#thread.stdout, process.stdout);
+    keepFlowing(this.#thread.stderr, process.stderr);
     this.#thread.once('exit', end).on('error', (error) => listener.onError(error));
   }
 
@@ -117,10 +120,13 @@ class PiscinaThread implements Thread {
   }
 }
 
-/** When the process's own stream breaks, as by EPIPE, Node stops reading the thread's, and calls that print would hang. */
-function drainIfUnpiped(output: Readable): void {
+/**
+ * Node stops reading a thread's output when the process's own stream breaks, as by EPIPE, or when a wrapper of its
+ * `write` returns false though no 'drain' will follow. Calls that print would then hang.
+ */
+function keepFlowing(output: Readable, destination: Writable): void {
   output.on('pause', async () => {
     await undefined;
-    if (output.listenerCount('data') === 0) output.resume();
+    if (output.listenerCount('data') === 0 || !destination.writableNeedDrain) output.resume();
   });
 }

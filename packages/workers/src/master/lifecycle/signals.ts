@@ -1,3 +1,5 @@
+import { listenToProcess } from '../../process-events.js';
+
 export interface SignalActions {
   reload(): void;
   quit(): void;
@@ -9,8 +11,8 @@ export function handleSignals({ reload, quit, stop }: SignalActions): () => void
   // On Windows, SIGHUP means that the console has closed, and the process is ended seconds later.
   const hangUp = process.platform === 'win32' ? stop : reload;
   const handlers = Object.entries({ SIGHUP: hangUp, SIGQUIT: quit, SIGTERM: stop, SIGINT: stop });
-  for (const [signal, handler] of handlers) process.on(signal, handler);
+  const cancels = handlers.map(([signal, handler]) => listenToProcess(signal, handler));
   return () => {
-    for (const [signal, handler] of handlers) process.off(signal, handler);
+    for (const cancel of cancels) cancel();
   };
 }

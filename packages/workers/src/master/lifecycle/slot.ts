@@ -1,5 +1,5 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { realTimers } from '../../builtins.js';
+import { after, type Cancel, clock } from '../../real-time.js';
 import type { Ending, Worker } from './worker.js';
 
 const MAX_FAILED_STARTS = 5;
@@ -17,9 +17,9 @@ export class Slot {
   #failedStarts = 0;
   /** Deaths in a row that no call can be blamed for. Each doubles the delay. */
   #streak = 0;
-  #delay = 0;
+  #backOffEnd = 0;
   #filledAt = 0;
-  #timer: NodeJS.Timeout | undefined;
+  #cancelRefill: Cancel | undefined;
 
   constructor(index: number) {
     this.index = index;
@@ -27,16 +27,17 @@ export class Slot {
 
   fill(worker: Worker): void {
     this.worker = worker;
-    this.#filledAt = performance.now();
+    this.#filledAt = clock.now();
   }
 
   /** Notes that its worker has ended, or is being replaced while it drains. */
   vacate({ reason, error }: Ending): void {
-    const wasWorking = this.worker?.link.wasUsed || performance.now() - this.#filledAt > STABLE_MILLISECONDS;
+    const wasWorking = this.worker?.link.wasUsed || clock.now() - this.#filledAt > STABLE_MILLISECONDS;
     this.worker = undefined;
     this.cancelRefill();
     if (wasWorking && reason !== 'start-failed') this.#streak = 0;
-    this.#delay = error === undefined ? 0 : Math.min(FIRST_DELAY * 2 ** this.#streak++, MAX_DELAY);
+    this.#backOffEnd =
+      error === undefined ? 0 : clock.now() + Math.min(FIRST_DELAY * 2 ** this.#streak++, MAX_DELAY);
     if (reason === 'start-failed') this.#noteFailedStart(error as Error);
     else this.#failedStarts = 0;
   }
@@ -50,24 +51,27 @@ export class Slot {
     );
   }
 
-  /** Calls `refill` after the back-off, if the slot is empty then, or its worker is still busy with its last calls. */
-  scheduleRefill(refill: () => void): void {
-    if (!this.#needsWorker()) return;
-    const refillIfNeeded = (): void => {
-      this.#timer = undefined;
-      if (!this.#needsWorker()) return;
-      if (this.worker !== undefined) this.vacate({ reason: 'retired' });
-      refill();
-    };
-    this.#timer ??= realTimers.setTimeout(refillIfNeeded, this.worker === undefined ? this.#delay : 0);
-  }
-
-  #needsWorker(): boolean {
+  /** Whether it is empty, or its worker is still busy with its last calls. */
+  get needsWorker(): boolean {
     return this.worker === undefined ? this.failure === undefined : this.worker.isDraining;
   }
 
+  /** The same, once the back-off is over. */
+  get mayBeFilled(): boolean {
+    return this.needsWorker && clock.now() >= this.#backOffEnd;
+  }
+
+  /** Calls `refill` after the back-off, if it still needs a worker then. */
+  scheduleRefill(refill: () => void): void {
+    if (!this.needsWorker) return;
+    this.#cancelRefill ??= after(Math.max(this.#backOffEnd - clock.now(), 0), () => {
+      this.#cancelRefill = undefined;
+      if (this.needsWorker) refill();
+    });
+  }
+
   cancelRefill(): void {
-    realTimers.clearTimeout(this.#timer);
-    this.#timer = undefined;
+    this.#cancelRefill?.();
+    this.#cancelRefill = undefined;
   }
 }

@@ -1,15 +1,25 @@
 import { CyclepoolError, Heap, type Pool, type PoolOptions } from '@cyclepool/core';
-import { endPool, KeptMemory, type Region, regionOf } from '@cyclepool/core/internal';
-import { realTimers } from '../../builtins.js';
+import {
+  deleteRecordedFiles,
+  endPool,
+  explainExhaustion,
+  KeptMemory,
+  regionOf,
+} from '@cyclepool/core/internal';
 import type { SharedView } from '../../codec/binaries.js';
 import type { Rules } from '../../codec/format.js';
+import { type InContext, withoutContext } from '../../context.js';
+import { listenToProcess } from '../../process-events.js';
+import { type Cancel, nextTurn } from '../../real-time.js';
 import type { Zone } from '../../zones/api.js';
 import { ZoneRegistry } from '../../zones/registry.js';
+import type { Call } from '../dispatch/call.js';
 import { Meter, type Metrics } from '../metrics/meter.js';
 import type { Plan, Settings } from '../options.js';
+import { Failure } from '../results/failure.js';
 import { BufferStore } from './buffers.js';
 import { Generation, type MasterContext } from './generation.js';
-import { unwatchFiles, watchFiles } from './heap-files.js';
+import { KeepAlive } from './keep-alive.js';
 import { handleSignals } from './signals.js';
 import type { StartThread } from './thread.js';
 import type { WorkerStats } from './worker.js';
@@ -18,17 +28,16 @@ import type { WorkerGroup } from './worker-group.js';
 /** Takes a master from one generation to the next, and to its end: the counterpart of ngx_master_process_cycle. */
 export class Supervisor {
   readonly meter: Meter = new Meter();
+  readonly keepAlive: KeepAlive;
   readonly #context: MasterContext;
-  readonly #region: Region;
   /** The parent of the user's pools. */
   readonly #pools: Pool;
-  readonly #removeSignals: (() => void) | undefined;
+  /** Each removes a listener of the process. */
+  readonly #listeners: Cancel[] = [];
   /** Those that are starting, serving or draining: at most two. */
   readonly #generations = new Set<Generation>();
   /** The one that takes new calls. */
   #current: { generation: Generation; group: WorkerGroup } | undefined;
-  /** Keeps the process alive, even while no slot has a worker. */
-  #keepAlive: NodeJS.Timeout | undefined;
   #plan: Plan;
   #lastNumber = 0;
   /** The end of the line of reloads. Never rejects. */
@@ -38,6 +47,7 @@ export class Supervisor {
 
   constructor(startThread: StartThread, settings: Settings, plan: Plan) {
     const heap = new Heap({ size: settings.heapSize, debug: settings.debug });
+    this.keepAlive = new KeepAlive(settings.unref ? () => this.#isIdle : undefined);
     this.#context = {
       startThread,
       settings,
@@ -45,18 +55,28 @@ export class Supervisor {
       rules: { heaps: [heap.buffer], keepBuffers: settings.keepBuffers },
       meter: this.meter,
       buffers: new BufferStore(settings.heapSize),
+      keepAlive: this.keepAlive,
       zones: new ZoneRegistry(settings.keepBuffers),
       workers: new Set(),
       generations: new Set(),
     };
-    this.#region = regionOf(heap.buffer, 0, settings.heapSize);
-    if (settings.threads) watchFiles(this.#region);
     this.#pools = heap.createPool({ name: 'master', blockSize: 112 });
     this.#plan = plan;
-    if (!settings.signals) return;
-    this.#removeSignals = handleSignals({
+    explainExhaustion(
+      this.#pools,
+      () => "This is the master's heap. Destroy its pools sooner, or raise heapSize.",
+    );
+    const region = regionOf(heap.buffer, 0, settings.heapSize);
+    // If the whole process ends, no cleanup runs.
+    if (settings.threads) this.#listeners.push(listenToProcess('exit', () => deleteRecordedFiles(region)));
+    if (settings.unref) this.#listeners.push(listenToProcess('beforeExit', () => this.#beforeExit()));
+    if (settings.signals) this.#listeners.push(this.#handleSignals());
+  }
+
+  #handleSignals(): Cancel {
+    return handleSignals({
       reload: () => {
-        this.reload({}).catch((error) => {
+        this.reload({}, withoutContext).catch((error) => {
           if (this.#closing === undefined)
             this.#current?.generation.reporter.failure('the reload on SIGHUP', error);
         });
@@ -107,11 +127,14 @@ export class Supervisor {
     return this.meter.read(this.#generations);
   }
 
-  /** The start is the first reload. */
-  reload(changes: Partial<Plan>): Promise<void> {
-    const reload = this.#reloads.then(() => this.#succeed({ ...this.#plan, ...changes }));
-    this.#reloads = reload.catch(() => {});
-    return reload;
+  /** The start is the first reload. `inContext` is for `initModule`. */
+  reload(changes: Partial<Plan>, inContext: InContext): Promise<void> {
+    return withoutContext(() => {
+      const update = (): void => this.keepAlive.update();
+      const reload = this.#reloads.then(() => this.#succeed({ ...this.#plan, ...changes }, inContext));
+      this.#reloads = reload.then(update, update);
+      return reload;
+    });
   }
 
   quit(): Promise<void> {
@@ -132,17 +155,39 @@ export class Supervisor {
     return this.quit();
   }
 
-  async #succeed(plan: Plan): Promise<void> {
+  get #isIdle(): boolean {
+    return [...this.#generations].every(({ isIdle }) => isIdle);
+  }
+
+  /** It waits a turn, in which the program's own listeners may make calls. */
+  #beforeExit(): void {
+    const unreadStreams = (): Call[] =>
+      [...this.#generations].flatMap((generation) => generation.unreadStreams());
+    if (this.#current === undefined || (this.#closing !== undefined && unreadStreams().length === 0)) return;
+    nextTurn(() => {
+      this.keepAlive.update();
+      if (!this.#isIdle) return;
+      // Calls may wait behind these, and the program may go on once those have settled.
+      const streams = unreadStreams();
+      const message =
+        'The stream was aborted: nothing was reading it, and the process had nothing else to do.';
+      for (const stream of streams)
+        stream.abort(new Failure(new CyclepoolError('ERR_CLOSED', message), 'shared'));
+      if (streams.length === 0) void this.quit();
+    });
+  }
+
+  async #succeed(plan: Plan, inContext: InContext): Promise<void> {
     if (this.#closing !== undefined) throw closedError();
     const generation = new Generation(this.#context, plan, ++this.#lastNumber);
     const old = this.#current;
     this.#generations.add(generation);
+    this.keepAlive.update();
     try {
       // The switch is made in the same turn as the last check for a quit.
-      await generation.start((group) => {
+      await generation.start(inContext, (group) => {
         this.#current = { generation, group };
         this.#plan = plan;
-        this.#keepAlive ??= realTimers.setInterval(() => {}, 2 ** 31 - 1);
         old?.group.drain('reload');
       });
     } catch (error) {
@@ -158,7 +203,7 @@ export class Supervisor {
   async #exit(): Promise<void> {
     const generation = this.#current?.generation;
     await this.#current?.group.gone;
-    realTimers.clearInterval(this.#keepAlive);
+    this.keepAlive.close();
     await generation?.exitMaster();
     try {
       // A lease may be a view of an input.
@@ -169,8 +214,7 @@ export class Supervisor {
     await generation?.finish();
     this.#generations.clear();
     this.#context.buffers.close();
-    unwatchFiles(this.#region);
-    this.#removeSignals?.();
+    for (const cancel of this.#listeners) cancel();
     generation?.reporter.emit({ type: 'master-exit' });
   }
 }

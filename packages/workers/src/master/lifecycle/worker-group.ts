@@ -6,6 +6,7 @@
 
 import { CyclepoolError } from '@cyclepool/core';
 import type { SharedView } from '../../codec/binaries.js';
+import { withoutContext } from '../../context.js';
 import { BATCH } from '../../protocol/messages.js';
 import type { Call } from '../dispatch/call.js';
 import { Dispatcher, type DispatchHost } from '../dispatch/dispatcher.js';
@@ -14,6 +15,8 @@ import type { Totals } from '../metrics/meter.js';
 import type { Settings } from '../options.js';
 import { copyOf, Failure } from '../results/failure.js';
 import { Deadline } from '../timers.js';
+import { Autoscaler } from './autoscaler.js';
+import type { KeepAlive } from './keep-alive.js';
 import { Slot } from './slot.js';
 import type { Ending, Worker, WorkerHost } from './worker.js';
 
@@ -24,12 +27,13 @@ type Phase =
   | { name: 'gone' };
 
 export interface GroupHost extends Omit<DispatchHost, 'concurrency' | 'onChange'> {
+  readonly keepAlive: KeepAlive;
   spawn(slot: number, host: WorkerHost): Worker;
   onVacated(worker: Worker): void;
 }
 
 export class WorkerGroup implements WorkerHost {
-  /** Resolves when all workers are ready. Rejects at the first failure, and the others are then stopped. */
+  /** Resolves when its first workers are ready. Rejects at the first failure, and the others are then stopped. */
   readonly ready: Promise<void>;
   /** Resolves when the last worker has exited for good. */
   readonly gone: Promise<void>;
@@ -38,13 +42,17 @@ export class WorkerGroup implements WorkerHost {
   readonly #settings: Settings;
   readonly #reporter: Reporter;
   readonly #host: GroupHost;
+  /** The slots before this one always have a worker. The autoscaler has the others, if there are any. */
+  readonly #minimum: number;
+  readonly #autoscaler: Autoscaler | undefined;
   readonly #shutdownDeadline = new Deadline();
   /** Those in the slots, and those that were replaced while they drain. */
   #workers: readonly Worker[] = [];
   #phase: Phase = { name: 'gone' };
   #onGone: () => void = () => {};
 
-  constructor(size: number, settings: Settings, reporter: Reporter, host: GroupHost) {
+  /** It starts at least `least` workers, even if fewer are to stay. */
+  constructor(size: number, least: number, settings: Settings, reporter: Reporter, host: GroupHost) {
     this.#settings = settings;
     this.#reporter = reporter;
     this.#host = host;
@@ -56,13 +64,41 @@ export class WorkerGroup implements WorkerHost {
       pinViews: (views) => host.pinViews(views),
       onChange: () => this.#onChange(),
     });
+    this.#minimum = Math.min(settings.minWorkers, size);
+    if (this.#minimum < size)
+      this.#autoscaler = new Autoscaler(this.slots, this.#minimum, settings, this.dispatcher, (slot) =>
+        this.#fill(slot),
+      );
     this.gone = new Promise((resolve) => {
       this.#onGone = resolve;
     });
     this.ready = new Promise((resolve, reject) => {
       this.#phase = { name: 'starting', resolve, reject };
     });
-    for (const slot of this.slots) if (this.#phase.name === 'starting') this.#fill(slot);
+    for (const slot of this.slots.slice(0, Math.max(this.#minimum, least)))
+      if (this.#phase.name === 'starting') this.#fill(slot);
+    this.#serveIfReady();
+  }
+
+  /** Whether nothing more will happen, unless the program makes a call or reads a stream. */
+  get isIdle(): boolean {
+    const totals = { queued: 0, running: 0 };
+    this.dispatcher.addTo(totals);
+    const { queued, running } = totals;
+    if (running === 0) return queued === 0 && this.#phase.name === 'serving';
+    if (running > this.unreadStreams().length) return false;
+    const isFull = this.slots.every(({ worker, failure }) => worker?.isReady || failure !== undefined);
+    return queued === 0 || (isFull && queued === this.dispatcher.excess);
+  }
+
+  /** Those whose readers are not waiting for a part. */
+  unreadStreams(): Call[] {
+    return this.dispatcher.queue
+      .callsWithTickets()
+      .filter(
+        ({ extras, abortion, isSettled }) =>
+          extras?.receiver?.isAwaited === false && abortion === undefined && !isSettled,
+      );
   }
 
   /** Throws if the call cannot be accepted. */
@@ -70,13 +106,22 @@ export class WorkerGroup implements WorkerHost {
     this.#checkSlots();
     const { maxQueue } = this.#settings;
     // A map bounds its own batches.
-    if (maxQueue !== Number.POSITIVE_INFINITY && call.kind !== BATCH && this.dispatcher.excess >= maxQueue) {
+    if (maxQueue !== Number.POSITIVE_INFINITY && call.kind !== BATCH && this.#waiting >= maxQueue) {
       throw new CyclepoolError(
         'ERR_QUEUE_FULL',
-        `Task "${call.task}" was refused: ${this.dispatcher.excess} calls are waiting, and maxQueue is ${maxQueue}. Try again later, or raise maxQueue.`,
+        `Task "${call.task}" was refused: ${this.#waiting} calls are waiting, and maxQueue is ${maxQueue}. Try again later, or raise maxQueue.`,
       );
     }
     this.dispatcher.submit(call);
+    this.#autoscaler?.considerGrowing();
+    this.#host.keepAlive.update();
+  }
+
+  /** For the calls of one broadcast, which are for these slots. */
+  broadcast(slots: readonly number[], calls: readonly Call[]): void {
+    this.dispatcher.broadcast(slots, calls);
+    if (this.#autoscaler !== undefined) this.#reconcile();
+    this.#host.keepAlive.update();
   }
 
   /** Those that are not given up. Throws if there is none. */
@@ -120,11 +165,8 @@ export class WorkerGroup implements WorkerHost {
   }
 
   onReady(): void {
-    const phase = this.#phase;
-    if (phase.name === 'starting' && this.slots.every((slot) => slot.worker?.isReady)) {
-      this.#phase = { name: 'serving' };
-      phase.resolve();
-    }
+    this.#serveIfReady();
+    this.#autoscaler?.considerGrowing();
     this.#onChange();
   }
 
@@ -140,7 +182,21 @@ export class WorkerGroup implements WorkerHost {
     this.#host.onVacated(worker);
   }
 
+  /** How many calls there are beyond what free workers, and those that the load would start, can take. */
+  get #waiting(): number {
+    return this.dispatcher.excess - (this.#autoscaler?.spareCapacity ?? 0);
+  }
+
+  #serveIfReady(): void {
+    const phase = this.#phase;
+    if (phase.name !== 'starting' || !this.#workers.every(({ isReady }) => isReady)) return;
+    this.#phase = { name: 'serving' };
+    phase.resolve();
+  }
+
   #onChange(): void {
+    if (this.#phase.name === 'serving') this.#autoscaler?.considerShrinking();
+    this.#host.keepAlive.update();
     let isAnyDraining = false;
     for (const worker of this.#workers) {
       worker.exitIfDrained();
@@ -159,8 +215,9 @@ export class WorkerGroup implements WorkerHost {
   }
 
   #fill(slot: Slot): void {
+    if (slot.worker !== undefined) slot.vacate({ reason: 'retired' });
     try {
-      const worker = this.#host.spawn(slot.index, this);
+      const worker = withoutContext(() => this.#host.spawn(slot.index, this));
       this.#workers = [...this.#workers, worker];
       slot.fill(worker);
     } catch (error) {
@@ -193,17 +250,19 @@ export class WorkerGroup implements WorkerHost {
     const hasWork = phase.name === 'serving' || this.dispatcher.queue.hasWaiting;
     let isNeeded = false;
     for (const slot of this.slots) {
-      if (hasWork || this.dispatcher.hasBroadcastsFor(slot.index)) {
+      const hasBroadcasts = this.dispatcher.hasBroadcastsFor(slot.index);
+      if (hasBroadcasts || (hasWork && slot.index < this.#minimum))
         slot.scheduleRefill(() => this.#fill(slot));
-        isNeeded = true;
-      } else {
-        slot.cancelRefill();
-        slot.worker?.dismiss(phase.reason);
-      }
+      else slot.cancelRefill();
+      if (hasWork || hasBroadcasts) isNeeded = true;
+      else slot.worker?.dismiss(phase.reason);
     }
+    this.#autoscaler?.considerGrowing();
+    this.#host.keepAlive.update();
     if (isNeeded || this.#workers.length > 0) return;
     this.#shutdownDeadline.clear();
     this.#phase = { name: 'gone' };
+    this.#autoscaler?.close();
     this.dispatcher.close();
     this.#onGone();
   }

@@ -8,6 +8,7 @@
 
 import { CyclepoolError, type ErrorCode, type HeapStats } from '@cyclepool/core';
 import {
+  deleteRecordedFiles,
   messageOf,
   type Region,
   readStats,
@@ -16,10 +17,11 @@ import {
   spansHold,
   type Tenure,
 } from '@cyclepool/core/internal';
-import { clock } from '../../builtins.js';
 import type { SharedView } from '../../codec/binaries.js';
 import { type Envelope, type Parcel, unpackValue, withoutAttachments } from '../../codec/parcel.js';
+import { listenToProcess } from '../../process-events.js';
 import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
+import { type Cancel, clock } from '../../real-time.js';
 import { BusyTime } from '../../transport/busy-time.js';
 import type { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
@@ -33,7 +35,6 @@ import type { Lease } from '../results/lease.js';
 import { Leases, type LeasesHost } from '../results/leases.js';
 import { Deadline } from '../timers.js';
 import type { WorkerBuffers } from './buffers.js';
-import { sweepFiles, watchFiles } from './heap-files.js';
 import type { StartThread, Thread, ThreadListener } from './thread.js';
 
 export type WorkerState = 'starting' | 'ready' | 'draining' | 'exiting' | 'exited';
@@ -56,7 +57,7 @@ export interface Ending {
 }
 
 type State =
-  /** `deadline` is by `performance.now()`. */
+  /** `deadline` is by the clock. */
   | { name: 'starting'; deadline: number; ending?: undefined }
   | { name: 'ready'; ending?: undefined }
   /** An overdue one has missed its start, and has yet to show that it can run its cleanups. A dying one runs nothing. */
@@ -89,10 +90,11 @@ const SIGN_OF_LIFE_MILLISECONDS = 500;
 export class Worker implements ThreadListener, LinkHost, LeasesHost {
   readonly slot: number;
   readonly buffers: WorkerBuffers;
-  readonly killTimeout: number;
+  readonly abortTimeout: number;
   readonly meter: Meter;
   readonly leases: Leases;
   readonly link: Link;
+  readonly #settings: Settings;
   readonly #generation: number;
   readonly #name: string;
   readonly #heap: Region;
@@ -102,6 +104,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
   readonly #zones: ZoneRegistry;
   /** Its number in the zones' locks, if it has zones. */
   readonly #writer: number | undefined;
+  readonly #stopWatchingExit: Cancel | undefined;
   #state: State = { name: 'starting', deadline: Number.POSITIVE_INFINITY };
   #readyAt: number | undefined;
   /** Ends the present state, if that lasts too long. */
@@ -116,7 +119,8 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     const heap = setup.heaps[1];
     this.slot = setup.slot;
     this.buffers = { heap, link: setup.link };
-    this.killTimeout = settings.killTimeout;
+    this.abortTimeout = settings.abortTimeout ?? settings.killTimeout;
+    this.#settings = settings;
     this.meter = meter;
     this.#generation = setup.generation;
     this.#name = `worker ${setup.slot} of generation ${setup.generation}`;
@@ -129,10 +133,21 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     this.leases = new Leases(heap, this);
     this.link = host.dispatcher.connect(setup, this);
 
-    if (settings.threads) watchFiles(this.#heap);
+    // If the whole process ends, Node terminates the thread, and no cleanup runs.
+    if (settings.threads)
+      this.#stopWatchingExit = listenToProcess('exit', () => deleteRecordedFiles(this.#heap));
     reporter.emit({ type: 'worker-start', slot: this.slot });
-    this.#limitStart('startTimeout', settings.startTimeout);
+    this.#limitStart('startTimeout');
     this.#thread.init(setup, transfer).catch((cause) => this.#terminate(this.#death({ cause })));
+  }
+
+  get isStarting(): boolean {
+    return this.#state.name === 'starting';
+  }
+
+  /** Known once it is dismissed, or has failed. */
+  get exitReason(): ExitReason | undefined {
+    return this.#state.ending?.reason;
   }
 
   get isReady(): boolean {
@@ -164,7 +179,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
 
   /** Has a ready worker exit once its calls have settled, and cuts short the time that a starting one has. */
   dismiss(reason: ExitReason): void {
-    this.#limitStart('killTimeout', this.killTimeout);
+    this.#limitStart('killTimeout');
     if (this.#state.name !== 'ready') return;
     this.#enter({ name: 'draining', ending: { reason } });
     this.link.revoke();
@@ -224,8 +239,9 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
   }
 
   onStuck({ task }: Call): void {
+    const option = this.#settings.abortTimeout === undefined ? 'killTimeout' : 'abortTimeout';
     if (this.#state.name !== 'dying')
-      this.#kill(`task "${task}", after it was aborted,`, 'Have the task check task.aborted');
+      this.#kill(`task "${task}", after it was aborted,`, option, 'Have the task check task.aborted');
   }
 
   onNotice(notice: Notice): void {
@@ -257,12 +273,13 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     // First, since what follows calls listeners, which may use a zone.
     if (this.#writer !== undefined) this.#zones.unregister(this.#writer);
     const state = this.#state;
-    const ending = state.name === 'exiting' && code === 0 ? state.ending : this.#death({ code });
+    const ending = state.name === 'exiting' && code === 0 ? state.ending : this.#death(code);
     this.#enter({ name: 'dying', ending });
     this.link.poll(Number.POSITIVE_INFINITY);
 
     const { slot } = this;
-    for (const error of sweepFiles(this.#heap)) {
+    this.#stopWatchingExit?.();
+    for (const error of deleteRecordedFiles(this.#heap)) {
       this.report(`the deletion of the files of ${this.#name}`, error);
     }
     const isTold = this.#host.dispatcher.disconnect(this.link, new Failure(ending.error, 'shared'));
@@ -284,27 +301,28 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
   }
 
   #beginExit(ending: Ending): void {
-    this.#enter({ name: 'exiting', ending }, this.killTimeout, () =>
-      this.#kill(this.#step, 'Make it end sooner'),
+    this.#enter({ name: 'exiting', ending }, this.#settings.killTimeout, () =>
+      this.#kill(this.#step, 'killTimeout', 'Make it end sooner'),
     );
   }
 
-  /** Has a start fail after `timeout`, unless it would sooner. */
-  #limitStart(option: 'startTimeout' | 'killTimeout', timeout: number): void {
+  /** Has a start fail after that timeout, unless it would sooner. */
+  #limitStart(option: 'startTimeout' | 'killTimeout'): void {
+    const timeout = this.#settings[option];
     const state = this.#state;
-    if (state.name !== 'starting' || performance.now() + timeout >= state.deadline) return;
-    this.#enter({ name: 'starting', deadline: performance.now() + timeout }, timeout, () => {
+    if (state.name !== 'starting' || clock.now() + timeout >= state.deadline) return;
+    this.#enter({ name: 'starting', deadline: clock.now() + timeout }, timeout, () => {
       const what = `did not finish ${this.#step} within the ${option} of ${timeout} ms. Make it end sooner, or raise ${option}.`;
       const ending: Ending = { reason: 'start-failed', error: this.#error('ERR_WORKER_INIT', what) };
-      const patience = Math.min(SIGN_OF_LIFE_MILLISECONDS, this.killTimeout);
+      const patience = Math.min(SIGN_OF_LIFE_MILLISECONDS, this.#settings.killTimeout);
       this.#enter({ name: 'overdue', ending }, patience, () => this.#terminate(ending));
       this.#thread.exit();
     });
   }
 
-  #kill(culprit: string, advice: string): void {
+  #kill(culprit: string, option: 'killTimeout' | 'abortTimeout', advice: string): void {
     if (this.#thread.terminate === undefined) return;
-    const what = `was terminated: ${culprit} did not end within the killTimeout of ${this.killTimeout} ms. ${advice}, or raise killTimeout.`;
+    const what = `was terminated: ${culprit} did not end within the ${option} of ${this.#settings[option]} ms. ${advice}, or raise ${option}.`;
     const error = this.#error('ERR_WORKER_DIED', what);
     const { ending } = this.#state;
     if (ending?.error !== undefined) this.#reporter.emit({ type: 'error', slot: this.slot, error });
@@ -317,15 +335,15 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     this.#thread.terminate();
   }
 
-  /** The ending for a fault that the master did not ask for, unless an earlier one is the cause. */
-  #death(fault: { cause: unknown } | { code: number }): Ending {
+  /** The ending for a fault, or an exit code, that the master did not ask for, unless an earlier one is the cause. */
+  #death(fault: { cause: unknown } | number): Ending {
     const { name, ending } = this.#state;
     if (ending?.error !== undefined) return ending;
     const isStart = name === 'starting';
     const where = isStart ? ` in ${this.#step}` : '';
     const [what, options] =
-      'code' in fault
-        ? [`exited with code ${fault.code}${where}.`]
+      typeof fault === 'number'
+        ? [`exited with code ${fault}${where}.`]
         : [`failed${where}: ${messageOf(fault.cause)}`, fault];
     const error = this.#error(isStart ? 'ERR_WORKER_INIT' : 'ERR_WORKER_DIED', what, options);
     return { reason: isStart ? 'start-failed' : 'crashed', error };

@@ -1,5 +1,6 @@
 // The iterator that `stream` and `map` return.
 
+import { THREAD_BOUND } from '@cyclepool/core/internal';
 import { discard } from '../../codec/discard.js';
 import { Failure, LoopLeft } from './failure.js';
 
@@ -42,6 +43,10 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
     this.#method = method;
     this.#batches = this.#read(open);
     this.#signal = signal;
+  }
+
+  get [THREAD_BOUND](): string {
+    return 'result of stream() or map()';
   }
 
   [Symbol.asyncIterator](): this {

@@ -1,4 +1,5 @@
 import { CyclepoolError } from '@cyclepool/core';
+import { THREAD_BOUND } from '@cyclepool/core/internal';
 
 /** A result whose views are the worker's own memory. It stays intact until released, whatever happens. */
 export interface Lease<T> extends Disposable {
@@ -29,6 +30,10 @@ export class OpenLease<T> implements Lease<T> {
     const onRelease = this.#onRelease;
     this.#value = this.#onRelease = undefined;
     onRelease?.();
+  }
+
+  get [THREAD_BOUND](): string {
+    return 'Lease';
   }
 
   [Symbol.dispose](): void {

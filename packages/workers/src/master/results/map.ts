@@ -1,8 +1,9 @@
 import { invalidArgument } from '@cyclepool/core/internal';
-import { realTimers } from '../../builtins.js';
 import { discard } from '../../codec/discard.js';
 import type { Rules } from '../../codec/format.js';
+import type { InContext } from '../../context.js';
 import { BATCH } from '../../protocol/messages.js';
+import { type Cancel, nextTurn } from '../../real-time.js';
 import { unwatchSignal, watchSignal } from '../dispatch/abort-signal.js';
 import { Call } from '../dispatch/call.js';
 import type { Meter } from '../metrics/meter.js';
@@ -20,6 +21,8 @@ const SPARE_BATCHES = 3;
 const MAX_CONCURRENT_BATCHES = 256;
 
 export interface MapHost {
+  /** That of the call of `map`, in which its inputs are read. */
+  readonly inContext: InContext;
   readonly rules: Rules;
   readonly meter: Meter;
   readonly concurrency: number;
@@ -53,7 +56,7 @@ export class MapSource implements Source {
   #state: 'open' | 'failing' | 'aborted' = 'open';
   /** That of the batch that was taken last. */
   #failure: Failure | undefined;
-  #sealTimer: NodeJS.Immediate | undefined;
+  #cancelSeal: Cancel | undefined;
 
   constructor(
     host: MapHost,
@@ -69,9 +72,11 @@ export class MapSource implements Source {
     this.#wake = wake;
     this.#inputs = new Inputs(host.rules, host.pinViews);
     this.#isAsync = Symbol.asyncIterator in Object(inputs);
-    this.#source = this.#isAsync
-      ? (inputs as AsyncIterable<unknown>)[Symbol.asyncIterator]()
-      : (inputs as Iterable<unknown>)[Symbol.iterator]();
+    this.#source = host.inContext(() =>
+      this.#isAsync
+        ? (inputs as AsyncIterable<unknown>)[Symbol.asyncIterator]()
+        : (inputs as Iterable<unknown>)[Symbol.iterator](),
+    );
     if (signal !== undefined) watchSignal(signal, this);
   }
 
@@ -94,7 +99,7 @@ export class MapSource implements Source {
 
   abort(failure: Failure): void {
     this.#state = 'aborted';
-    realTimers.clearImmediate(this.#sealTimer);
+    this.#cancelSeal?.();
     // Newest first, so that no worker goes on to a later one.
     for (const { call } of this.#segments.toReversed()) call?.abort(failure);
     this.#wake();
@@ -108,7 +113,7 @@ export class MapSource implements Source {
       batch.results.forEach(discard);
     }
     if (this.#sourceState === 'ended') return;
-    const closing = Promise.resolve(this.#source.return?.());
+    const closing = Promise.resolve(this.#host.inContext(() => this.#source.return?.()));
     // A generator that is still waiting for its next value closes only after it, which may be never.
     if (this.#sourceState === 'reading') closing.catch(() => {});
     else await closing;
@@ -117,8 +122,10 @@ export class MapSource implements Source {
   #advance(): void {
     const window =
       this.#host.workers() * (Math.min(this.#host.concurrency, MAX_CONCURRENT_BATCHES) + SPARE_BATCHES);
-    while (this.#state === 'open' && this.#sourceState === 'idle' && this.#segments.length < window)
-      this.#read();
+    this.#host.inContext(() => {
+      while (this.#state === 'open' && this.#sourceState === 'idle' && this.#segments.length < window)
+        this.#read();
+    });
     for (let i = 0; i < Math.min(window, this.#segments.length); i++) {
       const segment = this.#segments[i];
       if (this.#state === 'aborted' || segment.batch.failure !== undefined) break;
@@ -140,7 +147,7 @@ export class MapSource implements Source {
   async #readAsync(pending: Promise<IteratorResult<unknown>>): Promise<void> {
     this.#sourceState = 'reading';
     // A source that has to wait must not hold back the inputs that it has given.
-    if (this.#inputs.count > 0) this.#sealTimer ??= realTimers.setImmediate(() => this.#sealEarly());
+    if (this.#inputs.count > 0) this.#cancelSeal ??= nextTurn(() => this.#sealEarly());
     try {
       const step = await pending;
       this.#sourceState = step.done ? 'ended' : 'idle';
@@ -170,7 +177,7 @@ export class MapSource implements Source {
   }
 
   #sealEarly(): void {
-    this.#sealTimer = undefined;
+    this.#cancelSeal = undefined;
     this.#seal();
     this.#advance();
     this.#wake();

@@ -1,6 +1,7 @@
 import { discard } from '../../codec/discard.js';
 import { STREAM_WINDOW } from '../../protocol/messages.js';
 import type { Call, Receiver } from '../dispatch/call.js';
+import type { KeepAlive } from '../lifecycle/keep-alive.js';
 import { Failure } from './failure.js';
 import type { Source } from './iterator.js';
 
@@ -9,7 +10,9 @@ const CREDIT_STEP = STREAM_WINDOW / 4;
 
 /** The call behind `stream`, and its parts that have arrived and have not been read. */
 export class StreamSource implements Source, Receiver {
+  isAwaited = true;
   readonly #call: Call;
+  readonly #keepAlive: KeepAlive;
   readonly #wake: () => void;
   /** Neighbouring parts, and what they cost their task. */
   readonly #batches: { readonly parts: unknown[]; cost: number }[] = [];
@@ -20,8 +23,13 @@ export class StreamSource implements Source, Receiver {
   #outcome: Failure | 'end' | undefined;
 
   /** `submit` makes the call and submits it, or fails it. */
-  constructor(submit: (receiver: Receiver, settle: (outcome: unknown) => void) => Call, wake: () => void) {
+  constructor(
+    submit: (receiver: Receiver, settle: (outcome: unknown) => void) => Call,
+    wake: () => void,
+    keepAlive: KeepAlive,
+  ) {
     this.#wake = wake;
+    this.#keepAlive = keepAlive;
     this.#call = submit(this, (outcome) => {
       this.#outcome = outcome instanceof Failure ? outcome : 'end';
       wake();
@@ -45,6 +53,7 @@ export class StreamSource implements Source, Receiver {
     if (batch === undefined || batch.cost >= CREDIT_STEP) {
       batch = { parts: [], cost: 0 };
       this.#batches.push(batch);
+      this.isAwaited = false;
       this.#wake();
     }
     batch.parts.push(part);
@@ -59,11 +68,14 @@ export class StreamSource implements Source, Receiver {
     }
     const batch = this.#batches.shift();
     this.#owed += batch?.cost ?? 0;
+    this.isAwaited = batch === undefined;
+    this.#keepAlive.update();
     return batch?.parts ?? this.#outcome;
   }
 
   abort(failure: Failure): void {
     this.#call.abort(failure);
+    this.#keepAlive.update();
   }
 
   close(): void {

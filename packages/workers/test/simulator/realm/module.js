@@ -35,7 +35,7 @@ export function createModule(thread) {
   function end(call) {
     if (call.ends === 'throws') throw `thrown by ${call.id}`;
     if (call.ends === 'exits') thread.exitProcess(3);
-    if (call.ends === 'crashes') thread.post('crashes', () => thread.emit('uncaughtException', 'A crash.'));
+    if (call.ends === 'crashes') thread.post('crashes', () => thread.throwUncaught('A crash.'));
     if (call.ends === 'blocks') thread.post('blocks', () => thread.world.isEnding || thread.block(Infinity));
     if (call.ends === 'hogs') thread.memory = 2 ** 30;
     if (call.ends !== 'prints') return;
