@@ -31,8 +31,39 @@ export interface World {
 
 export type Settings = { workers: number; concurrency: number } & Pick<
   MasterOptions,
-  'debug' | 'keepBuffers' | 'killTimeout' | 'maxQueue' | 'maxTasksPerWorker' | 'threads'
+  | 'debug'
+  | 'idleTimeout'
+  | 'keepBuffers'
+  | 'killTimeout'
+  | 'maxQueue'
+  | 'maxTasksPerWorker'
+  | 'minWorkers'
+  | 'threads'
+  | 'unref'
 >;
+/** A master with `unref` ends by itself when the soak has nothing else to do. */
+export type Ending = 'quit' | 'stop' | 'by itself';
+
+/** What a master's events have told. */
+class Log {
+  /** The events that tell of deaths and errors. */
+  readonly mishaps: MasterEvent[] = [];
+  idleExits = 0;
+  readonly exited: Promise<void>;
+  #onExit = (): void => {};
+
+  constructor() {
+    this.exited = new Promise((resolve) => {
+      this.#onExit = resolve;
+    });
+  }
+
+  readonly onEvent = (event: MasterEvent): void => {
+    if ('error' in event && event.error !== undefined) this.mishaps.push(event);
+    if (event.type === 'worker-exit' && event.reason === 'idle') this.idleExits++;
+    if (event.type === 'master-exit') this.#onExit();
+  };
+}
 
 export class Life {
   readonly world: World;
@@ -40,10 +71,9 @@ export class Life {
   readonly config: Config;
   readonly master: Master<typeof soak>;
   readonly judge: Judge;
+  readonly log: Log;
   readonly #caller: Caller;
   readonly #workload: Workload;
-  /** The events that tell of deaths and errors. */
-  readonly #mishaps: MasterEvent[];
   #broadcasts = 0;
 
   /** It has numbers for the tasks of about so many calls. */
@@ -53,17 +83,15 @@ export class Life {
       marks: createMarks(2 * calls + 50_000),
       cues: new Int32Array(new SharedArrayBuffer(4 * CUES)),
     };
-    const mishaps: MasterEvent[] = [];
+    const log = new Log();
     const master = await startMaster<typeof soak>({
       ...settings,
       modules: [new URL('./module.js', import.meta.url)],
       heapSize: HEAP_SIZE,
       config,
-      onEvent(event) {
-        if ('error' in event && event.error !== undefined) mishaps.push(event);
-      },
+      onEvent: log.onEvent,
     });
-    return new Life(world, settings, config, master, mishaps, tally);
+    return new Life(world, settings, config, master, log, tally);
   }
 
   private constructor(
@@ -71,7 +99,7 @@ export class Life {
     settings: Settings,
     config: Config,
     master: Master<typeof soak>,
-    mishaps: MasterEvent[],
+    log: Log,
     tally: Tally,
   ) {
     this.world = world;
@@ -81,7 +109,7 @@ export class Life {
     this.judge = new Judge(config.marks, world.findings, tally, settings.maxQueue !== undefined);
     this.#caller = new Caller(master, world.findings);
     this.#workload = new Workload(world.dice, config, settings.workers);
-    this.#mishaps = mishaps;
+    this.log = log;
   }
 
   /** Makes one call of the mix, and checks it. */
@@ -115,11 +143,11 @@ export class Life {
   }
 
   /** Ends the master amid `work`, and checks what both leave behind. */
-  async end(how: 'quit' | 'stop', work?: Promise<unknown>): Promise<void> {
-    const { master, judge } = this;
+  async end(how: Ending, work?: Promise<unknown>): Promise<void> {
+    const { master, judge, log } = this;
     const { findings } = this.world;
-    judge.closing = how;
-    await Promise.all([master[how](), work]);
+    if (how !== 'by itself') judge.closing = how;
+    await Promise.all([how === 'by itself' ? log.exited : master[how](), work]);
     this.world.headway++;
     this.#caller.releaseLeases(0);
     judge.judgeMarks();
@@ -127,10 +155,10 @@ export class Life {
     for (const file of readdirSync(this.config.folder)) findings.add('files leaked', file);
     for (const worker of master.stats()) findings.add('workers left', worker);
     for (const id of this.world.threads.keys()) findings.add('workers left', `thread ${id}`);
-    const deaths = this.#mishaps.filter(({ type }) => type === 'worker-exit');
+    const deaths = log.mishaps.filter(({ type }) => type === 'worker-exit');
     for (const death of deaths.slice(judge.plannedDeaths)) findings.add('deaths unplanned', death);
     if (judge.plannedDeaths === 0)
-      for (const event of this.#mishaps) if (event.type === 'error') findings.add('errors wrong', event);
+      for (const event of log.mishaps) if (event.type === 'error') findings.add('errors wrong', event);
   }
 }
 

@@ -3,15 +3,18 @@
 
 import { MOMENTS } from './cancellation.js';
 import type { Dice } from './dice.js';
-import { Life, type Settings, type World } from './life.js';
+import { type Ending, Life, type Settings, type World } from './life.js';
 import { KINDS, Tally } from './tally.js';
 import type { Mix } from './workload.js';
 
 function pickSettings(dice: Dice): Settings {
   const threads = !dice.oneIn(16);
+  const workers = threads ? dice.pick([1, 2, 2, 3, 3, 4]) : 1;
   return {
     threads,
-    workers: threads ? dice.pick([1, 2, 2, 3, 3, 4]) : 1,
+    workers,
+    ...(dice.oneIn(3) && { minWorkers: dice.below(workers), idleTimeout: dice.pick([0, 1, 3, 20]) }),
+    unref: dice.oneIn(3),
     concurrency: dice.pick([1, 2, 4, 16]),
     maxTasksPerWorker: dice.oneIn(4) ? dice.between(20, 120) : undefined,
     maxQueue: dice.oneIn(8) ? dice.between(16, 32) : undefined,
@@ -32,14 +35,20 @@ function pickMix(dice: Dice): Mix {
   };
 }
 
-async function live(world: World, number: number, tally: Tally): Promise<void> {
+interface Counts {
+  idleExits: number;
+  endedByThemselves: number;
+}
+
+async function live(world: World, number: number, tally: Tally, counts: Counts): Promise<void> {
   const { dice, findings } = world;
   const settings = pickSettings(dice);
   const mix = pickMix(dice);
-  const calls = dice.between(40, 400);
+  // In a pool that shrinks, many calls wait for a thread to start.
+  const calls = dice.between(40, settings.minWorkers === undefined ? 400 : 100);
   const lanes = dice.pick([1, 2, 2, 3, 4, 4, 8, 32]);
   const reloadAt = dice.oneIn(6) ? dice.below(calls) : undefined;
-  const how = dice.pick(['quit', 'stop'] as const);
+  const how: Ending = settings.unref && !dice.oneIn(4) ? 'by itself' : dice.pick(['quit', 'stop']);
   const endsAmidCalls = !dice.oneIn(3);
   findings.context = `short life ${number} ${JSON.stringify({ ...settings, calls, lanes, reloadAt, how })}`;
 
@@ -57,16 +66,22 @@ async function live(world: World, number: number, tally: Tally): Promise<void> {
   });
   await (endsAmidCalls ? Promise.race([lastCall, driving]) : driving);
   await life.end(how, Promise.all([driving, reloading]));
+  counts.idleExits += life.log.idleExits;
+  if (how === 'by itself') counts.endedByThemselves++;
 }
 
 export async function soakShortLives(world: World, lives: number): Promise<void> {
   const began = performance.now();
   const tally = new Tally();
+  const counts: Counts = { idleExits: 0, endedByThemselves: 0 };
   let lived = 0;
-  while (lived < lives && !world.findings.areEnough) await live(world, ++lived, tally);
+  while (lived < lives && !world.findings.areEnough) await live(world, ++lived, tally, counts);
   if (lived === 0) return;
   console.log(
     `${lived} short lives: ${tally.made} calls, in ${Math.round((performance.now() - began) / 1000)} s`,
+  );
+  console.log(
+    `  ${counts.idleExits} workers retired when idle, and ${counts.endedByThemselves} masters ended by themselves`,
   );
   world.findings.context = 'the short lives';
   tally.report(1 / 2, world.findings);
