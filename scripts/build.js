@@ -2,7 +2,7 @@
 // because `pnpm start --json` runs it first.
 
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -15,10 +15,12 @@ const PUBLIC_ENTRIES = { index: 'src/index.ts', core: 'packages/core/src/index.t
 const inputOptions = { optimization: { inlineConst: { mode: 'all', pass: 3 } } };
 
 /** Those tools cannot follow how master/lifecycle/piscina-thread.ts loads these, which it hides from bundlers. */
-const FOR_TRACERS = `// Never called. It shows tools that trace files what threads need.
+const FOR_TRACERS = `
+// Never called. It shows tools that trace files what threads need.
 function neededByThreads() {
   return [require('piscina'), require('comlink'), require('./cyclepool-worker.cjs')];
-}`;
+}
+`;
 
 /** An ES module for Node, which gives the very objects and types that `require` gives. */
 function writeWrapper(name) {
@@ -45,17 +47,17 @@ const targets = {
         entry: { ...PUBLIC_ENTRIES, 'cyclepool-worker': 'packages/workers/src/thread/entry.ts' },
         inputOptions,
         format: 'cjs',
-        outputOptions: {
-          strict: true,
-          footer: ({ fileName }) => (fileName === 'index.cjs' ? FOR_TRACERS : ''),
-        },
+        outputOptions: { strict: true },
         // So that a user's compiler knows Symbol.dispose, whatever its `lib`.
         banner: { dts: '/// <reference lib="esnext.disposable" />' },
         dts: { entry: Object.values(PUBLIC_ENTRIES), compilerOptions: { stripInternal: true } },
         clean: false,
       },
     ],
-    finish: () => Object.keys(PUBLIC_ENTRIES).forEach(writeWrapper),
+    finish() {
+      appendFileSync('dist/index.cjs', FOR_TRACERS);
+      Object.keys(PUBLIC_ENTRIES).forEach(writeWrapper);
+    },
   },
   examples: {
     root: 'examples',

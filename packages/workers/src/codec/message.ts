@@ -1,6 +1,6 @@
 import type { MessagePort, TransferListItem } from 'node:worker_threads';
 import { copyBytes } from '@cyclepool/core/internal';
-import { threads } from '../builtins.js';
+import { IS_NODE, threads } from '../builtins.js';
 import { closeAll } from './discard.js';
 import { LONG_COUNT } from './format.js';
 
@@ -49,10 +49,14 @@ export class Attachments {
     const { port1, port2 } = new threads.MessageChannel();
     try {
       port1.postMessage(this.lists, transfer as TransferListItem[]);
-      return port2;
-    } finally {
+    } catch (error) {
       port1.close();
+      throw error;
     }
+    // Deno drops what a port has sent when it is closed. One that listens closes with its other end.
+    if (IS_NODE) port1.close();
+    else port1.on('message', () => {}).unref();
+    return port2;
   }
 }
 

@@ -2,7 +2,7 @@
 
 import type { MessagePort } from 'node:worker_threads';
 import { invalidArgument } from '@cyclepool/core/internal';
-import { threads, util } from '../builtins.js';
+import { IS_NODE, threads, util } from '../builtins.js';
 import { withoutContext } from '../context.js';
 import type { Flexible, SharedView } from './binaries.js';
 import { closeAll, isClosable } from './discard.js';
@@ -56,6 +56,8 @@ let closedPort: MessagePort | undefined;
 
 /** Their memory is freed at once. A clone would keep it until a collection, and the next buffer would get cold pages. */
 function detach(buffers: ArrayBuffer[]): void {
+  // On Deno, a closed port detaches nothing.
+  if (!IS_NODE) return void structuredClone(undefined, { transfer: buffers });
   if (closedPort === undefined) {
     closedPort = withoutContext(() => new threads.MessageChannel().port1);
     closedPort.close();

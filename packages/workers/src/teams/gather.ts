@@ -2,8 +2,9 @@
 // channel for each pair: Node lets a blocked thread read those, and finds their ends by name.
 
 import type { BroadcastChannel, MessagePort } from 'node:worker_threads';
+import { CyclepoolError } from '@cyclepool/core';
 import { copyBytes } from '@cyclepool/core/internal';
-import { threads } from '../builtins.js';
+import { IS_NODE, threads } from '../builtins.js';
 import { decode } from '../codec/decode.js';
 import { notCloneable } from '../codec/errors.js';
 import type { Message } from '../codec/message.js';
@@ -33,6 +34,13 @@ function orNotCloneable<T>(action: () => T): T {
   }
 }
 
+function cannotPost(room: number): CyclepoolError {
+  return new CyclepoolError(
+    'ERR_UNSUPPORTED',
+    `On Bun and Deno, the value of team.gather must be plain data of less than ${room} bytes for a team of this size, with no shared memory. Write larger data to a shared array of the input.`,
+  );
+}
+
 export function gatherAlone(value: unknown, keepBuffers: boolean): unknown[] {
   const parcel = parcelOf(encodeValue(value, keepBuffers));
   return [orNotCloneable(() => unpackValue(parcel, []))];
@@ -57,6 +65,7 @@ export class Gatherer {
     const start = VALUES + (phase & 1) * VALUES_SIZE;
     const message = encodeValue(value, keepBuffers);
     const fits = message.attachments === undefined && message.length < room;
+    if (!fits && !IS_NODE) throw cannotPost(room);
     const parcel = fits ? undefined : parcelOf(message);
     reader.bytes[start + rank * room] = fits ? FOLLOWS : IS_POSTED;
     if (fits) copyBytes(reader.bytes, start + rank * room + 1, message.bytes, 0, message.length);

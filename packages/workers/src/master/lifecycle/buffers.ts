@@ -1,12 +1,13 @@
 import { Heap } from '@cyclepool/core';
 import { readStats, regionOf } from '@cyclepool/core/internal';
-import { nextTurn } from '../../real-time.js';
+import { after, type Cancel } from '../../real-time.js';
 import { TEAM_END } from '../../teams/words.js';
 import { LINK_SIZE, ORDERS } from '../../transport/layout.js';
 
 /** About what a worker touches of its rings. */
 const LINK_WEIGHT = 2 ** 19;
 const WORTH_COLLECTING = 4 * 2 ** 20;
+const QUIET_MILLISECONDS = 200;
 /** V8 starts a collection when its buffers have grown by 64 MiB. */
 const BALLAST = 2 ** 27;
 
@@ -26,6 +27,7 @@ export class BufferStore {
   #spares: WorkerBuffers[] | undefined = [];
   /** Roughly how many bytes in use it has given back, and not had collected. */
   #dropped = 0;
+  #cancelCollection: Cancel | undefined;
   #spareQueue: SharedArrayBuffer | undefined;
 
   constructor(heapSize: number) {
@@ -49,8 +51,12 @@ export class BufferStore {
     for (const { heap } of [buffers, ...(this.#spares?.splice(0) ?? [])])
       this.#dropped += readStats(regionOf(heap, 0, heap.byteLength)).peak + LINK_WEIGHT;
     if (this.#dropped < WORTH_COLLECTING) return;
-    this.#dropped = 0;
-    nextTurn(promptCollection);
+    // Workers retire in bunches, and a collection that is under way would miss the last one's buffers.
+    this.#cancelCollection?.();
+    this.#cancelCollection = after(QUIET_MILLISECONDS, () => {
+      this.#dropped = 0;
+      promptCollection();
+    });
   }
 
   takeQueue(): SharedArrayBuffer {
@@ -66,6 +72,7 @@ export class BufferStore {
 
   close(): void {
     this.#spares = this.#spareQueue = undefined;
+    this.#cancelCollection?.();
   }
 }
 
