@@ -41,10 +41,18 @@ export function checkKeys(
   }
 }
 
-/** Checks the keys, and returns the options without any that a program has put on Object.prototype. */
-export function readOptions<T>(what: string, options: T, known: readonly string[]): T {
+/**
+ * Checks the keys, and returns the options without any that a program has put on Object.prototype. `read` has the keys
+ * that the caller will read.
+ */
+export function readOptions<T>(
+  what: string,
+  options: T,
+  known: readonly string[],
+  read: readonly string[] = known,
+): T {
   checkKeys(what, options, known);
-  if (!known.some(isOnObjectPrototype)) return options;
+  if (!read.some(isOnObjectPrototype)) return options;
   const given = Object.create(null);
   for (const key of known) if (!isFromObjectPrototype(options, key)) given[key] = options[key as keyof T];
   return given;

@@ -31,7 +31,12 @@ export function readCall(
 ): CallOptions | undefined {
   checkType('The task name', task, 'string');
   if (options === undefined) return undefined;
-  const { signal, timeout, transfer, onProgress } = readOptions(`the ${sort} options`, options, KEYS[sort]);
+  const { signal, timeout, transfer, onProgress } = readOptions(
+    `the ${sort} options`,
+    options,
+    KEYS[sort],
+    KEYS.call,
+  );
   checkSignal(signal);
   if (timeout !== undefined) checkTimeout('timeout', timeout);
   if (transfer !== undefined) checkTransfer('transfer', transfer);
