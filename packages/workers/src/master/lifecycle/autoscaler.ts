@@ -47,8 +47,9 @@ export class Autoscaler {
   /** For when there may be more calls, or fewer workers. It waits for the next turn, since a start takes milliseconds. */
   considerGrowing(): void {
     if (this.#growth?.isUrgent) return;
-    if (this.#dispatcher.excess > 0) this.#scheduleGrowth(true);
-    else if (this.#growth === undefined && this.#dispatcher.queue.size > 0) this.#scheduleGrowth(false);
+    const { excess, queue } = this.#dispatcher;
+    if (excess > 0) this.#scheduleGrowth(true);
+    else if (this.#growth === undefined && queue.size + queue.backlog.size > 0) this.#scheduleGrowth(false);
   }
 
   /** For when a worker may have become idle. */
