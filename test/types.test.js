@@ -10,6 +10,10 @@ test("a struct's fields are inferred, and a wrong name or type does not compile"
   expect(compile([inRepository('test/fixtures/typed-structs.ts')], false)).toEqual([]);
 });
 
+test('modules that are passed as themselves bring their types', () => {
+  expect(compile([inRepository('test/fixtures/typed-modules.ts')], false)).toEqual([]);
+});
+
 test('a team, the results of parallel and toArray are inferred', () => {
   expect(compile([inRepository('test/fixtures/typed-teams.ts')], false)).toEqual([]);
 });

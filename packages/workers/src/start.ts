@@ -4,6 +4,8 @@ import type { AnyModule, ConfigOf } from './protocol/module.js';
 import { refuseAwaitingModule, refuseUnguardedStart } from './protocol/own-module.js';
 
 type OptionsWith<M, More> = Omit<MasterOptions<ConfigOf<M>>, 'modules'> & { modules: readonly M[] } & More;
+/** Leaves a list that is empty, or has no type, to the last overload. */
+type UnlessUntyped<M> = [M] extends [never] ? never : AnyModule extends M ? never : unknown;
 
 /** Without threads it takes the modules themselves, and infers their types. */
 export function startMaster<M extends AnyModule>(
@@ -11,8 +13,7 @@ export function startMaster<M extends AnyModule>(
 ): Promise<Master<M>>;
 /** With threads too, if each module has a `url`. */
 export function startMaster<M extends AnyModule>(
-  // A list that has no type is for the next overload.
-  options: OptionsWith<M, 0 extends 1 & M ? never : AnyModule extends M ? never : unknown>,
+  options: OptionsWith<M, UnlessUntyped<M> & { modules: readonly { url: string | URL }[] }>,
 ): Promise<Master<M>>;
 /**
  * Runs each module's `initModule`, starts the workers, and resolves when all are ready. If anything fails, it unwinds

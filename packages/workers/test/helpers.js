@@ -1,5 +1,7 @@
+import { fileURLToPath } from 'node:url';
 import { startMaster } from 'cyclepool';
 import { expect, onTestFinished } from 'vitest';
+import { launchNode } from '../../../test/helpers.js';
 import { createJournal, note, noted, read } from './fixtures/journal.js';
 
 export { tempFolder } from '../../../test/helpers.js';
@@ -21,6 +23,16 @@ export async function collect(iterable, results = []) {
 
 /** The input for the task `evaluate`. `task(context, tools, input)` runs in the worker, without its closure. */
 export const code = (task, input) => ({ source: String(task), input });
+
+/** Runs `main(tools, input)` as a process of its own, without its closure. See fixtures/program.js. */
+export async function runProgram(main, { before, input, flags = [] } = {}) {
+  const program = JSON.stringify({ main: String(main), before: before?.toString(), input });
+  const { code, stdout, stderr } = await launchNode([...flags, fileURLToPath(fixture('program.js')), program])
+    .ended;
+  return { code, lines: stdout.split('\n').slice(0, -1), stderr };
+}
+/** What `runProgram` gives for one that prints these lines and ends well. */
+export const printing = (...lines) => ({ code: 0, lines, stderr: '' });
 
 /** Everything around a master with the modules a and b, which `start` then starts. */
 export function prepare({ config, ...options } = {}) {

@@ -22,6 +22,11 @@ test.each([
   [{ startTimeout: 2 ** 31 }, /startTimeout/],
   [{ maxTasksPerWorker: 0 }, /maxTasksPerWorker/],
   [{ signals: 'yes' }, /signals/],
+  [{ minWorkers: -1 }, /minWorkers.*-1/],
+  [{ minWorkers: 3, workers: 2 }, /minWorkers.*3/],
+  [{ idleTimeout: -1 }, /idleTimeout/],
+  [{ abortTimeout: '1s' }, /abortTimeout/],
+  [{ unref: 1 }, /unref/],
   [{ onEvent: 1 }, /onEvent/],
   [{ execArgv: '--inspect' }, /execArgv/],
   [{ env: 'X=1' }, /env/],
@@ -61,4 +66,35 @@ test('there is a worker for each core by default, and env and execArgv reach it'
     { ONLY: 'this' },
     ['--no-deprecation'],
   ]);
+});
+
+test('workerData is cloned at the start, and reaches preloads and later threads', async () => {
+  const workerData = { list: [1] };
+  const preload = "import { workerData } from 'node:worker_threads'; globalThis.seen = workerData;";
+  const { master, evaluate } = await start({
+    workerData,
+    execArgv: ['--import', `data:text/javascript,${preload}`],
+  });
+  workerData.list.push(2);
+  await master.reload();
+  expect(await evaluate(() => globalThis.seen)).toEqual({ list: [1] });
+  expect(await rejection(start({ workerData: { fn() {} } }))).toMatchObject(
+    coded('ERR_NOT_CLONEABLE', /workerData/),
+  );
+});
+
+test('abortTimeout ends an aborted task that goes on, and does not hurry an exit', async () => {
+  const { master, terminate, event, lines } = await start({
+    abortTimeout: 1,
+    killTimeout: Infinity,
+    config: { cleanupTime: 30 },
+  });
+  expect(await terminate()).toMatchObject({ name: 'AbortError' });
+  expect(await event('worker-exit')).toMatchObject({
+    reason: 'terminated',
+    error: { message: expect.stringMatching(/abortTimeout/) },
+  });
+  await event('worker-ready', 2);
+  await master.quit();
+  expect(lines(/^worker.* done /)).toHaveLength(2);
 });

@@ -96,14 +96,17 @@ export function withZones<C extends object>(
 
 const HOOKS = ['initModule', 'initProcess', 'exitProcess', 'exitMaster'] as const;
 
-/** Checks a module and infers its types. Make the result the default export of its file. */
+/** Checks a module and infers its types. Export the result: as the default, unless it has a `url`. */
 export function defineModule<
   T extends TeamTasks<Untyped> = Record<never, never>,
   Inherited = Untyped,
   Config = Untyped,
+  Url extends Module['url'] = Module['url'],
 >(
-  module: Module<T & TeamTasks<Config>, Inherited, Config>,
-): Module<T, Inherited, Config> & ([keyof T] extends [never] ? unknown : { tasks: T }) {
+  module: Module<T & TeamTasks<Config>, Inherited, Config> & { url?: Url },
+): Module<T, Inherited, Config> &
+  ([keyof T] extends [never] ? unknown : { tasks: T }) &
+  (undefined extends Url ? unknown : { url: string | URL }) {
   checkKeys('a module', module, ['name', 'url', 'tasks', ...HOOKS]);
   checkModule(module, 'The module');
   return module as never;
