@@ -63,6 +63,8 @@ export async function measure(
   const samples = rounds.map((measurements) => sort(measurements.flatMap((each) => each.samples)));
   const medians = samples.map((sorted) => quantile(sorted, 0.5));
   const cpus = rounds.map((measurements) => quantile(sort(measurements.map(({ cpu }) => cpu)), 0.5));
+  const noted = (label: string): number[] =>
+    rounds.map((measurements) => quantile(sort(measurements.map(({ notes }) => notes[label])), 0.5));
   const isMet = (target: NonNullable<Contender['target']>, i: number): boolean => {
     const indexOf = (wanted: string): number => contenders.findIndex(({ name }) => name === wanted);
     const [subject, peer] =
@@ -71,15 +73,13 @@ export async function measure(
         : [i, indexOf(target.against)];
     const [slow, quick] = target.times?.map((name) => medians[indexOf(name)]) ?? [1, 1];
     const share = 'faster' in target ? quick / slow / target.faster : target.atMost;
-    return (countsCpu ? [medians, cpus] : [medians]).every((costs) => costs[subject] <= costs[peer] * share);
+    const figures =
+      target.note !== undefined ? [noted(target.note)] : countsCpu ? [medians, cpus] : [medians];
+    return figures.every((costs) => costs[subject] <= costs[peer] * share);
   };
   const rows = contenders.map(({ name, target }, i): Row => {
     const median = medians[i];
     const ratio = median / medians[0];
-    const medianNote = (label: string): [string, number] => [
-      label,
-      quantile(sort(rounds[i].map(({ notes }) => notes[label])), 0.5),
-    ];
     return {
       name,
       median,
@@ -88,7 +88,7 @@ export async function measure(
       target: target && { ...target, met: isMet(target, i) },
       notes: {
         ...(countsCpu && { 'CPU in µs': cpus[i] / 1000 }),
-        ...Object.fromEntries(Object.keys(rounds[i][0].notes).map(medianNote)),
+        ...Object.fromEntries(Object.keys(rounds[i][0].notes).map((label) => [label, noted(label)[i]])),
       },
     };
   });

@@ -33,12 +33,13 @@ export interface Contender {
    * The first contender should be this many times faster than this one, or take at most this many times as long.
    * With `against`, it is this one that should, against the contender of that name. With `for`, it is
    * the contender of that name that should, against this one. With `times`, `faster` is a share of
-   * the ratio between the times of those two.
+   * the ratio between the times of those two. With `note`, it is about that figure, and not the time.
    */
   target?: ({ faster: number } | { atMost: number }) & {
     against?: string;
     for?: string;
     times?: [string, string];
+    note?: string;
   };
 }
 

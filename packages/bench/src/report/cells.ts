@@ -18,8 +18,9 @@ export function formatSize(bytes: number): string {
 
 export function cellsOf({ name, median, spread, ratio, target, notes }: Row, index: number): string[] {
   const gain = target?.times === undefined ? 'faster' : `the speed-up of ${target.times[1]}`;
+  const loss = target?.note === undefined ? 'slower' : `the ${target.note}`;
   const aim =
-    target && ('faster' in target ? `${target.faster}× ${gain}` : `at most ${target.atMost}× slower`);
+    target && ('faster' in target ? `${target.faster}× ${gain}` : `at most ${target.atMost}× ${loss}`);
   return [
     name,
     formatTime(median),
