@@ -22,6 +22,7 @@ test.each(pages.filter((page) => samplesOf(page).length > 0))(
     const folder = tempFolder();
     mkdirSync(join(folder, 'node_modules'));
     symlinkSync(inRepository(''), join(folder, 'node_modules/cyclepool'));
+    symlinkSync(inRepository('node_modules/comlink'), join(folder, 'node_modules/comlink'));
     writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
     const samples = samplesOf(page).map(([, language, source], i) => {
       const file = join(folder, /^\/\/ (\S+\.m?[jt]s)\b/.exec(source)?.[1] ?? `sample-${i}.${language}`);
@@ -31,12 +32,12 @@ test.each(pages.filter((page) => samplesOf(page).length > 0))(
 
     expect(
       compile(
-        samples.map(({ file }) => file).filter((file) => file.endsWith('.ts')),
+        samples.map(({ file }) => file).filter((file) => /\.m?ts$/.test(file)),
         true,
       ),
     ).toEqual([]);
     for (const { file, prints } of samples) {
-      expect(await launchNode([file.replace(/\.ts$/, '.js')], { cwd: folder }).ended).toEqual({
+      expect(await launchNode([file.replace(/ts$/, 'js')], { cwd: folder }).ended).toEqual({
         code: 0,
         stdout: prints,
         stderr: '',

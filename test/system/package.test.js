@@ -1,22 +1,15 @@
 // The package as a new user gets it: installed with npm into an empty folder whose path has a space.
 
-import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { compile } from '../compile.js';
 import { inRepository, launchNode, tempFolder } from '../helpers.js';
+import { env, INSTALL_TIMEOUT, install, pack, sh } from './install.js';
 
-const INSTALL_TIMEOUT = 600_000;
 const scratch = tempFolder(afterAll);
-// Without what pnpm tells its scripts, which npm would take for its own settings.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([key]) => !/^(npm|pnpm)_|^NODE_PATH$/.test(key)),
-);
-const sh = (cwd, command, ...args) =>
-  execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
 
 const definition = (
   types,
@@ -34,7 +27,6 @@ const job = (module) => `startMaster({ modules: ['${module}'], workers: 2 }).the
 const IMPORT = "import { defineModule, PoolArray, startMaster } from 'cyclepool';\n";
 const REQUIRE = "const { defineModule, PoolArray, startMaster } = require('cyclepool');\n";
 const FILES = {
-  'package.json': '{ "private": true }',
   'my task.mjs': `${IMPORT}export default ${definition()};`,
   'my task.cjs': `${REQUIRE}module.exports = ${definition(false, ", echo: (value) => value, isMainThread: () => require('node:worker_threads').isMainThread")};`,
   'my task.mts': `${IMPORT}export default ${definition(true)};`,
@@ -86,9 +78,7 @@ const DONE = { code: 0, stdout: '0,1,4 100000\n' };
 
 function createApp(name, ...packages) {
   const app = join(scratch, name);
-  mkdirSync(app);
-  for (const [file, text] of Object.entries(FILES)) writeFileSync(join(app, file), text);
-  sh(app, 'npm', 'install', ...packages);
+  install(app, FILES, packages);
   return (...args) => launchNode(args, { cwd: app, env }).ended;
 }
 
@@ -131,13 +121,7 @@ describe('from the tarball', () => {
   let node;
 
   beforeAll(() => {
-    tarball = join(
-      scratch,
-      sh(inRepository(''), 'npm', 'pack', '--silent', '--pack-destination', scratch)
-        .trim()
-        .split('\n')
-        .at(-1),
-    );
+    tarball = pack(scratch);
     node = createApp('from tarball', tarball, 'tsx@4', 'jest@30');
   }, INSTALL_TIMEOUT);
 
