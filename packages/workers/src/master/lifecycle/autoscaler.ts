@@ -99,7 +99,8 @@ export class Autoscaler {
       if (!worker?.isReady) continue;
       const left = worker.link.activeAt + this.#idleTimeout - now;
       if (left > 0) soonest = Math.min(soonest, left);
-      else if (worker.link.isIdle && !dispatcher.queue.hasWaiting && !dispatcher.hasBroadcastsFor(index))
+      // In this order, or it could begin the last call that waits between the two looks.
+      else if (!dispatcher.queue.hasWaiting && worker.link.isIdle && !dispatcher.hasBroadcastsFor(index))
         worker.dismiss('idle');
     }
     if (soonest !== Infinity) this.#cancelShrinking ??= after(Math.ceil(soonest), this.#shrink);
