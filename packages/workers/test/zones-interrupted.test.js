@@ -27,7 +27,7 @@ const watched = new WeakMap();
 const ALIKE_LOCKS = new Set(SHARDS.slice(4, -4));
 
 function watchAtomics() {
-  for (const name of ['load', 'store', 'compareExchange']) {
+  for (const name of ['load', 'store', 'compareExchange', 'add']) {
     const original = Atomics[name];
     onTestFinished(() => {
       Atomics[name] = original;

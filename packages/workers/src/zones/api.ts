@@ -44,9 +44,17 @@ export interface Zone<Value = unknown> extends Iterable<[string, Value]> {
   update(key: string, next: (old: Value | undefined) => Value, options?: WriteOptions): Value;
   /** Says whether the key was there. */
   delete(key: string): boolean;
+  /** Deletes it if `predicate` holds for its value, and says whether it did. If another thread writes it first, it asks again. */
+  deleteIf(key: string, predicate: (value: Value) => boolean): boolean;
+  /** The milliseconds until the entry expires, or `Infinity`. Undefined if the key is absent. */
+  expiresIn(key: string): number | undefined;
+  /** Gives the entry a new ttl, from now. Says whether the key was there. */
+  expire(key: string, ttl: number): boolean;
   clear(): void;
   /** In no set order. It holds up nobody, and gives each key that is there throughout exactly once. */
   entries(): IterableIterator<[string, Value]>;
+  /** The same, but it reads no value. */
+  keys(): IterableIterator<string>;
   stats(): ZoneStats;
 }
 
@@ -71,7 +79,7 @@ export function readTtl(options: WriteOptions | undefined): number | undefined {
   return ttl === undefined ? undefined : checkTtl(ttl);
 }
 
-function checkTtl(ttl: number): number {
+export function checkTtl(ttl: number): number {
   if (typeof ttl === 'number' && ttl > 0) return ttl;
   throw invalidArgument('ttl', 'more than 0 milliseconds, or Infinity', ttl);
 }

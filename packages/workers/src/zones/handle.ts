@@ -2,16 +2,16 @@ import { CyclepoolError } from '@cyclepool/core';
 import { checkType, invalidArgument, isThenable, show, THREAD_BOUND } from '@cyclepool/core/internal';
 import type { Rules } from '../codec/format.js';
 import { messageWith } from '../codec/parcel.js';
-import { readTtl, type WriteOptions, type Zone, type ZoneStats } from './api.js';
+import { checkTtl, readTtl, type WriteOptions, type Zone, type ZoneStats } from './api.js';
 import { expiryClock } from './expiry-clock.js';
 import { takeKey } from './key.js';
 import * as at from './layout.js';
 import { BUSY } from './locks.js';
 import { ABSENT, found, listKeys, look, NUMBER, REPLACED, readValue } from './read.js';
-import { mayHaveExpired } from './room.js';
+import { sweep } from './sweep.js';
 import type { Table } from './table.js';
 import { rulesFor } from './values.js';
-import { ADD, type Change, clear, DELETE, DONE, FULL, INCREASE, SET, SWAP, tidy, write } from './write.js';
+import { ADD, type Change, clear, DELETE, DONE, EXPIRE, FULL, INCREASE, SET, SWAP, write } from './write.js';
 
 /** Where a thread keeps a zone's present table. */
 export interface Home {
@@ -27,7 +27,7 @@ export class ZoneHandle implements Zone {
   readonly #valueName: string;
   readonly #home: Home;
   readonly #rules: Rules;
-  /** The keys whose `update` is calling the program's function. */
+  /** The keys whose `update` or `deleteIf` is calling the program's function. */
   readonly #updating: string[] = [];
   /** Of the entry that `#read` gave last, or 0. */
   #serial = 0;
@@ -73,24 +73,36 @@ export class ZoneHandle implements Zone {
   update(key: string, next: (old: unknown) => unknown, options?: WriteOptions): unknown {
     checkType('The function for update', next, 'function');
     const ttl = readTtl(options);
-    const depth = this.#updating.length;
     for (;;) {
       const old = this.#read(key, true);
       const serial = this.#serial;
-      let value: unknown;
-      try {
-        this.#updating.push(key);
-        value = next(old);
-      } finally {
-        this.#updating.length = depth;
-      }
-      if (isThenable(value)) throw this.#misuse(key, 'cannot be updated by an async function');
+      const value = this.#consult(key, next, old);
       if (this.#store(SWAP, key, value, ttl, serial)) return value;
     }
   }
 
   delete(key: string): boolean {
-    return this.#write(key, { kind: DELETE, message: undefined, number: 0, ttl: undefined, serial: 0 });
+    return this.#alter(DELETE, key, undefined, 0);
+  }
+
+  deleteIf(key: string, predicate: (value: unknown) => boolean): boolean {
+    checkType('The function for deleteIf', predicate, 'function');
+    for (;;) {
+      const value = this.#read(key, false);
+      const serial = this.#serial;
+      if (serial === 0 || !this.#consult(key, predicate, value)) return false;
+      if (this.#alter(DELETE, key, undefined, serial)) return true;
+    }
+  }
+
+  expiresIn(key: string): number | undefined {
+    if (this.#look(key, false) === ABSENT) return undefined;
+    // It was there a moment ago.
+    return Math.max(found.expires - expiryClock(), 0);
+  }
+
+  expire(key: string, ttl: number): boolean {
+    return this.#alter(EXPIRE, key, checkTtl(ttl), 0);
   }
 
   clear(): void {
@@ -98,16 +110,14 @@ export class ZoneHandle implements Zone {
   }
 
   *entries(): IterableIterator<[string, unknown]> {
-    const keys: string[] = [];
-    for (let hash = 0; hash < 2 ** 32; ) {
-      const next = listKeys(this.#home.table, hash, keys);
-      if (!this.#isOver(next)) continue;
-      hash = next;
-      for (const key of keys) {
-        const value = this.#read(key, false);
-        if (this.#serial !== 0) yield [key, value];
-      }
+    for (const key of this.#storedKeys()) {
+      const value = this.#read(key, false);
+      if (this.#serial !== 0) yield [key, value];
     }
+  }
+
+  *keys(): IterableIterator<string> {
+    for (const key of this.#storedKeys()) if (this.has(key)) yield key;
   }
 
   [Symbol.iterator](): IterableIterator<[string, unknown]> {
@@ -117,8 +127,7 @@ export class ZoneHandle implements Zone {
   stats(): ZoneStats {
     for (;;) {
       const { table } = this.#home;
-      const isTidy = table.words[at.STATE] === at.OPEN && !mayHaveExpired(table, expiryClock());
-      if (!isTidy && !this.#isOver(tidy(table))) continue;
+      if (!this.#isOver(sweep(table, expiryClock()))) continue;
       return {
         size: table.size,
         used: table.sum(at.ENTRY_CELLS) * at.CELL_BYTES,
@@ -126,6 +135,31 @@ export class ZoneHandle implements Zone {
         evictions: table.sum(at.EVICTIONS) + table.sum(at.EVICTIONS + 1) * 2 ** 32,
       };
     }
+  }
+
+  /** Those of dead entries too. */
+  *#storedKeys(): IterableIterator<string> {
+    const keys: string[] = [];
+    for (let hash = 0; hash < 2 ** 32; ) {
+      const next = listKeys(this.#home.table, hash, keys);
+      if (!this.#isOver(next)) continue;
+      hash = next;
+      yield* keys;
+    }
+  }
+
+  /** Calls the program's function for a key that it must not write. */
+  #consult(key: string, decide: (value: unknown) => unknown, value: unknown): unknown {
+    const depth = this.#updating.length;
+    let answer: unknown;
+    try {
+      this.#updating.push(key);
+      answer = decide(value);
+    } finally {
+      this.#updating.length = depth;
+    }
+    if (isThenable(answer)) throw this.#misuse(key, 'cannot be updated or deleted by an async function');
+    return answer;
   }
 
   #look(key: string, isUse: boolean): number {
@@ -143,8 +177,13 @@ export class ZoneHandle implements Zone {
       if (outcome === NUMBER) return found.number;
       if (outcome === ABSENT) return undefined;
       const value = readValue(this.#home.table);
+      this.#serial = found.serial;
       if (value !== REPLACED) return value;
     }
+  }
+
+  #alter(kind: number, key: string, ttl: number | undefined, serial: number): boolean {
+    return this.#write(key, { kind, message: undefined, number: 0, ttl, serial });
   }
 
   #store(kind: number, key: string, value: unknown, ttl: number | undefined, serial: number): boolean {
@@ -158,7 +197,10 @@ export class ZoneHandle implements Zone {
 
   #write(key: string, change: Change): boolean {
     if (this.#updating.length > 0 && this.#updating.includes(key))
-      throw this.#misuse(key, 'cannot be written by the function that updates it. Return the new value');
+      throw this.#misuse(
+        key,
+        'cannot be written by the function that updates it, or decides whether to delete it. Return the answer',
+      );
     takeKey(this.#home.table, key);
     for (;;) {
       const { table } = this.#home;

@@ -56,7 +56,7 @@ function badKey(text: unknown): CyclepoolError {
 export function hasKey({ words, halves }: Table, entry: number): boolean {
   return (
     words[entry + at.HASH] === key.hash &&
-    (halves[2 * entry + at.FORM] & ~at.IS_NUMBER) === key.form &&
+    (halves[2 * entry + at.FORM] & ~(at.IS_NUMBER | at.EPOCH)) === key.form &&
     dataStartsWith(words, entry, KEY_WORDS, key.count)
   );
 }

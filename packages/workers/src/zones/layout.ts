@@ -1,9 +1,9 @@
 // A zone's table: one SharedArrayBuffer, in which every address is the index of a 32-bit word. It lives only in
 // memory, between threads of one build, so it has no version.
 //
-//   | header | depot | 64 shards | 1,024 stripes | secrets | buckets | cells |
+//   | header | depot | 64 shards | 1,024 stripes | secrets | buckets | cells | expiry tree |
 //
-//   shard    | LOCK | FREE | FREE_COUNT | ENTRIES | ENTRY_CELLS | LAST_SERIAL | EVICTIONS | journal |
+//   shard    | LOCK | FREE | FREE_COUNT | ENTRIES | ENTRY_CELLS | LAST_SERIAL | EVICTIONS | ... | journal |
 //   stripe   | VERSION | SOONEST |
 //   entry    | MORE | USED, FORM | NEXT | HASH | EXPIRES | VALUE | SERIAL | key ... |   its head: a cell of 64 bytes
 //            | MORE | unused     | ... key, then value ...                          |   as many more as it needs
@@ -11,13 +11,18 @@
 // The top bits of a key's hash choose its shard, its stripe within that, and its bucket within that. A bucket is a
 // list of entries. All cells have one size, so any free cells will hold any value: a heap would need adjacent ones.
 //
+// An entry is dead once it has expired, or if it is from before the last clear. Readers ignore it, and sweep.ts removes
+// it, a few at a time. So the work under a lock follows the size of the values that it meets, and not that of the table.
+//
 // Invariants, whenever no journal waits to be replayed:
 //   1. Each cell is in exactly one entry, one shard's free list, or the depot's free list. The counts say how many.
-//   2. An entry that is in a bucket never changes, but for NEXT, USED and its last cell's MORE. A write replaces it.
+//   2. An entry that is in a bucket never changes, but for NEXT, USED, EXPIRES and its last cell's MORE.
 //   3. A stripe's VERSION changes after an entry leaves it, and before that entry's cells are written again.
-//   4. No entry of a stripe expires before its SOONEST.
-//   5. A shard's words, stripes, buckets and cells change only under its LOCK. The depot, STATE and TICK change only
-//      under all locks, which are taken in order. Only USED is written by anybody at any time, and never holds data.
+//   4. No entry of a stripe expires before its SOONEST, nor before the time in any node of the expiry tree above it.
+//   5. A shard's words, stripes, buckets and cells change only under its LOCK. The depot, STATE and CLEARS change only
+//      under all locks, which are taken in order. USED, TICK and a reader's request need no lock, and never hold data.
+//   6. An entry's EPOCH is the low bit of CLEARS when it was written. If that differs now, its shard's SWEPT is one less
+//      than CLEARS, and its bucket is not before the shard's CURSOR.
 //
 // Readers take no lock. They read VERSION, then the entry, then VERSION again, and start over if it has changed.
 //
@@ -29,8 +34,8 @@
 //   - Whoever gets the lock next finds the journal. If its first store was made it makes them all, and otherwise none.
 //     The stores are of plain values, so a replay can itself be cut short and repeated. A journal may name words of the
 //     depot, but whoever next uses the depot takes all locks, and so replays it first.
-//   - Making room is a series of such steps, each of which leaves the invariants true. Clearing is one store, of STATE,
-//     after which readers see nothing, and each writer first removes what is left.
+//   - Making room is a series of such steps, each of which leaves the invariants true. Clearing is one store, of CLEARS.
+//     A new ttl is one store, of EXPIRES.
 //   - A LOCK holds its writer's number. The master frees a writer's locks once Node reports that its thread has stopped.
 
 export const MIN_ZONE_SIZE = 64 * 1024;
@@ -41,23 +46,22 @@ export const MAX_KEY_LENGTH = 4096;
 export const STATE = 0;
 /** 1 or 0. */
 export const EVICTS = 1;
-/** The time by which use is measured. It moves on as cells leave the depot. */
-export const TICK = 2;
+/** The index of a 16-bit half: the time by which use is measured. It moves on as entries take more cells. */
+export const TICK = 4;
+/** How often the zone has been cleared. */
+export const CLEARS = 3;
 /** A float64: the `ttl` of a write that gives none. */
 export const DEFAULT_TTL = 4;
 
 // Values of STATE. From MOVED on, nothing in the table changes any more.
 export const OPEN = 0;
-export const CLEARING = 1;
-export const MOVED = 2;
-export const DROPPED = 3;
+export const MOVED = 1;
+export const DROPPED = 2;
 
 /** It has FREE and FREE_COUNT as a shard does. */
 export const DEPOT = 16;
-/** The cells that have left the depot since the last tick. */
-export const UNTICKED = DEPOT + 3;
 /** The bucket, counted from the first, at which the next search for entries to evict begins. */
-export const HAND = DEPOT + 4;
+export const HAND = DEPOT + 3;
 
 export const SHARDS = 44;
 export const SHARD_WORDS = 32;
@@ -74,7 +78,16 @@ export const LAST_SERIAL = 5;
 export const EVICTIONS = 6;
 /** 0, or the end of the pairs of address and value that start at JOURNAL. */
 export const JOURNAL_END = 8;
-export const JOURNAL = 10;
+/** The last value of CLEARS whose entries it has removed, and how many of its buckets it has swept for the next. */
+export const SWEPT = 9;
+export const CURSOR = 10;
+/** The cells that its entries have taken since it last moved TICK on. */
+export const UNTICKED = 11;
+/** A reader's request: 0, or for how many milliseconds at most writers should leave the key with READ_HASH alone. */
+export const READ_TIME = 12;
+export const READ_HASH = 13;
+/** It has room for nine stores. */
+export const JOURNAL = 14;
 
 export const STRIPES: number = SHARDS + (SHARD_WORDS << SHARD_BITS);
 export const STRIPE_WORDS = 4;
@@ -92,12 +105,13 @@ export const CELL_WORDS = 16;
 export const CELL_BYTES = 64;
 /** The distance from the cell's end to the next of its list. So zeroed memory is one list, and stays untouched. */
 export const MORE = 0;
-/** The indexes of two 16-bit halves: the TICK of the last use, and the key's length, with the two flags below. */
+/** The indexes of two 16-bit halves: the TICK of the last use, and the key's length, with the three flags below. */
 export const USED = 2;
 export const FORM = 3;
 export const IS_NUMBER = 1;
 export const IS_WIDE = 2;
-export const LENGTH_SHIFT = 2;
+export const EPOCH = 4;
+export const LENGTH_SHIFT = 3;
 /** The next entry of the bucket, or 0. */
 export const NEXT = 2;
 export const HASH = 3;
@@ -110,6 +124,14 @@ export const SERIAL = 8;
 /** Where the data starts, in a head and in a further cell. */
 export const HEAD_DATA = 9;
 export const DATA = 2;
+
+/** A node of the expiry tree has 2^4 children, and a leaf as many buckets. */
+export const FAN_OUT_BITS = 4;
+
+/** The EPOCH bit of the entries that are written after so many clears. */
+export function epochOf(clears: number): number {
+  return (clears & 1) * EPOCH;
+}
 
 export function shardOf(hash: number): number {
   return SHARDS + (hash >>> (32 - SHARD_BITS)) * SHARD_WORDS;

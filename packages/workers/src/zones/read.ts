@@ -5,6 +5,7 @@ import { expiryClock } from './expiry-clock.js';
 import { hasKey, key, readKey } from './key.js';
 import * as at from './layout.js';
 import { STALE } from './locks.js';
+import { requestRead, withdrawRequest } from './read-request.js';
 import type { Table } from './table.js';
 import { decodeValue, spaceFor } from './values.js';
 
@@ -16,15 +17,18 @@ export const NUMBER = 1;
 export const BYTES = 2;
 
 /** What the last `look` saw. */
-export const found: { entry: number; serial: number; version: number; number: number } = {
+export const found: { entry: number; serial: number; version: number; number: number; expires: number } = {
   entry: 0,
   serial: 0,
   version: 0,
   number: 0.5,
+  expires: 0.5,
 };
 
-/** What `readValue` gives if the entry was replaced meanwhile. */
+/** What `readValue` gives if the key has no bytes any more, or the table is STALE. */
 export const REPLACED: unique symbol = Symbol();
+/** After so many copies in vain, a reader asks the writers to wait. */
+const PATIENT_COPIES = 2;
 
 /** Nonsense may lead in a circle, so a walk checks after this many entries. */
 const UNCHECKED_STEPS = 16;
@@ -53,32 +57,46 @@ export function look(table: Table, isUse: boolean): number {
     const number = floats[(entry + at.VALUE) >> 1];
     const serial = words[entry + at.SERIAL];
     const state = words[at.STATE];
+    const clears = words[at.CLEARS];
     if (!isUnchanged(words, stripe, version)) continue;
 
     if (state >= at.MOVED) return STALE;
-    if (entry === 0 || state === at.CLEARING) return ABSENT;
-    if (expires < Infinity && expires <= expiryClock()) return ABSENT;
+    if (entry === 0 || (form & at.EPOCH) !== at.epochOf(clears)) return ABSENT;
+    if (expires < Infinity && expires <= expiryClock()) {
+      // It may have got a new ttl in time, before the clock was read.
+      if (isUnchanged(words, stripe, version)) return ABSENT;
+      continue;
+    }
     // At most once a tick, so readers do not take the cell from each other's caches.
-    if (isUse && words[at.EVICTS] === 1 && halves[2 * entry + at.USED] !== words[at.TICK])
-      halves[2 * entry + at.USED] = words[at.TICK];
+    if (isUse && words[at.EVICTS] === 1 && halves[2 * entry + at.USED] !== halves[at.TICK])
+      halves[2 * entry + at.USED] = halves[at.TICK];
     found.entry = entry;
     found.serial = serial;
     found.version = version;
     found.number = number;
+    found.expires = expires;
     return (form & at.IS_NUMBER) === 0 ? BYTES : NUMBER;
   }
 }
 
-/** After a `look` that gave BYTES. */
+/** After a `look` that gave BYTES. It leaves `found` with the entry whose value it gives. */
 export function readValue(table: Table): unknown {
-  const { entry, serial, version, number: size } = found;
-  const space = spaceFor(size);
-  readData(table.words, entry, key.count, space.words, wordsIn(size));
-  // A long copy must not start over for each write to another key of the stripe.
-  const isWhole =
-    isUnchanged(table.words, at.stripeOf(key.hash), version) ||
-    (look(table, false) === BYTES && found.entry === entry && found.serial === serial);
-  return isWhole ? decodeValue(space) : REPLACED;
+  const { hash } = key;
+  let space = spaceFor(found.number);
+  let outcome = BYTES;
+  let copies = 0;
+  for (;;) {
+    const { entry, serial, version, number: size } = found;
+    if (size > space.words.byteLength) space = spaceFor(size);
+    if (++copies > PATIENT_COPIES) requestRead(table, hash, size);
+    readData(table.words, entry, key.count, space.words, wordsIn(size));
+    if (isUnchanged(table.words, at.stripeOf(hash), version)) break;
+    // A long copy must not start over for each write to another key of the stripe.
+    outcome = look(table, false);
+    if (outcome !== BYTES || (found.entry === entry && found.serial === serial)) break;
+  }
+  if (copies > PATIENT_COPIES) withdrawRequest(table, hash);
+  return outcome === BYTES ? decodeValue(space) : REPLACED;
 }
 
 /**

@@ -2,9 +2,11 @@
 
 import { after, cellsOf } from './cells.js';
 import { expiryClock } from './expiry-clock.js';
+import { noteExpiry } from './expiry-tree.js';
 import * as at from './layout.js';
 import { withAllLocks } from './locks.js';
-import { collect, dropExpired, evict, finishClearing } from './room.js';
+import { collect, evict } from './room.js';
+import { mayHaveDead, sweepStep } from './sweep.js';
 import { Table } from './table.js';
 import { DONE, FULL } from './write.js';
 
@@ -18,11 +20,12 @@ export function resize(
   const table = Table.create(size, old.writer, old);
   return withAllLocks(old, () => {
     const room = table.cellCount - table.reserve;
-    finishClearing(old);
-    dropExpired(old, expiryClock());
+    const now = expiryClock();
+    for (let shard = at.SHARDS; shard < at.STRIPES; shard += at.SHARD_WORDS)
+      while (mayHaveDead(old, shard, now)) sweepStep(old, shard, now);
     if (old.sum(at.ENTRY_CELLS) > room) {
       if (!mayEvict) return FULL;
-      collect(old, 0, 0);
+      collect(old, Infinity);
       evict(old, old.cellCount - room, 0);
     }
     copyCounts(old, table);
@@ -38,8 +41,10 @@ export function resize(
 
 function copyCounts(old: Table, { words }: Table): void {
   words.set(old.words.subarray(0, at.DEPOT));
-  words.set(old.words.subarray(at.SHARDS, at.SECRETS), at.SHARDS);
-  for (let shard = at.SHARDS; shard < at.STRIPES; shard += at.SHARD_WORDS) words[shard + at.FREE_COUNT] = 0;
+  for (let shard = at.SHARDS; shard < at.STRIPES; shard += at.SHARD_WORDS) {
+    words.set(old.words.subarray(shard, shard + at.UNTICKED), shard);
+    words[shard + at.FREE_COUNT] = 0;
+  }
 }
 
 /** The new table's cells are still one list in the order of their addresses. */
@@ -55,7 +60,10 @@ function copyEntries(old: Table, table: Table): void {
         for (let i = at.MORE + 1; i < at.CELL_WORDS; i++) words[free + i] = source[cell + i];
         cell = after(source, cell);
       }
-      const bucket = table.bucketOf(words[copy + at.HASH]);
+      const hash = words[copy + at.HASH];
+      const bucket = table.bucketOf(hash);
+      const expires = table.floats[(copy + at.EXPIRES) >> 1];
+      if (expires < Infinity) noteExpiry(table, hash, expires);
       words[copy + at.NEXT] = words[bucket];
       words[bucket] = copy;
     }

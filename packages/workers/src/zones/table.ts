@@ -9,6 +9,13 @@ export interface Writer {
   readonly patience: number;
 }
 
+const TICKS_A_FILLING = 256;
+
+const bucketShiftFor = (size: number): number => Math.clz32(size / at.CELL_BYTES) + 1;
+const leafBitsFor = (size: number): number =>
+  Math.max(at.STRIPE_BITS, 32 - bucketShiftFor(size) - at.FAN_OUT_BITS);
+const treeFor = (size: number): number => at.BUCKETS / 2 + Math.ceil(size / 8);
+
 /** One thread's views of a zone's buffer, and what follows from its size. */
 export class Table {
   readonly buffer: SharedArrayBuffer;
@@ -26,6 +33,12 @@ export class Table {
   readonly reserve: number;
   /** How many cells a shard takes beyond its need, so that it seldom needs all locks. */
   readonly spare: number;
+  /** How many cells are taken from one tick to the next. */
+  readonly cellsATick: number;
+  /** How many top bits of a hash choose its leaf of the expiry tree. In a small table, the stripes are the leaves. */
+  readonly leafBits: number;
+  /** The index of that tree in `floats`. */
+  readonly tree: number;
 
   constructor(buffer: SharedArrayBuffer, size: number, writer: Writer) {
     this.buffer = buffer;
@@ -34,18 +47,21 @@ export class Table {
     this.floats = new Float64Array(buffer);
     this.writer = writer;
     this.size = size;
-    this.bucketShift = Math.clz32(size / at.CELL_BYTES) + 1;
+    this.bucketShift = bucketShiftFor(size);
     this.bucketCount = 1 << (32 - this.bucketShift);
     this.firstCell = at.BUCKETS + this.bucketCount;
     // A sixteenth is for buckets, though they may need less, so that a larger zone never has fewer cells.
     this.cellCount = Math.floor((size * 15) / 16 / at.CELL_BYTES) | 0;
     this.reserve = this.cellCount >> 6;
     this.spare = Math.min(this.cellCount >> 12, 64);
+    this.cellsATick = Math.ceil(this.cellCount / TICKS_A_FILLING);
+    this.leafBits = leafBitsFor(size);
+    this.tree = treeFor(size);
   }
 
   /** An empty one. With `model`, it has that one's hash. */
   static create(size: number, writer: Writer, model?: Table): Table {
-    const buffer = new SharedArrayBuffer(at.BUCKETS * 4 + Math.ceil(size / 8) * 8);
+    const buffer = new SharedArrayBuffer(8 * (treeFor(size) + (2 << leafBitsFor(size))));
     const table = new Table(buffer, size, writer);
     const { words, floats } = table;
     const secrets = words.subarray(at.SECRETS, at.BUCKETS);
@@ -53,6 +69,9 @@ export class Table {
     else secrets.set(model.words.subarray(at.SECRETS, at.BUCKETS));
     for (let stripe = at.STRIPES; stripe < at.SECRETS; stripe += at.STRIPE_WORDS)
       floats[(stripe + at.SOONEST) >> 1] = Infinity;
+    // The shards fill alike, and would otherwise all tick at once.
+    for (let i = 0; i < 1 << at.SHARD_BITS; i++)
+      words[at.SHARDS + i * at.SHARD_WORDS + at.UNTICKED] = (i * table.cellsATick) >> at.SHARD_BITS;
     words[at.DEPOT + at.FREE] = table.firstCell;
     words[at.DEPOT + at.FREE_COUNT] = table.cellCount;
     return table;
