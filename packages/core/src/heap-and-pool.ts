@@ -9,7 +9,7 @@ import { checkChunks } from './heap/check.js';
 import { isChunk, type Ptr, USER } from './heap/layout.js';
 import { Ledger } from './heap/ledger.js';
 import { type HeapOptions, readHeapOptions } from './heap/options.js';
-import { type HeapStats, readStats } from './heap/stats.js';
+import { type HeapStats, readStats, readUsage } from './heap/stats.js';
 import { checkPools } from './inspect/check-pools.js';
 import { type PoolSnapshot, snapshotTree } from './inspect/snapshot.js';
 import { allocSlow } from './pool/allocate.js';
@@ -20,8 +20,9 @@ import { allocLarge, freeLarge } from './pool/large.js';
 import { DEFAULT_BLOCK_SIZE, DEFAULT_NAME, LAST, MAX_SMALL_SIZE, POOL_HEADER } from './pool/layout.js';
 import { checkPoolOptions, type PoolOptions, readPoolOptions } from './pool/options.js';
 import { resizeSmall } from './pool/small.js';
-import { checkLive, type PoolState } from './pool/state.js';
+import { checkLive, DESTROYED, type PoolState } from './pool/state.js';
 import { destroyPool, endAsync, resetPool } from './pool/teardown.js';
+import { PRINT, summary } from './print.js';
 import { THREAD_BOUND } from './thread-bound.js';
 
 /** A fixed piece of shared memory, with malloc and free. Any thread may read it; only its owner may allocate. */
@@ -102,6 +103,11 @@ export class Heap {
   /** @internal */
   get [THREAD_BOUND](): string {
     return 'Heap';
+  }
+
+  /** @internal */
+  [PRINT](): object {
+    return summary('Heap', { ...readUsage(this.#allocator), debug: this.#ledger !== undefined || undefined });
   }
 }
 
@@ -304,6 +310,15 @@ export class Pool {
   /** @internal */
   get [THREAD_BOUND](): string {
     return 'Pool';
+  }
+
+  /** @internal */
+  [PRINT](): object {
+    const { name, blockSize, parent, heap } = this;
+    return summary(
+      'Pool',
+      this.epoch === DESTROYED ? { name, destroyed: true } : { name, blockSize, parent: parent?.name, heap },
+    );
   }
 }
 

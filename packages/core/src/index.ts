@@ -14,4 +14,4 @@ export type { Cleanup } from './pool/cleanup.js';
 export type { PoolOptions } from './pool/options.js';
 export type { PoolEvent } from './pool/watcher.js';
 export { defineStruct } from './structs/define.js';
-export type { Struct, StructArray, StructType } from './structs/types.js';
+export type { Copied, Struct, StructArray, StructOf, StructType } from './structs/types.js';

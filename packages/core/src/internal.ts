@@ -11,6 +11,7 @@ export { isSameHeap, notedHeaps, noteHeap, overlapsHeap } from './heap/places.js
 export { readStats } from './heap/stats.js';
 export { bytesIn, type Spans, spansHold } from './inspect/spans.js';
 export { callCleanups, endPool, explainExhaustion, KeptMemory, spansOfPool } from './owner.js';
+export { PRINT, summary } from './print.js';
 export { defineProperty, setProperty } from './properties.js';
 export type { Handle } from './structs/handle.js';
 export { Flattener, Inflater } from './structs/plain.js';

@@ -2,9 +2,11 @@
 // Another thread compares the stamp in the pool's header, which is cleared before the memory is used again.
 
 import { CyclepoolError } from './errors.js';
+import type { Ptr } from './heap/layout.js';
 import { checkPool, type Pool } from './heap-and-pool.js';
 import { STAMP } from './pool/layout.js';
 import { checkLive, DESTROYED } from './pool/state.js';
+import { randomInt32 } from './random.js';
 import { THREAD_BOUND } from './thread-bound.js';
 
 /** An anchor that matches no stamp. */
@@ -21,7 +23,13 @@ export class Tenure {
   readonly view: DataView;
   readonly u8: Uint8Array;
   readonly i32: Int32Array;
+  /** The pool's own tenure. Another covers one large allocation, from `#start` up to `#end`, which may be freed sooner. */
+  whole: Tenure = this;
   readonly #pool: Pool | undefined;
+  #start: Ptr = 0;
+  #end: Ptr = 0;
+  /** Those others, by their start. */
+  #allocations: Map<Ptr, Tenure> | undefined = undefined;
   /** Why a visit has ended. */
   #cause: string | undefined = undefined;
 
@@ -59,9 +67,39 @@ export class Tenure {
   matches(other: Tenure): boolean {
     if (this.isOver || other.isOver) return false;
     return (
-      this === other ||
-      (this.stamp !== 0 && this.stamp === other.stamp && this.anchor.byteOffset === other.anchor.byteOffset)
+      this.whole === other.whole ||
+      (this.whole.stamp === other.whole.stamp && this.identity === other.identity)
     );
+  }
+
+  /** The same for all live tenures of one pool. A visitor has only the stamp and its place to go by. */
+  get identity(): object | string {
+    const { stamp, anchor } = this.whole;
+    return stamp === 0 ? this.whole : `${stamp} ${anchor.byteOffset}`;
+  }
+
+  /** For structs in a large allocation of this pool. */
+  ofAllocation(start: Ptr, size: number): Tenure {
+    this.#allocations ??= new Map();
+    let tenure = this.#allocations.get(start);
+    if (tenure === undefined) {
+      tenure = new Tenure(this.#pool);
+      tenure.whole = this;
+      tenure.#start = start;
+      tenure.#end = start + size;
+      this.#allocations.set(start, tenure);
+    }
+    return tenure;
+  }
+
+  /** For what one of its structs points to. */
+  around(ptr: Ptr): Tenure {
+    return this.whole === this || (ptr >= this.#start && ptr < this.#end) ? this : this.whole;
+  }
+
+  endAllocation(start: Ptr): void {
+    this.#allocations?.get(start)?.end();
+    this.#allocations?.delete(start);
   }
 
   /** Lets other threads follow it. */
@@ -69,7 +107,7 @@ export class Tenure {
     this.check(what);
     if (this.stamp !== 0) return;
     this.anchor = new Int32Array(this.i32.buffer, this.ownPool(what).address + STAMP * 4, 1);
-    this.anchor[0] = this.stamp = 1 + Math.floor(Math.random() * (2 ** 30 - 1));
+    this.anchor[0] = this.stamp = randomInt32() >>> 2 || 1;
   }
 
   /** Only a visit's end has a `cause`. */
@@ -77,6 +115,7 @@ export class Tenure {
     this.isSure = false;
     this.anchor = ADRIFT;
     this.#cause = cause;
+    if (this.#allocations !== undefined) for (const tenure of this.#allocations.values()) tenure.end();
   }
 
   #gone(what: string): CyclepoolError {
@@ -89,7 +128,9 @@ export class Tenure {
     const cause =
       pool === undefined
         ? 'its own thread has reset or destroyed its pool'
-        : `pool "${pool.name}" was ${pool.epoch === DESTROYED ? 'destroyed' : 'reset'}`;
+        : this.whole.isSure
+          ? `its allocation in pool "${pool.name}" was freed`
+          : `pool "${pool.name}" was ${pool.epoch === DESTROYED ? 'destroyed' : 'reset'}`;
     return new CyclepoolError(
       'ERR_POOL_DESTROYED',
       `This ${what} is gone, because ${cause}. Use a pool that lives as long as you need it.`,

@@ -5,6 +5,7 @@ import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { allOrNothing } from '../pool/all-or-nothing.js';
 import { CHAIN_LIST } from '../pool/layout.js';
+import { PRINT } from '../print.js';
 import { type Store, Tenancy } from './tenancy.js';
 
 // A link and its buffer are one allocation. The fields are int32s:
@@ -71,6 +72,11 @@ export class Chain {
       for (const [ptr, size] of this.#stores()) pool.allocator.poison(ptr, size);
     if (this.#head !== 0) addSpares(pool, this.#head, this.#tail);
     this.#head = this.#tail = this.#length = 0;
+  }
+
+  /** @internal */
+  [PRINT](): object | string {
+    return this.#tenancy.summary(() => ({ length: this.#length }));
   }
 
   /** @internal */

@@ -4,6 +4,8 @@ import { CROSSING, type Passport } from '../crossing.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { allOrNothing } from '../pool/all-or-nothing.js';
+import { PRINT } from '../print.js';
+import { randomInt32 } from '../random.js';
 import { type Store, Tenancy } from './tenancy.js';
 
 /** All keys of an `Interner`. Key `id` is `bytes.subarray(offsets[id], offsets[id + 1])`. */
@@ -22,7 +24,7 @@ const INITIAL_BYTES = 256;
 const NO_BYTES = new Uint8Array(0);
 
 function randomOdd(): number {
-  return (Math.random() * 2 ** 32) | 1;
+  return randomInt32() | 1;
 }
 
 /** Gives byte strings the ids 0, 1, 2, ..., and makes no JavaScript string or object for a key. */
@@ -95,6 +97,11 @@ export class Interner {
     const { buffer } = this.#heapView;
     const offsets = new Uint32Array(buffer, this.#offsets, this.#size + 1);
     return { bytes: new Uint8Array(buffer, this.#bytes, offsets[this.#size]), offsets };
+  }
+
+  /** @internal */
+  [PRINT](): object | string {
+    return this.#tenancy.summary(() => ({ size: this.#size }));
   }
 
   /** @internal */

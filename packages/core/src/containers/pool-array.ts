@@ -4,6 +4,7 @@ import { CROSSING, type Passport } from '../crossing.js';
 import type { Pool } from '../heap-and-pool.js';
 import { alloc } from '../pool/allocate.js';
 import { resizeSmall } from '../pool/small.js';
+import { PRINT } from '../print.js';
 import { Tenancy } from './tenancy.js';
 
 /** A typed array in pool memory that grows as it is filled. */
@@ -79,6 +80,11 @@ export class PoolArray<T extends TypedArray> {
     this.#length = 0;
     this.#giveBack(pool, this.#store);
     pool.watcher?.flush();
+  }
+
+  /** @internal */
+  [PRINT](): object | string {
+    return this.#tenancy.summary(() => ({ view: this.view() }));
   }
 
   /** @internal */

@@ -7,6 +7,7 @@ import { CyclepoolError } from '../errors.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { freeLarge } from '../pool/large.js';
+import { summary } from '../print.js';
 import { type Tenure, tenureOf } from '../tenure.js';
 
 /** A piece of a container's memory. */
@@ -69,6 +70,13 @@ export class Tenancy {
     this.#isDestroyed = true;
   }
 
+  /** For printing. */
+  summary(fields: () => Record<string, unknown>): object | string {
+    return this.isOver || this.#hasMoved
+      ? `<a ${this.#container} that is gone>`
+      : summary(this.#container, fields());
+  }
+
   /** `type` starts with the container's name. */
   passport(type: string, extras: number[], stores: Store[], isCopy: boolean): Passport {
     const { tenure } = this;
@@ -99,10 +107,13 @@ export class Tenancy {
     return { type: Object(type), anchor: new Int32Array(bytes.buffer).fill(1, 0, 1), numbers };
   }
 
+  get #hasMoved(): boolean {
+    return this.#movesAt !== 0 && this.tenure.i32[this.#movesAt >> 2] !== this.#moves;
+  }
+
   #checkClosely(): void {
     this.tenure.check(this.#container);
-    const hasMoved = this.#movesAt !== 0 && this.tenure.i32[this.#movesAt >> 2] !== this.#moves;
-    if (!this.#isDestroyed && !hasMoved) return;
+    if (!this.#isDestroyed && !this.#hasMoved) return;
     const cause = this.#isDestroyed
       ? 'it was destroyed. Create a new one'
       : 'its own thread has grown, cleared or destroyed it. Send it again';

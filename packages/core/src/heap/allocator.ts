@@ -1,4 +1,5 @@
 import { CyclepoolError, corruption } from '../errors.js';
+import { randomInt32 } from '../random.js';
 import { addFree, findFree, removeFree, searchOwnClass } from './free-lists.js';
 import {
   AUX,
@@ -51,7 +52,7 @@ export class Allocator implements Region {
   readonly header: number;
   readonly first: Ptr;
   readonly end: Ptr;
-  readonly salt: number = (Math.random() * 2 ** 30) | 1;
+  readonly salt: number = (randomInt32() >>> 2) | 1;
   /** The bytes that follow each allocation: 0 outside debug mode. */
   readonly guard: number;
   /** In debug mode, the ledgers of the heap and of all pools that have memory. */

@@ -35,13 +35,19 @@ export interface HeapStats {
 /** Only reads, so another thread may call it while the owner allocates. */
 export function readStats(region: Region): HeapStats {
   const { i32, header } = region;
+  const usage = readUsage(region);
+  const largest = largestUnusedRun(region) - CHUNK_HEADER - i32[header + GUARD];
+  return { ...usage, largestFree: Math.min(Math.max(largest, 0), usage.size) };
+}
+
+/** The figures that take no search. */
+export function readUsage({ i32, header }: Region): Omit<HeapStats, 'largestFree'> {
   const size = Math.min(i32[header + HEAP_SIZE] >>> 0, i32.buffer.byteLength - header * 4);
   const clamp = (bytes: number): number => Math.min(Math.max(bytes, 0), size);
   return {
     size,
     used: clamp(i32[header + USED]),
     peak: clamp(i32[header + PEAK]),
-    largestFree: clamp(largestUnusedRun(region) - CHUNK_HEADER - i32[header + GUARD]),
   };
 }
 

@@ -63,12 +63,18 @@ function pushRecord(pool: PoolState): Ptr {
   return record;
 }
 
-/** Takes constant time, because the chunk's header points back to its record. */
+/** The index in `i32` of the record of a live large allocation of this pool, or 0. The chunk's header points back to it. */
+export function recordOf({ i32, allocator, address }: PoolState, ptr: Ptr): number {
+  if (!isChunk(allocator, ptr, LARGE)) return 0;
+  const at = i32[(ptr >> 2) + AUX] >> 2;
+  return i32[at + LARGE_OWNER] === address && i32[at + LARGE_ALLOCATION] === ptr ? at : 0;
+}
+
 export function freeLarge(pool: PoolState, ptr: Ptr): boolean {
   const { i32 } = pool;
-  if (!isChunk(pool.allocator, ptr, LARGE)) return false;
-  const at = i32[(ptr >> 2) + AUX] >> 2;
-  if (i32[at + LARGE_OWNER] !== pool.address || i32[at + LARGE_ALLOCATION] !== ptr) return false;
+  const at = recordOf(pool, ptr);
+  if (at === 0) return false;
+  pool.tenure?.endAllocation(ptr);
   i32[at + LARGE_ALLOCATION] = 0;
   const overrun = releaseLarge(pool, ptr, i32[at + LARGE_SIZE]);
   if (overrun !== undefined) throw overrun;

@@ -45,7 +45,7 @@ export interface PoolState {
   /** For the next teardown that comes here. */
   findings: Findings | undefined;
   /** Its structs' and containers' claim on its memory: see tenure.ts. */
-  tenure: { end(): void } | undefined;
+  tenure: { end(): void; endAllocation(start: Ptr): void } | undefined;
 
   // Options
   budget: Budget | undefined;

@@ -1,39 +1,49 @@
 // Whether an address that a user gives lies in a pool's allocations.
 
-import { isChunk, LARGE, type Ptr } from '../heap/layout.js';
+import type { Ptr } from '../heap/layout.js';
 import { readPool } from '../inspect/snapshot.js';
-import { BLOCK_HEADER, LAST, POOL_HEADER } from '../pool/layout.js';
+import { recordOf } from '../pool/large.js';
+import { BLOCK_HEADER, LARGE_SIZE, LAST, POOL_HEADER } from '../pool/layout.js';
 import type { PoolState } from '../pool/state.js';
+import type { Tenure } from '../tenure.js';
 
 interface Piece {
   readonly start: Ptr;
-  /** Undefined for a block, whose end moves. */
-  readonly size?: number;
+  /** A block stays for the whole tenure. A large allocation may have been freed since. */
+  readonly isBlock: boolean;
 }
 
 /** For each tenure: its pool's blocks and large allocations when they were last read, by address. */
-const known = new WeakMap<object, Piece[]>();
+const known = new WeakMap<Tenure, Piece[]>();
 
-export function poolHolds(pool: PoolState, tenure: object, ptr: Ptr, size: number): boolean {
-  const holds = (piece: Piece | undefined): boolean => {
-    if (piece === undefined) return false;
+/** The tenure for those bytes, if the pool has allocated them. */
+export function tenureAt(pool: PoolState, tenure: Tenure, ptr: Ptr, size: number): Tenure | undefined {
+  const within = (piece: Piece | undefined): Tenure | undefined => {
+    if (piece === undefined) return undefined;
     const { start } = piece;
-    if (piece.size !== undefined)
-      return ptr + size <= start + piece.size && isChunk(pool.allocator, start, LARGE);
-    const header = start === pool.address ? POOL_HEADER : BLOCK_HEADER;
-    return ptr >= start + header && ptr + size <= pool.i32[(start >> 2) + LAST];
+    if (piece.isBlock) {
+      const header = start === pool.address ? POOL_HEADER : BLOCK_HEADER;
+      return ptr >= start + header && ptr + size <= pool.i32[(start >> 2) + LAST] ? tenure : undefined;
+    }
+    const record = recordOf(pool, start);
+    const room = record === 0 ? 0 : pool.i32[record + LARGE_SIZE];
+    return ptr + size <= start + room ? tenure.ofAllocation(start, room) : undefined;
   };
-  if (holds({ start: pool.frontier << 2 }) || holds(lastBefore(known.get(tenure) ?? [], ptr))) return true;
-  const { blocks, large } = readPool(pool.allocator, pool.address, new Set());
-  const pieces: Piece[] = [
-    ...blocks.map(({ address }) => ({ start: address })),
-    ...large.map(({ address, size }) => ({ start: address, size })),
-  ];
-  known.set(
-    tenure,
-    pieces.sort((a, b) => a.start - b.start),
+  return (
+    within({ start: pool.frontier << 2, isBlock: true }) ??
+    within(lastBefore(known.get(tenure) ?? [], ptr)) ??
+    within(lastBefore(readPieces(pool, tenure), ptr))
   );
-  return holds(lastBefore(pieces, ptr));
+}
+
+function readPieces(pool: PoolState, tenure: Tenure): Piece[] {
+  const { blocks, large } = readPool(pool.allocator, pool.address, new Set());
+  const pieces = [
+    ...blocks.map(({ address }) => ({ start: address, isBlock: true })),
+    ...large.map(({ address }) => ({ start: address, isBlock: false })),
+  ].sort((a, b) => a.start - b.start);
+  known.set(tenure, pieces);
+  return pieces;
 }
 
 function lastBefore(pieces: Piece[], ptr: Ptr): Piece | undefined {

@@ -7,7 +7,7 @@ import { LAST } from '../pool/layout.js';
 import { isFromObjectPrototype } from '../properties.js';
 import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
-import { type Access, type Handle, isContent, type Shape } from './handle.js';
+import { type Access, type Handle, isContent, SHAPE, type Shape } from './handle.js';
 import { ARRAY_HEADER, LENGTH } from './layout.js';
 import { complete } from './shape.js';
 
@@ -20,11 +20,11 @@ const { hasOwnProperty } = Object.prototype;
  * Returns the struct's address. It is one function on purpose: too large for V8 to inline, it leaves a caller's
  * allowance to the handle's constructor and setters, which are three times slower unless they are inlined.
  */
-export function createStruct(shape: Shape, pool: Pool, tenure: Tenure, values: Values | undefined): Ptr {
+export function createStruct(shape: Shape, pool: Pool, tenure: Tenure, given: Values | undefined): Ptr {
   if (shape.signature === '') complete(shape);
   const { i32, frontier } = pool;
   const { size, name } = shape.schema;
-  if (values !== undefined) checkValues(name, values);
+  const values = given === undefined ? undefined : readValues(name, given);
   const last = i32[frontier + LAST];
   const address = (last + 7) & ~7;
   const isAtFrontier = size > pool.alignedGap && size <= pool.max && size <= pool.stop - address;
@@ -112,9 +112,14 @@ function isNoValue(values: Values, key: string): boolean {
   return !hasOwnProperty.call(values, key) && isFromObjectPrototype(values, key);
 }
 
-function checkValues(name: string, values: unknown): void {
+/** Another struct gives its fields. */
+function readValues(name: string, values: Values): Values {
   if (typeof values !== 'object' || values === null || Array.isArray(values))
     throw invalidArgument(`The values of a ${name}`, 'an object', values);
+  const shape = values.$class === undefined ? undefined : (values as unknown as Handle)[SHAPE];
+  return shape === undefined
+    ? values
+    : Object.fromEntries(shape.fields.map(({ name }) => [name, values[name]]));
 }
 
 /** Values mostly come in the order of the fields, so that one is tried first. */

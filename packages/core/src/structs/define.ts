@@ -2,7 +2,7 @@ import { invalidArgument } from '../arguments.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { tenureOf } from '../tenure.js';
-import { poolHolds } from './bounds.js';
+import { tenureAt } from './bounds.js';
 import { createRows, createStruct } from './create.js';
 import { checkHandle } from './fields.js';
 import type { Handle } from './handle.js';
@@ -36,9 +36,11 @@ export function defineStruct<Fields extends Definition<Fields>>(
       return new Rows(tenure, createRows(complete(shape), pool, tenure, length), length | 0);
     },
     at(pool: Pool, ptr: Ptr): Handle {
-      const tenure = tenureOf(pool);
+      const whole = tenureOf(pool);
       complete(shape);
-      if (!Number.isInteger(ptr) || ptr % alignment !== 0 || !poolHolds(pool, tenure, ptr, size))
+      const tenure =
+        Number.isInteger(ptr) && ptr % alignment === 0 ? tenureAt(pool, whole, ptr, size) : undefined;
+      if (tenure === undefined)
         throw invalidArgument(
           'ptr',
           `a multiple of ${alignment} with ${size} allocated bytes in pool "${pool.name}"`,

@@ -118,12 +118,12 @@ function pointer(owner: string, what: string, target: Shape, isArray: boolean): 
       ? (tenure, at) => {
           const ptr = tenure.view.getInt32(at, true);
           const length = lengthAt(tenure, ptr, owner);
-          return ptr === 0 ? null : new Rows(tenure, ptr, length);
+          return ptr === 0 ? null : new Rows(tenure.around(ptr), ptr, length);
         }
       : (tenure, at) => {
           const ptr = tenure.view.getInt32(at, true);
           tenure.check(owner);
-          return ptr === 0 ? null : new Handle(tenure, ptr);
+          return ptr === 0 ? null : new Handle(tenure.around(ptr), ptr);
         },
     prepare: (tenure, value) =>
       value === null ? 0 : addressWithin(tenure, owner, what, checkHandle(what, value, target, isArray)),

@@ -27,8 +27,8 @@ export interface Source {
 /** Numbers each struct and array once, over all its roots. It does not recurse, so any depth will do. */
 export class Flattener {
   #size = 0;
-  /** By pool, then by class, then by address. A pool that has visitors is known by its stamp. */
-  readonly #numbers = new Map<object | number, Map<object, Map<Ptr, number>>>();
+  /** By pool, then by class, then by address. */
+  readonly #numbers = new Map<object | string, Map<object, Map<Ptr, number>>>();
 
   get length(): number {
     return this.#size;
@@ -47,8 +47,9 @@ export class Flattener {
   write(root: Handle, sink: Sink): void {
     const { $tenure: tenure, [SHAPE]: rootShape } = root;
     const what = rootShape.schema.name;
-    const byClass = this.#numbers.get(tenure.stamp || tenure) ?? new Map<object, Map<Ptr, number>>();
-    this.#numbers.set(tenure.stamp || tenure, byClass);
+    const { identity } = tenure;
+    const byClass = this.#numbers.get(identity) ?? new Map<object, Map<Ptr, number>>();
+    this.#numbers.set(identity, byClass);
     const pending: unknown[] = [];
 
     const linkTo = (shape: Shape, isArray: boolean, ptr: Ptr): number => {
@@ -125,13 +126,4 @@ export function toPlain(handle: Handle): object {
   let next = 0;
   const take = (): never => items[next++] as never;
   return new Inflater().read(handle[SHAPE], { value: take, count: take });
-}
-
-/** One level, with handles for what it points to. */
-export function fieldsOf(handle: Handle): object {
-  if (isRows(handle)) return [...handle];
-  const { $tenure, $address } = handle;
-  return Object.fromEntries(
-    handle[SHAPE].fields.map(({ name, offset, read }) => [name, read($tenure, $address + offset)]),
-  );
 }

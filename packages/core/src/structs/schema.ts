@@ -132,14 +132,49 @@ type Entry = [name: string, kind: string, count: number, target?: number, isArra
 
 /** The schema and all that it reaches, as JSON. Two structs are of one type if they have one signature. */
 export function signatureOf(root: Schema): string {
-  const numbers = new Map([[root, 0]]);
-  const entryOf = ({ name, kind, count, link }: Field): Entry => {
-    if (link === undefined) return [name, kind, count];
-    const { target, isArray } = link();
-    if (!numbers.has(target)) numbers.set(target, numbers.size);
-    return [name, kind, count, numbers.get(target), isArray];
-  };
-  return JSON.stringify(Array.from(numbers.keys(), ({ name, fields }) => [name, fields.map(entryOf)]));
+  const kinds = sortIntoKinds(reachedFrom(root, (schema) => schema));
+  const schemas = reachedFrom(root, (schema) => kinds.get(schema));
+  const numbers = new Map(schemas.map((schema, number) => [kinds.get(schema), number]));
+  return JSON.stringify(
+    schemas.map((schema) => describe(schema, (target) => numbers.get(kinds.get(target)))),
+  );
+}
+
+function describe(
+  { name, fields }: Schema,
+  numberOf: (target: Schema) => number | undefined,
+): [string, Entry[]] {
+  const entryOf = ({ name, kind, count, link }: Field): Entry =>
+    link === undefined ? [name, kind, count] : [name, kind, count, numberOf(link().target), link().isArray];
+  return [name, fields.map(entryOf)];
+}
+
+/** Breadth first, with one schema for each key. */
+function reachedFrom(root: Schema, keyOf: (schema: Schema) => unknown): Schema[] {
+  const reached = new Map([[keyOf(root), root]]);
+  for (const { fields } of reached.values()) {
+    for (const { link } of fields) {
+      const target = link?.().target;
+      if (target !== undefined && !reached.has(keyOf(target))) reached.set(keyOf(target), target);
+    }
+  }
+  return [...reached.values()];
+}
+
+/** Gives equal schemas one number. All start as equal, and those that differ are parted until no more do. */
+function sortIntoKinds(schemas: readonly Schema[]): Map<Schema, number> {
+  let kinds = new Map<Schema, number>();
+  for (let count = 0; ; ) {
+    const numbers = new Map<string, number>();
+    const kindOf = (schema: Schema): [Schema, number] => {
+      const text = JSON.stringify(describe(schema, (target) => kinds.get(target)));
+      if (!numbers.has(text)) numbers.set(text, numbers.size);
+      return [schema, numbers.get(text) as number];
+    };
+    kinds = new Map(schemas.map(kindOf));
+    if (numbers.size === count) return kinds;
+    count = numbers.size;
+  }
 }
 
 export function schemaFor(signature: string): Schema {

@@ -3,15 +3,14 @@
 import { invalidArgument } from '../arguments.js';
 import { CROSSING, type Resident } from '../crossing.js';
 import type { Ptr } from '../heap/layout.js';
+import { PRINT, type PrintOptions } from '../print.js';
 import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
 import { accessOf } from './fields.js';
 import { type Access, type Handle, isContent, isRows, type Rows, SHAPE, type Shape } from './handle.js';
-import { fieldsOf, toPlain } from './plain.js';
+import { toPlain } from './plain.js';
+import { preview } from './preview.js';
 import { type Schema, schemaFor, signatureOf } from './schema.js';
-
-/** Deeper than this, printing makes a plain copy first, in which it can see a cycle. */
-const MAX_SHALLOW_DEPTH = 4;
 
 const bySchema = new WeakMap<Schema, Shape>();
 const bySignature = new Map<string, Shape>();
@@ -24,7 +23,7 @@ export function shapeFor(signature: string): Shape {
 export function shapeOf(schema: Schema): Shape {
   let shape = bySchema.get(schema);
   if (shape === undefined) {
-    const Handle = handleClass();
+    const Handle = handleClass(schema);
     const Rows = rowsClass(Handle, schema.name, schema.size);
     shape = {
       schema,
@@ -65,16 +64,34 @@ export function complete(shape: Shape): Shape {
   return shape;
 }
 
-function handleClass(): Shape['Handle'] {
-  return class Struct {
+/**
+ * `Object.assign` from one handle to another must fail, or it would copy the address. That takes an own key which is
+ * read-only. A boxed string has one, at a third of the cost of freezing, but its `length` would hide a field of that name.
+ */
+function handleClass({ fields }: Schema): Shape['Handle'] {
+  class FrozenStruct {
     declare readonly $tenure: Tenure;
     declare readonly $address: Ptr;
 
     constructor(tenure: Tenure, address: Ptr) {
       this.$tenure = tenure;
       this.$address = address;
+      Object.freeze(this);
     }
-  } as Shape['Handle'];
+  }
+  if (fields.some(({ name }) => name === 'length')) return FrozenStruct as Shape['Handle'];
+  class Struct extends String {
+    declare readonly $tenure: Tenure;
+    declare readonly $address: Ptr;
+
+    constructor(tenure: Tenure, address: Ptr) {
+      super('$');
+      this.$tenure = tenure;
+      this.$address = address;
+    }
+  }
+  Object.setPrototypeOf(Struct.prototype, Object.prototype);
+  return Struct as unknown as Shape['Handle'];
 }
 
 function rowsClass(Handle: Shape['Handle'], name: string, size: number): Shape['Rows'] {
@@ -87,6 +104,7 @@ function rowsClass(Handle: Shape['Handle'], name: string, size: number): Shape['
       this.$tenure = tenure;
       this.$address = address;
       this.$length = length;
+      Object.freeze(this);
     }
 
     get length(): number {
@@ -157,7 +175,9 @@ function commonMembers(shape: Shape): Resident & Record<string | symbol, unknown
     [Symbol.toStringTag]: name,
     [CROSSING](isCopy) {
       if (isCopy) return { type };
-      const { $tenure: tenure, $address: address } = this;
+      this.$tenure.check(name);
+      const { $address: address } = this;
+      const tenure = this.$tenure.whole;
       tenure.publish(name);
       return {
         type,
@@ -168,9 +188,8 @@ function commonMembers(shape: Shape): Resident & Record<string | symbol, unknown
     toJSON() {
       return toPlain(this);
     },
-    [Symbol.for('nodejs.util.inspect.custom')](depth: number | null) {
-      if (this.$tenure.isOver) return `<a ${name} that is gone>`;
-      return depth !== null && depth <= MAX_SHALLOW_DEPTH ? fieldsOf(this) : toPlain(this);
+    [PRINT](depth: number | null, options: PrintOptions) {
+      return this.$tenure.isOver ? `<a ${name} that is gone>` : preview(this, depth ?? Infinity, options);
     },
   };
 }

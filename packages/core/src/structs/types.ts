@@ -47,11 +47,14 @@ type ValueOf<Type, Fields> = Type extends keyof Scalars
       : TargetOf<Type, Fields> | null;
 type TargetOf<Type, Fields> =
   Type extends StructType<infer Other> ? StructOf<Other> : Type extends string ? StructOf<Fields> : never;
-type StructOf<Fields> = { -readonly [Key in keyof Fields]: ValueOf<Fields[Key], Fields> };
+/** The struct of a definition. It has a name so that declaration files can refer to it. */
+export type StructOf<Fields> = { -readonly [Key in keyof Fields]: ValueOf<Fields[Key], Fields> };
 type ValuesOf<Fields> = {
   readonly [Key in keyof Fields]?: Fields[Key] extends readonly [infer Kind extends keyof Arrays, number]
     ? ArrayLike<Arrays[Kind][number]>
-    : ValueOf<Fields[Key], Fields>;
+    : Fields[Key] extends 'bytes'
+      ? ArrayBufferView
+      : ValueOf<Fields[Key], Fields>;
 };
 
 /** A struct of a type, as in `Struct<typeof Node>`: its handle, and also its plain copy. */
@@ -59,10 +62,46 @@ export type Struct<Type> = Type extends StructType<infer Fields> ? StructOf<Fiel
 
 /** Structs side by side. Its plain copy is an ordinary array. */
 export interface StructArray<T> extends Iterable<T> {
+  /** Never there. It tells this type from other lists. */
+  readonly $isStructArray?: never;
   readonly length: number;
   /** Throws unless the index is below the length. */
   at(index: number): T;
 }
+
+type IsStructArray<T> =
+  T extends StructArray<unknown> ? ('$isStructArray' extends keyof T ? true : false) : false;
+type PartsOf<T> = T extends ArrayBufferView | ((...args: never) => unknown)
+  ? never
+  : T extends readonly (infer Element)[] | ReadonlyMap<unknown, infer Element> | ReadonlySet<infer Element>
+    ? Element
+    : T extends object
+      ? KnownValues<T>
+      : never;
+type KnownValues<T> = {
+  [Key in keyof T]: 0 extends 1 & T[Key] ? never : unknown extends T[Key] ? never : T[Key];
+}[keyof T];
+/** `Levels` has an element for each further level to look at. */
+type HasStructArray<T, Levels = [0, 0, 0, 0, 0]> = 0 extends 1 & T
+  ? false
+  : true extends IsStructArray<T>
+    ? true
+    : Levels extends [0, ...infer Rest]
+      ? HasStructArray<PartsOf<T>, Rest>
+      : false;
+
+/** What a copy of a value is: the same, but that each StructArray in it is an ordinary array. */
+export type Copied<T> = true extends HasStructArray<T> ? WithArrays<T> & T : T;
+export type WithArrays<T> =
+  T extends StructArray<infer Element>
+    ? IsStructArray<T> extends true
+      ? { at(index: number): Copied<Element> } & Copied<Element>[]
+      : { [Key in keyof T]: Copied<T[Key]> }
+    : T extends Map<infer Key, infer Value>
+      ? Map<Key, Copied<Value>>
+      : T extends Set<infer Element>
+        ? Set<Copied<Element>>
+        : { [Key in keyof T]: Copied<T[Key]> };
 
 /** What `defineStruct` returns. */
 export interface StructType<Fields> {
@@ -79,6 +118,8 @@ export interface StructType<Fields> {
   /** The struct at an address in the pool's memory. */
   at(pool: Pool, ptr: Ptr): StructOf<Fields>;
   /** A copy of all that it reaches, as plain objects and arrays. Cycles are kept. */
-  toObject(struct: StructOf<Fields>): StructOf<Fields>;
-  toObject(structs: StructArray<StructOf<Fields>>): StructOf<Fields>[];
+  toObject(struct: StructOf<Fields>): Copied<StructOf<Fields>>;
+  toObject(
+    structs: StructArray<StructOf<Fields>>,
+  ): (true extends HasStructArray<StructOf<Fields>, [0]> ? Copied<StructOf<Fields>> : StructOf<Fields>)[];
 }

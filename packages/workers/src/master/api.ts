@@ -1,4 +1,4 @@
-import type { Pool, PoolOptions } from '@cyclepool/core';
+import type { Copied, Pool, PoolOptions } from '@cyclepool/core';
 import type { AnyModule, ConfigOf, Module, Untyped } from '../protocol/module.js';
 import type { Zone } from '../zones/api.js';
 import type { CallOptions } from './dispatch/call-options.js';
@@ -39,7 +39,7 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
   run<Name extends TaskName<M>>(
     task: Name,
     ...args: Arguments<InputOf<M, Name>, [options?: CallOptions]>
-  ): Promise<ResultOf<M, Name>>;
+  ): Promise<Copied<ResultOf<M, Name>>>;
 
   /** As `run`, but with no copy: the task's memory stays allocated until the lease is released. */
   borrow<Name extends TaskName<M>>(
@@ -51,26 +51,26 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
   stream<Name extends TaskName<M>>(
     task: Name,
     ...args: Arguments<InputOf<M, Name>, [options?: CallOptions]>
-  ): Results<PartOf<ResultOf<M, Name>>>;
+  ): Results<Copied<PartOf<ResultOf<M, Name>>>>;
 
   /** Runs a task for each input, and yields the results in order. It reads ahead only a little, and batches small tasks. */
   map<Name extends TaskName<M>>(
     task: Name,
     inputs: Iterable<InputOf<M, Name>> | AsyncIterable<InputOf<M, Name>>,
     options?: { signal?: AbortSignal },
-  ): Results<ResultOf<M, Name>>;
+  ): Results<Copied<ResultOf<M, Name>>>;
 
   /** Runs a task once on each worker, ahead of the queue. The results are by slot. */
   broadcast<Name extends TaskName<M>>(
     task: Name,
     ...args: Arguments<InputOf<M, Name>, [options?: Pick<CallOptions, 'signal' | 'timeout'>]>
-  ): Promise<ResultOf<M, Name>[]>;
+  ): Promise<Copied<ResultOf<M, Name>>[]>;
 
   /** Runs a task on all workers at once, as a team that shares its loops. The results are by rank. */
   parallel<Name extends TaskName<M>>(
     task: Name,
     ...args: Arguments<InputOf<M, Name>, [options?: Omit<CallOptions, 'transfer'>]>
-  ): Promise<ResultOf<M, Name>[]>;
+  ): Promise<Copied<ResultOf<M, Name>>[]>;
 
   /** A pool in the master's heap, for inputs that workers read without a copy. It ends with the master at the latest. */
   createPool(options?: PoolOptions): Pool;

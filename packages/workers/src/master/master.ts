@@ -1,5 +1,5 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
-import { THREAD_BOUND } from '@cyclepool/core/internal';
+import { PRINT, summary, THREAD_BOUND } from '@cyclepool/core/internal';
 import { discard } from '../codec/discard.js';
 import { type InContext, presentContext } from '../context.js';
 import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
@@ -55,7 +55,12 @@ class RunningMaster implements Record<keyof Master, unknown> {
     const { keepAlive } = this.#supervisor;
     const submit = (receiver: Receiver, settle: (outcome: unknown) => void): Call =>
       this.#submit(new Call(STREAM, task, input, settle, this.#supervisor.meter), checked, receiver);
-    return new ResultIterator('stream', (wake) => new StreamSource(submit, wake, keepAlive), checked?.signal);
+    return new ResultIterator(
+      'stream',
+      task,
+      (wake) => new StreamSource(submit, wake, keepAlive),
+      checked?.signal,
+    );
   }
 
   map(
@@ -73,9 +78,9 @@ class RunningMaster implements Record<keyof Master, unknown> {
       concurrency: supervisor.settings.concurrency,
       pinViews: (views) => supervisor.pinAcrossReloads(views),
       submit: (call) => supervisor.group.submit(call),
-      workers: () => supervisor.workers,
+      workers: () => supervisor.plan.workers,
     };
-    return new ResultIterator('map', (wake) => new MapSource(host, task, inputs, signal, wake), signal);
+    return new ResultIterator('map', task, (wake) => new MapSource(host, task, inputs, signal, wake), signal);
   }
 
   async broadcast(task: string, input?: unknown, options?: CallOptions): Promise<unknown[]> {
@@ -136,6 +141,12 @@ class RunningMaster implements Record<keyof Master, unknown> {
 
   get [THREAD_BOUND](): string {
     return 'Master';
+  }
+
+  [PRINT](): object {
+    const { state, plan, settings } = this.#supervisor;
+    const modules = plan.modules.map(({ name, url }) => name ?? url);
+    return summary('Master', { state, workers: plan.workers, concurrency: settings.concurrency, modules });
   }
 
   [Symbol.asyncDispose](): Promise<void> {

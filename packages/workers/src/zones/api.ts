@@ -7,27 +7,27 @@ import {
 } from '@cyclepool/core/internal';
 import { MIN_ZONE_SIZE } from './layout.js';
 
-export interface ZoneOptions {
+export type ZoneOptions = {
   /** In bytes, from 64 KiB to 2 GiB. Memory is used only as it fills. */
   size: number;
   /** Whether a full zone makes room by evicting what was used least recently. By default it refuses the write. */
   evict?: boolean;
   /** After how many milliseconds an entry expires, if its write does not say. By default, never. */
   ttl?: number;
-}
+};
 
-export interface WriteOptions {
+export type WriteOptions = {
   /** After how many milliseconds the entry expires, or `Infinity`. */
   ttl?: number;
-}
+};
 
-export interface ZoneStats {
+export type ZoneStats = {
   /** In bytes, as is `used`. */
   size: number;
   used: number;
   entries: number;
   evictions: number;
-}
+};
 
 /** A dictionary that the master and all workers share. Each method is synchronous and atomic, and copies its values. */
 export interface Zone<Value = unknown> extends Iterable<[string, Value]> {

@@ -1,5 +1,13 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { checkType, invalidArgument, isThenable, show, THREAD_BOUND } from '@cyclepool/core/internal';
+import {
+  checkType,
+  invalidArgument,
+  isThenable,
+  PRINT,
+  show,
+  summary,
+  THREAD_BOUND,
+} from '@cyclepool/core/internal';
 import type { Rules } from '../codec/format.js';
 import { messageWith } from '../codec/parcel.js';
 import { checkTtl, readTtl, type WriteOptions, type Zone, type ZoneStats } from './api.js';
@@ -41,6 +49,15 @@ export class ZoneHandle implements Zone {
 
   get [THREAD_BOUND](): string {
     return 'zone';
+  }
+
+  /** It takes no lock, so it counts dead entries too. */
+  [PRINT](): object {
+    const { table } = this.#home;
+    return summary('Zone', {
+      name: this.#name,
+      ...(table.words[at.STATE] === at.DROPPED ? { gone: true } : statsOf(table)),
+    });
   }
 
   get size(): number {
@@ -127,13 +144,7 @@ export class ZoneHandle implements Zone {
   stats(): ZoneStats {
     for (;;) {
       const { table } = this.#home;
-      if (!this.#isOver(sweep(table, expiryClock()))) continue;
-      return {
-        size: table.size,
-        used: table.sum(at.ENTRY_CELLS) * at.CELL_BYTES,
-        entries: table.sum(at.ENTRIES),
-        evictions: table.sum(at.EVICTIONS) + table.sum(at.EVICTIONS + 1) * 2 ** 32,
-      };
+      if (this.#isOver(sweep(table, expiryClock()))) return statsOf(table);
     }
   }
 
@@ -239,6 +250,15 @@ export class ZoneHandle implements Zone {
       `Zone "${this.#name}" has no room for key ${show(key)}: ${why}`,
     );
   }
+}
+
+function statsOf(table: Table): ZoneStats {
+  return {
+    size: table.size,
+    used: table.sum(at.ENTRY_CELLS) * at.CELL_BYTES,
+    entries: table.sum(at.ENTRIES),
+    evictions: table.sum(at.EVICTIONS) + table.sum(at.EVICTIONS + 1) * 2 ** 32,
+  };
 }
 
 export function busyError(name: string): CyclepoolError {

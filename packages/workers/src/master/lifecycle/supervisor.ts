@@ -92,8 +92,13 @@ export class Supervisor {
     return this.#current.group;
   }
 
-  get workers(): number {
-    return this.#plan.workers;
+  get plan(): Plan {
+    return this.#plan;
+  }
+
+  get state(): 'serving' | 'reloading' | 'ending' | 'ended' {
+    if (this.#closing !== undefined) return this.#generations.size === 0 ? 'ended' : 'ending';
+    return this.#generations.size > 1 ? 'reloading' : 'serving';
   }
 
   get settings(): Settings {

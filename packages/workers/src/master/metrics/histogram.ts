@@ -1,11 +1,11 @@
 /** In milliseconds. Percentiles are right within 2%. Without any count, all are 0. */
-export interface Times {
+export type Times = {
   count: number;
   mean: number;
   p50: number;
   p99: number;
   max: number;
-}
+};
 
 /** A bucket is the exponent of a float32 and the first 5 bits of its fraction. */
 const DROPPED_BITS = 18;

@@ -1,6 +1,6 @@
 // The iterator that `stream` and `map` return.
 
-import { THREAD_BOUND } from '@cyclepool/core/internal';
+import { PRINT, summary, THREAD_BOUND } from '@cyclepool/core/internal';
 import { discard } from '../../codec/discard.js';
 import { Failure, LoopLeft } from './failure.js';
 
@@ -23,12 +23,14 @@ export interface Source {
  */
 export class ResultIterator implements AsyncIterableIterator<unknown> {
   readonly #method: 'stream' | 'map';
+  readonly #task: string;
   readonly #batches: AsyncGenerator<unknown[]>;
   readonly #signal: AbortSignal | undefined;
   #source: Source | undefined;
   #results: unknown[] = [];
   #index = 0;
   #hasLeft = false;
+  #hasEnded = false;
   #wake: (() => void) | undefined;
   /** The end of the line of requests that had to wait. */
   #last: Promise<void> | undefined;
@@ -39,14 +41,25 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
     Object.setPrototypeOf(ResultIterator.prototype, Object.getPrototypeOf(generator));
   }
 
-  constructor(method: 'stream' | 'map', open: (wake: () => void) => Source, signal: AbortSignal | undefined) {
+  constructor(
+    method: 'stream' | 'map',
+    task: string,
+    open: (wake: () => void) => Source,
+    signal: AbortSignal | undefined,
+  ) {
     this.#method = method;
+    this.#task = task;
     this.#batches = this.#read(open);
     this.#signal = signal;
   }
 
   get [THREAD_BOUND](): string {
     return 'result of stream() or map()';
+  }
+
+  [PRINT](): object {
+    const state = this.#hasEnded ? 'ended' : this.#source === undefined ? 'not begun' : 'open';
+    return summary('ResultIterator', { method: this.#method, task: this.#task, state });
   }
 
   [Symbol.asyncIterator](): this {
@@ -103,6 +116,7 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
         else if (!this.#signal?.aborted) await this.#change();
       }
     } finally {
+      this.#hasEnded = true;
       source.abort(new LoopLeft(this.#method));
       while (source.isRunning) await this.#change();
       await source.close();
@@ -122,6 +136,7 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
       this.#source?.abort(new LoopLeft('stream'));
     }
     return this.#inTurn(() => {
+      this.#hasEnded = true;
       this.#hold([]);
       return how();
     });

@@ -1,5 +1,5 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { THREAD_BOUND } from '@cyclepool/core/internal';
+import { PRINT, summary, THREAD_BOUND } from '@cyclepool/core/internal';
 
 /** A result whose views are the worker's own memory. It stays intact until released, whatever happens. */
 export interface Lease<T> extends Disposable {
@@ -34,6 +34,10 @@ export class OpenLease<T> implements Lease<T> {
 
   get [THREAD_BOUND](): string {
     return 'Lease';
+  }
+
+  [PRINT](): object {
+    return summary('Lease', this.#onRelease === undefined ? { released: true } : { value: this.#value });
   }
 
   [Symbol.dispose](): void {
