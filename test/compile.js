@@ -1,10 +1,11 @@
 import ts from 'typescript';
 import { inRepository } from './helpers.js';
 
-/** Compiles as a strict user would, writing JavaScript beside the files if `emit`. Returns the errors. */
+/** Compiles as a strict library would, writing JavaScript and declarations beside the files if `emit`. Returns the errors. */
 export function compile(files, emit) {
   const program = ts.createProgram(files, {
     strict: true,
+    declaration: true,
     module: ts.ModuleKind.NodeNext,
     target: ts.ScriptTarget.ES2022,
     lib: ['lib.es2022.d.ts'],

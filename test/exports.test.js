@@ -17,6 +17,7 @@ const CORE_VALUES = [
 ];
 const CORE_TYPES = [
   'Cleanup',
+  'Copied',
   'ErrorCode',
   'HeapOptions',
   'HeapSnapshot',
@@ -28,6 +29,7 @@ const CORE_TYPES = [
   'Ptr',
   'Struct',
   'StructArray',
+  'StructOf',
   'StructType',
 ];
 const NODE_VALUES = [
@@ -60,7 +62,7 @@ const MEMBERS = {
   Interner: 'find intern key keys size',
   Chain: 'append clear length views',
   Master: 'borrow broadcast createPool map metrics parallel quit reload run stats stop stream zone',
-  Zone: 'add clear delete entries get has incr set size stats update',
+  Zone: 'add clear delete deleteIf entries expire expiresIn get has incr keys set size stats update',
   Lease: 'release value',
   Team: 'barrier for gather rank reduce size',
   StructType: 'addressOf array at create name offsets size toObject',

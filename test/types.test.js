@@ -14,6 +14,14 @@ test('modules that are passed as themselves bring their types', () => {
   expect(compile([inRepository('test/fixtures/typed-modules.ts')], false)).toEqual([]);
 });
 
+test('a config is refused only if it cannot be right', () => {
+  expect(compile([inRepository('test/fixtures/typed-configs.ts')], false)).toEqual([]);
+});
+
+test('a copy of a struct has ordinary arrays', () => {
+  expect(compile([inRepository('test/fixtures/typed-copies.ts')], false)).toEqual([]);
+});
+
 test('a team, the results of parallel and toArray are inferred', () => {
   expect(compile([inRepository('test/fixtures/typed-teams.ts')], false)).toEqual([]);
 });

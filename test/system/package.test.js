@@ -1,6 +1,6 @@
 // The package as a new user gets it: installed with npm into an empty folder whose path has a space.
 
-import { cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
@@ -171,6 +171,12 @@ describe('from the tarball', () => {
     expect(compile([join(app, 'using.mts')], true)).toEqual([]);
     expect(sh(app, binary, '--version')).toBe(`v${oldest}\n`);
     expect(sh(app, binary, 'using.mjs')).toBe('0,1,4\nasync\nsync\n0\nmaster-exit\n');
+  });
+
+  test('a library that was written for any release compiles, with its declarations', () => {
+    cpSync(inRepository('test/fixtures/releases'), join(app, 'releases'), { recursive: true });
+    const files = readdirSync(join(app, 'releases')).map((name) => join(app, 'releases', name));
+    expect([files.length, compile(files, true)]).toEqual([2, []]);
   });
 
   test('TypeScript runs natively where Node can, and elsewhere the error says what to do', async () => {

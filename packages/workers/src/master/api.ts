@@ -1,5 +1,6 @@
 import type { Copied, Pool, PoolOptions } from '@cyclepool/core';
-import type { AnyModule, ConfigOf, Module, Untyped } from '../protocol/module.js';
+import type { ConfigOf, ModuleWithAnyConfig } from '../protocol/config.js';
+import type { AnyModule, Module, Untyped } from '../protocol/module.js';
 import type { Zone } from '../zones/api.js';
 import type { CallOptions } from './dispatch/call-options.js';
 import type { WorkerStats } from './lifecycle/worker.js';
@@ -27,6 +28,10 @@ type PartOf<Result> = 0 extends 1 & Result
 type Arguments<Input, Rest extends unknown[]> = undefined extends Input
   ? [input?: Input, ...Rest]
   : [input: Input, ...Rest];
+
+type Changes<Config> = Omit<ReloadOptions<Config>, 'modules'> & {
+  modules?: readonly (string | URL | AnyModule)[];
+};
 
 type Results<T> = AsyncIterableIterator<T> & {
   /** Reads all that is left. */
@@ -84,12 +89,13 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
   /** The load now, and counts and times since the start. */
   metrics(): Metrics;
 
+  /** Never there. It lets generic code reload with any config. */
+  readonly $takesAnyConfig?: M extends ModuleWithAnyConfig ? [Untyped] : [false];
+
+  /** Modules that declare no config take any. */
+  reload(this: { $takesAnyConfig?: [true] }, options?: Changes<Untyped>): Promise<void>;
   /** Starts a new generation, and resolves when the old one has drained and gone. On failure the old one serves on. */
-  reload(
-    options?: Omit<ReloadOptions<ConfigOf<M>>, 'modules'> & {
-      modules?: readonly (string | URL | AnyModule)[];
-    },
-  ): Promise<void>;
+  reload(options?: Changes<ConfigOf<M>>): Promise<void>;
 
   /** Refuses new calls, finishes accepted ones, and runs all exit hooks and cleanups. */
   quit(): Promise<void>;

@@ -35,7 +35,7 @@ function takeResolve(): (value: never) => void {
 }
 
 /** Checks what users pass, and turns it into calls. api.ts documents the methods. */
-class RunningMaster implements Record<keyof Master, unknown> {
+class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unknown> {
   readonly #supervisor: Supervisor;
 
   constructor(supervisor: Supervisor) {

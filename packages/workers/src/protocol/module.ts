@@ -72,19 +72,6 @@ export interface ModuleSource {
 
 export type AnyModule = { name: string; tasks?: object };
 
-/** For each of the modules `M`, a function that takes the config that it declares, or `unknown`. */
-type ConfigTakers<M> = M extends { initProcess?(cycle: infer C, ...rest: never): unknown }
-  ? C extends { config: infer Config }
-    ? (config: unknown extends Config ? unknown : Config) => void
-    : (config: unknown) => void
-  : never;
-type Declared<M> = [ConfigTakers<M>] extends [(config: infer Config) => void] ? Config : unknown;
-type Undeclared<Takers> = Takers extends (config: unknown) => void ? true : never;
-/** What suits all of the modules. One that declares nothing may read further keys. */
-export type ConfigOf<M> =
-  | Declared<M>
-  | ([Undeclared<ConfigTakers<M>>] extends [never] ? never : Declared<M> & Record<string, Untyped>);
-
 /** Adds `zone` to a cycle as a class would, so that a spread of the cycle can still be cloned. */
 export function withZones<C extends object>(
   cycle: C,
