@@ -287,3 +287,21 @@ test('structs need no code generation', async () => {
   });
   expect(await ended).toMatchObject({ stdout: '2 1 EvalError\n', stderr: '' });
 });
+
+test('structs of two workers stay two, though Math.random is the same everywhere', async () => {
+  const { master } = await start({
+    workers: 2,
+    execArgv: ['--import', 'data:text/javascript,Math.random = () => 0.5'],
+  });
+  const make = async ({ pool, cycle }, { defineStruct, note, noted }) => {
+    note('began');
+    await noted('began', 2);
+    return defineStruct('Slot', { n: 'i32' }).create(pool, { n: cycle.worker });
+  };
+  const leases = await Promise.all([0, 1].map(() => master.borrow('evaluate', code(make))));
+  const copies = await master.run(
+    'echo',
+    leases.map(({ value }) => value),
+  );
+  expect(copies.map(({ n }) => n).sort()).toEqual([0, 1]);
+});

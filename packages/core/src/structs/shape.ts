@@ -67,9 +67,11 @@ export function complete(shape: Shape): Shape {
 /**
  * `Object.assign` from one handle to another must fail, or it would copy the address. That takes an own key which is
  * read-only. A boxed string has one, at a third of the cost of freezing, but its `length` would hide a field of that name.
+ * So the others are frozen, and their first key is `$class`, which is read-only in the boxed ones too.
  */
 function handleClass({ fields }: Schema): Shape['Handle'] {
   class FrozenStruct {
+    readonly $class: unknown = FrozenStruct;
     declare readonly $tenure: Tenure;
     declare readonly $address: Ptr;
 
@@ -96,6 +98,7 @@ function handleClass({ fields }: Schema): Shape['Handle'] {
 
 function rowsClass(Handle: Shape['Handle'], name: string, size: number): Shape['Rows'] {
   return class StructArray {
+    readonly $class: unknown = StructArray;
     declare readonly $tenure: Tenure;
     declare readonly $address: Ptr;
     declare readonly $length: number;
