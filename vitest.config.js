@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 const LONG = [
   'packages/core/test/random-sequences.test.js',
   'packages/workers/test/{order,simulator,structs,teams-same-bits,values-match-structured-clone}.test.js',
-  'packages/workers/test/zones-{interrupted,match-a-map,threads}.test.js',
+  'packages/workers/test/zones-{bounded,interrupted,match-a-map,threads}.test.js',
   'packages/bench/test/*.test.js',
   'examples/test/{heat,http-server,kd-tree}.test.js',
   'test/{docs,types}.test.js',

@@ -7,8 +7,13 @@ export interface Config {
 
 /** All workers count in one zone, and a reload keeps it. A client's minute begins with its first request. */
 function admit(client: string, cycle: Cycle<Config>): void {
-  if (cycle.zone<number>('requests').incr(client) <= cycle.config.requestsAMinute) return;
-  throw Object.assign(new Error(`${client} has made too many requests`), { code: 'TOO_MANY_REQUESTS' });
+  const requests = cycle.zone<number>('requests');
+  if (requests.incr(client) <= cycle.config.requestsAMinute) return;
+  const retryAfter = Math.ceil((requests.expiresIn(client) ?? 0) / 1000);
+  throw Object.assign(new Error(`${client} has made too many requests`), {
+    code: 'TOO_MANY_REQUESTS',
+    retryAfter,
+  });
 }
 
 export default defineModule({

@@ -79,7 +79,10 @@ export function createPatternServer(master: Master<typeof pattern>): Server {
     respond(request, response, signal).catch((error) => {
       if (signal?.aborted || response.headersSent) response.destroy();
       else if (error instanceof BadRequest) response.writeHead(400).end(`${error.message}\n`);
-      else response.writeHead(STATUSES[error.code] ?? 500).end(`${error.code ?? 'Error'}\n`);
+      else {
+        if (error.retryAfter !== undefined) response.setHeader('Retry-After', error.retryAfter);
+        response.writeHead(STATUSES[error.code] ?? 500).end(`${error.code ?? 'Error'}\n`);
+      }
     });
   });
   return server.setTimeout(IDLE_TIMEOUT).on('connection', (socket) => {

@@ -103,6 +103,8 @@ test("a client's rate limit holds across workers and across SIGHUP, and leaves o
   child.kill('SIGHUP');
   await printed(/Generation 1 has gone/);
   expect(await statuses(20)).toEqual([...Array(10).fill(200), ...Array(10).fill(429)]);
+  const wait = Number((await request('/image')).resume().headers['retry-after']);
+  expect(Number.isInteger(wait) && wait > 0 && wait <= 60, `Retry-After: ${wait}`).toBe(true);
   const [other] = await once(
     get({ host: '127.0.0.1', port, path: '/image', localAddress: '127.0.0.2' }),
     'response',

@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict';
 import { onTestFinished } from 'vitest';
 import { after, cellsOf } from '../src/zones/cells.js';
+import { bitsBelow, nodeAt, timeOf } from '../src/zones/expiry-tree.js';
 import { key, readKey, takeKey } from '../src/zones/key.js';
 import * as layout from '../src/zones/layout.js';
 import { ZoneRegistry } from '../src/zones/registry.js';
@@ -70,6 +71,15 @@ export function checkTable(table) {
         floats[(at.stripeOf(hash) + at.SOONEST) / 2] <= expires,
         'an entry expires before its stripe says',
       );
+      for (
+        let bits = at.STRIPE_BITS;
+        expires < Infinity && bits <= table.leafBits;
+        bits = bitsBelow(table, bits)
+      )
+        assert(
+          timeOf(table, nodeAt(table, bits, hash >>> (32 - bits))) <= expires,
+          'the expiry tree is late',
+        );
       expiries.set(text, expires);
       held.get(at.shardOf(hash))[0]++;
       held.get(at.shardOf(hash))[1] += cellsOf(table, entry);

@@ -99,6 +99,14 @@ const WRITES = {
   incr: { write: (zone, [a]) => zone.incr(a) },
   update: { write: (zone, [, , c]) => zone.update(c, (old) => [old]) },
   delete: { write: (zone, [, b]) => zone.delete(b) },
+  deleteIf: { write: (zone, [, b]) => zone.deleteIf(b, (value) => value === LONG) },
+  'a clear of what an interrupted one has left': {
+    prepare(zone, [a], { words }) {
+      words[at.CLEARS]++;
+      zone.set(a, 'later');
+    },
+    write: (zone) => zone.clear(),
+  },
   clear: { prepare: (zone) => zone.set('other', LONG), write: (zone) => zone.clear() },
   'a key that has expired': {
     prepare: (zone, [a]) => zone.set(a, 9, { ttl: 1 }),
@@ -137,7 +145,7 @@ function stage({ evict = false, prepare, write }) {
   const { table, handle } = home;
   const keys = neighbours(table, 4);
   for (const [i, value] of [1, LONG, 3].entries()) handle.set(keys[i], value);
-  prepare?.(handle, keys);
+  prepare?.(handle, keys, table);
   home.setPolicy({ evict, ttl: Infinity });
   clock.now += 10;
   const done = open(copyOf(table.buffer), SURVIVOR).zone;
@@ -172,7 +180,6 @@ describe.each(Object.entries(WRITES))('%s', (_, scene) => {
       }
       recover(table, VICTIM.number);
       checkTable(table);
-      // The next write finishes a clear.
       assert.equal(zone.delete('no such key'), false);
       checkTable(table);
       assert.equal(judge(zone, staged), verdict);
@@ -208,7 +215,22 @@ describe.each(Object.entries(WRITES))('%s', (_, scene) => {
   });
 });
 
+test.each([5, 500])('a new ttl of %d is whole or absent after a termination at any store', (ttl) => {
+  const { buffer, keys } = stage({ prepare: (zone, [a]) => zone.expire(a, 60), write() {} });
+  const seen = [];
+  const look = () => {
+    const { table, zone } = open(copyOf(buffer), SURVIVOR);
+    recover(table, VICTIM.number);
+    checkTable(table);
+    seen.push(zone.expiresIn(keys[0]));
+  };
+  openWatched(buffer, { onStore: () => inOtherThread(look) }).zone.expire(keys[0], ttl);
+  expect(seen.join(' ')).toMatch(new RegExp(`^(50 )+(${ttl} ?)+$`));
+});
+
 describe.each([
+  ['keys', (zone, [a]) => [...zone.keys()].filter((key) => key === a).length, [1]],
+  ['expiresIn', (zone, [a]) => zone.expiresIn(a), [Infinity]],
   ['get', (zone, [a]) => zone.get(a), [LONG, LONG.toUpperCase()]],
   ['has', (zone, [a]) => zone.has(a), [true]],
   [

@@ -40,6 +40,8 @@ const steps = fc.array(
     [20, step('set set add update', { key, value, options })],
     [6, step('incr', { key, value: fc.integer({ min: -5, max: 5 }), options })],
     [8, step('get has delete', { key })],
+    [3, step('expiresIn deleteIf', { key, value: fc.boolean() })],
+    [3, step('expire', { key, time: fc.constantFrom(1, 10, 100, Infinity) })],
     [4, step('wait', { time: fc.constantFrom(1, 9, 50) })],
     [3, step('fill', { count: fc.constantFrom(10, 300, 700, 1500), first: fc.nat(900), options })],
     [2, step('resize', { size: fc.constantFrom(...SIZES) })],
@@ -88,6 +90,9 @@ class Pair {
     if (kind === 'get') assert.deepEqual(zone.get(key), old?.value);
     else if (kind === 'has') assert.equal(zone.has(key), model.has(key));
     else if (kind === 'delete') assert.equal(zone.delete(key), model.delete(key));
+    else if (kind === 'expiresIn') assert.equal(zone.expiresIn(key), old && old.expires - this.clock.now);
+    else if (kind === 'expire') this.expire(key, time);
+    else if (kind === 'deleteIf') this.deleteIf(key, value);
     else if (kind === 'set') this.write(key, value, options, false, () => zone.set(key, value, options));
     else if (kind === 'add' && old) assert.equal(zone.add(key, value, options), false);
     else if (kind === 'add')
@@ -106,6 +111,19 @@ class Pair {
       zone.clear();
       model.clear();
     }
+  }
+
+  expire(key, ttl) {
+    assert.equal(this.zone.expire(key, ttl), this.model.has(key));
+    if (this.model.has(key)) this.model.get(key).expires = this.clock.now + ttl;
+  }
+
+  deleteIf(key, verdict) {
+    const predicate = (value) => {
+      assert.deepEqual(value, this.model.get(key).value);
+      return verdict;
+    };
+    assert.equal(this.zone.deleteIf(key, predicate), verdict && this.model.delete(key));
   }
 
   increase(key, by, options) {
@@ -135,6 +153,10 @@ class Pair {
   compareAll() {
     const entries = [...this.zone.entries()];
     assert.deepEqual([entries.length, this.zone.size], [this.model.size, this.model.size]);
+    assert.deepEqual(
+      [...this.zone.keys()],
+      entries.map(([key]) => key),
+    );
     for (const [key, value] of entries) assert.deepEqual(value, this.model.get(key).value);
   }
 

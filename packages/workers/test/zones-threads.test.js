@@ -29,6 +29,40 @@ test('counts from incr and update are exact, and one add of a key wins', async (
   expect(wins.flatMap((won, worker) => won.filter((i) => rig.zone.get(`prize ${i}`) !== worker))).toEqual([]);
 });
 
+test('a lock of add and deleteIf has one holder at a time, and only that one releases it', async () => {
+  const rig = await startZones({ z: { size: MiB } }, { workers: 3 });
+  const stolen = await together(rig, (zone, worker) => {
+    let stolen = 0;
+    for (let i = 0; i < 3000; i++) {
+      while (!zone.add('lock', [worker]))
+        if (zone.deleteIf('lock', ([holder]) => holder === worker)) stolen++;
+      zone.set('count', (zone.get('count') ?? 0) + 1);
+      if (!zone.deleteIf('lock', ([holder]) => holder === worker)) stolen++;
+    }
+    return stolen;
+  });
+  expect([stolen, rig.zone.get('count')]).toEqual([[0, 0, 0], 9000]);
+});
+
+test('deleteIf asks again if another thread has written the key meanwhile', async () => {
+  const { zone, evaluate, noted, note } = await startZones({ z: { size: MiB } });
+  zone.set('lock', 'mine');
+  const asked = evaluate(({ cycle }, { note, blockUntil }) => {
+    const seen = [];
+    const isMine = (value) => {
+      seen.push(value);
+      note('asked');
+      blockUntil('written');
+      return value === 'mine';
+    };
+    return [cycle.zone('z').deleteIf('lock', isMine), ...seen];
+  });
+  await noted('asked');
+  zone.set('lock', 'theirs');
+  note('written');
+  expect([await asked, zone.get('lock')]).toEqual([[false, 'mine', 'theirs'], 'theirs']);
+});
+
 test('a reader sees no torn value while others write, delete, evict and clear', async () => {
   const rig = await startZones({ z: { size: 65_536, evict: true } }, { workers: 4 });
   const tallies = await together(rig, (zone, worker) => {

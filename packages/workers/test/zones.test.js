@@ -141,6 +141,19 @@ test('bad arguments are refused, and change nothing', async () => {
   expect(zone.update('a', (old) => `${old} ${zone.incr('other')}`)).toBe('text 1');
 });
 
+test('the operations of a lock and a rate limiter refuse bad arguments, and change nothing', async () => {
+  const zone = await zoneOf({ size: MiB });
+  zone.set('a', 'text');
+  for (const use of [() => zone.expiresIn(5), () => zone.expire(5, 1), () => zone.deleteIf(5, Boolean)])
+    expect(use).toThrow(invalid(/key must be a string/));
+  for (const ttl of [0, -1, undefined, { ttl: 5 }])
+    expect(() => zone.expire('a', ttl)).toThrow(invalid(/ttl must be/));
+  expect(() => zone.deleteIf('a', 'text')).toThrow(invalid(/must be a function/));
+  expect(() => zone.deleteIf('a', async () => false)).toThrow(invalid(/async function/));
+  expect(() => zone.deleteIf('a', () => zone.delete('a'))).toThrow(invalid(/whether to delete it/));
+  expect([[...zone.keys()], zone.expiresIn('a'), zone.expiresIn('b')]).toEqual([['a'], Infinity, undefined]);
+});
+
 describe('values', () => {
   test('are copies, of any size and of shared memory too', async () => {
     const zone = await zoneOf({ size: 16 * MiB });

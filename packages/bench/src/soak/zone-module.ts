@@ -37,8 +37,12 @@ function churn(cache: Zone<Int32Array>, random: (bound: number) => number): void
   const key = `key ${random(20_000)}`;
   const record = cache.get(key);
   if (record !== undefined && !isWhole(record)) throw new Error(`The value of ${key} is torn.`);
+  if ((cache.expiresIn(key) ?? 0) < 0) throw new Error(`${key} has expired, and is there.`);
   const choice = random(20_000);
   if (choice === 0) cache.clear();
+  else if (choice < 4) void cache.size;
+  else if (choice < 500) cache.expire(key, 1 + random(20));
+  else if (choice < 1000) cache.deleteIf(key, (value) => value[0] % 2 === 0);
   else if (choice < 2000) cache.delete(key);
   else cache.set(key, recordOf(choice), { ttl: choice < 6000 ? 1 + random(20) : undefined });
 }

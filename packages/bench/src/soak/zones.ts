@@ -9,7 +9,8 @@ import type zones from './zone-module.js';
 import { isWhole, recordOf } from './zone-module.js';
 
 const LANES = 3;
-const SIZES = [2 ** 20, 2 ** 19];
+/** Only the larger has an expiry tree below its stripes. */
+const SIZES = [2 ** 21, 2 ** 19];
 const TERMINATIONS_AN_EXHAUSTION = 20;
 const TERMINATIONS_A_RELOAD = 50;
 
