@@ -21,7 +21,7 @@ Suites: ${SUITES.join(', ')} (default: all)
   --task      that task's name
   --input     its input, as JSON (default: none)
   --workers   worker counts for that task, or for the scaling suite (default: ${defaultWorkerCounts()})
-  --baseline  another checkout, built with pnpm build, for trace and the suites of calls to compare with
+  --baseline  another checkout, built with pnpm build, for trace and the suites of calls and zones to compare with
   --quick     one short round on small inputs: shows that all works, not how fast
   --json      print the results as JSON
 
@@ -132,9 +132,9 @@ async function measureAll(suites: string[], settings: Settings): Promise<Result[
   const plan = await Promise.all(
     suites.map(async (suite) => ({ suite, comparisons: (await loadSuite(suite))(settings) })),
   );
-  const total =
-    plan.flatMap(({ comparisons }) => comparisons.flatMap(({ contenders }) => contenders)).length *
-    roundsFor(settings);
+  const total = plan
+    .flatMap(({ comparisons }) => comparisons)
+    .reduce((sum, comparison) => sum + comparison.contenders.length * roundsFor(settings, comparison), 0);
   const onStart = (label: string): void => showStart(label, total);
 
   const results: Result[] = [];

@@ -22,8 +22,8 @@ export interface Result extends Pick<Comparison, 'title' | 'unit' | 'point'> {
 }
 
 /** Processes differ in their luck with the JIT and with memory, so a full run gives each contender several. */
-export function roundsFor({ quick }: Settings): number {
-  return quick ? 1 : 5;
+export function roundsFor({ quick }: Settings, { rounds = 5 }: Comparison): number {
+  return quick ? 1 : rounds;
 }
 
 export function quantile(sorted: readonly number[], share: number): number {
@@ -45,12 +45,13 @@ const CHILD = new URL('./child.js', import.meta.url);
 
 /** The contenders take turns, so that a slow spell of the machine hits all alike. */
 export async function measure(
-  { title, unit, point, contenders, countsCpu, isOnOneCore }: Comparison,
+  comparison: Comparison,
   place: Omit<Assignment, 'contender'>,
   onStart: (label: string) => void,
 ): Promise<Result> {
+  const { title, unit, point, contenders, countsCpu, isOnOneCore } = comparison;
   const rounds: Measurement[][] = contenders.map(() => []);
-  for (let round = 0; round < roundsFor(place.settings); round++) {
+  for (let round = 0; round < roundsFor(place.settings, comparison); round++) {
     for (const [contender, { name }] of contenders.entries()) {
       onStart(`${title}: ${name}`);
       rounds[contender].push(

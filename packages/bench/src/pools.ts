@@ -24,6 +24,11 @@ function baselineOf({ baseline }: Settings): StartCyclepool | undefined {
     : async (...args) => (await import(baseline)).startCyclepool(...args);
 }
 
+/** The package itself: this build's, or that of the baseline with that URL of pools.js. */
+export function importBuild(baseline?: string): Promise<typeof import('cyclepool')> {
+  return import(baseline === undefined ? 'cyclepool' : new URL('../../../dist/index.node.js', baseline).href);
+}
+
 /** The same work on the baseline, if there is one. By default this build should be no slower. */
 export function onBaseline(
   settings: Settings,

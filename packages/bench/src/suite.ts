@@ -52,6 +52,8 @@ export interface Comparison {
   countsCpu?: boolean;
   /** Whether each process is confined to one core, which takes `taskset`. */
   isOnOneCore?: boolean;
+  /** How many processes each contender gets, if not the usual number. */
+  rounds?: number;
   /** Makes input files, once, before the contenders' processes start. */
   makeInputs?(): void;
   /** Where it stands on a chart of the report. */
@@ -75,6 +77,7 @@ export const SUITES = [
   'structures',
   'structs',
   'zones',
+  'large-zones',
   'latency',
   'startup',
   'linear',

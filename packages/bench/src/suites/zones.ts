@@ -4,7 +4,7 @@ import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Master } from 'cyclepool';
-import { taskFile } from '../pools.js';
+import { importBuild, taskFile } from '../pools.js';
 import type { Comparison, Contender, Settings } from '../suite.js';
 import type zones from '../tasks/zone-module.js';
 import { KEYS, keysOf, sumOfGets } from '../tasks/zone-work.js';
@@ -17,18 +17,21 @@ interface Store {
 }
 
 /** It holds 1 under each key. */
-type Open = (keys: string[], folder: string) => Promise<{ store: Store; close?(): unknown }>;
+type Open = (keys: string[], settings: Settings) => Promise<{ store: Store; close?(): unknown }>;
 
-async function startZones(workers: number, keys: number): Promise<Master<typeof zones>> {
-  const { startMaster } = await import('cyclepool');
+async function startZones(workers: number, keys: number, baseline?: string): Promise<Master<typeof zones>> {
+  const { startMaster } = await importBuild(baseline);
   return startMaster<typeof zones>({ modules: [taskFile('zone-module')], workers, config: { keys } });
 }
 
+async function openZone(keys: string[], baseline?: string): ReturnType<Open> {
+  const master = await startZones(1, keys.length, baseline);
+  return { store: master.zone<number>('numbers'), close: () => master.quit() };
+}
+
 const STORES = {
-  async cyclepool(keys) {
-    const master = await startZones(1, keys.length);
-    return { store: master.zone<number>('numbers'), close: () => master.quit() };
-  },
+  cyclepool: (keys) => openZone(keys),
+  baseline: (keys, { baseline }) => openZone(keys, baseline),
   async 'a private Map'(keys) {
     const map = new Map(keys.map((key) => [key, 1]));
     const incr = (key: string): number => {
@@ -52,7 +55,7 @@ const STORES = {
     return { store: Object.assign(map, { incr }) };
   },
   /** Nothing is synced to disk. Each write is committed, since other threads are to see it. */
-  async lmdb(keys, folder) {
+  async lmdb(keys, { folder }) {
     const path = mkdtempSync(join(folder, 'lmdb-'));
     const db = (await import('lmdb')).open<number, string>({ path, noSync: true, useWritemap: true });
     db.transactionSync(() => {
@@ -90,7 +93,7 @@ function contender(
   name: keyof typeof STORES,
   work: keyof typeof WORKS,
   count: number,
-  { folder }: Settings,
+  settings: Settings,
   target?: Contender['target'],
 ): Contender {
   return {
@@ -98,7 +101,7 @@ function contender(
     target,
     async prepare() {
       const stored = keysOf(count);
-      const { store, close } = await (STORES[name] as Open)(stored, folder);
+      const { store, close } = await (STORES[name] as Open)(stored, settings);
       // The same strings, which a Map finds quickest, in another order than it holds them in.
       const keys = keysOf(count, 2).map((key) => stored[Number(key.slice('user:'.length))]);
       let pass = 0;
@@ -145,11 +148,14 @@ const ASKING: Contender = {
 
 export default (settings: Settings): Comparison[] => {
   const [many, passes] = settings.quick ? [50_000, 4] : [1_000_000, 40];
+  const baseline = (work: keyof typeof WORKS, count: number): Contender[] =>
+    settings.baseline === undefined ? [] : [contender('baseline', work, count, settings, { faster: 1 })];
   const small = (work: keyof typeof WORKS): Comparison => ({
     title: `${work} of a number, among 10,000 keys`,
     unit: 'operation',
     contenders: [
       contender('cyclepool', work, KEYS, settings),
+      ...baseline(work, KEYS),
       contender('a private Map', work, KEYS, settings, work === 'get' ? { atMost: 5 } : undefined),
       contender('sharedmap', work, KEYS, settings, { faster: 4 }),
       contender('lmdb', work, KEYS, settings, work === 'get' ? { faster: 4 } : undefined),
@@ -164,6 +170,7 @@ export default (settings: Settings): Comparison[] => {
       unit: 'operation',
       contenders: [
         contender('cyclepool', 'get', many, settings),
+        ...baseline('get', many),
         contender('a private Map', 'get', many, settings),
       ],
     },
