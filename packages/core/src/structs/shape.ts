@@ -55,9 +55,7 @@ export function complete(shape: Shape): Shape {
     Object.defineProperty(Handle.prototype, field.name, accessorsOf(schema.name, access));
   }
   const common = commonMembers(shape);
-  for (const type of [Handle, Rows]) {
-    const { prototype } = type;
-    Object.defineProperty(prototype, '$class', { value: type });
+  for (const { prototype } of [Handle, Rows]) {
     for (const key of Reflect.ownKeys(common) as (keyof typeof common)[])
       Object.defineProperty(prototype, key, { value: common[key] });
   }
@@ -93,6 +91,7 @@ function handleClass({ fields }: Schema): Shape['Handle'] {
     }
   }
   Object.setPrototypeOf(Struct.prototype, Object.prototype);
+  Object.defineProperty(Struct.prototype, '$class', { value: Struct });
   return Struct as unknown as Shape['Handle'];
 }
 
