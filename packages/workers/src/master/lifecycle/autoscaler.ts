@@ -74,6 +74,8 @@ export class Autoscaler {
     const isBlocked = this.#hasWaitedLong(starting === 0 ? call : undefined);
     if (call === undefined) return;
     let wanted = Math.max(Math.ceil(this.#dispatcher.excess / this.#capacity) - starting, Number(isBlocked));
+    // Or a worker that is ready just before the next look would seem to have been blocked all along.
+    if (wanted > 0) this.#first = undefined;
     // Beside a worker that is retiring, a new one may have no room yet.
     for (const isEmpty of [true, false]) {
       for (const slot of this.#slots)
