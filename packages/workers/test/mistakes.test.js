@@ -37,14 +37,14 @@ test('a timeout says whether the task had begun', async () => {
   note('open');
   await held;
   // The master is blocked until the task has begun, so its timer cannot fire sooner.
-  const began = new Int32Array(new SharedArrayBuffer(4));
+  const began = master.createPool().array(Int32Array, 1);
   const wait = ({ signal }, _, began) => {
     Atomics.store(began, 0, 1);
     Atomics.notify(began, 0);
     return new Promise((resolve) => signal.addEventListener('abort', resolve));
   };
   const late = rejection(master.run('evaluate', code(wait, began), { timeout: 1 }));
-  Atomics.wait(began, 0, 0);
+  expect(Atomics.wait(began, 0, 0, 30_000)).not.toBe('timed-out');
   expect(await late).toMatchObject(coded('ERR_TASK_TIMEOUT', /did not end.*less work/));
 });
 

@@ -133,6 +133,28 @@ test('a call reaches a free worker while the master is blocked', async () => {
   }
 });
 
+test('so it does after a call was cancelled behind the one that the worker has just answered', async () => {
+  const { master, evaluate, noted } = await start();
+  for (const round of range(200)) {
+    const [gate, flag] = [shared(), shared()];
+    const held = evaluate(async (_, { note }, gate) => {
+      note('holding');
+      await Atomics.waitAsync(gate, 0, 0).value;
+    }, gate);
+    await noted('holding', round + 1);
+    const controller = new AbortController();
+    const cancelled = rejection(master.run('echo', 1, { signal: controller.signal }));
+    controller.abort();
+    await cancelled;
+    Atomics.store(gate, 0, 1);
+    Atomics.notify(gate, 0);
+    await held;
+    const call = evaluate((_, __, view) => Atomics.store(view, 0, 1) + Atomics.notify(view, 0), flag);
+    expect(Atomics.wait(flag, 0, 0, 30_000)).not.toBe('timed-out');
+    await call;
+  }
+});
+
 test('replies that a blocked master has not read survive their worker, however many and large', async () => {
   const { master, lines } = await start();
   const sizes = range(600).map((i) => (i === 300 ? 40_000 : 1000));

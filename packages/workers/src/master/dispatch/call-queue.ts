@@ -143,7 +143,8 @@ export class CallQueue implements CallHolder {
       return;
     }
     this.freeTicket(call);
-    this.writer.skipTo(this.#findOldest(false));
+    // Exactly, or a busy worker would take this call for its next, and not say with its reply that it has room.
+    this.writer.skipTo(this.#findOldest(true));
     this.backlog.withdraw(call);
   }
 
