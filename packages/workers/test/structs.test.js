@@ -293,12 +293,13 @@ test('structs of two workers stay two, though Math.random is the same everywhere
     workers: 2,
     execArgv: ['--import', 'data:text/javascript,Math.random = () => 0.5'],
   });
-  const make = async ({ pool, cycle }, { defineStruct, note, noted }) => {
-    note('began');
-    await noted('began', 2);
+  const began = master.createPool().array(Int32Array, 1);
+  const make = ({ pool, cycle }, { defineStruct }, began) => {
+    if (Atomics.add(began, 0, 1) === 0) Atomics.wait(began, 0, 1);
+    Atomics.notify(began, 0);
     return defineStruct('Slot', { n: 'i32' }).create(pool, { n: cycle.worker });
   };
-  const leases = await Promise.all([0, 1].map(() => master.borrow('evaluate', code(make))));
+  const leases = await Promise.all([0, 1].map(() => master.borrow('evaluate', code(make, began))));
   const copies = await master.run(
     'echo',
     leases.map(({ value }) => value),
