@@ -289,7 +289,7 @@ test('structs need no code generation', async () => {
 });
 
 test('structs of two workers stay two, though Math.random is the same everywhere', async () => {
-  const { master } = await start({
+  const { master, evaluate } = await start({
     workers: 2,
     execArgv: ['--import', 'data:text/javascript,Math.random = () => 0.5'],
   });
@@ -300,8 +300,8 @@ test('structs of two workers stay two, though Math.random is the same everywhere
     return defineStruct('Slot', { n: 'i32' }).create(pool, { n: cycle.worker });
   };
   const leases = await Promise.all([0, 1].map(() => master.borrow('evaluate', code(make, began))));
-  const copies = await master.run(
-    'echo',
+  const copies = await evaluate(
+    (_, __, slots) => slots,
     leases.map(({ value }) => value),
   );
   expect(copies.map(({ n }) => n).sort()).toEqual([0, 1]);
