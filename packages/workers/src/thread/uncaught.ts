@@ -3,9 +3,16 @@
  * listeners and `--unhandled-rejections` work as they do in any thread.
  */
 export function onFatalError(listener: (error: unknown) => void): void {
+  // Some builds of Node 22 and 24 raise each of a worker's uncaught errors twice.
+  const seen = new Set<unknown>();
+  const onError = (error: unknown): void => {
+    if (seen.has(error)) return;
+    seen.add(error);
+    listener(error);
+  };
   process.on('uncaughtExceptionMonitor', () => {
     if (process.listenerCount('uncaughtException') === 0 && !process.hasUncaughtExceptionCaptureCallback?.())
-      process.once('uncaughtException', listener);
+      process.once('uncaughtException', onError);
   });
   if (process.versions.bun === undefined) return;
   // Bun ends the thread without raising the rejection as an exception first.
