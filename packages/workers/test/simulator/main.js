@@ -98,6 +98,8 @@ for (let count = 1; count <= options.scenarios; count++) {
   const flags = `--seed ${seed} --scenarios 1${options.fault === undefined ? '' : ` --fault ${options.fault}`}`;
   console.log(`Scenario ${count} has failed: ${fault}\nTo replay it: pnpm simulate ${flags}\n`);
   show(...(options.shrinks ? await shrink(seed, fault) : [program, ledger]));
+  // Or the exit would cut off a report that a pipe has not yet taken.
+  await new Promise((resolve) => process.stdout.write('', resolve));
   process.exit(1);
 }
 const { calls, aborted, workers, killed, steps } = totals;
