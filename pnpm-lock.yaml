@@ -14,6 +14,9 @@ importers:
       piscina:
         specifier: 5.4.0
         version: 5.4.0
+      tinybench:
+        specifier: ^6.2.5
+        version: 6.2.5
     devDependencies:
       '@arethetypeswrong/cli':
         specifier: ^0.18.5
@@ -66,6 +69,9 @@ importers:
 
   packages/bench:
     dependencies:
+      '@cyclepool/cli':
+        specifier: workspace:*
+        version: link:../cli
       '@cyclepool/examples':
         specifier: workspace:*
         version: link:../../examples
@@ -75,9 +81,6 @@ importers:
       cyclepool:
         specifier: workspace:*
         version: link:../..
-      echarts:
-        specifier: ^6.1.0
-        version: 6.1.0
       lmdb:
         specifier: ^3.5.9
         version: 3.5.9
@@ -105,6 +108,19 @@ importers:
       typedarray-pool:
         specifier: ^1.2.0
         version: 1.2.0
+
+  packages/cli:
+    dependencies:
+      cyclepool:
+        specifier: workspace:*
+        version: link:../..
+      tinybench:
+        specifier: ^6.2.5
+        version: 6.2.5
+    devDependencies:
+      '@cyclepool/workers':
+        specifier: workspace:*
+        version: link:../workers
 
   packages/core: {}
 
@@ -1056,9 +1072,6 @@ packages:
   dup@1.0.0:
     resolution: {integrity: sha512-Bz5jxMMC0wgp23Zm15ip1x8IhYRqJvF3nFC0UInJUDkN1z4uNPk9jTnfCUJXbOGiQ1JbXLQsiV41Fb+HXcj5BA==}
 
-  echarts@6.1.0:
-    resolution: {integrity: sha512-q0yaFPggC9FUdsWH4blavRWFmxdrIodbkoKNAjJudAI6CA9gNPxHtV2RcZNEepZVlk4yvBYkOkbk6HIVpIyHZA==}
-
   emoji-regex@8.0.0:
     resolution: {integrity: sha512-MSjYzcWNOA0ewAHpz0MxpYFvwg6yjy1NG3xteoqz644VCo/RPgnr1/GGt+ic3iJTzQ8Eu3TdM14SawnVUmGE6A==}
 
@@ -1516,9 +1529,6 @@ packages:
       unplugin-unused:
         optional: true
 
-  tslib@2.3.0:
-    resolution: {integrity: sha512-N82ooyxVNm6h1riLCoyS9e3fuJ3AMG2zIZs2Gd1ATcSFjSA23Q0fzjjZeh0jbJvWVDZ0cJT8yaNNaaXHzueNjg==}
-
   tslib@2.9.1:
     resolution: {integrity: sha512-a4Ux9VKuIMHsOS7ENbEq6hK2ZGYIT27Rtl0E4eD9KqwxhKiQeMZE/9xb3IdYwWaSOyIBQLExhQgXDTYoiCxnWA==}
 
@@ -1686,9 +1696,6 @@ packages:
   yargs@16.2.2:
     resolution: {integrity: sha512-Nt9ZJjXTv5R8MHbqby/wXQ6Gi0Bb3TcYZkR1bzuL4yB2OxWPkXknz513gEF0GoA6tn00UpbPvERW8rzCuWCA6w==}
     engines: {node: '>=10'}
-
-  zrender@6.1.0:
-    resolution: {integrity: sha512-oEGMDB6pOP2S6OwRR4PdVv610zrjnA3Bh+JnSG12fYJlBKjtNAoEb5fSUoCOOINlH96I2fU38/A2UpRKs67xYQ==}
 
 snapshots:
 
@@ -2333,11 +2340,6 @@ snapshots:
 
   dup@1.0.0: {}
 
-  echarts@6.1.0:
-    dependencies:
-      tslib: 2.3.0
-      zrender: 6.1.0
-
   emoji-regex@8.0.0: {}
 
   emojilib@2.4.0: {}
@@ -2787,8 +2789,6 @@ snapshots:
       - synckit
       - vue-tsc
 
-  tslib@2.3.0: {}
-
   tslib@2.9.1: {}
 
   tsx@4.23.16:
@@ -2892,7 +2892,3 @@ snapshots:
       string-width: 4.2.3
       y18n: 5.0.8
       yargs-parser: 20.2.9
-
-  zrender@6.1.0:
-    dependencies:
-      tslib: 2.3.0

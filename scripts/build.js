@@ -35,11 +35,19 @@ export const { ${names.join(', ')} } = require('./${name}.cjs');
   writeFileSync(`dist/${name}.d.ts`, `export * from './${name}.cjs';\n`);
 }
 
+/** Each file is compiled by itself, so that threads and processes can load theirs by URL. */
+const fileByFile = (files) => ({
+  entry: files,
+  unbundle: true,
+  dts: false,
+  deps: { neverBundle: /^(?!@oxc-project)[@a-z][\w/.-]*$/ },
+});
+
 const targets = {
   package: {
     sources: ['src', 'packages/core/src', 'packages/workers/src'],
     outDir: 'dist',
-    builds: [
+    builds: () => [
       // For browsers and bundlers.
       { entry: PUBLIC_ENTRIES, inputOptions, dts: false },
       // For Node, whose threads start sooner on CommonJS.
@@ -58,6 +66,27 @@ const targets = {
       appendFileSync('dist/index.cjs', FOR_TRACERS);
       Object.keys(PUBLIC_ENTRIES).forEach(writeWrapper);
     },
+  },
+  cli: {
+    sources: ['packages/cli/src'],
+    outDir: 'packages/cli/dist',
+    builds: (files) => [
+      { ...fileByFile(files.filter((file) => !/trace.(page|probe)./.test(file))), root: 'packages/cli/src' },
+      // Node's --require takes only CommonJS.
+      {
+        entry: { 'trace/probe': 'packages/cli/src/trace/probe/main.ts' },
+        format: 'cjs',
+        dts: false,
+        clean: false,
+      },
+      // For a script element.
+      {
+        entry: { 'trace/page': 'packages/cli/src/trace/page/main.ts' },
+        platform: 'browser',
+        dts: false,
+        clean: false,
+      },
+    ],
   },
   examples: {
     root: 'examples',
@@ -90,15 +119,8 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
   const current = fingerprint(files);
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === current) continue;
 
-  // Outside the package, each file is compiled by itself, so that workers can load theirs by URL.
-  const fileByFile = {
-    entry: files,
-    unbundle: true,
-    dts: false,
-    deps: { neverBundle: /^(?!@oxc-project)[@a-z][\w/.-]*$/ },
-  };
   const { build } = await import('tsdown');
-  for (const options of builds ?? [fileByFile]) {
+  for (const options of builds?.(files) ?? [fileByFile(files)]) {
     const common = {
       config: false,
       platform: 'node',

@@ -61,7 +61,7 @@ const MEMBERS = {
   PoolArray: 'destroy get length push resize set view',
   Interner: 'find intern key keys size',
   Chain: 'append clear length views',
-  Master: 'borrow broadcast createPool map metrics parallel quit reload run stats stop stream zone',
+  Master: 'borrow broadcast createPool inspect map metrics parallel quit reload run stats stop stream zone',
   Zone: 'add clear delete deleteIf entries expire expiresIn get has incr keys set size stats update',
   Lease: 'release value',
   Team: 'barrier for gather rank reduce size',

@@ -1,33 +1,47 @@
 // A module with a table that the master builds once, and that all workers of its generation share.
 
 import { defineModule, formatPool } from 'cyclepool';
-import { record } from './journal.js';
 
-let squares: Float64Array;
+let squares: Float64Array | undefined;
+
+/** A trace shows each cleanup by its function's name. */
+const cleanups = {
+  'drop shared table'() {},
+  'flush cache'() {
+    squares = undefined;
+  },
+  'end of request'() {},
+};
 
 export default defineModule({
   name: 'cache',
-  async initModule(cycle) {
+  initModule(cycle) {
     const table = cycle.pool.array(Float64Array, 1000);
-    await record(cycle, 'initModule cache', () => table.set(table.map((_, i) => i * i)));
-    cycle.pool.addCleanup(() => record(cycle, 'cleanup: drop shared table'));
+    table.set(table.map((_, i) => i * i));
+    cycle.pool.addCleanup(cleanups['drop shared table']);
     return table;
   },
-  async initProcess(cycle, inherited) {
+  initProcess(cycle, inherited) {
     squares = inherited;
-    await record(cycle, 'initProcess cache');
-    cycle.pool.addCleanup(() => record(cycle, 'cleanup: flush cache'));
+    cycle.pool.addCleanup(cleanups['flush cache']);
   },
   tasks: {
-    square: (n: number) => squares[n],
+    square: (n: number) => squares?.[n],
     /** A small pool that spills into a second block, and has a large allocation and a cleanup. */
     picture(_: undefined, task) {
       const pool = task.pool.child({ name: 'request', blockSize: 512 });
       for (const size of [416, 216, 624]) pool.alloc(size);
-      pool.addCleanup(() => record(task.cycle, 'cleanup: end of request'), 8);
+      pool.addCleanup(cleanups['end of request'], 8);
       return formatPool(pool.inspect());
     },
+    /** Fills so many blocks that `current` moves past the first ones. */
+    render(lines: number, task) {
+      const pool = task.pool.child({ name: 'response', blockSize: 1024 });
+      pool.addCleanup(cleanups['end of request']);
+      pool.alloc(20_000);
+      for (let line = 0; line < lines; line++) pool.alloc(120 + ((line * 137) % 320));
+    },
   },
-  exitProcess: (cycle) => record(cycle, 'exitProcess cache'),
-  exitMaster: (cycle) => record(cycle, 'exitMaster cache'),
+  exitProcess() {},
+  exitMaster() {},
 });

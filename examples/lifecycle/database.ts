@@ -2,19 +2,25 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defineModule } from 'cyclepool';
-import { record } from './journal.js';
+
+const cleanups = { 'close connection': () => sleep(20) };
 
 export default defineModule({
   name: 'database',
-  initModule: (cycle) => record(cycle, 'initModule database'),
+  initModule() {},
   async initProcess(cycle) {
-    await record(cycle, 'initProcess database', () => sleep(20));
-    cycle.pool.addCleanup(() => record(cycle, 'cleanup: close connection', () => sleep(20)));
+    await sleep(20);
+    cycle.pool.addCleanup(cleanups['close connection']);
   },
   tasks: {
-    /** Throws outside the task, so that it costs the worker and not just the call. */
-    crash: () => new Promise<never>(() => setImmediate(() => JSON.parse('a bug'))),
+    async query(milliseconds: number, { pool }) {
+      pool.alloc(30_000); // for its rows
+      await sleep(milliseconds);
+    },
+    /** In the first worker it throws outside the task, so that it costs the worker and not just the call. */
+    crash: (_: undefined, { cycle }) =>
+      cycle.worker === 0 ? new Promise<never>(() => setImmediate(() => JSON.parse('a bug'))) : undefined,
   },
-  exitProcess: (cycle) => record(cycle, 'exitProcess database'),
-  exitMaster: (cycle) => record(cycle, 'exitMaster database'),
+  exitProcess() {},
+  exitMaster() {},
 });

@@ -1,34 +1,43 @@
-// Two modules through start, reload, a crash and quit. Usage: main.js [TRACE_FILE]
+// Runs program.ts under `cyclepool trace`, and prints its timelines. Usage: main.js [TRACE_FILE]
 
-import { writeFileSync } from 'node:fs';
-import { type MasterEvent, startMaster } from 'cyclepool';
-import type cache from './cache.js';
-import type database from './database.js';
-import { type Entry, openJournal } from './journal.js';
-import { formatTimeline, toChromeTrace } from './timeline.js';
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+interface TraceEvent {
+  ph: string;
+  name: string;
+  ts: number;
+  tid?: number;
+  args: { name?: string; generation?: number };
+}
 
 const traceFile = process.argv[2] ?? 'lifecycle-trace.json';
-const closeJournal = openJournal();
-const events: MasterEvent[] = [];
+const page = `${traceFile.replace(/\.json$/, '')}.html`;
 
-const master = await startMaster<typeof database | typeof cache>({
-  modules: [new URL('./database.js', import.meta.url), new URL('./cache.js', import.meta.url)],
-  workers: 2,
-  onEvent: (event) => events.push(event),
-});
-const picture = await master.run('picture');
-await master.reload();
-const crash = await master.run('crash').catch((error: Error) => error);
-// A broadcast waits for the crashed worker's replacement.
-const squares = await master.broadcast('square', 12);
-await master.quit();
+// The same as: npx cyclepool trace --out PAGE --perfetto TRACE_FILE program.js
+const require = createRequire(import.meta.url);
+const manifest = require.resolve('cyclepool/package.json');
+const command = join(dirname(manifest), require(manifest).bin.cyclepool);
+const program = fileURLToPath(new URL('./program.js', import.meta.url));
+const { status } = spawnSync(
+  process.execPath,
+  [command, 'trace', '--out', page, '--perfetto', traceFile, program],
+  { stdio: 'inherit' },
+);
+if (status !== 0) process.exit(status ?? 1);
 
-const describe = (event: MasterEvent): Entry => ({
-  ...event,
-  what: `[${event.type}${'reason' in event ? `: ${event.reason}` : ''}]`,
-});
-const entries = [...closeJournal(), ...events.map(describe)];
-console.log(`${formatTimeline(entries)}\n\nThe call that crashed got: ${crash.message}`);
-console.log(`After that, both workers answered: ${squares.join(', ')}\n\n${picture}\n`);
-writeFileSync(traceFile, JSON.stringify(toChromeTrace(entries)));
-console.log(`Open ${traceFile} in Perfetto to see the timelines side by side.`);
+const events: TraceEvent[] = JSON.parse(readFileSync(traceFile, 'utf8')).traceEvents;
+for (const track of events.filter(({ ph }) => ph === 'M')) {
+  console.log(track.args.name);
+  const own = events.filter((event) => event.tid === track.tid && event !== track);
+  for (const { ts, name, args } of own.sort((a, b) => a.ts - b.ts)) {
+    const generation =
+      track.args.name === 'master' && args.generation ? `generation ${args.generation}: ` : '';
+    console.log(`${(ts / 1000).toFixed(1).padStart(9)} ms  ${generation}${name}`);
+  }
+  console.log();
+}
+console.log(`Open ${page} in a browser, or ${traceFile} in Perfetto, to see the timelines side by side.`);

@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { askChild } from '@cyclepool/cli/bench/fork.js';
+import { ascending, median, quantile } from '@cyclepool/cli/bench/statistics.js';
 import type { Assignment, Measurement } from './child.js';
-import { askChild } from './fork.js';
 import type { Comparison, Contender, Settings } from './suite.js';
 
 export interface Row {
@@ -24,10 +25,6 @@ export interface Result extends Pick<Comparison, 'title' | 'unit' | 'point'> {
 /** Processes differ in their luck with the JIT and with memory, so a full run gives each contender several. */
 export function roundsFor({ quick }: Settings, { rounds = 5 }: Comparison): number {
   return quick ? 1 : rounds;
-}
-
-export function quantile(sorted: readonly number[], share: number): number {
-  return sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * share))];
 }
 
 /** Whether a comparison can be `isOnOneCore`. */
@@ -60,12 +57,11 @@ export async function measure(
     }
   }
 
-  const sort = (values: number[]): number[] => values.sort((a, b) => a - b);
-  const samples = rounds.map((measurements) => sort(measurements.flatMap((each) => each.samples)));
+  const samples = rounds.map((measurements) => ascending(measurements.flatMap((each) => each.samples)));
   const medians = samples.map((sorted) => quantile(sorted, 0.5));
-  const cpus = rounds.map((measurements) => quantile(sort(measurements.map(({ cpu }) => cpu)), 0.5));
+  const cpus = rounds.map((measurements) => median(measurements.map(({ cpu }) => cpu)));
   const noted = (label: string): number[] =>
-    rounds.map((measurements) => quantile(sort(measurements.map(({ notes }) => notes[label])), 0.5));
+    rounds.map((measurements) => median(measurements.map(({ notes }) => notes[label])));
   const isMet = (target: NonNullable<Contender['target']>, i: number): boolean => {
     const indexOf = (wanted: string): number => contenders.findIndex(({ name }) => name === wanted);
     const [subject, peer] =
@@ -79,13 +75,11 @@ export async function measure(
     return figures.every((costs) => costs[subject] <= costs[peer] * share);
   };
   const rows = contenders.map(({ name, target }, i): Row => {
-    const median = medians[i];
-    const ratio = median / medians[0];
     return {
       name,
-      median,
-      spread: (quantile(samples[i], 0.75) - quantile(samples[i], 0.25)) / 2 / median,
-      ratio,
+      median: medians[i],
+      spread: (quantile(samples[i], 0.75) - quantile(samples[i], 0.25)) / 2 / medians[i],
+      ratio: medians[i] / medians[0],
       target: target && { ...target, met: isMet(target, i) },
       notes: {
         ...(countsCpu && { 'CPU in µs': cpus[i] / 1000 }),

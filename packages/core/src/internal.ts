@@ -8,9 +8,18 @@ export { fs, requireBuiltin } from './files/node.js';
 export { deleteRecordedFiles } from './files/records.js';
 export { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, type Region, regionOf } from './heap/layout.js';
 export { isSameHeap, notedHeaps, noteHeap, overlapsHeap } from './heap/places.js';
-export { readStats } from './heap/stats.js';
+export { readStats, readUsage } from './heap/stats.js';
+export { readHeap } from './inspect/inspect-heap.js';
 export { bytesIn, type Spans, spansHold } from './inspect/spans.js';
-export { callCleanups, endPool, explainExhaustion, KeptMemory, spansOfPool } from './owner.js';
+export {
+  callCleanups,
+  endPool,
+  explainExhaustion,
+  KeptMemory,
+  spansOfPool,
+  watchBlocks,
+  wrapCleanups,
+} from './owner.js';
 export { PRINT, summary } from './print.js';
 export { defineProperty, setProperty } from './properties.js';
 export type { Handle } from './structs/handle.js';

@@ -1,9 +1,9 @@
-// Ways to end a pool that only its owner, a worker or the master, has a use for.
+// Ways to end and watch a pool that only its owner, a worker or the master, has a use for.
 
 import { isThenable } from './arguments.js';
 import type { Pool } from './heap-and-pool.js';
 import { type Spans, spansOf } from './inspect/spans.js';
-import { runNewestCleanup } from './pool/cleanup.js';
+import { type Handler, replaceHandlers, runNewestCleanup } from './pool/cleanup.js';
 import { familyOf } from './pool/family.js';
 import { freePool } from './pool/release.js';
 import { DESTROYED, type PoolState } from './pool/state.js';
@@ -54,6 +54,22 @@ export function callCleanups(root: Pool, onError: (error: unknown) => void): voi
       }
     }
   }
+}
+
+/** Wraps the handlers that a destroy of the pool would run first, up to `limit`. `pool` is a name. */
+export function wrapCleanups(
+  root: Pool,
+  limit: number,
+  wrap: (handler: Handler, pool: string, number: number) => Handler,
+): void {
+  let left = limit;
+  for (const pool of familyOf(root).reverse())
+    left -= replaceHandlers(pool, left, (handler, number) => wrap(handler, pool.name, number));
+}
+
+/** Calls back whenever any pool of the pool's heap has moved on to its next block. */
+export function watchBlocks(pool: Pool, listener: () => void): void {
+  pool.allocator.onNextBlock = listener;
 }
 
 /** Has out-of-memory errors of the pool's heap end with this advice. */

@@ -14,9 +14,11 @@ const readClock: () => number = (Object.getPrototypeOf(performance).now ?? perfo
 
 /** Added to `performance.now()`, it gives a time that all threads agree on. Only Node's threads share their origin. */
 export const CLOCK_OFFSET: number = IS_NODE ? 0 : performance.timeOrigin;
-/** Added to the clock, it gives the milliseconds since 1970. */
-export const CLOCK_ORIGIN: number = performance.timeOrigin - CLOCK_OFFSET;
+const CLOCK_ORIGIN = performance.timeOrigin - CLOCK_OFFSET;
 export const clock: { now(): number } = { now: IS_NODE ? readClock : () => readClock() + CLOCK_OFFSET };
+
+/** Milliseconds since 1970, with a fraction. */
+export const wallTime = (): number => CLOCK_ORIGIN + clock.now();
 
 const ARE_TIMERS_FAKE = IS_NODE && !doTimersReachTheLoop();
 

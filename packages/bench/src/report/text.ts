@@ -1,25 +1,14 @@
+import type { Machine } from '@cyclepool/cli/report/machine.js';
+import { textTable } from '@cyclepool/cli/report/table.js';
 import type { Result } from '../measure.js';
-import { cellsOf, HEADINGS, remarks } from './cells.js';
-import type { Machine } from './machine.js';
+import { cellsOf, headingsFor, remarks } from './cells.js';
 
 const RIGHT_ALIGNED = [1, 2, 3];
 
-export function textTable(
-  title: string,
-  cells: string[][],
-  isRightAligned: (column: number) => boolean,
-): string {
-  const widths = cells[0].map((_, column) => Math.max(...cells.map((row) => row[column].length)));
-  const pad = (cell: string, column: number): string =>
-    isRightAligned(column) ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
-  return [title, ...cells.map((row) => `  ${row.map(pad).join('  ')}`.trimEnd())].join('\n');
-}
-
-export function renderText(machine: Machine, results: Result[]): string {
-  const tables = results.map(({ title, unit, rows }) =>
-    textTable(`${title} (time per ${unit})`, [HEADINGS, ...rows.map(cellsOf)], (column) =>
-      RIGHT_ALIGNED.includes(column),
-    ),
-  );
+export function renderText(machine: Machine, results: Result[], showsTargets: boolean): string {
+  const tables = results.map(({ title, unit, rows }) => {
+    const cells = [headingsFor(showsTargets), ...rows.map((row, i) => cellsOf(row, i, showsTargets))];
+    return textTable(`${title} (time per ${unit})`, cells, (column) => RIGHT_ALIGNED.includes(column));
+  });
   return [...tables, remarks(machine, results).join('\n')].join('\n\n');
 }

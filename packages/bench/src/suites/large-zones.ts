@@ -1,8 +1,8 @@
 // Work that must not grow with a zone's size, and a reader whom writers must not starve.
 
+import { formatSize } from '@cyclepool/cli/report/format.js';
 import type { Master, Zone } from 'cyclepool';
 import { importBuild, taskFile } from '../pools.js';
-import { formatSize } from '../report/cells.js';
 import type { Comparison, Contender, Settings } from '../suite.js';
 import type large from '../tasks/large-zone-module.js';
 

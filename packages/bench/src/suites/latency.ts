@@ -1,6 +1,6 @@
 // A task that fills 200 scratch arrays of up to 8 KiB: what does their garbage do to the slowest calls?
 
-import { quantile } from '../measure.js';
+import { quantile } from '@cyclepool/cli/bench/statistics.js';
 import { THREAD_POOLS } from '../pools.js';
 import type { Comparison } from '../suite.js';
 import { SCRATCH_LENGTHS } from '../tasks/work.js';

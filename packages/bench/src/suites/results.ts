@@ -1,7 +1,7 @@
 // A round trip in which the worker writes every element of a Float64Array and returns it.
 
+import { formatSize } from '@cyclepool/cli/report/format.js';
 import { onBaseline, type StartCyclepool, startCyclepool, startPiscina, sumOfCalls } from '../pools.js';
-import { formatSize } from '../report/cells.js';
 import type { Comparison, Contender, Settings, Trial } from '../suite.js';
 
 const KiB = 1024;

@@ -69,7 +69,7 @@ function addFileCleanup(pool: Pool, fd: number, file?: { path: string; identity:
     record?.remove();
     if (siblings.size === 0) byDescriptor.delete(fd);
   };
-  const handler = (): void => {
+  const closeFile = (): void => {
     try {
       if (file !== undefined) fs.unlinkSync(file.path);
     } catch (error) {
@@ -80,7 +80,7 @@ function addFileCleanup(pool: Pool, fd: number, file?: { path: string; identity:
       if (siblings.size === 0) fs.closeSync(fd);
     }
   };
-  const cleanup = addCleanup(pool, handler, file === undefined ? 0 : recordSize(file.path));
+  const cleanup = addCleanup(pool, closeFile, file === undefined ? 0 : recordSize(file.path));
   const handle: Cleanup = {
     data: cleanup.data,
     run: () => cleanup.run(),

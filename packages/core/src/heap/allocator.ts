@@ -61,6 +61,8 @@ export class Allocator implements Region {
   serial = 0;
   /** A sentence for out-of-memory errors, from an owner who knows what holds the memory. */
   explainExhaustion: (() => string) | undefined = undefined;
+  /** Hears when a pool has moved on to its next block. It may read the heap, and do nothing else to it. */
+  onNextBlock: (() => void) | undefined = undefined;
   /** How many more bytes may become spares. */
   private spareRoom: number;
   /** The part of that room which large allocations leave alone. */

@@ -30,7 +30,11 @@ export interface HeapSnapshot {
  * it torn, the result may be incomplete; but the read always ends, and stays in bounds.
  */
 export function inspectHeap(buffer: SharedArrayBuffer, offset = 0): HeapSnapshot {
-  const region = attach(buffer, offset);
+  return readHeap(attach(buffer, offset));
+}
+
+/** The same, for a heap whose place is known. Its owner may even be building it anew. */
+export function readHeap(region: Region): HeapSnapshot {
   const { i32 } = region;
   const found: { address: Ptr; serial: number }[] = [];
   walkChunks(region, (address) => {

@@ -15,7 +15,7 @@ import {
 import { allocSmall } from './small.js';
 import { checkLive, type PoolState } from './state.js';
 
-type Handler = (data: Ptr) => unknown;
+export type Handler = (data: Ptr) => unknown;
 
 /** The entries of a cleanup are its handler, record and data. The handler is undefined once it has run, or is cancelled. */
 const HANDLER = 0;
@@ -119,6 +119,22 @@ export function runNewestCleanup(pool: PoolState, errors: unknown[] | undefined)
   if (handler === undefined) return undefined;
   pool.i32[(record >> 2) + CLEANUP_PENDING] = 0;
   return call(pool, handler, data, errors);
+}
+
+/** Replaces the newest waiting handlers, up to `limit`, and says how many. A `number` counts from 1 for the oldest. */
+export function replaceHandlers(
+  { cleanups = [] }: PoolState,
+  limit: number,
+  replace: (handler: Handler, number: number) => Handler,
+): number {
+  let count = 0;
+  for (let index = cleanups.length - ENTRIES; index >= 0 && count < limit; index -= ENTRIES) {
+    const handler = cleanups[index + HANDLER] as Handler | undefined;
+    if (handler === undefined) continue;
+    cleanups[index + HANDLER] = replace(handler, index / ENTRIES + 1);
+    count++;
+  }
+  return count;
 }
 
 function call({ watcher }: PoolState, handler: Handler, data: Ptr, errors: unknown[] | undefined): unknown {

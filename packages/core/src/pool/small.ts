@@ -85,6 +85,7 @@ function advanceFrontier(pool: PoolState): void {
   pool.rooms?.append(frontier << 2, room);
   setGap(pool, Math.max(pool.gap, room));
   setFrontier(pool, next);
+  pool.allocator.onNextBlock?.();
 }
 
 function allocBlock(pool: PoolState): Ptr {

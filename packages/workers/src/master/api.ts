@@ -1,4 +1,4 @@
-import type { Copied, Pool, PoolOptions } from '@cyclepool/core';
+import type { Copied, HeapSnapshot, Pool, PoolOptions } from '@cyclepool/core';
 import type { ConfigOf, ModuleWithAnyConfig } from '../protocol/config.js';
 import type { AnyModule, Module, Untyped } from '../protocol/module.js';
 import type { Zone } from '../zones/api.js';
@@ -85,6 +85,9 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
 
   /** One entry for each worker, by generation and slot. */
   stats(): WorkerStats[];
+
+  /** The heap of each worker that `stats` lists, as `inspectHeap` reads it. */
+  inspect(): (HeapSnapshot & { slot: number; generation: number })[];
 
   /** The load now, and counts and times since the start. */
   metrics(): Metrics;

@@ -1,7 +1,10 @@
 import { messageOf } from '@cyclepool/core/internal';
 import { dropFrames } from '../codec/errors.js';
 import { withoutContext } from '../context.js';
-import { CLOCK_ORIGIN, clock } from '../real-time.js';
+import { wallTime } from '../real-time.js';
+import type { Activity, Observation } from '../trace/events.js';
+import { type StepTracer, UNTRACED } from '../trace/step-tracer.js';
+import type { Subject, Tracer } from './tracer.js';
 
 /** Why a worker ended. */
 export type ExitReason =
@@ -33,26 +36,50 @@ export type MasterEvent = EventDetail & {
   generation: number;
 };
 
-/** Tells `onEvent` what happens in one generation. Without a listener, failures become process warnings. */
+/** It takes no more calls, and is on its way to its exit. */
+type EndingDetail = { type: 'generation-ending' | 'worker-ending'; reason: ExitReason };
+
+/** What the diagnostics channel is told. */
+export type TraceMessage = Subject & { time: number; masterId: number } & (
+    | EventDetail
+    | EndingDetail
+    | Observation
+    | ({ type: 'activity' } & Activity)
+  );
+
+/**
+ * Tells `onEvent` and the diagnostics channel what happens in one generation. Without `onEvent`, failures become
+ * process warnings.
+ */
 export class Reporter {
+  readonly tracer: Tracer | undefined;
+  /** For the master's hooks and cleanups. */
+  readonly steps: StepTracer;
   readonly #listener: ((event: MasterEvent) => void) | undefined;
   readonly #generation: number;
 
-  constructor(listener: ((event: MasterEvent) => void) | undefined, generation: number) {
+  constructor(
+    listener: ((event: MasterEvent) => void) | undefined,
+    tracer: Tracer | undefined,
+    generation: number,
+  ) {
+    this.tracer = tracer;
+    this.steps = tracer?.stepsOf(generation) ?? UNTRACED;
     this.#listener = listener;
     this.#generation = generation;
   }
 
-  emit(detail: EventDetail): void {
+  emit(detail: EventDetail, workerId?: number): void {
     const listener = this.#listener;
     if (detail.type === 'error' || detail.type === 'worker-exit') dropFrames(detail.error);
+    this.trace(detail, { workerId });
     if (listener === undefined) {
       if (detail.type === 'error') process.emitWarning(detail.error);
       return;
     }
     const event = {
       ...detail,
-      time: CLOCK_ORIGIN + clock.now(),
+      time: wallTime(),
       generation: this.#generation,
     };
     // In a microtask, so that a listener which calls the master never finds it halfway through a change.
@@ -63,9 +90,14 @@ export class Reporter {
     );
   }
 
+  /** Tells only the diagnostics channel. */
+  trace(detail: EventDetail | EndingDetail | Observation, { slot, workerId }: Subject = {}): void {
+    this.tracer?.publish(detail, { generation: this.#generation, slot, workerId });
+  }
+
   /** Reports what user code threw, where no call can carry it. */
-  failure(where: string, cause: unknown, slot?: number): void {
-    this.emit({ type: 'error', slot, error: failureIn(where, cause) });
+  failure(where: string, cause: unknown, slot?: number, workerId?: number): void {
+    this.emit({ type: 'error', slot, error: failureIn(where, cause) }, workerId);
   }
 }
 

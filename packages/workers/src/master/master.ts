@@ -11,7 +11,7 @@ import { type CallOptions, readCall } from './dispatch/call-options.js';
 import { TeamCall } from './dispatch/team-call.js';
 import { Supervisor } from './lifecycle/supervisor.js';
 import type { StartThread } from './lifecycle/thread.js';
-import type { WorkerStats } from './lifecycle/worker.js';
+import type { WorkerSnapshot, WorkerStats } from './lifecycle/worker.js';
 import type { WorkerGroup } from './lifecycle/worker-group.js';
 import type { Metrics } from './metrics/meter.js';
 import { type Plan, type ReloadOptions, readReloadOptions, type Settings } from './options.js';
@@ -116,6 +116,10 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
 
   stats(): WorkerStats[] {
     return this.#supervisor.stats();
+  }
+
+  inspect(): WorkerSnapshot[] {
+    return this.#supervisor.inspect();
   }
 
   metrics(): Metrics {

@@ -5,6 +5,7 @@
 
 import type { MessagePort } from 'node:worker_threads';
 import type { Parcel } from '../codec/parcel.js';
+import type { Observation } from '../trace/events.js';
 import type { ZoneSetup } from '../zones/worker-zones.js';
 import type { ModuleSource } from './module.js';
 
@@ -102,6 +103,8 @@ export interface Setup {
   keepBuffers: boolean;
   /** If not, it runs on the master's thread, which it must never block. */
   hasThread: boolean;
+  /** Whether somebody wants its observations. */
+  isTraced: boolean;
   maxTasks: number;
   maxMemory: number;
 }
@@ -123,6 +126,7 @@ export type Notice =
   /** What the worker is doing, for the message if it never ends. */
   | { cyclepool: 'step'; step: string }
   | { cyclepool: 'ready' }
+  | { cyclepool: 'trace'; observation: Observation }
   /** For a reply. */
   | { cyclepool: 'parcel'; parcel: Parcel; index: number }
   /** The worker's init failed or it crashed, with this error, and it has begun to exit by itself. */

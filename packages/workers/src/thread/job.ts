@@ -5,11 +5,13 @@ import { checkTransfer } from '../codec/transfer.js';
 import { IN_TEAM, KIND_MASK, STREAM_WINDOW, WITH_PROGRESS } from '../protocol/messages.js';
 import type { Task, WorkerCycle } from '../protocol/module.js';
 import type { Member } from '../teams/member.js';
+import type { HeapWatcher } from '../trace/heap-watcher.js';
 import type { Tickets } from '../transport/tickets.js';
 
 export interface JobHost {
   readonly cycle: WorkerCycle;
   readonly tickets: Tickets;
+  readonly heapWatcher: HeapWatcher | undefined;
   sendProgress(job: Job, value: unknown): void;
 }
 
@@ -128,7 +130,9 @@ export class Job {
     this.member?.end();
     // No value has taken these along, and their other ends must not wait for one.
     if (this.transfer !== undefined) closeAll(this.takeTransfer() as object[]);
-    return this.pool === undefined ? undefined : endPool(this.pool, keep);
+    if (this.pool === undefined) return undefined;
+    this.host?.heapWatcher?.onTaskEnd();
+    return endPool(this.pool, keep);
   }
 
   /** Records that none of the user's code is running for it any more. */

@@ -1,5 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
-import { CyclepoolError, Heap } from '@cyclepool/core';
+import { CyclepoolError, Heap, type Pool } from '@cyclepool/core';
 import { callCleanups, endPool, isThenable, KeptMemory } from '@cyclepool/core/internal';
 import { packThrown, unpackValue } from '../codec/parcel.js';
 import { collectTasks, loadModule } from '../protocol/load.js';
@@ -7,6 +7,9 @@ import type { Delivery, Setup } from '../protocol/messages.js';
 import { type Module, type ModuleSource, type WorkerCycle, withZones } from '../protocol/module.js';
 import { loading } from '../protocol/own-module.js';
 import { countResources, nextTurn } from '../real-time.js';
+import type { Observation } from '../trace/events.js';
+import { HeapWatcher } from '../trace/heap-watcher.js';
+import { runHook, type StepTracer, traceSteps, UNTRACED } from '../trace/step-tracer.js';
 import { QueueReader } from '../transport/queue.js';
 import type { Zone } from '../zones/api.js';
 import { lateDeclaration, lookUp } from '../zones/names.js';
@@ -29,6 +32,8 @@ export class Lifecycle {
   readonly #setup: Setup;
   readonly #cycle: WorkerCycle;
   readonly #notifier: Notifier;
+  readonly #heapWatcher: HeapWatcher | undefined;
+  readonly #steps: StepTracer;
   readonly #end: (code: number) => void;
   /** The modules whose `exitProcess` is still to be called. */
   #owedExit: Module[] = [];
@@ -48,6 +53,10 @@ export class Lifecycle {
       worker: slot,
     };
     this.#cycle = withZones(cycle, (name, options) => this.#zone(name, options));
+    const send = (observation: Observation): void =>
+      this.#notifier.notify({ cyclepool: 'trace', observation });
+    this.#heapWatcher = setup.isTraced ? new HeapWatcher(cycle.pool, send) : undefined;
+    this.#steps = this.#heapWatcher === undefined ? UNTRACED : traceSteps(this.#heapWatcher, send);
     if (!setup.hasThread) return;
     onFatalError((error) => this.#fail(error));
     process.on('exit', () => this.#onProcessExit());
@@ -65,20 +74,25 @@ export class Lifecycle {
       const modules: Module[] = [];
       for (const source of this.#setup.modules) {
         if (this.#exiting) return;
-        modules.push(source.module ?? (await this.#load(source)));
+        modules.push(
+          source.module ??
+            (await this.#steps.run({ kind: 'load', name: String(source.url) }, () => this.#load(source))),
+        );
       }
       const tasks = collectTasks(modules);
       for (const [i, module] of modules.entries()) {
         if (this.#exiting) return;
         this.#notifier.notify({ cyclepool: 'step', step: `initProcess of module "${module.name}"` });
-        await module.initProcess?.(this.#cycle, unpackValue(this.#setup.inherited[i], this.#setup.heaps));
+        await runHook(this.#steps, module, 'initProcess', () =>
+          module.initProcess?.(this.#cycle, unpackValue(this.#setup.inherited[i], this.#setup.heaps)),
+        );
       }
       // A rejection that a hook left unhandled surfaces on the next turn, and is a failed start too.
       await new Promise(nextTurn);
       if (this.#exiting) return;
       this.#owedExit = modules;
       const queue = new QueueReader(this.#setup.queue);
-      this.#runner = new Runner(this.#setup, queue, this.#cycle, tasks, this.#notifier);
+      this.#runner = new Runner(this.#setup, queue, this.#cycle, tasks, this.#notifier, this.#heapWatcher);
       this.#acceptor = new Acceptor(this.#setup, queue, this.#runner, () => countResources() > beforeModules);
       this.#notifier.notify({ cyclepool: 'ready' });
     } catch (error) {
@@ -99,12 +113,14 @@ export class Lifecycle {
     for (const job of jobs)
       job.abort(new CyclepoolError('ERR_WORKER_DIED', 'This worker has crashed, and is exiting.'));
     for (const job of jobs) {
+      if (job.pool !== undefined) this.#steps.watchCleanups(job.pool);
       // The task may go on for a moment, so its memory must not be handed to an exit hook.
       await this.#attempt(TASK_CLEANUPS, () => job.endTask(new KeptMemory()));
     }
     for (let module = this.#owedExit.shift(); module !== undefined; module = this.#owedExit.shift()) {
-      await this.#attempt(exitStep(module), () => module.exitProcess?.(this.#cycle));
+      await this.#attempt(exitStep(module), () => this.#exitProcess(module));
     }
+    this.#steps.watchCleanups(this.#cycle.pool);
     // A lease may be a view of the cycle pool, too.
     await this.#attempt(CYCLE_CLEANUPS, () =>
       endPool(this.#cycle.pool, this.#acceptor?.isPinned ? new KeptMemory() : undefined),
@@ -120,6 +136,15 @@ export class Lifecycle {
     const module = await loadModule(source);
     loading.url = undefined;
     return module;
+  }
+
+  #exitProcess(module: Module): unknown {
+    return runHook(this.#steps, module, 'exitProcess', () => module.exitProcess?.(this.#cycle));
+  }
+
+  #callCleanups(pool: Pool, step: string): void {
+    this.#steps.watchCleanups(pool);
+    callCleanups(pool, (error) => this.#notifier.reportError(error, step));
   }
 
   #zone(name: string, options: unknown): Zone {
@@ -151,18 +176,18 @@ export class Lifecycle {
   #onProcessExit(): void {
     if (!this.#exiting) this.#acceptor?.close();
     for (const { pool } of this.#runner?.jobs.list() ?? []) {
-      if (pool !== undefined) callCleanups(pool, (error) => this.#notifier.reportError(error, TASK_CLEANUPS));
+      if (pool !== undefined) this.#callCleanups(pool, TASK_CLEANUPS);
     }
     for (const module of this.#owedExit.splice(0)) {
       try {
-        const result = module.exitProcess?.(this.#cycle);
+        const result = this.#exitProcess(module);
         if (isThenable(result))
           result.then(undefined, (error) => this.#notifier.reportError(error, exitStep(module)));
       } catch (error) {
         this.#notifier.reportError(error, exitStep(module));
       }
     }
-    callCleanups(this.#cycle.pool, (error) => this.#notifier.reportError(error, CYCLE_CLEANUPS));
+    this.#callCleanups(this.#cycle.pool, CYCLE_CLEANUPS);
   }
 }
 

@@ -25,6 +25,7 @@ import {
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
 import { clock } from '../real-time.js';
 import { Member, Teamwork } from '../teams/member.js';
+import type { HeapWatcher } from '../trace/heap-watcher.js';
 import type { QueueReader } from '../transport/queue.js';
 import type { Tickets } from '../transport/tickets.js';
 import { Execution, type ExecutionHost } from './execution.js';
@@ -54,6 +55,7 @@ export class Runner implements JobHost, ExecutionHost {
   readonly tickets: Tickets;
   readonly jobs: Jobs;
   readonly notifier: Notifier;
+  readonly heapWatcher: HeapWatcher | undefined;
   readonly copying: Rules;
   /** Broadcasts aside, mod 2^32. */
   callsBegun = 0;
@@ -85,6 +87,7 @@ export class Runner implements JobHost, ExecutionHost {
     cycle: WorkerCycle,
     tasks: Map<string, Tasks[string]>,
     notifier: Notifier,
+    heapWatcher: HeapWatcher | undefined,
   ) {
     const { heaps, keepBuffers } = setup;
     this.#setup = setup;
@@ -93,6 +96,7 @@ export class Runner implements JobHost, ExecutionHost {
     this.cycle = cycle;
     this.#tasks = tasks;
     this.notifier = notifier;
+    this.heapWatcher = heapWatcher;
     this.jobs = new Jobs(setup.link);
     this.copying = { heaps, keepBuffers, copiesHeapViews: true };
     this.#lending = { heaps, keepBuffers, copiesHeapViews: false };

@@ -132,6 +132,15 @@ export class Link implements CallHolder {
     return this.#calls.size === 0 && this.#claimed().length === 0;
   }
 
+  /** The task of each call that it has begun, and not ended. */
+  runningTasks(): string[] {
+    const { tickets } = this.#queue;
+    const isRunning = ({ ticket }: Call): boolean => tickets.hasBegun(ticket) && !tickets.hasEnded(ticket);
+    return this.#claimed()
+      .filter(isRunning)
+      .map(({ task }) => task);
+  }
+
   get awaitsParcel(): boolean {
     return this.#replies.awaitsParcel;
   }

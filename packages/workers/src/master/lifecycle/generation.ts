@@ -7,7 +7,8 @@ import type { Message } from '../../codec/message.js';
 import { cloneValue, messageWith, pack } from '../../codec/parcel.js';
 import type { InContext } from '../../context.js';
 import { collectTasks } from '../../protocol/load.js';
-import { type Cycle, type Module, withZones } from '../../protocol/module.js';
+import { type Cycle, type Module, type ModuleSource, withZones } from '../../protocol/module.js';
+import { runHook } from '../../trace/step-tracer.js';
 import { Declarations } from '../../zones/declarations.js';
 import type { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
@@ -15,6 +16,7 @@ import { Reporter } from '../events.js';
 import type { Meter, Totals } from '../metrics/meter.js';
 import type { Plan, Settings } from '../options.js';
 import { type Owner, pinViews } from '../results/pins.js';
+import type { Tracer } from '../tracer.js';
 import type { BufferStore } from './buffers.js';
 import { importInMaster } from './import.js';
 import type { KeepAlive } from './keep-alive.js';
@@ -61,9 +63,9 @@ export class Generation implements GroupHost, Owner {
   #hasStarted = false;
   #stopError: CyclepoolError | undefined;
 
-  constructor(context: MasterContext, plan: Plan, generation: number) {
+  constructor(context: MasterContext, plan: Plan, generation: number, tracer: Tracer | undefined) {
     this.#plan = plan;
-    this.reporter = new Reporter(context.settings.onEvent, generation);
+    this.reporter = new Reporter(context.settings.onEvent, tracer, generation);
     this.#context = context;
     this.rules = context.rules;
     this.keepAlive = context.keepAlive;
@@ -88,12 +90,14 @@ export class Generation implements GroupHost, Owner {
     this.reporter.emit({ type: 'generation-start' });
     try {
       for (const source of this.#plan.modules)
-        this.#modules.push(source.module ?? (await importInMaster(source, settings.startTimeout)));
+        this.#modules.push(source.module ?? (await this.#load(source)));
       collectTasks(this.#modules);
       for (const module of this.#modules) {
         if (this.#stopError !== undefined) throw this.#stopError;
         const inherited = await this.zones.acceptFrom(module.name, () =>
-          inContext(() => module.initModule?.(this.#cycle)),
+          runHook(this.reporter.steps, module, 'initModule', () =>
+            inContext(() => module.initModule?.(this.#cycle)),
+          ),
         );
         this.#inherited.push(
           messageWith(inherited, `The result of initModule of module "${module.name}"`, this.rules),
@@ -145,7 +149,7 @@ export class Generation implements GroupHost, Owner {
   async exitMaster(): Promise<void> {
     for (const module of this.#modules) {
       try {
-        await module.exitMaster?.(this.#cycle);
+        await runHook(this.reporter.steps, module, 'exitMaster', () => module.exitMaster?.(this.#cycle));
       } catch (error) {
         this.reporter.failure(`exitMaster of module "${module.name}"`, error);
       }
@@ -156,6 +160,7 @@ export class Generation implements GroupHost, Owner {
   async finish(): Promise<void> {
     await this.#group?.gone;
     this.#context.buffers.putQueue(this.queueBuffer);
+    this.reporter.steps.watchCleanups(this.#cycle.pool);
     try {
       await endPool(this.#cycle.pool, this.#kept);
     } catch (error) {
@@ -190,6 +195,7 @@ export class Generation implements GroupHost, Owner {
       debug: settings.debug,
       keepBuffers: settings.keepBuffers,
       hasThread: settings.threads,
+      isTraced: this.reporter.tracer !== undefined,
       maxTasks: settings.maxTasksPerWorker,
       maxMemory: settings.maxWorkerMemory,
     };
@@ -238,6 +244,12 @@ export class Generation implements GroupHost, Owner {
     if (!addresses.some((address) => spansHold(spans, address))) return undefined;
     this.#pins++;
     return () => this.#unpin();
+  }
+
+  #load(source: ModuleSource): Promise<Module> {
+    return this.reporter.steps.run({ kind: 'load', name: String(source.url) }, () =>
+      importInMaster(source, this.#context.settings.startTimeout),
+    );
   }
 
   #unpin(): void {

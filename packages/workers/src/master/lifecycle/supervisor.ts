@@ -17,12 +17,13 @@ import type { Call } from '../dispatch/call.js';
 import { Meter, type Metrics } from '../metrics/meter.js';
 import type { Plan, Settings } from '../options.js';
 import { Failure } from '../results/failure.js';
+import { hasSubscribers, Tracer } from '../tracer.js';
 import { BufferStore } from './buffers.js';
 import { Generation, type MasterContext } from './generation.js';
 import { KeepAlive } from './keep-alive.js';
 import { handleSignals } from './signals.js';
 import type { StartThread } from './thread.js';
-import type { WorkerStats } from './worker.js';
+import type { Worker, WorkerSnapshot, WorkerStats } from './worker.js';
 import type { WorkerGroup } from './worker-group.js';
 
 /** Takes a master from one generation to the next, and to its end: the counterpart of ngx_master_process_cycle. */
@@ -40,6 +41,7 @@ export class Supervisor {
   #current: { generation: Generation; group: WorkerGroup } | undefined;
   #plan: Plan;
   #lastNumber = 0;
+  #tracer: Tracer | undefined;
   /** The end of the line of reloads. Never rejects. */
   #reloads: Promise<unknown> = Promise.resolve();
   /** Set from the first quit or stop on. */
@@ -124,8 +126,11 @@ export class Supervisor {
   }
 
   stats(): WorkerStats[] {
-    const stats = [...this.#context.workers].map((worker) => worker.stats());
-    return stats.sort((a, b) => a.generation - b.generation || a.slot - b.slot);
+    return this.#listWorkers().map((worker) => worker.stats());
+  }
+
+  inspect(): WorkerSnapshot[] {
+    return this.#listWorkers().map((worker) => worker.inspect());
   }
 
   metrics(): Metrics {
@@ -160,6 +165,10 @@ export class Supervisor {
     return this.quit();
   }
 
+  #listWorkers(): Worker[] {
+    return [...this.#context.workers].sort((a, b) => a.generation - b.generation || a.slot - b.slot);
+  }
+
   get #isIdle(): boolean {
     return [...this.#generations].every(({ isIdle }) => isIdle);
   }
@@ -184,7 +193,9 @@ export class Supervisor {
 
   async #succeed(plan: Plan, inContext: InContext): Promise<void> {
     if (this.#closing !== undefined) throw closedError();
-    const generation = new Generation(this.#context, plan, ++this.#lastNumber);
+    if (hasSubscribers()) this.#tracer ??= new Tracer(this.#pools);
+    const tracer = hasSubscribers() ? this.#tracer : undefined;
+    const generation = new Generation(this.#context, plan, ++this.#lastNumber, tracer);
     const old = this.#current;
     this.#generations.add(generation);
     this.keepAlive.update();
@@ -210,6 +221,7 @@ export class Supervisor {
     await this.#current?.group.gone;
     this.keepAlive.close();
     await generation?.exitMaster();
+    generation?.reporter.steps.watchCleanups(this.#pools);
     try {
       // A lease may be a view of an input.
       await endPool(this.#pools, this.#context.workers.size > 0 ? new KeptMemory() : undefined);
@@ -219,8 +231,11 @@ export class Supervisor {
     await generation?.finish();
     this.#generations.clear();
     this.#context.buffers.close();
+    this.#tracer?.close();
     for (const cancel of this.#listeners) cancel();
-    generation?.reporter.emit({ type: 'master-exit' });
+    // After a failed start there is no generation, and `onEvent` hears no more.
+    if (generation === undefined) this.#tracer?.publish({ type: 'master-exit' }, {});
+    else generation.reporter.emit({ type: 'master-exit' });
   }
 }
 

@@ -143,8 +143,7 @@ export class WorkerGroup implements WorkerHost {
       const message = `The call did not end within the shutdownTimeout of ${shutdownTimeout} ms after a ${reason}.`;
       this.stop(new CyclepoolError('ERR_CLOSED', message));
     });
-    this.#phase = { name: 'draining', reason };
-    this.dispatcher.drain();
+    this.#beginDraining(reason);
     this.#reconcile();
   }
 
@@ -154,8 +153,7 @@ export class WorkerGroup implements WorkerHost {
     if (phase.name === 'gone' || (phase.name === 'draining' && phase.reason === 'stop')) return;
     if (phase.name === 'starting') phase.reject(error);
     this.#shutdownDeadline.clear();
-    this.#phase = { name: 'draining', reason: 'stop' };
-    this.dispatcher.drain();
+    this.#beginDraining('stop');
     this.dispatcher.abortAll(new Failure(error, 'shared'));
     this.#reconcile();
   }
@@ -185,6 +183,12 @@ export class WorkerGroup implements WorkerHost {
   /** How many calls there are beyond what free workers, and those that the load would start, can take. */
   get #waiting(): number {
     return this.dispatcher.excess - (this.#autoscaler?.spareCapacity ?? 0);
+  }
+
+  #beginDraining(reason: 'quit' | 'stop' | 'reload'): void {
+    if (this.#phase.name !== 'draining') this.#reporter.trace({ type: 'generation-ending', reason });
+    this.#phase = { name: 'draining', reason };
+    this.dispatcher.drain();
   }
 
   #serveIfReady(): void {

@@ -6,12 +6,14 @@
 //
 // A failed start or a crash jumps to exiting, a termination to dying, and the thread's end to exited, from anywhere.
 
-import { CyclepoolError, type ErrorCode, type HeapStats } from '@cyclepool/core';
+import { CyclepoolError, type ErrorCode, type HeapSnapshot, type HeapStats } from '@cyclepool/core';
 import {
   deleteRecordedFiles,
   messageOf,
   type Region,
+  readHeap,
   readStats,
+  readUsage,
   regionOf,
   type Spans,
   spansHold,
@@ -22,6 +24,7 @@ import { type Envelope, type Parcel, unpackValue, withoutAttachments } from '../
 import { listenToProcess } from '../../process-events.js';
 import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
 import { type Cancel, clock } from '../../real-time.js';
+import type { Activity } from '../../trace/events.js';
 import { BusyTime } from '../../transport/busy-time.js';
 import type { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
@@ -34,6 +37,7 @@ import { Failure } from '../results/failure.js';
 import type { Lease } from '../results/lease.js';
 import { Leases, type LeasesHost } from '../results/leases.js';
 import { Deadline } from '../timers.js';
+import type { SampledWorker } from '../tracer.js';
 import type { WorkerBuffers } from './buffers.js';
 import type { StartThread, Thread, ThreadListener } from './thread.js';
 
@@ -49,6 +53,11 @@ export interface WorkerStats {
   heap: HeapStats;
   /** How many of its leases are not released. */
   leases: number;
+}
+
+export interface WorkerSnapshot extends HeapSnapshot {
+  slot: number;
+  generation: number;
 }
 
 export interface Ending {
@@ -87,15 +96,19 @@ export interface WorkerOptions {
 /** After `startTimeout`, how long a worker has to show that it is not blocked and can run its cleanups. */
 const SIGN_OF_LIFE_MILLISECONDS = 500;
 
-export class Worker implements ThreadListener, LinkHost, LeasesHost {
+let lastWorkerId = 0;
+
+export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWorker {
   readonly slot: number;
+  readonly generation: number;
+  /** It tells a worker from the others that its slot has had. */
+  readonly workerId: number = ++lastWorkerId;
   readonly buffers: WorkerBuffers;
   readonly abortTimeout: number;
   readonly meter: Meter;
   readonly leases: Leases;
   readonly link: Link;
   readonly #settings: Settings;
-  readonly #generation: number;
   readonly #name: string;
   readonly #heap: Region;
   readonly #reporter: Reporter;
@@ -122,7 +135,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     this.abortTimeout = settings.abortTimeout ?? settings.killTimeout;
     this.#settings = settings;
     this.meter = meter;
-    this.#generation = setup.generation;
+    this.generation = setup.generation;
     this.#name = `worker ${setup.slot} of generation ${setup.generation}`;
     this.#heap = regionOf(heap, 0, heap.byteLength);
     this.#reporter = reporter;
@@ -136,7 +149,8 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     // If the whole process ends, Node terminates the thread, and no cleanup runs.
     if (settings.threads)
       this.#stopWatchingExit = listenToProcess('exit', () => deleteRecordedFiles(this.#heap));
-    reporter.emit({ type: 'worker-start', slot: this.slot });
+    reporter.emit({ type: 'worker-start', slot: this.slot }, this.workerId);
+    reporter.tracer?.watch(this);
     this.#limitStart('startTimeout');
     this.#thread.init(setup, transfer).catch((cause) => this.#terminate(this.#death({ cause })));
   }
@@ -163,11 +177,25 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
   }
 
   stats(): WorkerStats {
-    const { slot, link, leases } = this;
+    const { slot, generation, link, leases } = this;
     const { name } = this.#state;
     const state = name === 'overdue' || name === 'dying' ? 'exiting' : name;
     const heap = readStats(this.#heap);
-    return { slot, generation: this.#generation, state, tasks: link.tasks, heap, leases: leases.count };
+    return { slot, generation, state, tasks: link.tasks, heap, leases: leases.count };
+  }
+
+  inspect(): WorkerSnapshot {
+    return { slot: this.slot, generation: this.generation, ...readHeap(this.#heap) };
+  }
+
+  readActivity(): Activity {
+    return {
+      busyTime: new BusyTime(this.buffers.link).read(clock.now()),
+      tasks: this.link.tasks,
+      running: this.link.runningTasks(),
+      leases: this.leases.count,
+      heapUsed: readUsage(this.#heap).used,
+    };
   }
 
   addTo(totals: Totals): void {
@@ -204,7 +232,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
   }
 
   report(where: string, error: unknown): void {
-    this.#reporter.failure(where, error, this.slot);
+    this.#reporter.failure(where, error, this.slot, this.workerId);
   }
 
   openLease(
@@ -249,6 +277,8 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     if (notice.cyclepool === 'parcel') {
       this.link.receive(notice.index, notice.parcel);
       this.#host.dispatcher.onParcel();
+    } else if (notice.cyclepool === 'trace') {
+      this.#reporter.trace(notice.observation, this);
     } else if (notice.cyclepool === 'step') {
       this.#step = notice.step;
       if (state.name === 'overdue') this.#beginExit(state.ending);
@@ -259,7 +289,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     } else if (state.name === 'starting') {
       this.#enter({ name: 'ready' });
       this.#readyAt = clock.now();
-      this.#reporter.emit({ type: 'worker-ready', slot: this.slot });
+      this.#reporter.emit({ type: 'worker-ready', slot: this.slot }, this.workerId);
       this.#host.dispatcher.admit(this.link);
       this.#host.onReady();
     }
@@ -285,17 +315,20 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     const isTold = this.#host.dispatcher.disconnect(this.link, new Failure(ending.error, 'shared'));
     // A failed start is for the generation to report: once, however many follow it.
     if (ending.error !== undefined && !isTold && ending.reason !== 'start-failed') {
-      this.#reporter.emit({ type: 'error', slot, error: ending.error });
+      this.#reporter.emit({ type: 'error', slot, error: ending.error }, this.workerId);
     }
     this.addTo(this.meter.past);
     this.#enter({ name: 'exited', ending });
-    this.#reporter.emit({ type: 'worker-exit', slot, ...ending });
+    this.#reporter.tracer?.unwatch(this);
+    this.#reporter.emit({ type: 'worker-exit', slot, ...ending }, this.workerId);
     if (!this.leases.isPinned) this.#host.onVacated(this);
     this.#host.onExit(this, ending);
   }
 
   #enter(state: State, timeout = Number.POSITIVE_INFINITY, onTimeout = (): void => {}): void {
     if (this.isReady) this.#host.dispatcher.dismiss(this.link);
+    if (state.ending !== undefined && this.#state.ending === undefined)
+      this.#reporter.trace({ type: 'worker-ending', reason: state.ending.reason }, this);
     this.#state = state;
     this.#deadline.set(timeout, onTimeout);
   }
@@ -325,7 +358,8 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     const what = `was terminated: ${culprit} did not end within the ${option} of ${this.#settings[option]} ms. ${advice}, or raise ${option}.`;
     const error = this.#error('ERR_WORKER_DIED', what);
     const { ending } = this.#state;
-    if (ending?.error !== undefined) this.#reporter.emit({ type: 'error', slot: this.slot, error });
+    if (ending?.error !== undefined)
+      this.#reporter.emit({ type: 'error', slot: this.slot, error }, this.workerId);
     this.#terminate(ending?.error === undefined ? { reason: 'terminated', error } : ending);
   }
 
