@@ -6,6 +6,7 @@ const LONG = [
   'packages/workers/test/{order,simulator,structs,teams-same-bits,values-match-structured-clone}.test.js',
   'packages/workers/test/zones-{bounded,interrupted,match-a-map,threads}.test.js',
   'packages/bench/test/*.test.js',
+  'packages/cli/test/{bench,recording}.test.js',
   'examples/test/{heat,http-server,kd-tree}.test.js',
   'test/{docs,types}.test.js',
 ];

@@ -1,5 +1,6 @@
 // A module with a table that the master builds once, and that all workers of its generation share.
 
+import { setTimeout as sleep } from 'node:timers/promises';
 import { defineModule, formatPool } from 'cyclepool';
 
 let squares: Float64Array | undefined;
@@ -35,11 +36,14 @@ export default defineModule({
       return formatPool(pool.inspect());
     },
     /** Fills so many blocks that `current` moves past the first ones. */
-    render(lines: number, task) {
+    async render(lines: number, task) {
       const pool = task.pool.child({ name: 'response', blockSize: 1024 });
       pool.addCleanup(cleanups['end of request']);
       pool.alloc(20_000);
-      for (let line = 0; line < lines; line++) pool.alloc(120 + ((line * 137) % 320));
+      for (let line = 0; line < lines; line++) {
+        await sleep(2); // stands for fetching it
+        pool.alloc(120 + ((line * 137) % 320));
+      }
     },
   },
   exitProcess() {},

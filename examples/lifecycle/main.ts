@@ -3,7 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 interface TraceEvent {
@@ -21,7 +21,7 @@ const page = `${traceFile.replace(/\.json$/, '')}.html`;
 const require = createRequire(import.meta.url);
 const manifest = require.resolve('cyclepool/package.json');
 const command = join(dirname(manifest), require(manifest).bin.cyclepool);
-const program = fileURLToPath(new URL('./program.js', import.meta.url));
+const program = relative('.', fileURLToPath(new URL('./program.js', import.meta.url)));
 const { status } = spawnSync(
   process.execPath,
   [command, 'trace', '--out', page, '--perfetto', traceFile, program],

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { basename, delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { basename } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { inRepository } from '../helpers.js';
+import { launchChromium } from './chromium.js';
 
 const ISOLATION = {
   'Cross-Origin-Opener-Policy': 'same-origin',
@@ -29,20 +29,7 @@ const server = createServer(({ url }, response) => {
 let browser;
 
 beforeAll(async () => {
-  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
-  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (executablePath === undefined) throw new Error('Put chromium on the PATH, or name it in CHROMIUM.');
-  const args = [
-    '--disable-gpu',
-    '--disable-quic',
-    '--disable-background-networking',
-    '--disable-component-update',
-    '--disable-sync',
-  ];
-  [browser] = await Promise.all([
-    chromium.launch({ executablePath, args }),
-    once(server.listen(0, '127.0.0.1'), 'listening'),
-  ]);
+  [browser] = await Promise.all([launchChromium(), once(server.listen(0, '127.0.0.1'), 'listening')]);
 });
 
 afterAll(async () => {

@@ -74,12 +74,29 @@ test.each([{ modules: [require.resolve('./my task.cjs')], workers: 2 }, { module
   }
 });`,
 };
+const SETUPS = {
+  'setup.mjs': 'export const input = () => 3;',
+  'setup.cjs': 'module.exports = { input: () => 3 };',
+  'setup.mts': 'export const input = (): number => 3;',
+};
 const DONE = { code: 0, stdout: '0,1,4 100000\n' };
 
 function createApp(name, ...packages) {
   const app = join(scratch, name);
-  install(app, FILES, packages);
+  install(app, { ...FILES, ...SETUPS }, packages);
   return (...args) => launchNode(args, { cwd: app, env }).ended;
+}
+
+/** For the files with that extension. */
+function expectCommandsToWork(app, extension, ...prefix) {
+  const npx = (...args) => sh(app, 'env', ...prefix, 'npx', '--no', 'cyclepool', ...args);
+  const flags = ['--setup', `setup.${extension}`, '--workers', '1', '--quick', '--json'];
+  const { results, noThreads } = JSON.parse(npx('bench', `my task.${extension}`, 'squares', ...flags));
+  expect([results[0].throughput > 0, noThreads.throughput > 0]).toEqual([true, true]);
+  expect(npx('trace', `main.${extension}`)).toBe(DONE.stdout);
+  expect(readFileSync(join(app, 'cyclepool-trace.html'), 'utf8')).toMatch(
+    new RegExp(`"kind":"worker".*task\\.${extension}.*"reason":"quit"`),
+  );
 }
 
 test('it installs from a git URL, and runs a parallel job', { timeout: INSTALL_TIMEOUT }, async () => {
@@ -113,6 +130,7 @@ test('it installs from a git URL, and runs a parallel job', { timeout: INSTALL_T
   );
   const node = createApp('from git', `git+${decodeURI(pathToFileURL(repository))}`);
   expect(await node('main.mjs')).toMatchObject(DONE);
+  expectCommandsToWork(join(scratch, 'from git'), 'mjs');
 });
 
 describe('from the tarball', () => {
@@ -145,6 +163,25 @@ describe('from the tarball', () => {
   ])('a job runs as %s', async (_, args) => {
     const result = await node(...args);
     expect(result, result.stderr).toMatchObject(DONE);
+  });
+
+  test.each([
+    ['ESM', 'mjs'],
+    ['CommonJS', 'cjs'],
+    ['TypeScript', 'mts', ...(process.features.typescript ? [] : ['NODE_OPTIONS=--import tsx'])],
+  ])('npx runs bench and trace on %s', (_, ...args) => expectCommandsToWork(app, ...args));
+
+  test.skipIf(process.features.typescript)(
+    'bench says what to do about TypeScript that Node cannot load',
+    () => {
+      expect(() => expectCommandsToWork(app, 'mts')).toThrow(/NODE_OPTIONS="--import tsx"/);
+    },
+  );
+
+  test('importing it loads nothing of the command', async () => {
+    const source = "require('cyclepool'); console.log(Object.keys(require.cache).join('\\n'))";
+    const files = (await node('--eval', source)).stdout.trim().split('\n');
+    expect(files.filter((file) => !/cyclepool.dist.[^/]+$/.test(file))).toEqual([]);
   });
 
   test('under jest as it comes, it can be required, and runs a CommonJS module with threads and without', async () => {

@@ -31,7 +31,7 @@ const USAGE = `Usage: pnpm bench [SUITE...] [--workers 1,2,4] [--baseline DIR] [
 
 Suites: ${SUITES.join(', ')} (default: all)
   --workers   worker counts for the scaling suite (default: ${OPTIONS.workers.default})
-  --baseline  another checkout, built with pnpm build, for trace and the suites of calls and zones to compare with
+  --baseline  another checkout, built with pnpm build, for trace, tracing and the suites of calls and zones to compare with
   --targets   mark each ratio that the project aims for as met or missed
   --quick     one short round on small inputs: shows that all works, not how fast
   --out       the report with charts (default: ${OPTIONS.out.default})

@@ -69,7 +69,7 @@ export async function startPiscina(
 /** What the contenders have in common, for suites that treat them alike. */
 export interface ThreadPool {
   /** poolifier and postMessage have only `echo`. */
-  run<T = number>(task: 'echo' | 'requests' | 'scratch' | 'gcTime', input?: T): Promise<T>;
+  run<T = number>(task: 'echo' | 'digest' | 'requests' | 'scratch' | 'gcTime', input?: T): Promise<T>;
   close(): Promise<unknown>;
 }
 

@@ -69,6 +69,7 @@ export const SUITES = [
   'access-log',
   'calls',
   'server',
+  'http',
   'crowded',
   'map',
   'parallel',
@@ -80,6 +81,7 @@ export const SUITES = [
   'large-zones',
   'latency',
   'startup',
+  'tracing',
   'linear',
 ];
 

@@ -14,6 +14,7 @@ const NAMES = [
   'descriptors leaked',
   'workers left',
   'calls miscounted',
+  'traces wrong',
   'traps never sprung',
   'shares of cancelled calls off',
   'RSS growing',

@@ -135,6 +135,15 @@ export class Life {
     await Promise.all(Array.from({ length: lanes }, lane));
   }
 
+  /** Reads the heaps while their owners change them. */
+  inspect(): void {
+    for (const snapshot of this.master.inspect()) {
+      const blocks = snapshot.pools.flatMap((pool) => pool.blocks);
+      if (blocks.some(({ address, size, used }) => used > size || address + size > HEAP_SIZE))
+        this.world.findings.add('traces wrong', 'a block out of bounds', snapshot);
+    }
+  }
+
   async reload(): Promise<void> {
     await this.master.reload().catch((error) => {
       if (this.judge.closing === undefined || error.code !== 'ERR_CLOSED')

@@ -2,6 +2,7 @@
 // rings all start afresh in each, and the workers are often idle.
 
 import { MOMENTS } from './cancellation.js';
+import { watchChannel } from './channel.js';
 import type { Dice } from './dice.js';
 import { type Ending, Life, type Settings, type World } from './life.js';
 import { KINDS, Tally } from './tally.js';
@@ -38,6 +39,7 @@ function pickMix(dice: Dice): Mix {
 interface Counts {
   idleExits: number;
   endedByThemselves: number;
+  traceMessages: number;
 }
 
 async function live(world: World, number: number, tally: Tally, counts: Counts): Promise<void> {
@@ -50,8 +52,10 @@ async function live(world: World, number: number, tally: Tally, counts: Counts):
   const reloadAt = dice.oneIn(6) ? dice.below(calls) : undefined;
   const how: Ending = settings.unref && !dice.oneIn(4) ? 'by itself' : dice.pick(['quit', 'stop']);
   const endsAmidCalls = !dice.oneIn(3);
-  findings.context = `short life ${number} ${JSON.stringify({ ...settings, calls, lanes, reloadAt, how })}`;
+  const isTraced = dice.oneIn(3);
+  findings.context = `short life ${number} ${JSON.stringify({ ...settings, calls, lanes, reloadAt, how, isTraced })}`;
 
+  const endTrace = isTraced ? watchChannel(findings) : undefined;
   const life = await Life.start(world, settings, calls, tally);
   let reloading: Promise<void> | undefined;
   let made = 0;
@@ -61,11 +65,13 @@ async function live(world: World, number: number, tally: Tally, counts: Counts):
   });
   const driving = life.drive(mix, lanes, () => {
     if (made === reloadAt) reloading = life.reload();
+    if (made % 16 === 0) life.inspect();
     if (made === calls - 1) onLastCall();
     return made++ < calls;
   });
   await (endsAmidCalls ? Promise.race([lastCall, driving]) : driving);
   await life.end(how, Promise.all([driving, reloading]));
+  counts.traceMessages += endTrace?.() ?? 0;
   counts.idleExits += life.log.idleExits;
   if (how === 'by itself') counts.endedByThemselves++;
 }
@@ -73,7 +79,7 @@ async function live(world: World, number: number, tally: Tally, counts: Counts):
 export async function soakShortLives(world: World, lives: number): Promise<void> {
   const began = performance.now();
   const tally = new Tally();
-  const counts: Counts = { idleExits: 0, endedByThemselves: 0 };
+  const counts: Counts = { idleExits: 0, endedByThemselves: 0, traceMessages: 0 };
   let lived = 0;
   while (lived < lives && !world.findings.areEnough) await live(world, ++lived, tally, counts);
   if (lived === 0) return;
@@ -83,6 +89,7 @@ export async function soakShortLives(world: World, lives: number): Promise<void>
   console.log(
     `  ${counts.idleExits} workers retired when idle, and ${counts.endedByThemselves} masters ended by themselves`,
   );
+  console.log(`  ${counts.traceMessages} messages came on the diagnostics channel`);
   world.findings.context = 'the short lives';
   tally.report(1 / 2, world.findings);
 }

@@ -1,7 +1,7 @@
 // The tasks, for cyclepool. plain.ts has their counterparts.
 
 import { defineModule, type Heap } from 'cyclepool';
-import { fillRamp, gcTime, parts, REQUEST_SIZES, SCRATCH_LENGTHS, wait } from './work.js';
+import { digest, fillRamp, gcTime, parts, REQUEST_SIZES, SCRATCH_LENGTHS, wait } from './work.js';
 
 const BUMPED = new Uint8Array(new SharedArrayBuffer(2 ** 15));
 
@@ -60,6 +60,7 @@ export default defineModule({
       const arrays = SCRATCH_LENGTHS.map((length) => fillRamp(pool.array(Float64Array, length)));
       return arrays.reduce((sum, array) => sum + array[array.length - 1], 0);
     },
+    digest,
     gcTime,
     wait,
     parts,

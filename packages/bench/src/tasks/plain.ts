@@ -2,7 +2,7 @@
 
 import { fillRamp, REQUEST_SIZES, SCRATCH_LENGTHS } from './work.js';
 
-export { gcTime, plainTree, wait } from './work.js';
+export { digest, gcTime, plainTree, wait } from './work.js';
 
 export default function echo<T>(value: T): T {
   return value;

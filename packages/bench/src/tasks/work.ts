@@ -1,7 +1,11 @@
 // The parts of tasks that are the same for every contender.
 
+import { createRequire } from 'node:module';
 import { PerformanceObserver } from 'node:perf_hooks';
 import { seeded, smallSizes } from '../random.js';
+
+/** Only when needed, so that the other tasks' threads start without it. */
+const loadCrypto = (): typeof import('node:crypto') => createRequire(import.meta.url)('node:crypto');
 
 export const REQUEST_SIZES = smallSizes(100);
 
@@ -11,6 +15,14 @@ export const SCRATCH_LENGTHS = Array.from({ length: 200 }, () => 16 + random(100
 export function fillRamp(array: Float64Array): Float64Array {
   for (let i = 0; i < array.length; i++) array[i] = i;
   return array;
+}
+
+let page: Buffer | undefined;
+
+/** Stands for a long task that computes. */
+export function digest(n: number): number {
+  page ??= Buffer.alloc(2 ** 21, 'text');
+  return loadCrypto().createHash('sha256').update(String(n)).update(page).digest().readUInt16BE();
 }
 
 /** Stands for a query to a database. */

@@ -34,9 +34,12 @@ function factsAt(moment: Moment): HTMLElement {
   const facts = [['State', stateAt(moment)]];
   const sample = lane.activity.findLast(([at]) => at <= time);
   if (sample !== undefined) {
-    const [, busyTime, tasks, , leases, running] = sample;
-    if (running !== '') facts.push(['Running', running]);
-    facts.push(['So far', `${plural(tasks, 'task')}, busy for ${formatDuration(busyTime)}`]);
+    const [at, busyTime, tasks, , leases, running] = sample;
+    facts.push([
+      'Last sample',
+      `at ${formatMoment(at)}: ${running === '' ? 'no task running' : `running ${running}`}`,
+    ]);
+    facts.push(['By then', `${plural(tasks, 'task')}, busy for ${formatDuration(busyTime)}`]);
     if (leases > 0) facts.push(['Leases', `${leases} not released`]);
   }
   if (lane.end === undefined) facts.push(['End', `cut off, when the program ${trace.outcome}`]);

@@ -14,7 +14,7 @@ export interface Moment {
 }
 
 export interface Phase {
-  name: 'starting' | 'serving' | 'draining' | 'exiting';
+  name: 'starting' | 'waiting' | 'serving' | 'draining' | 'exiting';
   from: number;
   to: number;
 }
@@ -44,14 +44,23 @@ export function describeStep(step: TimedStep): [kind: string, name: string] {
   return [step.kind, step.kind === 'load' ? step.name.slice(step.name.lastIndexOf('/') + 1) : step.name];
 }
 
+const keyOf = ({ master, generation }: Lane): string => `${master} ${generation}`;
+const generations = new Map(
+  trace.lanes.filter(({ kind }) => kind === 'generation').map((lane) => [keyOf(lane), lane]),
+);
+
 export function phasesOf(lane: Lane): Phase[] {
   const { start, ready, draining, exiting } = lane;
   const phases: Phase[] = [];
   let to = endOf(lane);
+  // A worker gets no call until all the first ones of its generation are ready.
+  const serving =
+    ready && Math.max(ready, (generations.get(keyOf(lane)) ?? lane).ready ?? Number.POSITIVE_INFINITY);
   const starts = {
     exiting,
     draining: ready && draining && Math.max(draining, ready),
-    serving: ready,
+    serving,
+    waiting: ready,
     starting: start,
   };
   for (const [name, from] of Object.entries(starts) as [Phase['name'], number | undefined][]) {
@@ -95,7 +104,9 @@ export function richestMoment(): Moment {
         (sum, pool) => sum + pool.blocks.length + pool.large.length + Math.min(pool.cleanups, 3),
         0,
       );
-      const score = lane.kind === 'worker' ? parts : 0;
+      const bytes = pools.flatMap(({ blocks }) => blocks).reduce((sum, [, used]) => sum + used, 0);
+      // Of those with as many parts, the fullest.
+      const score = lane.kind === 'worker' ? parts + bytes / 2 ** 32 : 0;
       if (score > best.score) best = { lane, time, score };
     }
   }

@@ -16,7 +16,7 @@ import {
   shortNameOf,
 } from './lanes.js';
 
-const MAX_CHIPS = 6;
+const MAX_CHIPS = 4;
 
 export interface RowOptions {
   range: Range;
@@ -38,7 +38,10 @@ function drawBar(lane: Lane, toX: (time: number) => number): HTMLElement {
   };
   const busy = lane.activity.map(([time, busyTime], i): [number, number, number] => {
     const [before, busyBefore] = lane.activity[i - 1] ?? [lane.start, 0];
-    return [toX(before), toX(time), Math.min((busyTime - busyBefore) / (time - before || 1), 1)];
+    const from = Math.max(before, lane.ready ?? before);
+    // A task that a crash has cut short counts as busy until the thread's end.
+    const to = Math.max(Math.min(time, lane.exiting ?? time), from);
+    return [toX(from), toX(to), Math.min((busyTime - busyBefore) / (time - from || 1), 1)];
   });
   const before = predecessorOf(lane);
   const end = toX(endOf(lane));
@@ -69,24 +72,49 @@ function drawHeap(lane: Lane, toX: (time: number) => number, scale: number): SVG
   );
 }
 
+/** Hooks of one kind in a row share a chip. */
+function joinHooks(steps: TimedStep[]): TimedStep[][] {
+  const runs: TimedStep[][] = [];
+  for (const step of steps) {
+    if (step.kind !== 'cleanup' && runs.at(-1)?.[0].kind === step.kind) runs.at(-1)?.push(step);
+    else runs.push([step]);
+  }
+  return runs;
+}
+
 /** Most steps are too short to see on the bar, so these name them in their order, near where they ran. */
 function drawChips(
   lane: Lane,
   toX: (time: number) => number,
   choose: RowOptions['choose'],
 ): HTMLElement | undefined {
-  const chip = (step: TimedStep): HTMLElement => {
-    const [kind, name] = describeStep(step);
-    const spec = `.chip.${step.kind}${step.failure === undefined && step.end !== undefined ? '' : '.failed'}`;
-    const node = button(spec, () => choose({ lane, time: step.start }), element('b', kind), ' ', name);
-    return styled(node, {}, `${kind} ${name}: ${formatDuration(endOf(step) - step.start)}`);
-  };
-  const group = (steps: TimedStep[]): HTMLElement =>
-    element(
-      'div.group',
-      ...steps.slice(0, MAX_CHIPS).map(chip),
-      steps.length > MAX_CHIPS && element('span.more', `+${steps.length - MAX_CHIPS}`),
+  const chip = (steps: TimedStep[]): HTMLElement => {
+    const [first] = steps;
+    const [kind] = describeStep(first);
+    const names = steps.map((step) => describeStep(step)[1]).join(', ');
+    const isGood = steps.every(({ failure, end }) => failure === undefined && end !== undefined);
+    const node = button(
+      `.chip.${first.kind}${isGood ? '' : '.failed'}`,
+      () => choose({ lane, time: first.start }),
+      element('b', kind),
+      ' ',
+      names,
     );
+    return styled(
+      node,
+      {},
+      `${kind} ${names}: ${formatDuration(endOf(steps[steps.length - 1]) - first.start)}`,
+    );
+  };
+  const group = (steps: TimedStep[]): HTMLElement => {
+    const runs = joinHooks(steps);
+    const rest = runs.splice(MAX_CHIPS);
+    return element(
+      'div.group',
+      ...runs.map(chip),
+      rest.length > 0 && element('span.more', `+${rest.length}`),
+    );
+  };
   const shown = lane.steps.filter(
     (step) =>
       toX(endOf(step)) >= 0 && toX(step.start) <= 1 && (step.kind !== 'load' || step.failure !== undefined),
@@ -109,21 +137,21 @@ export function drawRow(
   { range: [from, to], heapScale, hasChips, choose }: RowOptions,
 ): HTMLElement {
   const toX = (time: number): number => (time - from) / (to - from);
-  const note = predecessorOf(lane) && 'replacement';
+  const chips = hasChips && drawChips(lane, toX, choose);
+  const name = `${shortNameOf(lane)}${predecessorOf(lane) === undefined ? '' : ', new'}`;
   return element(
     `div.row.${lane.kind}`,
     button(
       '.label',
       () => choose({ lane, time: Math.max(lane.ready ?? lane.start, from) }),
-      shortNameOf(lane),
-      note && element('small', note),
-      lane.kind === 'generation' && hasChips && lane.steps.length > 0 && element('small', 'in the master:'),
+      name,
+      chips && element('small', lane.kind === 'worker' ? 'runs in order:' : 'master runs:'),
     ),
     element(
       'div.track',
       lane.kind !== 'master' && drawBar(lane, toX),
       lane.kind !== 'generation' && drawHeap(lane, toX, heapScale),
-      hasChips && drawChips(lane, toX, choose),
+      chips,
     ),
   );
 }

@@ -29,7 +29,9 @@ function drawLegend(workerPeak: number, masterPeak: number): HTMLElement {
   const key = (name: string, text = name): HTMLElement => element('span', element(`i.${name}`), text);
   return element(
     'div.legend',
-    ...['starting', 'serving', 'draining', 'exiting', 'busy'].map((name) => key(name)),
+    ...['starting', 'waiting', 'serving', 'draining', 'exiting', 'busy', 'hook', 'cleanup'].map((name) =>
+      key(name),
+    ),
     key(
       'heap',
       `heap in use, up to ${formatSize(workerPeak)} in a worker and ${formatSize(masterPeak)} in the master`,
