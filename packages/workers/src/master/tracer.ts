@@ -10,6 +10,9 @@ import { Throttle } from '../trace/throttle.js';
 /** Between two samples of the workers: the greater of the first, and the second for each worker. */
 const MIN_INTERVAL = 10;
 const INTERVAL_PER_WORKER = 2.5;
+/** With more tasks than this in a millisecond, samples are rare. Each would take a core from threads that spin. */
+const FLOOD_RATE = 5;
+const FLOOD_INTERVAL = 200;
 
 const channel: Channel = requireBuiltin('node:diagnostics_channel').channel('cyclepool');
 let lastMasterId = 0;
@@ -35,15 +38,16 @@ export class Tracer {
   readonly #masterId = ++lastMasterId;
   readonly #pool: Pool;
   readonly #heap: HeapWatcher;
-  readonly #workers = new Set<SampledWorker>();
-  readonly #heaps = new Throttle(1);
+  /** Each with its count of tasks at the last sample. */
+  readonly #workers = new Map<SampledWorker, number>();
+  readonly #heaps = new Throttle(1, 50);
   #cancelSample: Cancel | undefined;
 
   /** The pool is any in the master's heap. */
   constructor(pool: Pool) {
     this.#pool = pool;
     this.#heap = new HeapWatcher(pool, (observation) => this.publish(observation, {}));
-    this.#scheduleSample();
+    this.#scheduleSample(MIN_INTERVAL);
   }
 
   publish<Detail extends { type: string }>(detail: Detail, { generation, slot, workerId }: Subject): void {
@@ -57,34 +61,47 @@ export class Tracer {
   }
 
   watch(worker: SampledWorker): void {
-    this.#workers.add(worker);
+    this.#workers.set(worker, 0);
   }
 
   /** For one whose thread has ended. */
   unwatch(worker: SampledWorker): void {
-    this.#workers.delete(worker);
     this.#sampleActivity(worker);
     this.#sampleHeap(worker);
+    this.#workers.delete(worker);
   }
 
   close(): void {
     this.#cancelSample?.();
   }
 
-  #scheduleSample(): void {
-    this.#cancelSample = after(Math.max(MIN_INTERVAL, INTERVAL_PER_WORKER * this.#workers.size), () => {
-      this.#scheduleSample();
-      if (!channel.hasSubscribers) return;
-      for (const worker of this.#workers) this.#sampleActivity(worker);
-      this.#heaps.run(() => {
-        this.publish({ type: 'heap', ...readHeap(this.#pool.allocator) }, {});
-        for (const worker of this.#workers) this.#sampleHeap(worker);
-      });
+  #scheduleSample(interval: number): void {
+    this.#cancelSample = after(interval, () => {
+      const isRare = !channel.hasSubscribers || this.#sample() > FLOOD_RATE * interval;
+      this.#scheduleSample(
+        Math.max(isRare ? FLOOD_INTERVAL : MIN_INTERVAL, INTERVAL_PER_WORKER * this.#workers.size),
+      );
     });
   }
 
-  #sampleActivity(worker: SampledWorker): void {
-    this.publish({ type: 'activity', ...worker.readActivity() }, worker);
+  /** Returns how many tasks have ended since the last time. */
+  #sample(): number {
+    let tasks = 0;
+    for (const worker of this.#workers.keys()) tasks += this.#sampleActivity(worker);
+    this.#heaps.run(() => {
+      this.publish({ type: 'heap', ...readHeap(this.#pool.allocator) }, {});
+      for (const worker of this.#workers.keys()) this.#sampleHeap(worker);
+    });
+    return tasks;
+  }
+
+  /** The same for one worker. */
+  #sampleActivity(worker: SampledWorker): number {
+    const activity = worker.readActivity();
+    const before = this.#workers.get(worker) ?? 0;
+    this.#workers.set(worker, activity.tasks);
+    this.publish({ type: 'activity', ...activity }, worker);
+    return activity.tasks - before;
   }
 
   #sampleHeap(worker: SampledWorker): void {

@@ -9,13 +9,13 @@ import { Throttle } from './throttle.js';
  * throttle of its own, so that a flood of small tasks does not hide a pool that grows.
  */
 export class HeapWatcher {
-  readonly #steps = new Throttle(32);
-  readonly #tasks = new Throttle(16);
+  readonly #steps = new Throttle(32, 100);
+  readonly #tasks = new Throttle(16, 250);
   readonly #send: () => void;
 
   /** It watches the whole heap of that pool. */
   constructor(pool: Pool, send: (observation: Observation) => void) {
-    const blocks = new Throttle(48);
+    const blocks = new Throttle(48, 250);
     this.#send = () => {
       try {
         send({ type: 'heap', time: wallTime(), ...readHeap(pool.allocator) });
