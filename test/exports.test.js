@@ -1,7 +1,7 @@
 // What is exported has to keep working for good, so a change to these lists must be deliberate.
 
-import ts from 'typescript';
 import { expect, test } from 'vitest';
+import { declared, files, membersOf } from './declarations.js';
 import { inRepository, launchNode } from './helpers.js';
 
 const CORE_VALUES = [
@@ -70,19 +70,6 @@ const MEMBERS = {
   Cleanup: 'cancel data run',
 };
 
-const files = {
-  cyclepool: inRepository('dist/index.d.ts'),
-  'cyclepool/core': inRepository('dist/core.d.ts'),
-};
-const program = ts.createProgram(Object.values(files), {
-  module: ts.ModuleKind.NodeNext,
-  target: ts.ScriptTarget.ES2022,
-  types: [],
-});
-const checker = program.getTypeChecker();
-const declared = (entry) =>
-  checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(files[entry])));
-
 test.each([
   ['cyclepool/core', CORE_VALUES, CORE_TYPES],
   ['cyclepool', [...CORE_VALUES, ...NODE_VALUES], [...CORE_TYPES, ...NODE_TYPES]],
@@ -109,15 +96,5 @@ test.each([
 });
 
 test.each(Object.entries(MEMBERS))('%s has these public members', (name, members) => {
-  const symbol = checker.getAliasedSymbol(declared('cyclepool').find((each) => each.name === name));
-  const isPublic = (member) =>
-    /^[a-z]/.test(member.name) &&
-    !(ts.getCombinedModifierFlags(member.declarations[0]) & ts.ModifierFlags.Private);
-  const found = checker.getDeclaredTypeOfSymbol(symbol).getProperties().filter(isPublic);
-  expect(
-    found
-      .map((member) => member.name)
-      .sort()
-      .join(' '),
-  ).toBe(members);
+  expect(membersOf(name).join(' ')).toBe(members);
 });

@@ -22,7 +22,7 @@ const FILES = {
   'imports.mjs': `${IMPORT}import math from './tasks.mjs';\n${job('math')}`,
   'requires.cjs': REQUIRE + job("require('./tasks.cjs')"),
   'main.mjs': IMPORT + job("new URL('./tasks.mjs', import.meta.url)"),
-  'webpack.config.mjs': /^```js\n(\/\/ webpack\.config\.mjs.*?)^```/ms.exec(read('docs/guide.md'))[1],
+  'webpack.config.mjs': /^```js\n(\/\/ webpack\.config\.mjs.*?)^```/ms.exec(read('docs/servers.md'))[1],
   'on-any-runtime.mjs': read('test/fixtures/on-any-runtime.mjs'),
 };
 const DONE = { code: 0, stdout: '9\n', stderr: '' };

@@ -7,6 +7,7 @@ import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { compile } from '../compile.js';
 import { inRepository, launchNode, tempFolder } from '../helpers.js';
+import { brokenLinks, pagesOf } from '../manual.js';
 import { env, INSTALL_TIMEOUT, install, pack, sh } from './install.js';
 
 const scratch = tempFolder(afterAll);
@@ -177,6 +178,12 @@ describe('from the tarball', () => {
       expect(() => expectCommandsToWork(app, 'mts')).toThrow(/NODE_OPTIONS="--import tsx"/);
     },
   );
+
+  test("the manual's links lead somewhere in the installed package", () => {
+    const root = join(app, 'node_modules/cyclepool');
+    expect(pagesOf(root)).toEqual(pagesOf(inRepository('')));
+    expect(pagesOf(root).flatMap((page) => brokenLinks(root, page))).toEqual([]);
+  });
 
   test('importing it loads nothing of the command', async () => {
     const source = "require('cyclepool'); console.log(Object.keys(require.cache).join('\\n'))";

@@ -1,4 +1,4 @@
-// Decides whether a call has ended in a way that docs/api.md permits.
+// Decides whether a call has ended in a way that the manual permits.
 
 import type { Metrics } from 'cyclepool';
 import { describe, type Outcome } from './caller.js';
