@@ -22,5 +22,10 @@ export function membersOf(name) {
   const isPublic = (member) =>
     /^[a-z]/.test(member.name) &&
     !(ts.getCombinedModifierFlags(member.declarations[0]) & ts.ModifierFlags.Private);
-  return checker.getDeclaredTypeOfSymbol(symbol).getProperties().filter(isPublic).map((member) => member.name).sort();
+  return checker
+    .getDeclaredTypeOfSymbol(symbol)
+    .getProperties()
+    .filter(isPublic)
+    .map((member) => member.name)
+    .sort();
 }

@@ -41,10 +41,14 @@ test.each(pages.filter((page) => samplesOf(page).length > 0))(
         stderr: '',
       });
     }
-    const commands = [...read(page).matchAll(/^npx cyclepool (\w+ \w+\.mjs[^#\n]*)/gm)]
-      .map(([, line]) => line.trim().split(' '));
+    const commands = [...read(page).matchAll(/^npx cyclepool (\w+ \w+\.mjs[^#\n]*)/gm)].map(([, line]) =>
+      line.trim().split(' '),
+    );
     for (const args of commands) {
-      const { code, stderr } = await launchNode([COMMAND, ...args, ...(args[0] === 'bench' ? ['--quick'] : [])], { cwd: folder }).ended;
+      const { code, stderr } = await launchNode(
+        [COMMAND, ...args, ...(args[0] === 'bench' ? ['--quick'] : [])],
+        { cwd: folder },
+      ).ended;
       expect(code, stderr).toBe(0);
     }
   },
@@ -60,18 +64,27 @@ test('the API reference names every export and error code', async () => {
   expect(names.filter((name) => !read('docs/api.md').includes(name))).toEqual([]);
 });
 
-const rows = read('docs/api.md').split('\n').filter((line) => line.startsWith('| '));
-const codeIn = (text) => [...text.replace(/^```.*?^```/gms, '').matchAll(/`([^`]+)`/g)].flatMap(([, code]) => code.split(/\W+/));
+const rows = read('docs/api.md')
+  .split('\n')
+  .filter((line) => line.startsWith('| '));
+const codeIn = (text) =>
+  [...text.replace(/^```.*?^```/gms, '').matchAll(/`([^`]+)`/g)].flatMap(([, code]) => code.split(/\W+/));
 
 test('the index has each exported type too, and a row for each error code', () => {
   const listed = codeIn(read('docs/api.md'));
-  expect(declared('cyclepool').map(({ name }) => name).filter((name) => !listed.includes(name))).toEqual([]);
+  expect(
+    declared('cyclepool')
+      .map(({ name }) => name)
+      .filter((name) => !listed.includes(name)),
+  ).toEqual([]);
   const codes = new Set(read('packages/core/src/errors.ts').match(/ERR_[A-Z_]+/g));
   expect(new Set(rows.flatMap((row) => /^\| `(ERR_\w+)` \| \w*./.exec(row)?.[1] ?? []))).toEqual(codes);
 });
 
 test('each option and member is in the index, and on the page that its row links to', () => {
-  const described = declared('cyclepool').map(({ name }) => name).filter((name) => !['CyclepoolError', 'ErrorCode', 'Ptr'].includes(name));
+  const described = declared('cyclepool')
+    .map(({ name }) => name)
+    .filter((name) => !['CyclepoolError', 'ErrorCode', 'Ptr'].includes(name));
   const wanted = [
     ...described.flatMap((name) => membersOf(name).map((member) => [`\`${name}\``, member])),
     ...['size', 'evict', 'ttl'].map((option) => ['Of a zone', option]),
@@ -89,6 +102,8 @@ test('each option and member is in the index, and on the page that its row links
 
 test.each(['bench', 'trace'])('the manual has each flag of cyclepool %s', async (command) => {
   const flags = (await launchNode([COMMAND, command, '--help']).ended).stdout.match(/(?<=^ {2})--\w+/gm);
-  const section = read('docs/command.md').split('\n## ').find((text) => text.startsWith(command));
+  const section = read('docs/command.md')
+    .split('\n## ')
+    .find((text) => text.startsWith(command));
   expect(section.match(/(?<=^\| `)--\w+/gm)).toEqual(flags);
 });

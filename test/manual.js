@@ -10,14 +10,22 @@ export function pagesOf(root) {
 
 /** Those within the project. `path` is empty for a link within the page. */
 export function linksIn(text) {
-  return [...text.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].map(([, path, anchor]) => ({ path, anchor }));
+  return [...text.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].map(([, path, anchor]) => ({
+    path,
+    anchor,
+  }));
 }
 
 const proseOf = (file) => readFileSync(file, 'utf8').replace(/^```.*?^```/gms, '');
 
 /** As GitHub makes them from the headings. */
 function anchorsOf(file) {
-  return [...proseOf(file).matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'));
+  return [...proseOf(file).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
 }
 
 export function brokenLinks(root, page) {

@@ -18,3 +18,7 @@ await main(process.argv.slice(2)).catch((error) => {
   console.error(error.message);
   process.exitCode = 1;
 });
+// A preload from NODE_OPTIONS may have left something running. Output to a pipe has to be taken first.
+for (const stream of [process.stdout, process.stderr])
+  await new Promise((resolve) => stream.write('', resolve));
+process.exit();

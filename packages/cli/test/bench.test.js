@@ -57,7 +57,18 @@ test('with no threads too, each call has a fresh input, and its time includes it
   const { noThreads } = await jsonOf(bench(['sums.mjs', 'consume', '--input', '[1]', '--json']));
   // A timer of 5 ms may count from a little before it was set.
   expect(noThreads.p50).toBeGreaterThan(3);
-  expect(noThreads.throughput).toBeLessThan(1000 / 3);
+  expect(noThreads.throughput).toBeLessThan((2 * 1000) / 3);
+});
+
+test('with no threads, as many calls await at once as on all the workers', async () => {
+  const source = `import { isMainThread } from 'node:worker_threads';
+    import { defineModule } from 'cyclepool';
+    process.send?.('ready');
+    let [now, most] = [0, 0];
+    export default defineModule({ name: 'waits', exitProcess: () => isMainThread && console.log('most:', most), tasks: {
+      async wait() { most = Math.max(most, ++now); await new Promise((resolve) => setTimeout(resolve, 5)); now--; } } });`;
+  const { ended } = bench(['waits.mjs', 'wait'], { 'waits.mjs': source });
+  expect(await ended).toMatchObject({ code: 0, stderr: expect.stringContaining('most: 2\n') });
 });
 
 test('a task that needs its thread still gets its other figures', async () => {

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { renderPage } from '../dist/trace/html.js';
 import { framesOf, joinFrames } from '../dist/trace/pipe.js';
 import { Recording } from '../dist/trace/recording.js';
+import { thinSamples } from '../dist/trace/thinning.js';
 import { abridge } from '../src/trace/probe/abridge.js';
 
 const TEN_MINUTES = 600_000;
@@ -54,9 +55,19 @@ test('ten minutes of samples are thinned evenly, and keep the totals and a brief
   for (const { heaps, activity } of trace.lanes.slice(2)) {
     expect(heaps.filter(({ used }) => used === 9e6).map(({ time }) => time)).toEqual([123_450]);
     expect(activity.filter(([, , , used]) => used === 9e6)).toHaveLength(1);
+    // The page shows a sample until the next one.
+    expect(heaps.find(({ time }) => time > 123_450).time).toBeLessThan(133_450);
     expect(activity.at(-1).slice(0, 2)).toEqual([TEN_MINUTES, TEN_MINUTES / 2]);
-    expect(Math.max(...heaps.map(({ time }, i) => time - (heaps[i - 1]?.time ?? 0)))).toBeLessThan(10_000);
+    expect(Math.max(...heaps.map(({ time }, i) => time - (heaps[i - 1]?.time ?? 0)))).toBeLessThan(TEN_MINUTES / 30);
   }
+});
+
+test('a thinned burst does not hide that its memory was freed', () => {
+  const burst = (time) =>
+    range(5000).map((i) => ({ ...PICTURE, time: time + i / 100, used: i === 4999 ? 0 : i }));
+  const lane = { kind: 'worker', start: 0, activity: [], heaps: [...burst(0), ...burst(500_000)] };
+  thinSamples([lane], TEN_MINUTES, 100_000);
+  expect(lane.heaps.map(({ used }) => used)).toEqual([4998, 0, 4998, 0]);
 });
 
 test('of thousands of workers it keeps the first, the last and those that failed, and counts the rest', () => {

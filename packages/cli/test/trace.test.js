@@ -136,6 +136,22 @@ test('each master has its own lanes, also one without threads and one in a threa
   ]);
 });
 
+test('it has a peak that no sample saw, the cause of a failed reload, and a termination', async () => {
+  const project = createProject({
+    'preload.cjs': "if (process.argv[2] === 'trace') setInterval(() => {}, 1000);",
+  });
+  const env = { ...process.env, NODE_OPTIONS: '--require ./preload.cjs' };
+  expect((await project.launch(['trace', SCENES, 'mishaps'], { env }).ended).code).toBe(0);
+  const trace = project.trace();
+  const [worker] = workersOf(trace);
+  expect(Math.max(...worker.activity.map(([, , , used]) => used))).toBeGreaterThan(5e7);
+  expect([worker.reason, worker.exiting <= worker.end]).toEqual(['terminated', true]);
+  expect(trace.lanes.find(({ generation }) => generation === 2)).toMatchObject({
+    reason: 'start-failed',
+    errors: [{ message: expect.stringContaining('both have a task "echo"') }],
+  });
+});
+
 test('it says so if the program started no master, and leaves a child process and its channel alone', async () => {
   const project = createProject();
   expect(await project.run('trace', SCENES, 'fork')).toEqual({

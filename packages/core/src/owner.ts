@@ -56,15 +56,13 @@ export function callCleanups(root: Pool, onError: (error: unknown) => void): voi
   }
 }
 
-/** Wraps the handlers that a destroy of the pool would run first, up to `limit`. `pool` is a name. */
+/** Replaces each handler that a destroy of the pool would run, in that order. `pool` is a name. */
 export function wrapCleanups(
   root: Pool,
-  limit: number,
   wrap: (handler: Handler, pool: string, number: number) => Handler,
 ): void {
-  let left = limit;
   for (const pool of familyOf(root).reverse())
-    left -= replaceHandlers(pool, left, (handler, number) => wrap(handler, pool.name, number));
+    replaceHandlers(pool, (handler, number) => wrap(handler, pool.name, number));
 }
 
 /** Calls back whenever any pool of the pool's heap has moved on to its next block. */

@@ -63,10 +63,10 @@ describe.each([true, false])('with threads: %s', (threads) => {
     await master.reload();
     await master.quit();
     const fields = ({ type, generation, slot, reason }) => ({ type, generation, slot, reason });
-    const own = /^(step-|heap|activity)|-ending$/;
+    const own = /^(step-|heap|activity)|-(draining|exiting)$/;
     expect(channel.messages.filter(({ type }) => !own.test(type)).map(fields)).toEqual(events.map(fields));
     expect(new Set(channel.messages.map(({ masterId }) => masterId)).size).toBe(1);
-    expect(channel.ofType('generation-ending').map(({ reason }) => reason)).toEqual(['reload', 'quit']);
+    expect(channel.ofType('generation-draining').map(({ reason }) => reason)).toEqual(['reload', 'quit']);
 
     const steps = channel.steps((step) => inWorker(step) && step.generation === 1);
     expect(steps.map(short).join()).toBe(
@@ -141,7 +141,7 @@ test.each([
     const steps = channel.steps(({ workerId }) => workerId === dead).slice(4);
     expect(steps.map(short).join()).toBe('cleanup 1,exitProcess a,exitProcess b,cleanup 2,cleanup 1');
     expect(steps[0]).toMatchObject({ name: 'unlock', pool: 'evaluate' });
-    expect(channel.ofType('worker-ending').map(({ workerId, reason }) => [workerId, reason])).toEqual([
+    expect(channel.ofType('worker-exiting').map(({ workerId, reason }) => [workerId, reason])).toEqual([
       [dead, 'crashed'],
       [next, 'quit'],
     ]);
@@ -172,7 +172,7 @@ test('samples say what a worker is running, and what it has done', async () => {
   expect(channel.ofType('activity').at(-1)).toMatchObject({ running: [], tasks: 2, heapUsed: 0 });
 });
 
-test('of very many cleanups it tells the first hundred, and all still run', async () => {
+test('of very many cleanups it tells the first and the last fifty, and all still run', async () => {
   const channel = listen();
   const { master, evaluate } = await start();
   const count = new Int32Array(new SharedArrayBuffer(4));
@@ -182,7 +182,8 @@ test('of very many cleanups it tells the first hundred, and all still run', asyn
   await master.quit();
   expect(count[0]).toBe(5000);
   const cleanups = channel.steps((step) => inWorker(step) && step.kind === 'cleanup');
-  expect(cleanups.map(({ number }) => number)).toEqual(range(100).map((i) => 5002 - i));
+  expect(cleanups.map(({ number }) => number)).toEqual(range(100).map((i) => (i < 50 ? 5002 : 100) - i));
+  expect(cleanups.map(({ skipped }) => skipped)).toEqual(range(100).map((i) => (i === 50 ? 4902 : 0)));
 });
 
 test('pools that are nested too deeply for a message fail no task', async () => {
@@ -204,6 +205,7 @@ test('a master is heard from the next reload after the subscription, and a faile
   expect(new Set(channel.messages.map(({ generation }) => generation))).toEqual(new Set([2, undefined]));
 
   await rejection(prepare({ config: { faults: { 'master gen1 init_module b': 'throw' } } }).start());
+  expect(channel.ofType('error').map(({ error }) => error.cause.code)).toEqual(['E_FAULT']);
   const exits = channel.ofType('master-exit');
   expect(new Set(exits.map(({ masterId }) => masterId)).size).toBe(2);
   expect(channel.messages.at(-1)).toBe(exits[1]);

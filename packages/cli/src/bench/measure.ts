@@ -40,6 +40,7 @@ export async function measure(subject: Subject, given: number[], quick: boolean)
     const label = `Task "${subject.task}" ${workers === 0 ? 'with no threads' : `on ${plural(workers, 'worker')}`}`;
     const assignment: Assignment = {
       ...subject,
+      mostWorkers: Math.max(...counts),
       workers,
       milliseconds: quick ? QUICK_MILLISECONDS : MILLISECONDS,
     };

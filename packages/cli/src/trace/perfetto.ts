@@ -20,7 +20,7 @@ function eventsOf(
       ph: 'X',
       name: labelOf(step),
       ts: step.start * 1000,
-      dur: ((step.end ?? duration) - step.start) * 1000,
+      dur: ((step.end ?? end ?? duration) - step.start) * 1000,
       message: step.failure,
     }));
   return [
@@ -32,15 +32,25 @@ function eventsOf(
   ].sort((a, b) => a.ts - b.ts);
 }
 
-function countersOf({ activity, start }: Lane, track: string): object[] {
-  return activity.flatMap(([time, busyTime, , heapUsed], i) => {
+function countersOf({ activity, start, end }: Lane, track: string): object[] {
+  const counters = (from: number, share: number, to: number, bytes: number): object[] => [
+    { ph: 'C', name: `${track}: busy`, ts: from * 1000, args: { share } },
+    { ph: 'C', name: `${track}: heap`, ts: to * 1000, args: { bytes } },
+  ];
+  const samples = activity.flatMap(([time, busyTime, , heapUsed], i) => {
     const [before, busyBefore] = activity[i - 1] ?? [start, 0];
-    const share = time > before ? Math.min((busyTime - busyBefore) / (time - before), 1) : 0;
-    return [
-      { ph: 'C', name: `${track}: busy`, ts: before * 1000, args: { share } },
-      { ph: 'C', name: `${track}: heap`, ts: time * 1000, args: { bytes: heapUsed } },
-    ];
+    return counters(
+      before,
+      time > before ? Math.min((busyTime - busyBefore) / (time - before), 1) : 0,
+      time,
+      heapUsed,
+    );
   });
+  const last = activity.at(-1);
+  // A counter keeps its last value.
+  return last === undefined
+    ? []
+    : [...samples, ...counters(last[0], 0, end ?? last[0], end === undefined ? last[3] : 0)];
 }
 
 export function toPerfetto({ lanes, duration }: Trace): { traceEvents: object[] } {
@@ -62,7 +72,7 @@ export function toPerfetto({ lanes, duration }: Trace): { traceEvents: object[] 
       traceEvents.push({ ph: 'M', name: 'process_name', pid, args: { name: `master ${pid}` } });
     for (const { message, ...event } of eventsOf(lane, duration) as { message?: string }[])
       traceEvents.push({ ...event, pid, tid, args: { generation, message } });
-    for (const counter of countersOf(lane, name)) traceEvents.push({ ...counter, pid });
+    for (const counter of countersOf(lane, `${name} (track ${tid})`)) traceEvents.push({ ...counter, pid });
   }
   return { traceEvents };
 }

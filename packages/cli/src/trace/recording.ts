@@ -7,8 +7,6 @@ import { chooseLanesToOmit, thinSamples } from './thinning.js';
 const [MAX_BYTES, TRIMMED_BYTES, SAMPLE_BYTES] = [4_500_000, 3_500_000, 2_500_000];
 /** For one lane. */
 const [MAX_STEPS, MAX_ERRORS] = [250, 20];
-/** A worker that ends for one of these does not finish its calls. */
-const SUDDEN = ['crashed', 'terminated', 'start-failed'];
 
 /** Turns the probe's entries into lanes, and keeps them small enough for a page, however long the program runs. */
 export class Recording {
@@ -104,13 +102,14 @@ export class Recording {
     const { kind, name } = entry;
     if (kind === 'exitProcess' || kind === 'exitMaster' || kind === 'cleanup')
       lane.exiting = Math.min(lane.exiting ?? time, time);
+    if (kind === 'cleanup') lane.omitted += entry.skipped;
     if (lane.steps.length >= MAX_STEPS) {
       lane.omitted++;
       return;
     }
     const step: TimedStep =
       kind === 'cleanup'
-        ? { kind, name, pool: entry.pool, number: entry.number, start: time }
+        ? { kind, name, pool: entry.pool, number: entry.number, skipped: entry.skipped, start: time }
         : { kind, name, start: time };
     lane.steps.push(step);
     this.#openSteps.set(key, step);
@@ -121,9 +120,11 @@ export class Recording {
     if ('reason' in entry) lane.reason = entry.reason;
     if (type === 'worker-ready' || type === 'generation-ready') {
       lane.ready = time;
-    } else if (type === 'worker-ending') {
-      lane[SUDDEN.includes(entry.reason) ? 'exiting' : 'draining'] ??= time;
-    } else if (type === 'generation-ending') {
+    } else if (type === 'worker-draining') {
+      lane.draining ??= time;
+    } else if (type === 'worker-exiting') {
+      lane.exiting ??= time;
+    } else if (type === 'generation-draining') {
       for (const each of this.#lanes.values())
         if (each.master === lane.master && each.generation === lane.generation && each.end === undefined)
           each.draining ??= time;

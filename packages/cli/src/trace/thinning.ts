@@ -5,33 +5,29 @@ import type { ActivitySample, HeapPicture, Lane } from './model.js';
 
 interface Kind<Sample> {
   timeOf(sample: Sample): number;
-  /** One that stands for both. It keeps the peak of the heap. */
-  merge(earlier: Sample, later: Sample): Sample;
+  heapOf(sample: Sample): number;
 }
 
-const ACTIVITY: Kind<ActivitySample> = {
-  timeOf: ([time]) => time,
-  merge: (earlier, later) => later.with(3, Math.max(earlier[3], later[3])) as ActivitySample,
-};
-const HEAPS: Kind<HeapPicture> = {
-  timeOf: ({ time }) => time,
-  merge: (earlier, later) => (earlier.used > later.used ? earlier : later),
-};
+const ACTIVITY: Kind<ActivitySample> = { timeOf: ([time]) => time, heapOf: ([, , , used]) => used };
+const HEAPS: Kind<HeapPicture> = { timeOf: ({ time }) => time, heapOf: ({ used }) => used };
 
-/** Leaves one sample for each stretch of time, and makes those longer until the samples fit. */
-function thin<Sample>(all: Sample[], { timeOf, merge }: Kind<Sample>, bytes: number): Sample[] {
+/**
+ * Leaves two samples for each stretch of time, and makes the stretches longer until the samples fit. One is the heap's
+ * peak. The other is the last, which says what held from then on, perhaps for a long idle time.
+ */
+function thin<Sample>(all: Sample[], { timeOf, heapOf }: Kind<Sample>, bytes: number): Sample[] {
   let samples = all.toSorted((a, b) => timeOf(a) - timeOf(b));
-  for (let size = sizeOf(samples); size > bytes && samples.length > 1; size = sizeOf(samples)) {
-    const count = Math.max(Math.floor(samples.length * Math.min(bytes / size, 0.9)), 1);
+  for (let size = sizeOf(samples); size > bytes && samples.length > 2; size = sizeOf(samples)) {
+    const count = Math.max(Math.floor((samples.length * Math.min(bytes / size, 0.9)) / 2), 1);
     const first = timeOf(samples[0]);
     const length = (timeOf(samples[samples.length - 1]) - first) / count || 1;
-    const stretches = new Map<number, Sample>();
+    const stretches = new Map<number, [peak: Sample, last: Sample]>();
     for (const sample of samples) {
       const index = Math.min(Math.floor((timeOf(sample) - first) / length), count - 1);
-      const earlier = stretches.get(index);
-      stretches.set(index, earlier === undefined ? sample : merge(earlier, sample));
+      const [peak] = stretches.get(index) ?? [sample];
+      stretches.set(index, [heapOf(peak) > heapOf(sample) ? peak : sample, sample]);
     }
-    samples = [...stretches.values()];
+    samples = [...new Set([...stretches.values()].flat())];
   }
   return samples;
 }

@@ -121,20 +121,15 @@ export function runNewestCleanup(pool: PoolState, errors: unknown[] | undefined)
   return call(pool, handler, data, errors);
 }
 
-/** Replaces the newest waiting handlers, up to `limit`, and says how many. A `number` counts from 1 for the oldest. */
+/** Replaces each waiting handler, newest first. A `number` counts from 1 for the oldest. */
 export function replaceHandlers(
   { cleanups = [] }: PoolState,
-  limit: number,
   replace: (handler: Handler, number: number) => Handler,
-): number {
-  let count = 0;
-  for (let index = cleanups.length - ENTRIES; index >= 0 && count < limit; index -= ENTRIES) {
+): void {
+  for (let index = cleanups.length - ENTRIES; index >= 0; index -= ENTRIES) {
     const handler = cleanups[index + HANDLER] as Handler | undefined;
-    if (handler === undefined) continue;
-    cleanups[index + HANDLER] = replace(handler, index / ENTRIES + 1);
-    count++;
+    if (handler !== undefined) cleanups[index + HANDLER] = replace(handler, index / ENTRIES + 1);
   }
-  return count;
 }
 
 function call({ watcher }: PoolState, handler: Handler, data: Ptr, errors: unknown[] | undefined): unknown {

@@ -36,8 +36,11 @@ export type MasterEvent = EventDetail & {
   generation: number;
 };
 
-/** It takes no more calls, and is on its way to its exit. */
-type EndingDetail = { type: 'generation-ending' | 'worker-ending'; reason: ExitReason };
+/** One that drains finishes its calls, and takes no new ones. One that is exiting runs its exit hooks, or is being terminated. */
+type EndingDetail = {
+  type: 'generation-draining' | 'worker-draining' | 'worker-exiting';
+  reason: ExitReason;
+};
 
 /** What the diagnostics channel is told. */
 export type TraceMessage = Subject & { time: number; masterId: number } & (
@@ -101,6 +104,6 @@ export class Reporter {
   }
 }
 
-function failureIn(where: string, cause: unknown): Error {
+export function failureIn(where: string, cause: unknown): Error {
   return new Error(`Error in ${where}: ${messageOf(cause)}`, { cause });
 }

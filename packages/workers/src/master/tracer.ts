@@ -1,7 +1,7 @@
 import type { Channel } from 'node:diagnostics_channel';
 import type { HeapSnapshot, Pool } from '@cyclepool/core';
 import { readHeap, requireBuiltin } from '@cyclepool/core/internal';
-import { after, type Cancel, wallTime } from '../real-time.js';
+import { after, type Cancel, clock, wallTime } from '../real-time.js';
 import type { Activity } from '../trace/events.js';
 import { HeapWatcher } from '../trace/heap-watcher.js';
 import { type StepTracer, traceSteps } from '../trace/step-tracer.js';
@@ -10,12 +10,15 @@ import { Throttle } from '../trace/throttle.js';
 /** Between two samples of the workers: the greater of the first, and the second for each worker. */
 const MIN_INTERVAL = 10;
 const INTERVAL_PER_WORKER = 2.5;
+/** The pause is also at least this many times what the sample took, which grows with the calls under way. */
+const PAUSE_FACTOR = 10;
 /** With more tasks than this in a millisecond, samples are rare. Each would take a core from threads that spin. */
 const FLOOD_RATE = 5;
 const FLOOD_INTERVAL = 200;
 
 const channel: Channel = requireBuiltin('node:diagnostics_channel').channel('cyclepool');
-let lastMasterId = 0;
+/** The count lies on the channel, which several copies of this package may share. */
+const LAST_MASTER_ID = Symbol.for('cyclepool.lastMasterId');
 
 /** Whom a message is about. With no `workerId` it is the master. */
 export interface Subject {
@@ -35,7 +38,7 @@ export function hasSubscribers(): boolean {
 
 /** Publishes what one master does on the diagnostics channel. A master has none until somebody subscribes. */
 export class Tracer {
-  readonly #masterId = ++lastMasterId;
+  readonly #masterId: number = (Reflect.get(channel, LAST_MASTER_ID) ?? 0) + 1;
   readonly #pool: Pool;
   readonly #heap: HeapWatcher;
   /** Each with its count of tasks at the last sample. */
@@ -45,8 +48,9 @@ export class Tracer {
 
   /** The pool is any in the master's heap. */
   constructor(pool: Pool) {
+    Reflect.set(channel, LAST_MASTER_ID, this.#masterId);
     this.#pool = pool;
-    this.#heap = new HeapWatcher(pool, (observation) => this.publish(observation, {}));
+    this.#heap = new HeapWatcher(pool, (observation) => this.publish(observation, {}), hasSubscribers);
     this.#scheduleSample(MIN_INTERVAL);
   }
 
@@ -77,9 +81,14 @@ export class Tracer {
 
   #scheduleSample(interval: number): void {
     this.#cancelSample = after(interval, () => {
+      const began = clock.now();
       const isRare = !channel.hasSubscribers || this.#sample() > FLOOD_RATE * interval;
       this.#scheduleSample(
-        Math.max(isRare ? FLOOD_INTERVAL : MIN_INTERVAL, INTERVAL_PER_WORKER * this.#workers.size),
+        Math.max(
+          isRare ? FLOOD_INTERVAL : MIN_INTERVAL,
+          INTERVAL_PER_WORKER * this.#workers.size,
+          PAUSE_FACTOR * (clock.now() - began),
+        ),
       );
     });
   }

@@ -8,8 +8,8 @@ export type Hook = 'initModule' | 'initProcess' | 'exitProcess' | 'exitMaster';
 export type Step =
   /** `name` is the module's name, or for `load` its URL. */
   | { kind: Hook | 'load'; name: string }
-  /** `number` is its place among its pool's cleanups, from 1 for the oldest. */
-  | { kind: 'cleanup'; name: string; pool: string; number: number };
+  /** `number` is its place among its pool's cleanups, from 1 for the oldest. `skipped` counts the untraced ones just before it. */
+  | { kind: 'cleanup'; name: string; pool: string; number: number; skipped: number };
 
 /** What a thread finds out about itself. `time` is in milliseconds since 1970. */
 export type Observation = { time: number } & (
@@ -26,4 +26,5 @@ export interface Activity {
   running: string[];
   leases: number;
   heapUsed: number;
+  heapPeak: number;
 }

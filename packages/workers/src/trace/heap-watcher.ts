@@ -14,11 +14,11 @@ export class HeapWatcher {
   readonly #send: () => void;
 
   /** It watches the whole heap of that pool. */
-  constructor(pool: Pool, send: (observation: Observation) => void) {
+  constructor(pool: Pool, send: (observation: Observation) => void, isWanted = (): boolean => true) {
     const blocks = new Throttle(48, 250);
     this.#send = () => {
       try {
-        send({ type: 'heap', time: wallTime(), ...readHeap(pool.allocator) });
+        if (isWanted()) send({ type: 'heap', time: wallTime(), ...readHeap(pool.allocator) });
       } catch {
         // The stack is nearly full, or the pools are nested too deeply for a message. An allocation must not fail for that.
       }

@@ -5,8 +5,8 @@ import { wallTime } from '../real-time.js';
 import type { Hook, Observation, Step } from './events.js';
 import type { HeapWatcher } from './heap-watcher.js';
 
-/** Of a pool and its children, the first so many that run are traced. */
-const MAX_CLEANUPS = 100;
+/** Of a pool and its children, so many are traced at each end. The oldest, which run last, are often the modules' own. */
+const CLEANUPS_AT_EACH_END = 50;
 const MAX_SOURCE_LENGTH = 80;
 
 let lastStepId = 0;
@@ -44,15 +44,27 @@ export function traceSteps(heap: HeapWatcher, send: (observation: Observation) =
     return isThenable(result) ? (Promise.resolve(result).then(succeed, fail) as T) : succeed(result);
   }
 
-  const watchCleanups = (root: Pool): void =>
-    wrapCleanups(root, MAX_CLEANUPS, (handler, pool, number) => {
+  function watchCleanups(root: Pool): void {
+    let [count, index, untraced] = [0, 0, 0];
+    wrapCleanups(root, (handler) => {
+      count++;
+      return handler;
+    });
+    wrapCleanups(root, (handler, pool, number) => {
+      const isWanted = ++index <= CLEANUPS_AT_EACH_END || index > count - CLEANUPS_AT_EACH_END;
       // `process.exit` may come in the middle of an orderly exit.
       if (wrappers.has(handler)) return handler;
-      const wrapper: typeof handler = (data) =>
-        run({ kind: 'cleanup', name: nameOf(handler), pool, number }, () => handler(data));
+      if (!isWanted) {
+        untraced++;
+        return handler;
+      }
+      const step: Step = { kind: 'cleanup', name: nameOf(handler), pool, number, skipped: untraced };
+      const wrapper: typeof handler = (data) => run(step, () => handler(data));
+      untraced = 0;
       wrappers.add(wrapper);
       return wrapper;
     });
+  }
 
   return { run, watchCleanups };
 }

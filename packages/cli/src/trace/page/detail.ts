@@ -6,6 +6,7 @@ import { button, type Content, element, styled } from './dom.js';
 import {
   describeStep,
   endOf,
+  endOfStep,
   formatDuration,
   formatMoment,
   type Moment,
@@ -76,7 +77,8 @@ function poolsAt(moment: Moment, choose: Choose): HTMLElement {
 
 function drawStep(step: TimedStep, { lane, time }: Moment, choose: Choose): HTMLElement {
   const [kind, name] = describeStep(step);
-  const tense = time < step.start ? 'future' : time < endOf(step) || time === step.start ? 'present' : 'past';
+  const tense =
+    time < step.start ? 'future' : time < endOfStep(step, lane) || time === step.start ? 'present' : 'past';
   const label = button(
     `.chip.${step.kind}`,
     () => choose({ lane, time: step.start }),

@@ -20,6 +20,8 @@ export interface Phase {
 }
 
 export const endOf = (span: { end?: number }): number => span.end ?? trace.duration;
+/** One that never ended lasted as long as its thread. */
+export const endOfStep = (step: TimedStep, lane: Lane): number => step.end ?? endOf(lane);
 export const formatDuration = (milliseconds: number): string =>
   milliseconds > 0 ? formatTime(milliseconds * 1e6) : '0 ms';
 export const formatMoment = (time: number): string =>

@@ -5,6 +5,7 @@ import { area, button, element, percent, styled } from './dom.js';
 import {
   describeStep,
   endOf,
+  endOfStep,
   formatDuration,
   hasFailed,
   heapUseOf,
@@ -54,7 +55,7 @@ function drawBar(lane: Lane, toX: (time: number) => number): HTMLElement {
       span(`div.phase.${name}`, from, to, lane.kind === 'generation' ? name : undefined),
     ),
     area('busy', busy),
-    ...lane.steps.map((step) => span(`div.tick.${step.kind}`, step.start, endOf(step))),
+    ...lane.steps.map((step) => span(`div.tick.${step.kind}`, step.start, endOfStep(step, lane))),
     ...lane.errors.map(({ time }) => span('div.tick.failed', time, time)),
     end >= 0 &&
       end <= 1 &&
@@ -103,7 +104,7 @@ function drawChips(
     return styled(
       node,
       {},
-      `${kind} ${names}: ${formatDuration(endOf(steps[steps.length - 1]) - first.start)}`,
+      `${kind} ${names}: ${formatDuration(endOfStep(steps[steps.length - 1], lane) - first.start)}`,
     );
   };
   const group = (steps: TimedStep[]): HTMLElement => {
@@ -117,7 +118,9 @@ function drawChips(
   };
   const shown = lane.steps.filter(
     (step) =>
-      toX(endOf(step)) >= 0 && toX(step.start) <= 1 && (step.kind !== 'load' || step.failure !== undefined),
+      toX(endOfStep(step, lane)) >= 0 &&
+      toX(step.start) <= 1 &&
+      (step.kind !== 'load' || step.failure !== undefined),
   );
   if (shown.length === 0) return undefined;
   const [from, to] = [Math.max(toX(lane.start), 0), Math.min(toX(endOf(lane)), 1)];

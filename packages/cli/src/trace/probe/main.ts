@@ -14,6 +14,8 @@ if (flag >= 0) process.execArgv.splice(flag, 1);
 
 /** The last sample of each kind and subject, and its last repetition, which was not written. */
 const samples = new Map<string, { text: string; repetition?: Entry }>();
+/** The peak of each worker's heap, as far as the page knows of it. */
+const peaks = new Map<string, number>();
 let isOpen = true;
 
 function write(entry: Entry): void {
@@ -38,12 +40,21 @@ function writeIfChanged(entry: Entry & { sample: unknown }, key: string): void {
   write(entry);
 }
 
-subscribe('cyclepool', (message) => {
-  const entry = isOpen ? abridge(message as TraceMessage) : undefined;
-  if (entry === undefined) return;
-  const subject = `${entry.masterId} ${entry.workerId}`;
+/** A peak that came and went between two samples is shown with the second. */
+function withNewPeak(message: TraceMessage, subject: string): TraceMessage {
+  if (message.type !== 'activity' || message.heapPeak <= (peaks.get(subject) ?? 0)) return message;
+  peaks.set(subject, message.heapPeak);
+  return { ...message, heapUsed: message.heapPeak };
+}
+
+subscribe('cyclepool', (given) => {
+  if (!isOpen) return;
+  const message = given as TraceMessage;
+  const subject = `${message.masterId} ${message.workerId}`;
+  const entry = abridge(withNewPeak(message, subject));
   if ('sample' in entry) writeIfChanged(entry, `${entry.type} ${subject}`);
   else write(entry);
-  if (entry.type === 'worker-exit' || entry.type === 'master-exit')
-    for (const type of ['heap', 'activity']) samples.delete(`${type} ${subject}`);
+  if (entry.type !== 'worker-exit' && entry.type !== 'master-exit') return;
+  for (const type of ['heap', 'activity']) samples.delete(`${type} ${subject}`);
+  peaks.delete(subject);
 });

@@ -12,11 +12,11 @@ import { runHook } from '../../trace/step-tracer.js';
 import { Declarations } from '../../zones/declarations.js';
 import type { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
-import { Reporter } from '../events.js';
+import { failureIn, Reporter } from '../events.js';
 import type { Meter, Totals } from '../metrics/meter.js';
 import type { Plan, Settings } from '../options.js';
 import { type Owner, pinViews } from '../results/pins.js';
-import type { Tracer } from '../tracer.js';
+import { hasSubscribers, type Tracer } from '../tracer.js';
 import type { BufferStore } from './buffers.js';
 import { importInMaster } from './import.js';
 import type { KeepAlive } from './keep-alive.js';
@@ -115,6 +115,8 @@ export class Generation implements GroupHost, Owner {
       await this.zones.bringIntoForce();
       if (this.#stopError !== undefined) throw this.#stopError;
     } catch (error) {
+      if (this.reporter.tracer !== undefined)
+        this.reporter.trace({ type: 'error', error: failureIn('the start', error) });
       // Its workers are ready, if it was a zone that failed.
       this.#group?.stop(new CyclepoolError('ERR_CLOSED', 'The start has failed.'));
       await this.finish();
@@ -195,7 +197,7 @@ export class Generation implements GroupHost, Owner {
       debug: settings.debug,
       keepBuffers: settings.keepBuffers,
       hasThread: settings.threads,
-      isTraced: this.reporter.tracer !== undefined,
+      isTraced: this.reporter.tracer !== undefined && hasSubscribers(),
       maxTasks: settings.maxTasksPerWorker,
       maxMemory: settings.maxWorkerMemory,
     };

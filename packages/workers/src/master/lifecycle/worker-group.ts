@@ -186,7 +186,7 @@ export class WorkerGroup implements WorkerHost {
   }
 
   #beginDraining(reason: 'quit' | 'stop' | 'reload'): void {
-    if (this.#phase.name !== 'draining') this.#reporter.trace({ type: 'generation-ending', reason });
+    if (this.#phase.name !== 'draining') this.#reporter.trace({ type: 'generation-draining', reason });
     this.#phase = { name: 'draining', reason };
     this.dispatcher.drain();
   }

@@ -178,8 +178,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
 
   stats(): WorkerStats {
     const { slot, generation, link, leases } = this;
-    const { name } = this.#state;
-    const state = name === 'overdue' || name === 'dying' ? 'exiting' : name;
+    const state = publicName(this.#state);
     const heap = readStats(this.#heap);
     return { slot, generation, state, tasks: link.tasks, heap, leases: leases.count };
   }
@@ -189,12 +188,14 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
   }
 
   readActivity(): Activity {
+    const { used, peak } = readUsage(this.#heap);
     return {
       busyTime: new BusyTime(this.buffers.link).read(clock.now()),
       tasks: this.link.tasks,
       running: this.link.runningTasks(),
       leases: this.leases.count,
-      heapUsed: readUsage(this.#heap).used,
+      heapUsed: used,
+      heapPeak: peak,
     };
   }
 
@@ -327,8 +328,9 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
 
   #enter(state: State, timeout = Number.POSITIVE_INFINITY, onTimeout = (): void => {}): void {
     if (this.isReady) this.#host.dispatcher.dismiss(this.link);
-    if (state.ending !== undefined && this.#state.ending === undefined)
-      this.#reporter.trace({ type: 'worker-ending', reason: state.ending.reason }, this);
+    const name = publicName(state);
+    if ((name === 'draining' || name === 'exiting') && name !== publicName(this.#state))
+      this.#reporter.trace({ type: `worker-${name}`, reason: (state.ending as Ending).reason }, this);
     this.#state = state;
     this.#deadline.set(timeout, onTimeout);
   }
@@ -386,6 +388,10 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
   #error(code: ErrorCode, what: string, options?: ErrorOptions): CyclepoolError {
     return new CyclepoolError(code, `The thread of ${this.#name} ${what}`, options);
   }
+}
+
+function publicName({ name }: State): WorkerState {
+  return name === 'overdue' || name === 'dying' ? 'exiting' : name;
 }
 
 /** What a worker threw, or else why that cannot be read. */
