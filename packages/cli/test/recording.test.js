@@ -58,7 +58,9 @@ test('ten minutes of samples are thinned evenly, and keep the totals and a brief
     // The page shows a sample until the next one.
     expect(heaps.find(({ time }) => time > 123_450).time).toBeLessThan(133_450);
     expect(activity.at(-1).slice(0, 2)).toEqual([TEN_MINUTES, TEN_MINUTES / 2]);
-    expect(Math.max(...heaps.map(({ time }, i) => time - (heaps[i - 1]?.time ?? 0)))).toBeLessThan(TEN_MINUTES / 30);
+    expect(Math.max(...heaps.map(({ time }, i) => time - (heaps[i - 1]?.time ?? 0)))).toBeLessThan(
+      TEN_MINUTES / 30,
+    );
   }
 });
 
