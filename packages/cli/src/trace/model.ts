@@ -77,6 +77,8 @@ export interface PoolPicture {
   cleanups: number;
 }
 
+export const isExitStep = ({ kind }: Step): boolean => kind === 'cleanup' || kind.startsWith('exit');
+
 export function labelOf(step: Step): string {
   return step.kind === 'cleanup' ? `cleanup: ${step.name}` : `${step.kind} ${step.name}`;
 }

@@ -1,5 +1,5 @@
 import { sizeOf } from './embed.js';
-import type { Lane, TimedStep, Trace } from './model.js';
+import { isExitStep, type Lane, type TimedStep, type Trace } from './model.js';
 import type { Entry } from './pipe.js';
 import { chooseLanesToOmit, thinSamples } from './thinning.js';
 
@@ -100,8 +100,7 @@ export class Recording {
       return;
     }
     const { kind, name } = entry;
-    if (kind === 'exitProcess' || kind === 'exitMaster' || kind === 'cleanup')
-      lane.exiting = Math.min(lane.exiting ?? time, time);
+    if (isExitStep(entry)) lane.exiting = Math.min(lane.exiting ?? time, time);
     if (kind === 'cleanup') lane.omitted += entry.skipped;
     if (lane.steps.length >= MAX_STEPS) {
       lane.omitted++;

@@ -28,7 +28,6 @@ export const formatMoment = (time: number): string =>
   time < 10_000 ? `${time.toFixed(2)} ms` : `${(time / 1000).toFixed(4)} s`;
 export const hasFailed = ({ reason = '' }: Lane): boolean =>
   ['crashed', 'terminated', 'start-failed'].includes(reason);
-export const isExitStep = ({ kind }: TimedStep): boolean => kind === 'cleanup' || kind.startsWith('exit');
 
 export function shortNameOf({ kind, master, generation, slot }: Lane): string {
   if (kind === 'master') return hasSeveralMasters ? `master ${master}` : 'master';

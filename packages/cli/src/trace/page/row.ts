@@ -1,6 +1,6 @@
 // One lane of the timeline.
 
-import type { Lane, TimedStep } from '../model.js';
+import { isExitStep, type Lane, type TimedStep } from '../model.js';
 import { area, button, element, percent, styled } from './dom.js';
 import {
   describeStep,
@@ -9,7 +9,6 @@ import {
   formatDuration,
   hasFailed,
   heapUseOf,
-  isExitStep,
   type Moment,
   phasesOf,
   predecessorOf,
