@@ -357,7 +357,7 @@ function denseValues(array: unknown[]): unknown[] | undefined {
 }
 
 /** What it really holds, whatever a subclass would say. */
-function membersOf(kind: number, collection: object): unknown[] {
+export function membersOf(kind: number, collection: object): unknown[] {
   const members: unknown[] = [];
   if (kind === tags.SET) Set.prototype.forEach.call(collection, (value) => members.push(value));
   else Map.prototype.forEach.call(collection, (value, key) => members.push(key, value));

@@ -1,6 +1,8 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
 import { PRINT, summary, THREAD_BOUND } from '@cyclepool/core/internal';
+import type { SharedView } from '../codec/binaries.js';
 import { discard } from '../codec/discard.js';
+import { findSharedViews } from '../codec/shared-views.js';
 import { type InContext, presentContext } from '../context.js';
 import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
 import type { Zone } from '../zones/api.js';
@@ -55,11 +57,15 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
     const { keepAlive } = this.#supervisor;
     const submit = (receiver: Receiver, settle: (outcome: unknown) => void): Call =>
       this.#submit(new Call(STREAM, task, input, settle, this.#supervisor.meter), checked, receiver);
+    // Its call is made only at the first read.
+    const views: SharedView[] = [];
+    if (typeof input === 'object' && input !== null) findSharedViews(input, views);
     return new ResultIterator(
       'stream',
       task,
       (wake) => new StreamSource(submit, wake, keepAlive),
       checked?.signal,
+      views.length > 0 ? this.#supervisor.pinAcrossReloads(views) : undefined,
     );
   }
 

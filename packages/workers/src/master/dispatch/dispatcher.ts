@@ -104,9 +104,10 @@ export class Dispatcher implements Poller {
     const { backlog } = this.queue;
     backlog.push(call);
     if (backlog.size === 1) this.#dispatch();
+    if (call.holder !== backlog || call.message !== undefined) return;
     // The input of a call that a free worker can take is cloned at once, even if it has to wait for its turn.
-    const mayBeTaken = call.holder === backlog && backlog.size <= this.#slots.length * this.#concurrency;
-    if (mayBeTaken && call.message === undefined && this.excess <= 0) this.#inputs.encode(call);
+    if (backlog.size <= this.#slots.length * this.#concurrency && this.excess <= 0) this.#inputs.encode(call);
+    else this.#inputs.pin(call);
   }
 
   /** For the calls of one broadcast, which are for these slots. */

@@ -3,6 +3,7 @@ import { PrivateMemory, type SharedView } from '../../codec/binaries.js';
 import { notCloneable } from '../../codec/errors.js';
 import { MAX_INLINE_INPUT, type Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
+import { findSharedViews } from '../../codec/shared-views.js';
 import { encodeAndMove } from '../../codec/transfer.js';
 import { BATCH } from '../../protocol/messages.js';
 import type { Batch } from '../results/batch.js';
@@ -15,6 +16,8 @@ const NONE: readonly Call[] = [];
 
 export interface InputHost {
   readonly rules: Rules;
+  /** Whether an input may show memory that is freed unless it is pinned. */
+  needsPins(): boolean;
   /** Keeps the leases that these views show intact, until the function that it returns is called. */
   pinViews(views: readonly SharedView[]): (() => void) | undefined;
 }
@@ -31,6 +34,15 @@ export class InputEncoder {
     this.#rules = { ...host.rules, maxDepth: MAX_INPUT_DEPTH, maxInlineBuffer: MAX_INLINE_INPUT };
     this.#teamRules = { ...this.#rules, isSharedOnly: true };
     this.#onFailure = onFailure;
+  }
+
+  /** For a call that has to wait for its message. The program may release a lease that its input shows. */
+  pin(call: Call): void {
+    const { kind, input } = call;
+    if (kind === BATCH || typeof input !== 'object' || input === null || !this.#host.needsPins()) return;
+    const views: SharedView[] = [];
+    if (findSharedViews(input, views)) call.unpin = this.#host.pinViews(views);
+    else this.encode(call);
   }
 
   /** For a call, and any others that have the same task and input. If the message cannot be made, they fail. */
@@ -56,7 +68,9 @@ export class InputEncoder {
   /** False if the call has settled, as a getter in its input may have made it. */
   #give(call: Call, message: Message, views: SharedView[] | undefined): boolean {
     if (call.isSettled) return false;
-    if (views !== undefined && views.length > 0) call.unpin = this.#host.pinViews(views);
+    const { unpin } = call;
+    call.unpin = views !== undefined && views.length > 0 ? this.#host.pinViews(views) : undefined;
+    unpin?.();
     call.message = message;
     return true;
   }

@@ -221,6 +221,11 @@ export class Generation implements GroupHost, Owner {
     this.#unpin();
   }
 
+  needsPins(): boolean {
+    const { workers, generations } = this.#context;
+    return generations.size > 1 || [...workers].some(({ leases }) => leases.isPinned);
+  }
+
   pinViews(views: readonly SharedView[]): (() => void) | undefined {
     const { workers, generations } = this.#context;
     // This generation's own cycle pool stays for as long as its calls and leases anyway.

@@ -61,6 +61,7 @@ export class WorkerGroup implements WorkerHost {
       rules: host.rules,
       concurrency: settings.concurrency,
       queueBuffer: host.queueBuffer,
+      needsPins: () => host.needsPins(),
       pinViews: (views) => host.pinViews(views),
       onChange: () => this.#onChange(),
     });

@@ -6,6 +6,9 @@ import { Failure, LoopLeft } from './failure.js';
 
 type Step = IteratorResult<unknown>;
 
+/** An iterator that is dropped unread lets go of the leases that its input shows. */
+const unread = new FinalizationRegistry((unpin: () => void) => unpin());
+
 /** The calls behind an iterator. It calls its `wake` whenever `take` or `isRunning` may have changed. */
 export interface Source {
   /** The next results, or how it has ended, or undefined while there is nothing yet. */
@@ -26,6 +29,8 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
   readonly #task: string;
   readonly #batches: AsyncGenerator<unknown[]>;
   readonly #signal: AbortSignal | undefined;
+  /** For what its input shows, until its source has pinned that itself. */
+  readonly #unpin: (() => void) | undefined;
   #source: Source | undefined;
   #results: unknown[] = [];
   #index = 0;
@@ -46,11 +51,14 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
     task: string,
     open: (wake: () => void) => Source,
     signal: AbortSignal | undefined,
+    unpin?: () => void,
   ) {
     this.#method = method;
     this.#task = task;
     this.#batches = this.#read(open);
     this.#signal = signal;
+    this.#unpin = unpin;
+    if (unpin !== undefined) unread.register(this, unpin, this);
   }
 
   get [THREAD_BOUND](): string {
@@ -101,6 +109,7 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
   async *#read(open: (wake: () => void) => Source): AsyncGenerator<unknown[]> {
     const source = open(() => this.#wake?.());
     this.#source = source;
+    this.#letGoOfInput();
     try {
       while (!this.#hasLeft) {
         this.#signal?.throwIfAborted();
@@ -138,8 +147,13 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
     return this.#inTurn(() => {
       this.#hasEnded = true;
       this.#hold([]);
+      this.#letGoOfInput();
       return how();
     });
+  }
+
+  #letGoOfInput(): void {
+    if (this.#unpin !== undefined && unread.unregister(this)) this.#unpin();
   }
 
   #hasResult(): boolean {

@@ -1,0 +1,42 @@
+import { CROSSING } from '@cyclepool/core/internal';
+import { util } from '../builtins.js';
+import type { SharedView } from './binaries.js';
+import { membersOf } from './encode.js';
+import { MAP, SET } from './format.js';
+
+const { types } = util;
+
+/**
+ * Collects the views of shared memory that an encoding of the value would, but copies nothing and calls no getter.
+ * Returns false if there may be more: behind a getter, or in a struct or a container.
+ */
+export function findSharedViews(root: object, views: SharedView[]): boolean {
+  const objects = new Set([root]);
+  let isComplete = true;
+  const meet = (value: unknown): void => {
+    if (typeof value === 'object' && value !== null) objects.add(value);
+  };
+  try {
+    for (const object of objects) {
+      if (ArrayBuffer.isView(object)) {
+        if (types.isSharedArrayBuffer(object.buffer)) views.push(object as SharedView);
+      } else if (types.isProxy(object) || CROSSING in object) {
+        isComplete = false;
+      } else if (Array.isArray(object)) {
+        Object.values(object).forEach(meet);
+      } else {
+        if (types.isMap(object) || types.isSet(object))
+          membersOf(types.isMap(object) ? MAP : SET, object).forEach(meet);
+        for (const key of Object.getOwnPropertyNames(object)) {
+          const property = Object.getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
+          if (Object.hasOwn(property, 'value')) meet(property.value);
+          else isComplete = false;
+        }
+      }
+    }
+  } catch {
+    // The encoding will say what is wrong with it.
+    return false;
+  }
+  return isComplete;
+}
