@@ -33,7 +33,7 @@ export async function startMaster(options: object): Promise<unknown> {
   const { settings, plan } = readMasterOptions(options as MasterOptions);
   if (settings.threads) refuseUnguardedStart(plan.modules);
   // Every worker imports this package too, and starts sooner without the master.
-  const { launch } = await import('./master/launch.js');
+  const { runMaster } = await import('./master/master.js');
   refuseAwaitingModule(plan.modules);
-  return await launch(settings, plan);
+  return await runMaster(settings, plan);
 }

@@ -3,7 +3,7 @@ import { PRINT, summary, THREAD_BOUND } from '@cyclepool/core/internal';
 import type { SharedView } from '../codec/binaries.js';
 import { discard } from '../codec/discard.js';
 import { findSharedViews } from '../codec/shared-views.js';
-import { type InContext, presentContext } from '../context.js';
+import { presentContext, withoutContext } from '../context.js';
 import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
 import type { Zone } from '../zones/api.js';
 import { lateDeclaration } from '../zones/names.js';
@@ -11,8 +11,8 @@ import type { Master } from './api.js';
 import { Call, type Receiver } from './dispatch/call.js';
 import { type CallOptions, readCall } from './dispatch/call-options.js';
 import { TeamCall } from './dispatch/team-call.js';
+import { loadPiscina } from './lifecycle/piscina-thread.js';
 import { Supervisor } from './lifecycle/supervisor.js';
-import type { StartThread } from './lifecycle/thread.js';
 import type { WorkerSnapshot, WorkerStats } from './lifecycle/worker.js';
 import type { WorkerGroup } from './lifecycle/worker-group.js';
 import type { Metrics } from './metrics/meter.js';
@@ -228,18 +228,20 @@ function rejection(failure: Failure, outcomes: readonly unknown[]): unknown {
 }
 
 /** Starts the first generation. */
-export async function runMaster(
-  startThread: StartThread,
-  settings: Settings,
-  plan: Plan,
-  inContext: InContext,
-): Promise<RunningMaster> {
-  const supervisor = new Supervisor(startThread, settings, plan);
-  try {
-    await supervisor.reload({}, inContext);
-  } catch (error) {
-    await supervisor.stop();
-    throw Failure.ofStart(error).forCaller();
-  }
-  return new RunningMaster(supervisor);
+export function runMaster(settings: Settings, plan: Plan): Promise<RunningMaster> {
+  const inContext = presentContext();
+  return withoutContext(async () => {
+    // Only without threads does the master need the worker's code.
+    const startThread = settings.threads
+      ? loadPiscina(settings)
+      : (await import('./lifecycle/inline-thread.js')).startInline;
+    const supervisor = new Supervisor(startThread, settings, plan);
+    try {
+      await supervisor.reload({}, inContext);
+    } catch (error) {
+      await supervisor.stop();
+      throw Failure.ofStart(error).forCaller();
+    }
+    return new RunningMaster(supervisor);
+  });
 }

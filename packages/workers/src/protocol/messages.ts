@@ -73,12 +73,6 @@ export function subjectOf(reply: number, task: string): string {
   return `${reply === PART ? 'A part' : reply === PROGRESS ? 'The progress' : 'The result'} of task "${task}"`;
 }
 
-/** What has changed in `process.env` and by `setEnvironmentData`. Undefined means that a key has been deleted. */
-export interface EnvironmentChanges {
-  variables: [string, string | undefined][];
-  data: [unknown, unknown][];
-}
-
 export interface Setup {
   /** From 1. No other living worker of its generation has it, though one that is retiring may have the same slot. */
   id: number;
@@ -88,8 +82,6 @@ export interface Setup {
   /** How many threads of this process can run at once. */
   cores: number;
   modules: readonly ModuleSource[];
-  /** For a thread that was started early. */
-  environment: EnvironmentChanges | undefined;
   config: Parcel;
   /** What each module's `initModule` returned. */
   inherited: readonly Parcel[];

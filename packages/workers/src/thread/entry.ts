@@ -1,6 +1,6 @@
 // The file that Piscina loads in each worker thread.
 
-import { type MessagePort, parentPort, setEnvironmentData } from 'node:worker_threads';
+import { type MessagePort, parentPort } from 'node:worker_threads';
 import { expose } from 'comlink';
 import { endpointOf } from '../protocol/endpoint.js';
 import type { Control, PiscinaTask } from '../protocol/messages.js';
@@ -12,12 +12,6 @@ let lifecycle: Lifecycle;
 
 const control: Control = {
   init(setup) {
-    for (const [key, value] of setup.environment?.data ?? [])
-      setEnvironmentData(key as string, value as string);
-    for (const [name, value] of setup.environment?.variables ?? []) {
-      if (value === undefined) delete process.env[name];
-      else process.env[name] = value;
-    }
     lifecycle = new Lifecycle(setup, parentPort as MessagePort, exit);
     void lifecycle.init();
   },

@@ -187,7 +187,6 @@ export class Generation implements GroupHost, Owner {
       modules: this.#plan.modules.map((source) =>
         settings.threads ? { ...source, module: undefined } : source,
       ),
-      environment: undefined,
       config: parcels[parcels.length - 1],
       inherited: parcels.slice(0, -1),
       heaps: [this.#context.heap.buffer, heap] as const,

@@ -2,13 +2,15 @@ import { MessageChannel } from 'node:worker_threads';
 import type { Envelope } from '../../codec/parcel.js';
 import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
 import { Lifecycle } from '../../thread/lifecycle.js';
-import type { Thread, ThreadListener } from './thread.js';
+import type { StartThread, Thread, ThreadListener } from './thread.js';
+
+export const startInline: StartThread = (listener) => new InlineThread(listener);
 
 /**
  * A worker on the master's own thread. It is the same code, behind the same queue and rings. A channel stands in
  * for Piscina and Comlink: it carries notices, parcels and the exit code.
  */
-export class InlineThread implements Thread {
+class InlineThread implements Thread {
   readonly #channel = new MessageChannel();
   readonly #listener: ThreadListener;
   #lifecycle: Lifecycle | undefined;
