@@ -16,7 +16,6 @@ import type { Call } from './call.js';
 import { CallQueue } from './call-queue.js';
 import { InputEncoder, type InputHost } from './input-encoder.js';
 import { Link, type LinkHost } from './link.js';
-import { Pacer } from './pacer.js';
 import type { TeamCall } from './team-call.js';
 import { TeamQueue } from './team-queue.js';
 
@@ -55,7 +54,6 @@ export class Dispatcher implements Poller {
   readonly #concurrency: number;
   readonly #loop: Loop;
   readonly #waiter: Waiter;
-  readonly #pacer = new Pacer();
   #lastId = 0;
   /** Whether there may be a team, a broadcast that waits, or a worker that is ready and lacks its full allowance. */
   #hasSlotWork = false;
@@ -202,14 +200,12 @@ export class Dispatcher implements Poller {
 
   /** Reads replies, and sends what can be sent. */
   poll(now: number): boolean {
-    const lookedAt = this.#pacer.wait(now);
     let replies = 0;
     for (const link of this.#links) {
       const count = link.poll(REPLIES_AT_ONCE);
-      if (count > 0) link.activeAt = lookedAt;
+      if (count > 0) link.activeAt = now;
       replies += count;
     }
-    this.#pacer.noteLook(lookedAt, replies, this.queue.size - this.#slots.length * this.#concurrency);
     this.#dispatch();
     this.#host.onChange();
     return replies > 0;
