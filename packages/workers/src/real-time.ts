@@ -23,18 +23,13 @@ export const wallTime = (): number => CLOCK_ORIGIN + clock.now();
 const ARE_TIMERS_FAKE = IS_NODE && !doTimersReachTheLoop();
 
 function doTimersReachTheLoop(): boolean {
-  const before = countResources();
+  const before = process.getActiveResourcesInfo().length;
   const timeout = timers.setTimeout(() => {}, 1);
   const immediate = timers.setImmediate(() => {});
-  const added = countResources() - before;
+  const added = process.getActiveResourcesInfo().length - before;
   timers.clearTimeout(timeout);
   timers.clearImmediate(immediate);
   return added === 2;
-}
-
-/** Of what keeps the event loop alive. */
-export function countResources(): number {
-  return process.getActiveResourcesInfo().length;
 }
 
 /** It does not keep the thread alive. */

@@ -48,8 +48,6 @@ export class Acceptor implements Poller, RunnerListener {
   readonly #loop: Loop;
   readonly #waiter: Waiter;
   readonly #standBy: StandBy;
-  /** Whether the modules have timers, sockets or the like in the event loop. */
-  readonly #hasOwnWork: () => boolean;
   /** For calls, by their numbers. One may come ahead of its claim, and then another worker may take the call. */
   readonly #parcels = new Map<number, Parcel>();
   /** Whether AVAILABLE may be set. */
@@ -63,8 +61,7 @@ export class Acceptor implements Poller, RunnerListener {
   /** The last call that it left to a preferred worker, and whether that worker's time is up. */
   #heldBack: { number: number; isOver: boolean } | undefined;
 
-  constructor(setup: Setup, queue: QueueReader, runner: Runner, hasOwnWork: () => boolean) {
-    this.#hasOwnWork = hasOwnWork;
+  constructor(setup: Setup, queue: QueueReader, runner: Runner) {
     this.#setup = setup;
     this.#queue = queue;
     this.#runner = runner;
@@ -155,9 +152,7 @@ export class Acceptor implements Poller, RunnerListener {
     // After a broadcast all workers are awake, and this one would keep the core of another thread.
     if ((this.#standBy.hasCore || !this.#wasBroadcast) && this.#waiter.spin()) return true;
     if (this.#standBy.isUnneeded(now)) return this.#waitStandingBy();
-    const hasRung = this.#waiter.doze(now, this.#hasOwnWork);
-    if (this.#waiter.undisturbedUntil > now) this.#loop.prolongSlice(this.#waiter.undisturbedUntil);
-    return hasRung;
+    return this.#waiter.doze(now);
   }
 
   #waitStandingBy(): true {

@@ -6,7 +6,7 @@ import { collectTasks, loadModule } from '../protocol/load.js';
 import type { Delivery, Setup } from '../protocol/messages.js';
 import { type Module, type ModuleSource, type WorkerCycle, withZones } from '../protocol/module.js';
 import { loading } from '../protocol/own-module.js';
-import { countResources, nextTurn } from '../real-time.js';
+import { nextTurn } from '../real-time.js';
 import type { Observation } from '../trace/events.js';
 import { HeapWatcher } from '../trace/heap-watcher.js';
 import { runHook, type StepTracer, traceSteps, UNTRACED } from '../trace/step-tracer.js';
@@ -67,7 +67,6 @@ export class Lifecycle {
       // Also so that no hook runs before the master has taken note of a worker on its own thread.
       await (this.#setup.hasThread && inheritTsx());
       const { zones, keepBuffers } = this.#setup;
-      const beforeModules = countResources();
       // A worker with no zones starts sooner without their code.
       if (zones !== undefined)
         this.#zones = (await import('../zones/worker-zones.js')).openZones(zones, keepBuffers);
@@ -93,7 +92,7 @@ export class Lifecycle {
       this.#owedExit = modules;
       const queue = new QueueReader(this.#setup.queue);
       this.#runner = new Runner(this.#setup, queue, this.#cycle, tasks, this.#notifier, this.#heapWatcher);
-      this.#acceptor = new Acceptor(this.#setup, queue, this.#runner, () => countResources() > beforeModules);
+      this.#acceptor = new Acceptor(this.#setup, queue, this.#runner);
       this.#notifier.notify({ cyclepool: 'ready' });
     } catch (error) {
       this.#fail(error);

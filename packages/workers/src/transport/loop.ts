@@ -8,8 +8,6 @@ import type { Bell } from './bell.js';
 
 /** After this long, timers and I/O get a turn. */
 const SLICE_MILLISECONDS = 1;
-/** The same, while none is known to be waiting. */
-const MAX_SLICE_MILLISECONDS = 10;
 const RESOLVED = Promise.resolve();
 
 export interface Poller {
@@ -33,7 +31,6 @@ export class Loop {
   #ticks: 'untried' | 'real' | 'fake' = 'untried';
   /** How many polls in a row have found work, up to 2. */
   #streak = 0;
-  #sliceStart = 0;
   #sliceEnd = 0;
 
   /** It first polls when the bell is rung. */
@@ -59,11 +56,6 @@ export class Loop {
     this.resume();
   }
 
-  /** For when nothing is known to wait for a turn of the event loop. */
-  prolongSlice(now: number): void {
-    this.#sliceEnd = Math.min(now + SLICE_MILLISECONDS, this.#sliceStart + MAX_SLICE_MILLISECONDS);
-  }
-
   stop(): void {
     this.#isStopped = true;
     // A sleep that never ends would keep its buffer for good.
@@ -74,7 +66,6 @@ export class Loop {
     this.#isAsleep = false;
     if (this.#ticks === 'untried') this.#ticks = 'fake';
     const now = clock.now();
-    this.#sliceStart = now;
     this.#sliceEnd = now + SLICE_MILLISECONDS;
     if (this.#isStepping) return;
     this.#isStepping = true;

@@ -33,12 +33,9 @@ export class BackOff {
 
 /** Each method returns whether the bell has rung. */
 export class Waiter {
-  /** The end of the last doze that a ring cut short, and that kept nothing in the event loop waiting. */
-  undisturbedUntil = 0;
   readonly #bell: Bell;
   readonly #spins = new BackOff();
   readonly #dozes = new BackOff();
-  #wasLong = false;
 
   constructor(bell: Bell) {
     this.#bell = bell;
@@ -56,18 +53,11 @@ export class Waiter {
     return this.#bell.isRung;
   }
 
-  /**
-   * For workers only: the master's event loop has other things to do. So may a worker's, if `hasOwnWork`. Then only a
-   * short doze has paid off.
-   */
-  doze(now: number, hasOwnWork: () => boolean): boolean {
+  /** For workers only: the master's event loop has other things to do. */
+  doze(now: number): boolean {
     if (!this.#dozes.isDue()) return false;
-    const isUndisturbed = this.#wasLong && !hasOwnWork();
     const hasRung = this.#bell.block(MAX_DOZE_MILLISECONDS);
-    const end = clock.now();
-    this.#wasLong = end > now + SHORT_DOZE_MILLISECONDS;
-    if (isUndisturbed && hasRung) this.undisturbedUntil = end;
-    this.#dozes.note(!this.#wasLong || (isUndisturbed && hasRung));
+    this.#dozes.note(clock.now() <= now + SHORT_DOZE_MILLISECONDS);
     return hasRung;
   }
 }
