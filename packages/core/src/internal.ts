@@ -7,16 +7,15 @@ export { messageOf, show } from './errors.js';
 export { fs, requireBuiltin } from './files/node.js';
 export { deleteRecordedFiles } from './files/records.js';
 export { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, type Region, regionOf } from './heap/layout.js';
-export { isSameHeap, notedHeaps, noteHeap, overlapsHeap } from './heap/places.js';
+export { notedHeaps, noteHeap, overlapsHeap, type Place, saltOf } from './heap/places.js';
 export { readStats, readUsage } from './heap/stats.js';
 export { readHeap } from './inspect/inspect-heap.js';
-export { bytesIn, type Spans, spansHold } from './inspect/spans.js';
+export { bytesIn, type Spans } from './inspect/spans.js';
 export {
   callCleanups,
   endPool,
   explainExhaustion,
   KeptMemory,
-  spansOfPool,
   watchBlocks,
   wrapCleanups,
 } from './owner.js';

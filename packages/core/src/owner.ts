@@ -6,7 +6,7 @@ import { type Spans, spansOf } from './inspect/spans.js';
 import { type Handler, replaceHandlers, runNewestCleanup } from './pool/cleanup.js';
 import { familyOf } from './pool/family.js';
 import { freePool } from './pool/release.js';
-import { DESTROYED, type PoolState } from './pool/state.js';
+import type { PoolState } from './pool/state.js';
 import { endForOwner } from './pool/teardown.js';
 
 /** The memory of destroyed pools, kept because somebody still reads it. */
@@ -30,11 +30,6 @@ export class KeptMemory {
  */
 export function endPool(pool: Pool, keep?: KeptMemory): Promise<void> | undefined {
   return endForOwner(pool, keep?.pools);
-}
-
-/** Where the memory of a live pool and its children lies. A destroyed pool has none. */
-export function spansOfPool(pool: Pool): Spans {
-  return pool.epoch === DESTROYED ? [] : spansOf(familyOf(pool));
 }
 
 /** For a thread that is ending now: calls each waiting handler in the usual order, and awaits none. */

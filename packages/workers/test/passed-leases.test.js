@@ -132,6 +132,20 @@ describe('before its first read', () => {
     await expectNothingPinned(master, used);
   });
 
+  test('a map keeps those of an array, each until its input has run', async () => {
+    const { master } = await start({ debug: true });
+    const { used } = master.stats()[0].heap;
+    const leases = await Promise.all(range(40).map((byte) => master.borrow('fill', { size: SIZE, byte })));
+    const results = master.map(
+      'echo',
+      leases.map(({ value }) => value),
+    );
+    for (const lease of leases) lease.release();
+    await master.run('fill', { size: 100 * SIZE, byte: 99 });
+    expect((await collect(results)).flatMap(bytesOf)).toEqual(range(40));
+    await expectNothingPinned(master, used);
+  });
+
   test('one that is dropped lets go when it is collected', async () => {
     async function main({ start }) {
       const master = await start();

@@ -3,6 +3,13 @@
 
 import { HEAP_SIZE, MAGIC, MAGIC_VALUE, MIN_HEAP_SIZE, SALT } from './layout.js';
 
+/** Where one heap lies. */
+export interface Place {
+  readonly buffer: SharedArrayBuffer;
+  readonly offset: number;
+  readonly size: number;
+}
+
 /** Registered, so that two copies of this package know each other's heaps. */
 const PLACES = Symbol.for('cyclepool.places');
 const NONE: readonly number[] = [];
@@ -37,9 +44,7 @@ export function overlapsHeap(buffer: SharedArrayBuffer, start: number, end: numb
   });
 }
 
-/** Whether two buffers start with the same heap. It recognises a buffer that was posted, as `===` cannot. */
-export function isSameHeap(one: SharedArrayBuffer, other: SharedArrayBuffer): boolean {
-  if (one === other) return true;
-  const salt = headerAt(one, 0)?.[SALT];
-  return salt !== undefined && salt === headerAt(other, 0)?.[SALT];
+/** The same for all buffer objects of one memory, if that starts with a heap. It recognises one that was posted, as `===` cannot. */
+export function saltOf(buffer: SharedArrayBuffer): number | undefined {
+  return headerAt(buffer, 0)?.[SALT];
 }

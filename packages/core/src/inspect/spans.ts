@@ -1,6 +1,5 @@
 // Which bytes of a heap belong to some pools.
 
-import type { Ptr } from '../heap/layout.js';
 import { LARGE_LIST, NEXT_BLOCK } from '../pool/layout.js';
 import type { PoolState } from '../pool/state.js';
 import { readPool } from './snapshot.js';
@@ -20,11 +19,6 @@ export function spansOf(pools: readonly PoolState[]): Spans {
     for (const allocation of large) spans.push(allocation.address, allocation.size);
   }
   return spans;
-}
-
-export function spansHold(spans: Spans, ptr: Ptr): boolean {
-  for (let i = 0; i < spans.length; i += 2) if (ptr >= spans[i] && ptr < spans[i] + spans[i + 1]) return true;
-  return false;
 }
 
 export function bytesIn(spans: Spans): number {

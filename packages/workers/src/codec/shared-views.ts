@@ -10,7 +10,8 @@ const { types } = util;
  * Collects the views of shared memory that an encoding of the value would, but copies nothing and calls no getter.
  * Returns false if there may be more: behind a getter, or in a struct or a container.
  */
-export function findSharedViews(root: object, views: SharedView[]): boolean {
+export function findSharedViews(root: unknown, views: SharedView[]): boolean {
+  if (typeof root !== 'object' || root === null) return true;
   const objects = new Set([root]);
   let isComplete = true;
   const meet = (value: unknown): void => {

@@ -4,9 +4,9 @@ import type { AnyModule, Module, Untyped } from '../protocol/module.js';
 import type { Zone } from '../zones/api.js';
 import type { CallOptions } from './dispatch/call-options.js';
 import type { WorkerStats } from './lifecycle/worker.js';
+import type { Lease } from './memory/lease.js';
 import type { Metrics } from './metrics/meter.js';
 import type { ReloadOptions } from './options.js';
-import type { Lease } from './results/lease.js';
 
 /** The modules of a master that was given no types: any task name, input and result. */
 export type UntypedModule = Module<Record<string, (input?: Untyped) => Untyped>>;

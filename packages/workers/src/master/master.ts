@@ -1,8 +1,6 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
 import { PRINT, summary, THREAD_BOUND } from '@cyclepool/core/internal';
-import type { SharedView } from '../codec/binaries.js';
 import { discard } from '../codec/discard.js';
-import { findSharedViews } from '../codec/shared-views.js';
 import { presentContext, withoutContext } from '../context.js';
 import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
 import type { Zone } from '../zones/api.js';
@@ -15,11 +13,11 @@ import { loadPiscina } from './lifecycle/piscina-thread.js';
 import { Supervisor } from './lifecycle/supervisor.js';
 import type { WorkerSnapshot, WorkerStats } from './lifecycle/worker.js';
 import type { WorkerGroup } from './lifecycle/worker-group.js';
+import type { Lease } from './memory/lease.js';
 import type { Metrics } from './metrics/meter.js';
 import { type Plan, type ReloadOptions, readReloadOptions, type Settings } from './options.js';
 import { Failure } from './results/failure.js';
-import { ResultIterator } from './results/iterator.js';
-import type { Lease } from './results/lease.js';
+import { ResultIterator, type Source } from './results/iterator.js';
 import { checkIterable, type MapHost, MapSource } from './results/map.js';
 import { StreamSource } from './results/stream.js';
 
@@ -54,19 +52,15 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
 
   stream(task: string, input?: unknown, options: CallOptions = {}): AsyncIterableIterator<unknown> {
     const checked = readCall(task, options, 'call');
-    const { keepAlive } = this.#supervisor;
-    const submit = (receiver: Receiver, settle: (outcome: unknown) => void): Call =>
-      this.#submit(new Call(STREAM, task, input, settle, this.#supervisor.meter), checked, receiver);
-    // Its call is made only at the first read.
-    const views: SharedView[] = [];
-    if (typeof input === 'object' && input !== null) findSharedViews(input, views);
-    return new ResultIterator(
-      'stream',
-      task,
-      (wake) => new StreamSource(submit, wake, keepAlive),
-      checked?.signal,
-      views.length > 0 ? this.#supervisor.pinAcrossReloads(views) : undefined,
-    );
+    const { keepAlive, inputs, meter } = this.#supervisor;
+    const pins = inputs.pinEach([input]);
+    const submit = (receiver: Receiver, settle: (outcome: unknown) => void): Call => {
+      const call = new Call(STREAM, task, input, settle, meter);
+      call.pins = pins[0]?.splice(0);
+      return this.#submit(call, checked, receiver);
+    };
+    const open = (wake: () => void): Source => new StreamSource(submit, wake, keepAlive);
+    return new ResultIterator('stream', task, open, checked?.signal, pins);
   }
 
   map(
@@ -82,11 +76,14 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
       rules: supervisor.rules,
       meter: supervisor.meter,
       concurrency: supervisor.settings.concurrency,
-      pinViews: (views) => supervisor.pinAcrossReloads(views),
+      owners: supervisor.owners,
+      // Any other iterable may be endless, or give its inputs only once.
+      pins: Array.isArray(inputs) || inputs instanceof Set ? supervisor.inputs.pinEach(inputs) : [],
       submit: (call) => supervisor.group.submit(call),
       workers: () => supervisor.plan.workers,
     };
-    return new ResultIterator('map', task, (wake) => new MapSource(host, task, inputs, signal, wake), signal);
+    const open = (wake: () => void): Source => new MapSource(host, task, inputs, signal, wake);
+    return new ResultIterator('map', task, open, signal, host.pins);
   }
 
   async broadcast(task: string, input?: unknown, options?: CallOptions): Promise<unknown[]> {

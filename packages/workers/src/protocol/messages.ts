@@ -4,6 +4,7 @@
 // Piscina carries the parcels that some records wait for, and the worker's notices. Comlink carries init and exit.
 
 import type { MessagePort } from 'node:worker_threads';
+import type { Place } from '@cyclepool/core/internal';
 import type { Parcel } from '../codec/parcel.js';
 import type { Observation } from '../trace/events.js';
 import type { ZoneSetup } from '../zones/worker-zones.js';
@@ -85,7 +86,8 @@ export interface Setup {
   config: Parcel;
   /** What each module's `initModule` returned. */
   inherited: readonly Parcel[];
-  /** The master's, then the worker's own. */
+  heap: Place;
+  /** The buffer of the master's heap, then that of the worker's own. */
   heaps: readonly [SharedArrayBuffer, SharedArrayBuffer];
   queue: SharedArrayBuffer;
   link: SharedArrayBuffer;

@@ -20,7 +20,7 @@ import {
   JOBS,
   OCCUPIED,
   ORDERS,
-  PINNED,
+  PINS,
   STANDING_BY,
   WAKEABLE,
   WORKER_BELL,
@@ -75,7 +75,7 @@ export class Acceptor implements Poller, RunnerListener {
 
   /** Whether some lease may show this worker's heap. */
   get isPinned(): boolean {
-    return this.#runner.loans.count > 0 || Atomics.load(this.#orders.words, PINNED) === 1;
+    return this.#runner.loans.count > 0 || Atomics.load(this.#orders.words, PINS) > 1;
   }
 
   get isFetching(): boolean {

@@ -46,7 +46,7 @@ export class Lifecycle {
     this.#notifier = new Notifier(port);
     this.#end = end;
     const cycle = {
-      pool: new Heap({ buffer: heaps[1], debug }).createPool({ name: 'cycle' }),
+      pool: new Heap({ ...setup.heap, debug }).createPool({ name: 'cycle' }),
       generation,
       workers,
       config: unpackValue(config, heaps),

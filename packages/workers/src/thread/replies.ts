@@ -21,12 +21,12 @@ export class Replies {
   readonly #maxLent: number;
   readonly #mayBlock: boolean;
 
-  constructor({ link, heaps, hasThread }: Setup, masterBell: Bell, notifier: Notifier) {
+  constructor({ link, heap, hasThread }: Setup, masterBell: Bell, notifier: Notifier) {
     this.#ring = new RingWriter(link, REPLIES, masterBell, (index, envelope) =>
       notifier.postParcel(index, envelope),
     );
     this.#masterBell = masterBell;
-    this.#maxLent = heaps[1].byteLength * MAX_UNREAD_SHARE_OF_HEAP;
+    this.#maxLent = heap.size * MAX_UNREAD_SHARE_OF_HEAP;
     this.#mayBlock = hasThread;
   }
 

@@ -9,7 +9,7 @@
 //
 // One buffer for each worker, its link, with a ring of orders to it and a ring of replies from it:
 //
-//   | WORKER_BELL, AVAILABLE, JOBS | PINNED, CLOSED | orders' words | replies' words | BUSY_TIME, HELD_UNTIL |
+//   | WORKER_BELL, AVAILABLE, JOBS | PINS, CLOSED | orders' words | replies' words | BUSY_TIME, HELD_UNTIL |
 //   | orders ... | replies ... |
 //
 //   a ring's words   | WRITTEN | READ | WAKE_WRITER |
@@ -67,8 +67,8 @@ export const STANDING_BY = 1;
 export const WAKEABLE = 2;
 /** How many calls and broadcasts the worker had when it last set AVAILABLE. The worker writes it, and the master reads it. */
 export const JOBS = 2;
-/** 1 while some lease may show the worker's heap. The master writes it, and the worker reads it at its exit. */
-export const PINNED = LINE;
+/** How many pins its heap has, one of which is its own. The master writes it, and the worker reads it at its exit. */
+export const PINS = LINE;
 /** 1 once the worker has begun to exit, which its notice may be slow to say. The worker writes it, and the master reads it. */
 export const CLOSED = LINE + 1;
 /** A float64: see busy-time.ts. The worker writes it, and the master reads it. */

@@ -12,9 +12,10 @@ import {
   WITH_PROGRESS,
 } from '../../protocol/messages.js';
 import { type Cancel, clock, nextTurn } from '../../real-time.js';
+import { OpenLease } from '../memory/lease.js';
+import { type Pins, unpinAll } from '../memory/owners.js';
 import type { Meter } from '../metrics/meter.js';
 import { Failure, LoopLeft } from '../results/failure.js';
-import { OpenLease } from '../results/lease.js';
 import { Progress } from '../results/progress.js';
 import { startTimer } from '../timers.js';
 import { type Abortable, unwatchSignal, watchSignal } from './abort-signal.js';
@@ -73,8 +74,8 @@ export class Call implements Abortable {
   abortion: Failure | undefined = undefined;
   /** Its name and input, from their encoding until they are in the queue, or no other worker can need them. */
   message: Message | undefined = undefined;
-  /** Lets go of the leases that its input shows. */
-  unpin: (() => void) | undefined = undefined;
+  /** For the memory that its input shows. */
+  pins: Pins | undefined = undefined;
   /** Valid while a worker can see the call. */
   ticket = 0;
   /** How many workers died with it in their hands, before they began it. */
@@ -208,7 +209,7 @@ export class Call implements Abortable {
     // A broadcast's message is that of all its calls.
     if (this.kind !== BROADCAST) this.message?.clear();
     this.message = undefined;
-    this.unpin?.();
+    unpinAll(this.pins);
     settle?.(outcome);
     if (this.extras?.signal !== undefined) unwatchSignal(this.extras.signal, this);
   }

@@ -14,7 +14,7 @@ import type { Failure } from '../results/failure.js';
 import { Backlog } from './backlog.js';
 import type { Call } from './call.js';
 import { CallQueue } from './call-queue.js';
-import { InputEncoder, type InputHost } from './input-encoder.js';
+import type { InputEncoder } from './input-encoder.js';
 import { Link, type LinkHost } from './link.js';
 import type { TeamCall } from './team-call.js';
 import { TeamQueue } from './team-queue.js';
@@ -36,7 +36,8 @@ interface Route {
   failure: Failure | undefined;
 }
 
-export interface DispatchHost extends InputHost {
+export interface DispatchHost {
+  readonly inputs: InputEncoder;
   readonly concurrency: number;
   readonly queueBuffer: SharedArrayBuffer;
   /** Some call may have begun or settled. */
@@ -73,7 +74,7 @@ export class Dispatcher implements Poller {
       broadcasts: new Backlog(ring),
       failure: undefined,
     }));
-    this.#inputs = new InputEncoder(host, ring);
+    this.#inputs = host.inputs;
     this.#teams = new TeamQueue(host.queueBuffer, ring);
     this.#waiter = new Waiter(masterBell);
     this.#loop = new Loop(masterBell, this);

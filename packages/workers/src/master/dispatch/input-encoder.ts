@@ -6,6 +6,7 @@ import { Message } from '../../codec/message.js';
 import { findSharedViews } from '../../codec/shared-views.js';
 import { encodeAndMove } from '../../codec/transfer.js';
 import { BATCH } from '../../protocol/messages.js';
+import type { OwnerTable, Pins } from '../memory/owners.js';
 import type { Batch } from '../results/batch.js';
 import { Failure } from '../results/failure.js';
 import type { Call } from './call.js';
@@ -14,35 +15,38 @@ import type { Call } from './call.js';
 const MAX_INPUT_DEPTH = 100_000;
 const NONE: readonly Call[] = [];
 
-export interface InputHost {
-  readonly rules: Rules;
-  /** Whether an input may show memory that is freed unless it is pinned. */
-  needsPins(): boolean;
-  /** Keeps the leases that these views show intact, until the function that it returns is called. */
-  pinViews(views: readonly SharedView[]): (() => void) | undefined;
-}
-
-/** Gives calls their messages. */
+/** Gives calls their messages, and keeps the leases that their inputs show intact. */
 export class InputEncoder {
-  readonly #host: InputHost;
+  readonly #owners: OwnerTable;
   readonly #rules: Rules;
   readonly #teamRules: Rules;
-  readonly #onFailure: () => void;
 
-  constructor(host: InputHost, onFailure: () => void) {
-    this.#host = host;
-    this.#rules = { ...host.rules, maxDepth: MAX_INPUT_DEPTH, maxInlineBuffer: MAX_INLINE_INPUT };
+  constructor(rules: Rules, owners: OwnerTable) {
+    this.#owners = owners;
+    this.#rules = { ...rules, maxDepth: MAX_INPUT_DEPTH, maxInlineBuffer: MAX_INLINE_INPUT };
     this.#teamRules = { ...this.#rules, isSharedOnly: true };
-    this.#onFailure = onFailure;
   }
 
-  /** For a call that has to wait for its message. The program may release a lease that its input shows. */
+  /** For a call that has to wait for its message. What only an encoding can find is encoded now. */
   pin(call: Call): void {
-    const { kind, input } = call;
-    if (kind === BATCH || typeof input !== 'object' || input === null || !this.#host.needsPins()) return;
+    if (call.kind === BATCH || !this.#owners.hasLoans) return;
     const views: SharedView[] = [];
-    if (findSharedViews(input, views)) call.unpin = this.#host.pinViews(views);
-    else this.encode(call);
+    if (!findSharedViews(call.input, views)) this.encode(call);
+    else if (views.length > 0) call.pins = this.#owners.pin(views, call.pins);
+  }
+
+  /** For the inputs of a stream or a map, whose calls are made only as it is read. The pins are by index. */
+  pinEach(inputs: Iterable<unknown>): Pins[] {
+    const pins: Pins[] = [];
+    if (!this.#owners.hasLoans) return pins;
+    let index = 0;
+    for (const input of inputs) {
+      const views: SharedView[] = [];
+      findSharedViews(input, views);
+      if (views.length > 0) pins[index] = this.#owners.pin(views);
+      index++;
+    }
+    return pins;
   }
 
   /** For a call, and any others that have the same task and input. If the message cannot be made, they fail. */
@@ -57,20 +61,17 @@ export class InputEncoder {
       else encodeAndMove(message, input, rules, extras?.transfer, views);
     } catch (cause) {
       const failure = new Failure(refusal(task, cause), 'shared');
-      for (const call of [first, ...others]) call.fail(failure);
-      this.#onFailure();
+      for (const call of [first, ...others]) call.abort(failure);
     }
     let isUsed = this.#give(first, message, views);
     for (const call of others) isUsed = this.#give(call, message, views) || isUsed;
     if (!isUsed) message.recycle();
   }
 
-  /** False if the call has settled, as a getter in its input may have made it. */
+  /** False if the call is aborted, which a getter in its input may have done too. */
   #give(call: Call, message: Message, views: SharedView[] | undefined): boolean {
-    if (call.isSettled) return false;
-    const { unpin } = call;
-    call.unpin = views !== undefined && views.length > 0 ? this.#host.pinViews(views) : undefined;
-    unpin?.();
+    if (call.isSettled || call.abortion !== undefined) return false;
+    if (views !== undefined && views.length > 0) call.pins = this.#owners.pin(views, call.pins);
     call.message = message;
     return true;
   }

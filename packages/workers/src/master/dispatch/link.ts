@@ -27,7 +27,7 @@ import {
   JOBS,
   OCCUPIED,
   ORDERS,
-  PINNED,
+  PINS,
   REPLIES,
   WAKEABLE,
   WORKER_BELL,
@@ -46,7 +46,6 @@ const FETCH_MILLISECONDS = 100;
 
 export interface LinkHost extends ReplyHost {
   readonly abortTimeout: number;
-  readonly leases: { readonly count: number };
   /** Whether the worker will begin the calls that it has claimed. */
   readonly isWorking: boolean;
   post(delivery: Delivery, transfer: Envelope['transfer']): void;
@@ -197,8 +196,8 @@ export class Link implements CallHolder {
     this.#order(CREDIT, ticket, credit);
   }
 
-  setPinned(isPinned: boolean): void {
-    Atomics.store(this.#replies.words, PINNED, Number(isPinned));
+  setPins(pins: number): void {
+    Atomics.store(this.#replies.words, PINS, pins);
   }
 
   remove(call: Call): void {

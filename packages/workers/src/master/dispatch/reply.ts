@@ -7,22 +7,15 @@ import { notCloneable } from '../../codec/errors.js';
 import type { Rules } from '../../codec/format.js';
 import { BATCH, DONE, FAILURE, FULL_LOAD, ITEM, LOAN, PART, subjectOf } from '../../protocol/messages.js';
 import type { Records } from '../../transport/records.js';
+import type { Leases } from '../memory/leases.js';
 import type { Meter } from '../metrics/meter.js';
 import type { Batch } from '../results/batch.js';
 import { Failure } from '../results/failure.js';
-import type { Lease } from '../results/lease.js';
 import type { Call } from './call.js';
 
 export interface ReplyHost {
   readonly meter: Meter;
-  /** `views` are those of shared memory in the value, `visits` end with the lease, and `spans` are the loan's memory. */
-  openLease(
-    loan: number,
-    value: unknown,
-    views: SharedView[],
-    visits: Tenure[],
-    spans: number[],
-  ): Lease<unknown>;
+  readonly leases: Pick<Leases, 'count' | 'open'>;
   release(loan: number): void;
   /** Tells of a failure that rejects no call. */
   report(where: string, error: unknown): void;
@@ -78,6 +71,6 @@ export class ReplyReader {
     if (reply === FAILURE) return new Failure(value, 'own');
     return views === undefined
       ? value
-      : this.#host.openLease(argument, value, views, visits as Tenure[], reader.counts());
+      : this.#host.leases.open(argument, reader.counts(), value, views, visits as Tenure[]);
   }
 }

@@ -1,7 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { CyclepoolError, type Heap } from '@cyclepool/core';
-import { endPool, KeptMemory, spansHold, spansOfPool } from '@cyclepool/core/internal';
-import type { SharedView } from '../../codec/binaries.js';
+import { endPool, KeptMemory, type Spans } from '@cyclepool/core/internal';
 import type { Rules } from '../../codec/format.js';
 import type { Message } from '../../codec/message.js';
 import { cloneValue, messageWith, pack } from '../../codec/parcel.js';
@@ -12,12 +11,13 @@ import { runHook } from '../../trace/step-tracer.js';
 import { Declarations } from '../../zones/declarations.js';
 import type { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
+import type { InputEncoder } from '../dispatch/input-encoder.js';
 import { failureIn, Reporter } from '../events.js';
+import type { BufferStore } from '../memory/buffers.js';
+import { type OwnedHeap, Owner, type OwnerTable } from '../memory/owners.js';
 import type { Meter, Totals } from '../metrics/meter.js';
 import type { Plan, Settings } from '../options.js';
-import { type Owner, pinViews } from '../results/pins.js';
 import { hasSubscribers, type Tracer } from '../tracer.js';
-import type { BufferStore } from './buffers.js';
 import { importInMaster } from './import.js';
 import type { KeepAlive } from './keep-alive.js';
 import type { StartThread } from './thread.js';
@@ -29,22 +29,24 @@ export interface MasterContext {
   readonly startThread: StartThread;
   readonly settings: Settings;
   readonly heap: Heap;
+  readonly owners: OwnerTable;
+  /** The master's heap, in that table. */
+  readonly ownedHeap: OwnedHeap;
   /** How the master writes values. */
   readonly rules: Rules;
+  readonly inputs: InputEncoder;
   readonly meter: Meter;
   readonly buffers: BufferStore;
   readonly keepAlive: KeepAlive;
   readonly zones: ZoneRegistry;
   /** The workers that run, or whose heaps are pinned by leases. */
   readonly workers: Set<Worker>;
-  /** The generations whose cycle pools have memory. */
-  readonly generations: Set<Generation>;
 }
 
 /** One configuration's life in the master: its cycle pool, its hooks and its group. */
-export class Generation implements GroupHost, Owner {
+export class Generation implements GroupHost {
   readonly reporter: Reporter;
-  readonly rules: Rules;
+  readonly inputs: InputEncoder;
   readonly queueBuffer: SharedArrayBuffer;
   readonly zones: Declarations;
   readonly keepAlive: KeepAlive;
@@ -54,12 +56,12 @@ export class Generation implements GroupHost, Owner {
   readonly #modules: Module[] = [];
   /** For each worker: what each `initModule` returned, and then the config. */
   readonly #inherited: Message[] = [];
-  /** A lease may hold inherited views, so the cycle pool's memory stays while any is open. */
+  /** That of its cycle pool, whose memory stays while a lease may show it. */
+  readonly #owner = new Owner(undefined, (pins) => pins === 0 && this.#free());
   readonly #kept = new KeptMemory();
+  #spans: Spans = [];
   /** Set once every `initModule` has run. */
   #group: WorkerGroup | undefined;
-  /** Its own life, its workers that are not vacated, and other generations' leases on its cycle pool. */
-  #pins = 1;
   #hasStarted = false;
   #stopError: CyclepoolError | undefined;
 
@@ -67,7 +69,7 @@ export class Generation implements GroupHost, Owner {
     this.#plan = plan;
     this.reporter = new Reporter(context.settings.onEvent, tracer, generation);
     this.#context = context;
-    this.rules = context.rules;
+    this.inputs = context.inputs;
     this.keepAlive = context.keepAlive;
     this.queueBuffer = context.buffers.takeQueue();
     this.zones = new Declarations(context.zones);
@@ -78,7 +80,7 @@ export class Generation implements GroupHost, Owner {
       config: cloneValue(plan.config, 'config', context.settings.keepBuffers),
     };
     this.#cycle = withZones(cycle, (name, options) => this.zones.zone(name, options));
-    context.generations.add(this);
+    context.ownedHeap.owners.add(this.#owner);
   }
 
   /**
@@ -86,7 +88,7 @@ export class Generation implements GroupHost, Owner {
    * `inContext` is for the hooks.
    */
   async start(inContext: InContext, onReady: (group: WorkerGroup) => void): Promise<void> {
-    const { settings } = this.#context;
+    const { settings, rules } = this.#context;
     this.reporter.emit({ type: 'generation-start' });
     try {
       for (const source of this.#plan.modules)
@@ -100,11 +102,11 @@ export class Generation implements GroupHost, Owner {
           ),
         );
         this.#inherited.push(
-          messageWith(inherited, `The result of initModule of module "${module.name}"`, this.rules),
+          messageWith(inherited, `The result of initModule of module "${module.name}"`, rules),
         );
       }
       // Last, so that it tells of the heaps that the hooks have built in its buffers.
-      this.#inherited.push(messageWith(this.#plan.config, 'config', this.rules));
+      this.#inherited.push(messageWith(this.#plan.config, 'config', rules));
       if (this.#stopError !== undefined) throw this.#stopError;
       this.keepAlive.open();
       // A bad reload must fail while the old generation can still serve on.
@@ -168,12 +170,16 @@ export class Generation implements GroupHost, Owner {
     } catch (error) {
       this.reporter.failure("the cleanups of the master's cycle pool", error);
     }
-    this.#unpin();
+    const { owners, ownedHeap } = this.#context;
+    ownedHeap.owners.delete(this.#owner);
+    this.#spans = this.#kept.spans();
+    owners.addLoan(ownedHeap, this.#spans, this.#owner);
+    this.#owner.unpin();
     this.reporter.emit({ type: 'generation-exit' });
   }
 
   spawn(slot: number, host: WorkerHost): Worker {
-    const { startThread, settings, meter, buffers, workers } = this.#context;
+    const { settings, buffers, workers } = this.#context;
     const envelopes = this.#inherited.map((message) => pack(message, false));
     const parcels = envelopes.map(({ parcel }) => parcel);
     const { heap, link } = buffers.take();
@@ -189,7 +195,8 @@ export class Generation implements GroupHost, Owner {
       ),
       config: parcels[parcels.length - 1],
       inherited: parcels.slice(0, -1),
-      heaps: [this.#context.heap.buffer, heap] as const,
+      heap,
+      heaps: [this.#context.heap.buffer, heap.buffer] as const,
       queue: this.queueBuffer,
       link,
       zones,
@@ -203,11 +210,10 @@ export class Generation implements GroupHost, Owner {
     const transfer = envelopes.flatMap((envelope) => envelope.transfer);
     if (zones !== undefined) transfer.push(zones.port);
     const worker = new Worker(
-      { startThread, settings, meter, reporter: this.reporter, setup, transfer, zones: this.#context.zones },
+      { ...this.#context, reporter: this.reporter, generation: this.#owner, setup, transfer },
       host,
     );
     workers.add(worker);
-    this.#pins++;
     return worker;
   }
 
@@ -217,39 +223,6 @@ export class Generation implements GroupHost, Owner {
     if (worker.exitReason === 'idle') buffers.giveBack(worker.buffers);
     // Twice the workers is what a reload needs at once. Without threads, a worker's timers outlive it, and may write.
     else if (settings.threads) buffers.put(worker.buffers, 2 * this.#plan.workers);
-    this.#unpin();
-  }
-
-  needsPins(): boolean {
-    const { workers, generations } = this.#context;
-    return generations.size > 1 || [...workers].some(({ leases }) => leases.isPinned);
-  }
-
-  pinViews(views: readonly SharedView[]): (() => void) | undefined {
-    const { workers, generations } = this.#context;
-    // This generation's own cycle pool stays for as long as its calls and leases anyway.
-    return pinViews(views, (buffer) =>
-      buffer === this.#context.heap.buffer
-        ? [...generations].filter((generation) => generation !== this)
-        : Array.from(workers, ({ leases }) => leases),
-    );
-  }
-
-  /** The same, and its own cycle pool, which is quicker to keep than to search. */
-  pinWithOwnPool(views: readonly SharedView[]): () => void {
-    const unpin = this.pinViews(views);
-    this.#pins++;
-    return () => {
-      unpin?.();
-      this.#unpin();
-    };
-  }
-
-  pin(_: SharedArrayBuffer, addresses: readonly number[]): (() => void) | undefined {
-    const spans = [...spansOfPool(this.#cycle.pool), ...this.#kept.spans()];
-    if (!addresses.some((address) => spansHold(spans, address))) return undefined;
-    this.#pins++;
-    return () => this.#unpin();
   }
 
   #load(source: ModuleSource): Promise<Module> {
@@ -258,9 +231,8 @@ export class Generation implements GroupHost, Owner {
     );
   }
 
-  #unpin(): void {
-    if (--this.#pins > 0) return;
-    this.#context.generations.delete(this);
+  #free(): void {
+    this.#context.owners.removeLoan(this.#context.ownedHeap, this.#spans);
     try {
       this.#kept.free();
     } catch (error) {

@@ -6,7 +6,6 @@ import {
   KeptMemory,
   regionOf,
 } from '@cyclepool/core/internal';
-import type { SharedView } from '../../codec/binaries.js';
 import type { Rules } from '../../codec/format.js';
 import { type InContext, withoutContext } from '../../context.js';
 import { listenToProcess } from '../../process-events.js';
@@ -14,11 +13,13 @@ import { type Cancel, nextTurn } from '../../real-time.js';
 import type { Zone } from '../../zones/api.js';
 import { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
+import { InputEncoder } from '../dispatch/input-encoder.js';
+import { BufferStore } from '../memory/buffers.js';
+import { OwnerTable } from '../memory/owners.js';
 import { Meter, type Metrics } from '../metrics/meter.js';
 import type { Plan, Settings } from '../options.js';
 import { Failure } from '../results/failure.js';
 import { hasSubscribers, Tracer } from '../tracer.js';
-import { BufferStore } from './buffers.js';
 import { Generation, type MasterContext } from './generation.js';
 import { KeepAlive } from './keep-alive.js';
 import { handleSignals } from './signals.js';
@@ -29,6 +30,9 @@ import type { WorkerGroup } from './worker-group.js';
 /** Takes a master from one generation to the next, and to its end: the counterpart of ngx_master_process_cycle. */
 export class Supervisor {
   readonly meter: Meter = new Meter();
+  readonly owners: OwnerTable = new OwnerTable();
+  readonly rules: Rules;
+  readonly inputs: InputEncoder;
   readonly keepAlive: KeepAlive;
   readonly #context: MasterContext;
   /** The parent of the user's pools. */
@@ -50,17 +54,21 @@ export class Supervisor {
   constructor(startThread: StartThread, settings: Settings, plan: Plan) {
     const heap = new Heap({ size: settings.heapSize, debug: settings.debug });
     this.keepAlive = new KeepAlive(settings.unref ? () => this.#isIdle : undefined);
+    this.rules = { heaps: [heap.buffer], keepBuffers: settings.keepBuffers };
+    this.inputs = new InputEncoder(this.rules, this.owners);
     this.#context = {
       startThread,
       settings,
       heap,
-      rules: { heaps: [heap.buffer], keepBuffers: settings.keepBuffers },
+      owners: this.owners,
+      ownedHeap: this.owners.addHeap({ buffer: heap.buffer, offset: 0, size: settings.heapSize }, []),
+      rules: this.rules,
+      inputs: this.inputs,
       meter: this.meter,
       buffers: new BufferStore(settings.heapSize),
       keepAlive: this.keepAlive,
       zones: new ZoneRegistry(settings.keepBuffers),
       workers: new Set(),
-      generations: new Set(),
     };
     this.#pools = heap.createPool({ name: 'master', blockSize: 112 });
     this.#plan = plan;
@@ -105,15 +113,6 @@ export class Supervisor {
 
   get settings(): Settings {
     return this.#context.settings;
-  }
-
-  get rules(): Rules {
-    return this.#context.rules;
-  }
-
-  /** For inputs that may go to a later generation than the present one. */
-  pinAcrossReloads(views: readonly SharedView[]): () => void {
-    return this.#current?.generation.pinWithOwnPool(views) ?? (() => {});
   }
 
   createPool(options: PoolOptions | undefined): Pool {

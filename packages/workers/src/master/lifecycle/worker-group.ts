@@ -5,7 +5,6 @@
 // A failed start goes straight to draining. A stop is a drain whose calls have been aborted.
 
 import { CyclepoolError } from '@cyclepool/core';
-import type { SharedView } from '../../codec/binaries.js';
 import { withoutContext } from '../../context.js';
 import { BATCH } from '../../protocol/messages.js';
 import type { Call } from '../dispatch/call.js';
@@ -58,11 +57,9 @@ export class WorkerGroup implements WorkerHost {
     this.#host = host;
     this.slots = Array.from({ length: size }, (_, index) => new Slot(index));
     this.dispatcher = new Dispatcher(size, {
-      rules: host.rules,
+      inputs: host.inputs,
       concurrency: settings.concurrency,
       queueBuffer: host.queueBuffer,
-      needsPins: () => host.needsPins(),
-      pinViews: (views) => host.pinViews(views),
       onChange: () => this.#onChange(),
     });
     this.#minimum = Math.min(settings.minWorkers, size);
@@ -157,10 +154,6 @@ export class WorkerGroup implements WorkerHost {
     this.#beginDraining('stop');
     this.dispatcher.abortAll(new Failure(error, 'shared'));
     this.#reconcile();
-  }
-
-  pinViews(views: readonly SharedView[]): (() => void) | undefined {
-    return this.#host.pinViews(views);
   }
 
   onReady(): void {

@@ -15,11 +15,7 @@ import {
   readStats,
   readUsage,
   regionOf,
-  type Spans,
-  spansHold,
-  type Tenure,
 } from '@cyclepool/core/internal';
-import type { SharedView } from '../../codec/binaries.js';
 import { type Envelope, type Parcel, unpackValue, withoutAttachments } from '../../codec/parcel.js';
 import { listenToProcess } from '../../process-events.js';
 import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
@@ -31,14 +27,14 @@ import type { Call } from '../dispatch/call.js';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { Link, LinkHost } from '../dispatch/link.js';
 import type { ExitReason, Reporter } from '../events.js';
+import type { WorkerBuffers } from '../memory/buffers.js';
+import { Leases, type LeasesHost } from '../memory/leases.js';
+import type { Owner, OwnerTable } from '../memory/owners.js';
 import type { Meter, Totals } from '../metrics/meter.js';
 import type { Settings } from '../options.js';
 import { Failure } from '../results/failure.js';
-import type { Lease } from '../results/lease.js';
-import { Leases, type LeasesHost } from '../results/leases.js';
 import { Deadline } from '../timers.js';
 import type { SampledWorker } from '../tracer.js';
-import type { WorkerBuffers } from './buffers.js';
 import type { StartThread, Thread, ThreadListener } from './thread.js';
 
 export type WorkerState = 'starting' | 'ready' | 'draining' | 'exiting' | 'exited';
@@ -75,7 +71,6 @@ type State =
 /** A worker's group. */
 export interface WorkerHost {
   readonly dispatcher: Dispatcher;
-  pinViews(views: readonly SharedView[]): (() => void) | undefined;
   onReady(): void;
   onExit(worker: Worker, ending: Ending): void;
   /** It has exited and no lease shows its heap, so its buffers are free. */
@@ -89,6 +84,8 @@ export interface WorkerOptions {
   readonly meter: Meter;
   readonly reporter: Reporter;
   readonly zones: ZoneRegistry;
+  readonly owners: OwnerTable;
+  readonly generation: Owner;
   readonly setup: Setup;
   readonly transfer: Envelope['transfer'];
 }
@@ -126,10 +123,10 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
   #step = 'the start of its thread';
 
   constructor(
-    { startThread, settings, meter, reporter, zones, setup, transfer }: WorkerOptions,
+    { startThread, settings, meter, reporter, zones, owners, generation, setup, transfer }: WorkerOptions,
     host: WorkerHost,
   ) {
-    const heap = setup.heaps[1];
+    const { heap } = setup;
     this.slot = setup.slot;
     this.buffers = { heap, link: setup.link };
     this.abortTimeout = settings.abortTimeout ?? settings.killTimeout;
@@ -137,13 +134,13 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     this.meter = meter;
     this.generation = setup.generation;
     this.#name = `worker ${setup.slot} of generation ${setup.generation}`;
-    this.#heap = regionOf(heap, 0, heap.byteLength);
+    this.#heap = regionOf(heap.buffer, heap.offset, heap.size);
     this.#reporter = reporter;
     this.#host = host;
     this.#zones = zones;
     this.#writer = setup.zones?.writer;
     this.#thread = startThread(this);
-    this.leases = new Leases(heap, this);
+    this.leases = new Leases(owners, heap, generation, this);
     this.link = host.dispatcher.connect(setup, this);
 
     // If the whole process ends, Node terminates the thread, and no cleanup runs.
@@ -236,31 +233,13 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     this.#reporter.failure(where, error, this.slot, this.workerId);
   }
 
-  openLease(
-    loan: number,
-    value: unknown,
-    views: SharedView[],
-    visits: Tenure[],
-    spans: Spans,
-  ): Lease<unknown> {
-    const { heap } = this.buffers;
-    const others = views.filter((view) => view.buffer !== heap || !spansHold(spans, view.byteOffset));
-    return this.leases.open(
-      loan,
-      spans,
-      value,
-      visits,
-      others.length === 0 ? undefined : this.#host.pinViews(others),
-    );
-  }
-
   release(loan: number): void {
     if (this.#state.name !== 'exited') this.link.release(loan);
   }
 
-  onPinned(isPinned: boolean): void {
-    if (this.#state.name !== 'exited') this.link.setPinned(isPinned);
-    else if (!isPinned) this.#host.onVacated(this);
+  onPins(pins: number): void {
+    if (pins === 0) this.#host.onVacated(this);
+    else this.link.setPins(pins);
   }
 
   onRetiring(): void {
@@ -290,6 +269,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     } else if (state.name === 'starting') {
       this.#enter({ name: 'ready' });
       this.#readyAt = clock.now();
+      this.leases.enter();
       this.#reporter.emit({ type: 'worker-ready', slot: this.slot }, this.workerId);
       this.#host.dispatcher.admit(this.link);
       this.#host.onReady();
@@ -322,7 +302,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     this.#enter({ name: 'exited', ending });
     this.#reporter.tracer?.unwatch(this);
     this.#reporter.emit({ type: 'worker-exit', slot, ...ending }, this.workerId);
-    if (!this.leases.isPinned) this.#host.onVacated(this);
+    this.leases.close();
     this.#host.onExit(this, ending);
   }
 

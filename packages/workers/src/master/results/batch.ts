@@ -4,10 +4,8 @@ import { encode } from '../../codec/encode.js';
 import { notCloneable } from '../../codec/errors.js';
 import type { Rules } from '../../codec/format.js';
 import { Attachments, Message } from '../../codec/message.js';
+import { type OwnerTable, type Pins, unpinAll } from '../memory/owners.js';
 import { Failure } from './failure.js';
-
-/** Keeps the leases that these views show intact, until the function that it returns is called. */
-export type PinViews = (views: readonly SharedView[]) => () => void;
 
 /** The inputs of a `map`, each encoded as it is read, since a source may change the object that it yielded. */
 export class Inputs {
@@ -16,12 +14,13 @@ export class Inputs {
   /** Where each input starts in the bytes and in the attachments, and where the last one ends. */
   readonly #starts: number[] = [0];
   readonly #attachmentStarts: number[] = [0];
-  readonly #pin: PinViews;
-  readonly #unpins: (() => void)[] = [];
+  readonly #owners: OwnerTable;
+  /** For the memory that they show. */
+  readonly pins: Pins = [];
 
-  constructor(rules: Rules, pin: PinViews) {
+  constructor(rules: Rules, owners: OwnerTable) {
     this.#rules = { ...rules, trimsViews: true };
-    this.#pin = pin;
+    this.#owners = owners;
   }
 
   get count(): number {
@@ -40,14 +39,9 @@ export class Inputs {
     } catch (cause) {
       throw notCloneable('An input of map()', cause);
     }
-    if (views !== undefined && views.length > 0) this.#unpins.push(this.#pin(views));
+    if (views !== undefined) this.#owners.pin(views, this.pins);
     this.#starts.push(message.length);
     this.#attachmentStarts.push(message.attachments?.lists.length ?? 0);
-  }
-
-  /** Lets go of the leases that they show. */
-  unpin(): void {
-    for (const unpin of this.#unpins.splice(0)) unpin();
   }
 
   /** Nothing is transferred, since what a worker does not get to is sent again. */
@@ -88,7 +82,7 @@ export class Batch {
 
   /** For when it and all batches before it are done. */
   unpin(): void {
-    if (this.#to === this.#inputs.count) this.#inputs.unpin();
+    if (this.#to === this.#inputs.count) unpinAll(this.#inputs.pins);
   }
 
   /** Gives up the inputs beyond the first `count`, if there are any, to a new batch. */

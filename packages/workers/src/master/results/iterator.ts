@@ -2,12 +2,13 @@
 
 import { PRINT, summary, THREAD_BOUND } from '@cyclepool/core/internal';
 import { discard } from '../../codec/discard.js';
+import { type Pins, unpinAll } from '../memory/owners.js';
 import { Failure, LoopLeft } from './failure.js';
 
 type Step = IteratorResult<unknown>;
 
-/** An iterator that is dropped unread lets go of the leases that its input shows. */
-const unread = new FinalizationRegistry((unpin: () => void) => unpin());
+/** An iterator that is dropped lets go of the leases that its inputs show. */
+const dropped = new FinalizationRegistry((pins: readonly Pins[]) => pins.forEach(unpinAll));
 
 /** The calls behind an iterator. It calls its `wake` whenever `take` or `isRunning` may have changed. */
 export interface Source {
@@ -29,8 +30,8 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
   readonly #task: string;
   readonly #batches: AsyncGenerator<unknown[]>;
   readonly #signal: AbortSignal | undefined;
-  /** For what its input shows, until its source has pinned that itself. */
-  readonly #unpin: (() => void) | undefined;
+  /** For what its inputs show, until its source has pinned that itself. */
+  readonly #pins: readonly Pins[];
   #source: Source | undefined;
   #results: unknown[] = [];
   #index = 0;
@@ -51,14 +52,14 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
     task: string,
     open: (wake: () => void) => Source,
     signal: AbortSignal | undefined,
-    unpin?: () => void,
+    pins: readonly Pins[],
   ) {
     this.#method = method;
     this.#task = task;
     this.#batches = this.#read(open);
     this.#signal = signal;
-    this.#unpin = unpin;
-    if (unpin !== undefined) unread.register(this, unpin, this);
+    this.#pins = pins;
+    if (pins.length > 0) dropped.register(this, pins);
   }
 
   get [THREAD_BOUND](): string {
@@ -107,10 +108,9 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
   }
 
   async *#read(open: (wake: () => void) => Source): AsyncGenerator<unknown[]> {
-    const source = open(() => this.#wake?.());
-    this.#source = source;
-    this.#letGoOfInput();
+    let source: Source | undefined;
     try {
+      source = this.#source = open(() => this.#wake?.());
       while (!this.#hasLeft) {
         this.#signal?.throwIfAborted();
         const next = source.take();
@@ -126,9 +126,10 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
       }
     } finally {
       this.#hasEnded = true;
-      source.abort(new LoopLeft(this.#method));
-      while (source.isRunning) await this.#change();
-      await source.close();
+      this.#pins.forEach(unpinAll);
+      source?.abort(new LoopLeft(this.#method));
+      while (source?.isRunning) await this.#change();
+      await source?.close();
     }
   }
 
@@ -147,13 +148,9 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
     return this.#inTurn(() => {
       this.#hasEnded = true;
       this.#hold([]);
-      this.#letGoOfInput();
+      this.#pins.forEach(unpinAll);
       return how();
     });
-  }
-
-  #letGoOfInput(): void {
-    if (this.#unpin !== undefined && unread.unregister(this)) this.#unpin();
   }
 
   #hasResult(): boolean {

@@ -6,8 +6,9 @@ import { BATCH } from '../../protocol/messages.js';
 import { type Cancel, nextTurn } from '../../real-time.js';
 import { unwatchSignal, watchSignal } from '../dispatch/abort-signal.js';
 import { Call } from '../dispatch/call.js';
+import { type OwnerTable, type Pins, unpinAll } from '../memory/owners.js';
 import type { Meter } from '../metrics/meter.js';
-import { Batch, Inputs, type PinViews } from './batch.js';
+import { Batch, Inputs } from './batch.js';
 import { Failure } from './failure.js';
 import type { Source } from './iterator.js';
 
@@ -26,7 +27,9 @@ export interface MapHost {
   readonly rules: Rules;
   readonly meter: Meter;
   readonly concurrency: number;
-  readonly pinViews: PinViews;
+  readonly owners: OwnerTable;
+  /** By index, for inputs that have yet to be read. */
+  readonly pins: readonly Pins[];
   /** Throws if the call is refused. */
   submit(call: Call): void;
   workers(): number;
@@ -50,6 +53,8 @@ export class MapSource implements Source {
   readonly #segments: Segment[] = [];
   /** The batch that is being gathered. */
   #inputs: Inputs;
+  /** How many inputs it has read. */
+  #count = 0;
   #batchSize = 1;
   #sourceState: 'idle' | 'reading' | 'ended' = 'idle';
   /** After a failure it reads no more, but still sends what came before. After an abort it does neither. */
@@ -70,7 +75,7 @@ export class MapSource implements Source {
     this.#task = task;
     this.#signal = signal;
     this.#wake = wake;
-    this.#inputs = new Inputs(host.rules, host.pinViews);
+    this.#inputs = new Inputs(host.rules, host.owners);
     this.#isAsync = Symbol.asyncIterator in Object(inputs);
     this.#source = host.inContext(() =>
       this.#isAsync
@@ -107,7 +112,7 @@ export class MapSource implements Source {
 
   async close(): Promise<void> {
     if (this.#signal !== undefined) unwatchSignal(this.#signal, this);
-    this.#inputs.unpin();
+    unpinAll(this.#inputs.pins);
     for (const { batch } of this.#segments.splice(0)) {
       batch.unpin();
       batch.results.forEach(discard);
@@ -164,6 +169,7 @@ export class MapSource implements Source {
     if (done) this.#sourceState = 'ended';
     try {
       if (!done) this.#inputs.add(value);
+      unpinAll(this.#host.pins[this.#count++]);
     } catch (error) {
       this.#failAtEnd(new Failure(error, 'shared'));
     }
@@ -173,7 +179,7 @@ export class MapSource implements Source {
   #seal(): void {
     if (this.#inputs.count === 0) return;
     this.#segments.push({ batch: new Batch(this.#inputs), state: 'waiting' });
-    this.#inputs = new Inputs(this.#host.rules, this.#host.pinViews);
+    this.#inputs = new Inputs(this.#host.rules, this.#host.owners);
   }
 
   #sealEarly(): void {

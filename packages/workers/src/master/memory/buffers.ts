@@ -1,5 +1,5 @@
 import { Heap } from '@cyclepool/core';
-import { readStats, regionOf } from '@cyclepool/core/internal';
+import { type Place, readStats, regionOf } from '@cyclepool/core/internal';
 import { after, type Cancel } from '../../real-time.js';
 import { TEAM_END } from '../../teams/words.js';
 import { LINK_SIZE, ORDERS } from '../../transport/layout.js';
@@ -13,7 +13,7 @@ const BALLAST = 2 ** 27;
 
 /** The shared memory of one worker. */
 export interface WorkerBuffers {
-  readonly heap: SharedArrayBuffer;
+  readonly heap: Place;
   readonly link: SharedArrayBuffer;
 }
 
@@ -38,7 +38,8 @@ export class BufferStore {
   take(): WorkerBuffers {
     const { heap, link = new SharedArrayBuffer(LINK_SIZE) } = this.#spares?.pop() ?? {};
     new Int32Array(link, 0, ORDERS.start / 4).fill(0);
-    return { heap: new Heap({ size: this.#heapSize, buffer: heap }).buffer, link };
+    const size = this.#heapSize;
+    return { heap: { buffer: new Heap(heap ?? { size }).buffer, offset: 0, size }, link };
   }
 
   /** For buffers that no thread or lease uses. Beyond `limit` spares, they are left to the collector. */
@@ -49,7 +50,7 @@ export class BufferStore {
   /** For the buffers of a worker that was idle. The load has fallen, so the spares go back to the system too. */
   giveBack(buffers: WorkerBuffers): void {
     for (const { heap } of [buffers, ...(this.#spares?.splice(0) ?? [])])
-      this.#dropped += readStats(regionOf(heap, 0, heap.byteLength)).peak + LINK_WEIGHT;
+      this.#dropped += readStats(regionOf(heap.buffer, heap.offset, heap.size)).peak + LINK_WEIGHT;
     if (this.#dropped < WORTH_COLLECTING) return;
     // Workers retire in bunches, and a collection that is under way would miss the last one's buffers.
     this.#cancelCollection?.();

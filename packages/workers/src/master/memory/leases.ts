@@ -1,0 +1,61 @@
+import type { Place, Spans, Tenure } from '@cyclepool/core/internal';
+import type { SharedView } from '../../codec/binaries.js';
+import { type Lease, OpenLease } from './lease.js';
+import { type OwnedHeap, Owner, type OwnerTable, unpinAll } from './owners.js';
+
+export interface LeasesHost {
+  /** Nothing shows the loan any more. */
+  release(loan: number): void;
+  /** The heap's count has changed. One pin is the worker's own, until `close`. */
+  onPins(pins: number): void;
+}
+
+/** One worker's heap and its loans, in the table of owners. */
+export class Leases {
+  /** How many are not released. */
+  count = 0;
+  readonly #table: OwnerTable;
+  readonly #place: Place;
+  readonly #host: LeasesHost;
+  readonly #owner: Owner;
+  #heap: OwnedHeap | undefined;
+
+  /** A lease may show what the worker has inherited, so its heap pins its `generation`. */
+  constructor(table: OwnerTable, place: Place, generation: Owner, host: LeasesHost) {
+    this.#table = table;
+    this.#place = place;
+    this.#host = host;
+    this.#owner = new Owner(generation, (pins) => {
+      if (pins === 0 && this.#heap !== undefined) table.removeHeap(place);
+      host.onPins(pins);
+    });
+  }
+
+  /** For when the worker has built its heap. */
+  enter(): void {
+    this.#heap = this.#table.addHeap(this.#place, [this.#owner]);
+  }
+
+  /** `spans` are the loan's memory, `views` are those of shared memory in the value, and `visits` end with the lease. */
+  open<T>(id: number, spans: Spans, value: T, views: SharedView[], visits: Tenure[]): Lease<T> {
+    const heap = this.#heap as OwnedHeap;
+    const loan = new Owner(this.#owner, (pins) => {
+      if (pins > 0) return;
+      this.#table.removeLoan(heap, spans);
+      this.#host.release(id);
+    });
+    this.#table.addLoan(heap, spans, loan);
+    const pins = this.#table.pin(views, [loan]);
+    this.count++;
+    return new OpenLease(value, () => {
+      for (const visit of visits) visit.end('its lease is released');
+      this.count--;
+      unpinAll(pins);
+    });
+  }
+
+  /** For when the worker's thread has ended. */
+  close(): void {
+    this.#owner.unpin();
+  }
+}
