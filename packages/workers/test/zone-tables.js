@@ -36,6 +36,14 @@ export function hashOf(table, text) {
   return key.hash;
 }
 
+/** A real thread would have a `key` of its own. */
+export function inOtherThread(action) {
+  const [{ hash, form, count }, words] = [key, key.words.slice()];
+  const result = action();
+  Object.assign(key, { hash, form, count }).words.set(words);
+  return result;
+}
+
 /** So many keys that share a bucket. */
 export function neighbours(table, count) {
   const keys = [];

@@ -123,13 +123,13 @@ test('a reader whose value is replaced during each copy asks writers to wait, an
   handle.set('key', 'value 0');
   const request = at.shardOf(key.hash) + at.READ_TIME;
   const { words } = table;
-  const { load } = Atomics;
-  onTestFinished(() => (Atomics.load = load));
-  let [loads, writes] = [0, 0];
-  // Of a copy's three looks at the version, the last comes after it.
-  Atomics.load = (array, address) => {
-    if (array === words && ++loads % 3 === 0 && words[request] === 0) writer.set('key', `value ${++writes}`);
-    return load(array, address);
+  const { compareExchange } = Atomics;
+  onTestFinished(() => (Atomics.compareExchange = compareExchange));
+  let [checks, writes] = [0, 0];
+  // Of a copy's two checks of the version, the last comes after it.
+  Atomics.compareExchange = (array, ...args) => {
+    if (array === words && ++checks % 2 === 0 && words[request] === 0) writer.set('key', `value ${++writes}`);
+    return compareExchange(array, ...args);
   };
   expect([handle.get('key'), words[request]]).toEqual(['value 2', 0]);
 

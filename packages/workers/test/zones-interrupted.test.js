@@ -5,12 +5,11 @@ import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { ZoneHandle } from '../src/zones/handle.js';
-import { key } from '../src/zones/key.js';
 import * as at from '../src/zones/layout.js';
 import { recover } from '../src/zones/locks.js';
 import { Table } from '../src/zones/table.js';
 import { range } from './helpers.js';
-import { checkTable, createZone, neighbours, SHARDS, stopClock } from './zone-tables.js';
+import { checkTable, createZone, inOtherThread, neighbours, SHARDS, stopClock } from './zone-tables.js';
 
 const VICTIM = { number: 7, patience: 0 };
 const SURVIVOR = { number: 8, patience: 0 };
@@ -27,7 +26,7 @@ const watched = new WeakMap();
 const ALIKE_LOCKS = new Set(SHARDS.slice(4, -4));
 
 function watchAtomics() {
-  for (const name of ['load', 'store', 'compareExchange', 'add']) {
+  for (const name of ['load', 'store', 'exchange', 'compareExchange', 'add']) {
     const original = Atomics[name];
     onTestFinished(() => {
       Atomics[name] = original;
@@ -36,7 +35,8 @@ function watchAtomics() {
       const { target = array, onLoad, onStore } = watched.get(array) ?? {};
       const [address] = args;
       const isAmongAll = ALIKE_LOCKS.has(address) && (target[SHARDS[0]] !== 0 || target[SHARDS.at(-1)] !== 0);
-      if (!isAmongAll) (name === 'load' ? onLoad : onStore)?.();
+      const isLook = name === 'load' || (name === 'compareExchange' && args[1] === args[2]);
+      if (!isAmongAll) (isLook ? onLoad : onStore)?.();
       return original(target, ...args);
     };
   }
@@ -62,14 +62,6 @@ function openWatched(buffer, { onLoad, onStore }) {
     watched.set(opened.table[name], { target, onLoad, onStore });
   }
   return opened;
-}
-
-/** A real thread would have a `key` of its own. */
-function inOtherThread(action) {
-  const [{ hash, form, count }, words] = [key, key.words.slice()];
-  const result = action();
-  Object.assign(key, { hash, form, count }).words.set(words);
-  return result;
 }
 
 const copyOf = (buffer) => buffer.slice();

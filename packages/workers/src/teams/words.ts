@@ -5,7 +5,8 @@
 //   a member's line   | PHASE | for each parity: TAKEN, OPERATION, COUNT, GRAIN |
 //
 // Each operation ends in a barrier, and a member's phase counts its barriers. Nobody can be two phases ahead of
-// another, so what is written for a phase needs only two places, which the phase's parity chooses between.
+// another, so what is written for a phase needs only two places, which the phase's parity chooses between. Those are
+// plain. The atomic PHASE puts their writing before the others' reading, and the next PHASE puts that before their reuse.
 //
 // Nobody waits for ever. A member waits only in a barrier, for another that has not arrived. That one:
 //
@@ -80,7 +81,7 @@ export class TeamWords {
     return Atomics.load(this.words, CULPRIT) - 1;
   }
 
-  /** A quicker look, for just after an atomic operation. */
+  /** A quicker look, which may be late. Nobody sleeps on its word. */
   get hasFailed(): boolean {
     return this.words[CULPRIT] !== 0;
   }

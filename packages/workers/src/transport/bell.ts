@@ -24,7 +24,7 @@ export class Bell {
     return Atomics.load(this.#words, this.#index) === RUNG;
   }
 
-  /** To be called once the work can be seen. */
+  /** For after the atomic store that publishes the work. It may write nothing, so it orders no plain store. */
   ring(): void {
     if (!this.isRung && Atomics.exchange(this.#words, this.#index, RUNG) === ASLEEP) this.#notify();
   }

@@ -17,9 +17,10 @@ export function listSum(words: Int32Array, end: number, address: number, term: n
 export function commit(words: Int32Array, shard: number, end: number): void {
   const first = shard + at.JOURNAL;
   words[shard + at.JOURNAL_END] = end;
-  // Atomic, so that a reader who sees it also sees the entry that it leads to.
+  // The link, if there is one, and then the VERSION, if that changes. layout.ts says why readers need them so.
   Atomics.store(words, words[first], words[first + 1]);
-  for (let i = first + 2; i < end; i += 2) words[words[i]] = words[i + 1];
+  Atomics.exchange(words, words[first + 2], words[first + 3]);
+  for (let i = first + 4; i < end; i += 2) words[words[i]] = words[i + 1];
   words[shard + at.JOURNAL_END] = 0;
 }
 

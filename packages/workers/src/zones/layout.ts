@@ -25,6 +25,11 @@
 //      than CLEARS, and its bucket is not before the shard's CURSOR.
 //
 // Readers take no lock. They read VERSION, then the entry, then VERSION again, and start over if it has changed.
+// The language orders two threads' plain accesses only by an atomic read that sees an atomic write. So:
+//   - A link, which is a bucket or a NEXT, is stored and loaded atomically. That puts an entry's making before its reading.
+//   - A reader's second look at VERSION writes it back, and each change of VERSION reads it, in one atomic step. So a look
+//     that finds it unchanged puts the reader's loads before the next change, and by 3 before any reuse of the cells.
+//   - A float64 has no atomic access. Those that change under a reader, such as EXPIRES, rely on the processor not to tear.
 //
 // Why a writer may be terminated anywhere:
 //   - It builds a new entry in cells that are still on its shard's free list, and leaves their MORE alone. Up to here
@@ -36,7 +41,8 @@
 //     depot, but whoever next uses the depot takes all locks, and so replays it first.
 //   - Making room is a series of such steps, each of which leaves the invariants true. Clearing is one store, of CLEARS.
 //     A new ttl is one store, of EXPIRES.
-//   - A LOCK holds its writer's number. The master frees a writer's locks once Node reports that its thread has stopped.
+//   - A LOCK holds its writer's number. The master frees a writer's locks once Node reports that its thread has stopped,
+//     which puts all that writer's stores, plain or not, before the replay.
 
 export const MIN_ZONE_SIZE = 64 * 1024;
 /** In UTF-16 units. */

@@ -30,8 +30,8 @@ export function withLock<T>(
     Atomics.store(words, shard + at.LOCK, 0);
     return outcome;
   } catch (error) {
-    // The stack has overflowed, so this calls nothing.
-    if (words[shard + at.LOCK] === number) words[shard + at.LOCK] = 0;
+    // The stack has overflowed. There is room for this call, since taking the lock was the same one, made deeper.
+    Atomics.compareExchange(words, shard + at.LOCK, number, 0);
     throw error;
   }
 }
@@ -53,7 +53,7 @@ export function withAllLocks(table: Table, action: () => number): number {
     return outcome;
   } catch (error) {
     for (let shard = at.SHARDS; shard < at.STRIPES; shard += at.SHARD_WORDS)
-      if (words[shard + at.LOCK] === number) words[shard + at.LOCK] = 0;
+      Atomics.compareExchange(words, shard + at.LOCK, number, 0);
     throw error;
   }
 }
@@ -77,7 +77,8 @@ function lock(table: Table, shard: number): number {
   return LOCKED;
 }
 
-function contend({ words, writer }: Table, address: number): number {
+function contend(table: Table, address: number): number {
+  const { words, writer } = table;
   let deadline: number | undefined;
   for (let wait = FIRST_WAIT; ; wait = Math.min(2 * wait, MAX_WAIT)) {
     let holder = 0;
@@ -86,7 +87,7 @@ function contend({ words, writer }: Table, address: number): number {
       if (holder === 0 && Atomics.compareExchange(words, address, 0, writer.number) === 0) return LOCKED;
     }
     // The master frees no lock of a table that it has left.
-    if (Atomics.load(words, at.STATE) >= at.MOVED) return STALE;
+    if (table.isStale) return STALE;
     deadline ??= clock.now() + writer.patience;
     if (clock.now() >= deadline) return BUSY;
     if (holder !== 0) Atomics.wait(words, address, holder, wait);

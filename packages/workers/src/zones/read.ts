@@ -32,13 +32,15 @@ const PATIENT_COPIES = 2;
 
 /** Nonsense may lead in a circle, so a walk checks after this many entries. */
 const UNCHECKED_STEPS = 16;
-/** Other processors may read an entry after the VERSION that should follow it, unless something is written between. */
-const KEEPS_READS_IN_ORDER = process.arch === 'x64' || process.arch === 'ia32';
-const FENCE = new Int32Array(new SharedArrayBuffer(4));
 
+/** A load would not do: the plain loads before it could still see stores that follow a later change. */
 function isUnchanged(words: Int32Array, stripe: number, version: number): boolean {
-  if (!KEEPS_READS_IN_ORDER) Atomics.store(FENCE, 0, 0);
-  return Atomics.load(words, stripe + at.VERSION) === version;
+  return Atomics.compareExchange(words, stripe + at.VERSION, version, version) === version;
+}
+
+/** Nonsense may lead out of the buffer, where an atomic load throws. */
+function follow(words: Int32Array, link: number): number {
+  return link >= 0 && link < words.length ? Atomics.load(words, link) : 0;
 }
 
 /** Looks `key` up. With `isUse`, that counts for eviction. */
@@ -47,20 +49,19 @@ export function look(table: Table, isUse: boolean): number {
   const stripe = at.stripeOf(key.hash);
   for (;;) {
     const version = Atomics.load(words, stripe + at.VERSION);
-    let entry = words[table.bucketOf(key.hash)];
+    let entry = Atomics.load(words, table.bucketOf(key.hash));
     for (let steps = 1; entry !== 0 && !hasKey(table, entry); steps++) {
       if (steps % UNCHECKED_STEPS === 0 && !isUnchanged(words, stripe, version)) break;
-      entry = words[entry + at.NEXT] | 0;
+      entry = follow(words, entry + at.NEXT);
     }
     const form = halves[2 * entry + at.FORM];
     const expires = floats[(entry + at.EXPIRES) >> 1];
     const number = floats[(entry + at.VALUE) >> 1];
     const serial = words[entry + at.SERIAL];
-    const state = words[at.STATE];
-    const clears = words[at.CLEARS];
+    const clears = Atomics.load(words, at.CLEARS);
     if (!isUnchanged(words, stripe, version)) continue;
 
-    if (state >= at.MOVED) return STALE;
+    if (table.isStale) return STALE;
     if (entry === 0 || (form & at.EPOCH) !== at.epochOf(clears)) return ABSENT;
     if (expires < Infinity && expires <= expiryClock()) {
       // It may have got a new ttl in time, before the clock was read.
@@ -111,13 +112,13 @@ export function listKeys(table: Table, start: number, keys: string[]): number {
   for (let isWhole = false; !isWhole; ) {
     const version = Atomics.load(words, stripe + at.VERSION);
     keys.length = 0;
-    let entry = words[at.BUCKETS + index];
+    let entry = Atomics.load(words, at.BUCKETS + index);
     for (let steps = 1; entry !== 0; steps++) {
       if (steps % UNCHECKED_STEPS === 0 && !isUnchanged(words, stripe, version)) break;
       if (words[entry + at.HASH] >>> 0 >= start) keys.push(readKey(table, entry));
-      entry = words[entry + at.NEXT] | 0;
+      entry = follow(words, entry + at.NEXT);
     }
     isWhole = isUnchanged(words, stripe, version);
   }
-  return words[at.STATE] >= at.MOVED ? STALE : (index + 1) * 2 ** bucketShift;
+  return table.isStale ? STALE : (index + 1) * 2 ** bucketShift;
 }

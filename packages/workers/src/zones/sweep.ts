@@ -17,7 +17,7 @@ const indexOf = (shard: number): number => (shard - at.SHARDS) / at.SHARD_WORDS;
  * or STALE or BUSY. It goes against the order of the locks, so a writer who takes them all has to wait for only one step.
  */
 export function sweep(table: Table, now: number, goal = Infinity, first: number = at.SHARDS): number {
-  if (table.words[at.STATE] >= at.MOVED) return STALE;
+  if (table.isStale) return STALE;
   let freed = 0;
   for (let index = indexOf(first), clean = 0; clean < SHARD_COUNT && freed < goal; index--) {
     const shard = at.SHARDS + (index & (SHARD_COUNT - 1)) * at.SHARD_WORDS;
@@ -33,9 +33,9 @@ export function sweep(table: Table, now: number, goal = Infinity, first: number 
   return freed;
 }
 
-/** It needs no lock. */
+/** It needs no lock. SWEPT is atomic, so that whoever finds a clear swept also finds the counts lowered. */
 export function mayHaveDead({ words, floats }: Table, shard: number, now: number): boolean {
-  if (words[shard + at.SWEPT] !== words[at.CLEARS]) return true;
+  if (Atomics.load(words, shard + at.SWEPT) !== words[at.CLEARS]) return true;
   const first = at.STRIPES + indexOf(shard) * STRIPES_A_SHARD * at.STRIPE_WORDS;
   for (let i = 0; i < STRIPES_A_SHARD; i++)
     if (floats[(first + i * at.STRIPE_WORDS + at.SOONEST) >> 1] <= now) return true;
@@ -73,7 +73,7 @@ function sweepCleared(table: Table, shard: number, now: number): void {
     return;
   }
   if (cursor !== 0) words[shard + at.CURSOR] = 0;
-  words[shard + at.SWEPT] = words[at.CLEARS];
+  Atomics.store(words, shard + at.SWEPT, words[at.CLEARS]);
 }
 
 /** It may look at `allowance` buckets, and returns what is left of that. */

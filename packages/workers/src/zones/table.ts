@@ -77,6 +77,11 @@ export class Table {
     return table;
   }
 
+  /** Atomic, so that a thread which sees MOVED also finds the new table at its port. */
+  get isStale(): boolean {
+    return Atomics.load(this.words, at.STATE) >= at.MOVED;
+  }
+
   bucketOf(hash: number): number {
     return at.BUCKETS + (hash >>> this.bucketShift);
   }

@@ -153,11 +153,10 @@ function alter(table: Table, entry: number, { kind, serial }: Change, expires: n
     remove(table, entry, at.shardOf(key.hash));
     return DONE;
   }
-  const version = at.stripeOf(key.hash) + at.VERSION;
   noteExpiry(table, key.hash, expires);
   halves[2 * entry + at.USED] = halves[at.TICK];
   floats[(entry + at.EXPIRES) >> 1] = expires;
-  Atomics.store(words, version, words[version] + 1);
+  Atomics.add(words, at.stripeOf(key.hash) + at.VERSION, 1);
   return DONE;
 }
 
