@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 // They have a script of their own, which keeps `pnpm test` within two minutes on two cores.
 const LONG = [
   'packages/core/test/random-sequences.test.js',
-  'packages/workers/test/{order,simulator,structs,teams-same-bits,values-match-structured-clone}.test.js',
+  'packages/workers/test/{barrier-schedules,order,simulator,structs,teams-same-bits,values-match-structured-clone}.test.js',
   'packages/workers/test/zones-{bounded,interrupted,match-a-map,threads}.test.js',
   'packages/bench/test/*.test.js',
   'packages/cli/test/{bench,recording}.test.js',
