@@ -122,7 +122,7 @@ export class QueueReader extends Records {
   peek(tail: number): boolean {
     // A plain read is quicker. If it is stale, the claim fails.
     for (this.number = this.words[HEAD]; ((tail - this.number) | 0) > 0; this.number = this.head) {
-      // If the record is overwritten, no ticket is open for this number: a claim that succeeds comes before any reuse.
+      // The record may be overwritten, but not if the claim succeeds: the master reuses it only after that.
       this.load(QUEUE_START + this.words[CELLS + cellOf(this.number)]);
       this.id &= TICKET_COUNT - 1;
       if (this.argument === 0 || this.tickets.isOpen(this.id, openInQueue(this.number))) return true;

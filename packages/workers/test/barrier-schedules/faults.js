@@ -1,4 +1,4 @@
-// Faults that can be put into the source of teams, to show that the schedules find them. Each is a list of edits: see source.js.
+// Faults that the schedules have to find. Each is a list of edits to the source: see source.js.
 
 export const BARRIER_FAULTS = {
   /** A member does not look again before it sleeps in the barrier. */
