@@ -25,15 +25,6 @@ export function expectEmpty(heap) {
   expect(heap.stats().used).toBe(0);
 }
 
-/** A repeatable source of whole numbers below a bound. */
-export function seeded(seed) {
-  let state = seed;
-  return (bound) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return Math.floor((state / 2 ** 32) * bound);
-  };
-}
-
 /** `BLOCK:OFFSET` of a small allocation. One of size 0 may sit at the very end of its block. */
 export function placeOf(pool, ptr) {
   const { blocks } = pool.inspect();

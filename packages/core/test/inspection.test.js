@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { formatPool, Heap, inspectHeap } from '../src/index.js';
-import { expectCode, KiB, MiB, seeded } from './helpers.js';
+import { expectCode, KiB, MiB } from './helpers.js';
+import { seeded } from './seeded.js';
 
 function busyHeap() {
   const heap = new Heap({ size: 32 * KiB });

@@ -1,10 +1,6 @@
-import type { Worker } from 'node:worker_threads';
-
-export type Threads = ReadonlyMap<number, Worker>;
-
 /** The threads that start from now on and have not ended, by their id, so that a soak can terminate them. */
-export function watchThreads(): Threads {
-  const threads = new Map<number, Worker>();
+export function watchThreads() {
+  const threads = new Map();
   process.on('worker', (thread) => {
     const { threadId } = thread;
     threads.set(threadId, thread);

@@ -1,23 +1,15 @@
 // Listens on the diagnostics channel during one master's life, and checks what it is told.
 
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import type { Findings } from './findings.js';
-
-interface Message {
-  type: string;
-  workerId?: number;
-  stepId?: number;
-  tasks?: number;
-}
 
 /** Returns the function to call after the master's end. That gives the number of messages. */
-export function watchChannel(findings: Findings): () => number {
+export function watchChannel(findings) {
   /** The workers that have started and not exited, each with its steps under way and its count of tasks. */
-  const workers = new Map<number, { steps: Set<unknown>; tasks: number }>();
+  const workers = new Map();
   let [count, exits] = [0, 0];
-  const listener = (given: unknown): void => {
-    const { type, workerId, stepId, tasks = 0 } = given as Message;
-    const wrong = (what: string): void => findings.add('traces wrong', what, given);
+  const listener = (given) => {
+    const { type, workerId, stepId, tasks = 0 } = given;
+    const wrong = (what) => findings.add('traces wrong', what, given);
     count++;
     if (exits > 0) wrong("after the master's exit");
     if (type === 'master-exit') exits++;
@@ -34,7 +26,7 @@ export function watchChannel(findings: Findings): () => number {
       if (tasks < worker.tasks) wrong('fewer tasks than before');
       worker.tasks = tasks;
     } else if (type === 'worker-exit') {
-      if (worker.steps.size > 0 && !('error' in (given as object))) wrong('a step that never ended');
+      if (worker.steps.size > 0 && !('error' in given)) wrong('a step that never ended');
       workers.delete(workerId);
     }
   };

@@ -1,16 +1,15 @@
 import { MOMENTS } from './cancellation.js';
 import { Faults } from './faults.js';
-import { Life, type World } from './life.js';
+import { Life } from './life.js';
 import { KINDS, Tally } from './tally.js';
-import { needsTeam, PLACES, type Place } from './trap.js';
-import type { Mix } from './workload.js';
+import { needsTeam, PLACES } from './trap.js';
 
 /** The rarest place needs a parcel, which about one call in a hundred has. */
 const MAX_CALLS_A_TRAP = 5000;
-const MIX: Mix = { kinds: KINDS, cancellations: 36, moments: MOMENTS, sizeBudget: 1024, hasLongMaps: false };
+const MIX = { kinds: KINDS, cancellations: 36, moments: MOMENTS, sizeBudget: 1024, hasLongMaps: false };
 
 /** Springs a trap in each place in turn, so that a place whose frames have been renamed fails the soak. */
-export async function soakTrappedLives(world: World): Promise<void> {
+export async function soakTrappedLives(world) {
   await live(
     world,
     1,
@@ -20,7 +19,7 @@ export async function soakTrappedLives(world: World): Promise<void> {
   await live(world, 3, PLACES.filter(needsTeam), { ...MIX, kinds: ['run', 'parallel', 'parallel'] });
 }
 
-async function live(world: World, workers: number, places: Place[], mix: Mix): Promise<void> {
+async function live(world, workers, places, mix) {
   world.findings.context = `the life with a trap ${places.join(', ')}`;
   const tally = new Tally();
   const life = await Life.start(

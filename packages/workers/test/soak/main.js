@@ -5,8 +5,8 @@ import { parseArgs } from 'node:util';
 import { openDescriptors } from './descriptors.js';
 import { Dice } from './dice.js';
 import { Findings } from './findings.js';
-import { Life, reportHang, type World } from './life.js';
-import { type Plan, soakLongLife } from './long-life.js';
+import { Life, reportHang } from './life.js';
+import { soakLongLife } from './long-life.js';
 import { soakShortLives } from './short-lives.js';
 import { stalled } from './stall.js';
 import { Tally } from './tally.js';
@@ -20,14 +20,8 @@ const USAGE =
 const MIN_LIVES = 12;
 const CALLS_A_LIFE = 100_000;
 
-interface Options extends Plan {
-  lives: number;
-  seed: number;
-  writers: number;
-}
-
-function readOptions(args: string[]): Options {
-  const option = (fallback: string) => ({ type: 'string', default: fallback }) as const;
+function readOptions(args) {
+  const option = (fallback) => ({ type: 'string', default: fallback });
   const { values } = parseArgs({
     args,
     options: {
@@ -53,7 +47,7 @@ function readOptions(args: string[]): Options {
   };
 }
 
-async function liveAll(world: World, options: Options): Promise<void> {
+async function liveAll(world, options) {
   const { calls, faults, lives, seed } = options;
   // Node opens some descriptors for good when it first starts a thread or prints.
   await (await Life.start(world, { workers: 4, concurrency: 1 }, 0, new Tally())).end('quit');
@@ -75,13 +69,16 @@ async function liveAll(world: World, options: Options): Promise<void> {
 }
 
 /** Says whether it passed. */
-async function soakCalls(options: Options): Promise<boolean> {
-  const world: World = {
+async function soakCalls(options) {
+  /** What all lives share. */
+  const world = {
     dice: new Dice(options.seed),
     findings: new Findings(),
     threads: watchThreads(),
+    /** For the tasks' files. */
     folder: mkdtempSync(join(tmpdir(), 'cyclepool-')),
     inFlight: new Set(),
+    /** Goes up with each call that settles and each master that ends. */
     headway: 0,
   };
   process.on('exit', () => rmSync(world.folder, { recursive: true }));
@@ -101,6 +98,6 @@ try {
   // After a stall the master would keep the process alive.
   if (!passed) process.exit(1);
 } catch (error) {
-  console.error((error as Error).message);
+  console.error(error.message);
   process.exit(1);
 }

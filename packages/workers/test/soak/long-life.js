@@ -2,17 +2,15 @@
 
 import { MOMENTS } from './cancellation.js';
 import { Faults } from './faults.js';
-import type { Findings } from './findings.js';
-import { Life, type World } from './life.js';
+import { Life } from './life.js';
 import { BULKY_CALLS, CROWD } from './sizes.js';
-import { type Kind, Tally } from './tally.js';
-import type { Mix } from './workload.js';
+import { Tally } from './tally.js';
 
 const LANES = 64;
 const CALLS_A_BURST = 20_000;
-const WEIGHTS: Record<Kind, number> = { run: 37, borrow: 8, stream: 2, map: 2, broadcast: 1, parallel: 1 };
-const MIX: Mix = {
-  kinds: Object.entries(WEIGHTS).flatMap(([kind, weight]) => new Array<Kind>(weight).fill(kind as Kind)),
+const WEIGHTS = { run: 37, borrow: 8, stream: 2, map: 2, broadcast: 1, parallel: 1 };
+const MIX = {
+  kinds: Object.entries(WEIGHTS).flatMap(([kind, weight]) => new Array(weight).fill(kind)),
   cancellations: 36,
   moments: MOMENTS,
   sizeBudget: 64,
@@ -23,14 +21,8 @@ const RSS_SAMPLES = 20;
 const MAX_RSS_GROWTH = 1.15;
 const MIN_CALLS_TO_JUDGE_RSS = 500_000;
 
-export interface Plan {
-  calls: number;
-  faults: number;
-  concurrency: number;
-}
-
-function reportRss(rss: number[], isJudged: boolean, findings: Findings): void {
-  const quarter = (n: number): number =>
+function reportRss(rss, isJudged, findings) {
+  const quarter = (n) =>
     rss.slice((n * RSS_SAMPLES) / 4, ((n + 1) * RSS_SAMPLES) / 4).reduce((a, b) => a + b, 0);
   const growth = quarter(3) / quarter(1);
   console.log(`  RSS in MiB: ${rss.join(' ')}`);
@@ -40,13 +32,13 @@ function reportRss(rss: number[], isJudged: boolean, findings: Findings): void {
   if (isJudged && growth > MAX_RSS_GROWTH) findings.add('RSS growing', growth);
 }
 
-function list(counts: Record<string, number>): string {
+function list(counts) {
   return Object.entries(counts)
     .map(([name, count]) => `${count} ${name}`)
     .join(', ');
 }
 
-export async function soakLongLife(world: World, plan: Plan): Promise<void> {
+export async function soakLongLife(world, plan) {
   const { dice, findings } = world;
   const { calls, concurrency } = plan;
   if (calls === 0) return;
@@ -61,12 +53,12 @@ export async function soakLongLife(world: World, plan: Plan): Promise<void> {
   );
   const faults = new Faults(life);
   const moments = Array.from({ length: plan.faults }, () => dice.below(calls)).sort((a, b) => b - a);
-  const rss: number[] = [];
-  const pending: Promise<unknown>[] = [];
+  const rss = [];
+  const pending = [];
   let made = 0;
   let bursts = 0;
 
-  function count(): void {
+  function count() {
     for (; moments.at(-1) === made; moments.pop()) pending.push(faults.causeAny());
     if (++made < ((rss.length + 1) * calls) / RSS_SAMPLES) return;
     rss.push(Math.round(process.memoryUsage.rss() / 2 ** 20));
@@ -74,7 +66,7 @@ export async function soakLongLife(world: World, plan: Plan): Promise<void> {
   }
 
   /** In turn, more calls than the queue has cells for, and more bytes than it has room for. */
-  async function burst(mix: Mix, most: number): Promise<void> {
+  async function burst(mix, most) {
     const isBulky = ++bursts % 2 === 0;
     const length = Math.min(isBulky ? BULKY_CALLS : dice.between(...CROWD), most);
     await Promise.all(
@@ -85,7 +77,7 @@ export async function soakLongLife(world: World, plan: Plan): Promise<void> {
     );
   }
 
-  async function driveUntil(end: number, mix: Mix): Promise<void> {
+  async function driveUntil(end, mix) {
     await life.drive(mix, LANES, () => {
       if (made >= (bursts + 1) * CALLS_A_BURST) pending.push(burst(mix, end - made));
       if (made >= end) return false;

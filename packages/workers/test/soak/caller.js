@@ -1,49 +1,43 @@
 // Makes calls, and checks the values that they give.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CallOptions, Lease, Master } from 'cyclepool';
-import type { Findings } from './findings.js';
-import type soak from './module.js';
-import type { Order } from './order.js';
 import { isPayload } from './payload.js';
 import { MANY_PARTS } from './sizes.js';
-import type { PlannedCall } from './workload.js';
 
 /** So many leases stay open, across whatever happens, before the oldest is checked again and released. */
 const HELD_LEASES = 200;
 /** The reader of a long stream falls behind by this, so that its task runs out of credit. */
 const LAG_MILLISECONDS = 20;
 
-export interface Outcome {
-  ending: 'pending' | 'resolved' | 'rejected' | 'left';
-  error: unknown;
-  /** How many parts or results its loop got. */
-  read: number;
-  /** How many values of progress came. */
-  heard: number;
-}
-
-export function describe({ kind, n, cancellation: { means, moment } }: PlannedCall): string {
+export function describe({ kind, n, cancellation: { means, moment } }) {
   const how = means === undefined ? 'not cancelled' : `cancelled by ${means}`;
   return `${kind} ${n} (${moment === undefined ? how : `${how}: ${moment}`})`;
 }
 
-async function* oneByOne<T>(values: T[]): AsyncGenerator<T> {
+async function* oneByOne(values) {
   yield* values;
 }
 
 export class Caller {
-  readonly #master: Master<typeof soak>;
-  readonly #findings: Findings;
-  readonly #held: { order: Order; lease: Lease<unknown> }[] = [];
+  #master;
+  #findings;
+  #held = [];
 
-  constructor(master: Master<typeof soak>, findings: Findings) {
+  constructor(master, findings) {
     this.#master = master;
     this.#findings = findings;
   }
 
-  async make(call: PlannedCall): Promise<Outcome> {
-    const outcome: Outcome = { ending: 'pending', error: undefined, read: 0, heard: 0 };
+  async make(call) {
+    const outcome = {
+      /** In the end 'resolved', 'rejected' or 'left'. */
+      ending: 'pending',
+      error: undefined,
+      /** How many parts or results its loop got. */
+      read: 0,
+      /** How many values of progress came. */
+      heard: 0,
+    };
     const { kind, cancellation } = call;
     try {
       if (kind === 'stream' || kind === 'map') {
@@ -64,7 +58,7 @@ export class Caller {
   }
 
   /** Checks and releases all but the newest `keep` leases. */
-  releaseLeases(keep: number): void {
+  releaseLeases(keep) {
     for (const { order, lease } of this.#held.splice(0, this.#held.length - keep)) {
       if (!isPayload(lease.value, order.result, order.n))
         this.#findings.add('leases damaged', `borrow ${order.n}`);
@@ -72,12 +66,12 @@ export class Caller {
     }
   }
 
-  #options(call: PlannedCall, outcome: Outcome): CallOptions | undefined {
+  #options(call, outcome) {
     const { kind, n, transfer, cancellation } = call;
     const { signal, timeout } = cancellation;
     if (call.orders[0].progress === 0)
       return (signal ?? timeout ?? transfer) === undefined ? undefined : { signal, timeout, transfer };
-    const onProgress = (value: number[]): void => {
+    const onProgress = (value) => {
       if (value[0] !== n || value[1] !== outcome.heard++ || outcome.ending !== 'pending')
         this.#findings.add('progress wrong', describe(call), value);
       if (kind !== 'stream') cancellation.onStep();
@@ -85,7 +79,7 @@ export class Caller {
     return { signal, timeout, transfer, onProgress };
   }
 
-  #ask(call: PlannedCall, outcome: Outcome): Promise<unknown> {
+  #ask(call, outcome) {
     const { kind, inputs, cancellation } = call;
     if (kind === 'run') return this.#master.run('work', inputs[0], this.#options(call, outcome));
     if (kind === 'borrow') return this.#master.borrow('work', inputs[0], this.#options(call, outcome));
@@ -94,37 +88,37 @@ export class Caller {
     return this.#master.broadcast('workInSlot', inputs[0], { signal, timeout });
   }
 
-  #accept(call: PlannedCall, value: unknown): void {
+  #accept(call, value) {
     const { kind, n, orders } = call;
     if (kind === 'run') {
       this.#check(call, value, orders[0], n);
     } else if (kind === 'borrow') {
-      const lease = value as Lease<unknown>;
+      const lease = value;
       if (this.#check(call, lease.value, orders[0], n)) this.#held.push({ order: orders[0], lease });
       else lease.release();
       this.releaseLeases(HELD_LEASES);
     } else {
-      const results = value as unknown[];
+      const results = value;
       for (let slot = 0; slot < Math.max(call.tasks, results.length); slot++)
         this.#check(call, results[slot], orders[0], n + slot);
     }
   }
 
-  async #loop(call: PlannedCall, outcome: Outcome): Promise<void> {
+  async #loop(call, outcome) {
     const { n, orders, inputs, cancellation } = call;
     const isMap = call.kind === 'map';
     const length = isMap ? orders.length : orders[0].parts;
-    const iterator: AsyncIterableIterator<unknown> = isMap
+    const iterator = isMap
       ? this.#master.map('work', n % 4 === 0 ? oneByOne(inputs) : inputs, { signal: cancellation.signal })
       : this.#master.stream('parts', inputs[0], this.#options(call, outcome));
-    let leaving: Promise<unknown> | undefined;
+    let leaving;
     /** Whether the last read began after the cancellation. */
     let isLate = false;
-    const read = (): Promise<IteratorResult<unknown>> => {
+    const read = () => {
       isLate = cancellation.isIssued;
       return iterator.next();
     };
-    const leave = (): void => {
+    const leave = () => {
       leaving = iterator.return?.();
     };
 
@@ -143,7 +137,7 @@ export class Caller {
     else if (outcome.read < length) this.#findings.add('results wrong', describe(call), 'ended early');
   }
 
-  #check(call: PlannedCall, value: unknown, { result }: Order, n: number, part = 0): boolean {
+  #check(call, value, { result }, n, part = 0) {
     if (isPayload(value, result, n, part)) return true;
     const shown = typeof value === 'string' ? value.slice(0, 40) : String(value).slice(0, 40);
     this.#findings.add('results wrong', describe(call), `gave "${shown}" for`, result);

@@ -1,11 +1,10 @@
 // Writers of zones that are terminated, or run out of JavaScript heap, wherever they happen to be.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Master, startMaster, type Zone } from 'cyclepool';
-import { seeded } from '../random.js';
+import { startMaster } from 'cyclepool';
+import { seeded } from '../../../core/test/seeded.js';
 import { stalled } from './stall.js';
 import { watchThreads } from './threads.js';
-import type zones from './zone-module.js';
 import { isWhole, recordOf } from './zone-module.js';
 
 const LANES = 3;
@@ -15,12 +14,12 @@ const TERMINATIONS_AN_EXHAUSTION = 20;
 const TERMINATIONS_A_RELOAD = 50;
 
 /** The master gives up on a lock that a dead worker holds, since it has to hear of that death first. */
-async function patiently<T>(action: () => T, onBusy: () => void): Promise<T> {
+async function patiently(action, onBusy) {
   for (;;) {
     try {
       return action();
     } catch (error) {
-      if ((error as { code?: string }).code !== 'ERR_ZONE_BUSY') throw error;
+      if (error.code !== 'ERR_ZONE_BUSY') throw error;
       onBusy();
       await sleep(1);
     }
@@ -28,7 +27,7 @@ async function patiently<T>(action: () => T, onBusy: () => void): Promise<T> {
 }
 
 /** How many small entries it takes, once it does not evict. */
-function capacityOf(zone: Zone): number {
+function capacityOf(zone) {
   zone.clear();
   try {
     for (let count = 0; ; count++) zone.set(String(count), count);
@@ -38,13 +37,13 @@ function capacityOf(zone: Zone): number {
 }
 
 /** Says whether it passed. */
-export async function soakZones(terminations: number, seed: number): Promise<boolean> {
+export async function soakZones(terminations, seed) {
   if (terminations === 0) return true;
   console.error(`${terminations} terminations of zones' writers, seed ${seed}`);
   const threads = watchThreads();
   const random = seeded(seed);
   const finished = new Int32Array(new SharedArrayBuffer(4 * LANES));
-  const master: Master<typeof zones> = await startMaster<typeof zones>({
+  const master = await startMaster({
     modules: [new URL('./zone-module.js', import.meta.url)],
     workers: LANES,
     heapSize: 2 ** 20,
@@ -61,11 +60,11 @@ export async function soakZones(terminations: number, seed: number): Promise<boo
     'values torn': 0,
     'cells lost': 0,
   };
-  const onBusy = (): void => void counts['busy zones']++;
-  const reloads: Promise<void>[] = [];
+  const onBusy = () => void counts['busy zones']++;
+  const reloads = [];
 
   /** The round under way may have made some of its writes, in their order. The master completes it. */
-  async function audit(lane: number): Promise<void> {
+  async function audit(lane) {
     const record = ledger.get(`record ${lane}`);
     const rounds = [ledger.get(`count ${lane}`), record?.[0], ledger.get('all lanes')?.[lane]];
     const ahead = rounds.map((round = 0) => round - finished[lane]).join();
@@ -78,8 +77,8 @@ export async function soakZones(terminations: number, seed: number): Promise<boo
     await patiently(() => ledger.update('all lanes', (all) => ({ ...all, [lane]: round })), onBusy);
   }
 
-  async function runWriter(lane: number, leaks: boolean): Promise<void> {
-    const onProgress = (id: number): void => {
+  async function runWriter(lane, leaks) {
+    const onProgress = (id) => {
       if (!leaks) setTimeout(() => threads.get(id)?.terminate(), random(40));
     };
     const error = await master
@@ -93,7 +92,7 @@ export async function soakZones(terminations: number, seed: number): Promise<boo
     await audit(lane);
   }
 
-  async function runLane(lane: number): Promise<void> {
+  async function runLane(lane) {
     while (counts.terminations < terminations) {
       const number = ++counts.terminations;
       if (number % TERMINATIONS_A_RELOAD === 0)

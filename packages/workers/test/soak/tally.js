@@ -1,10 +1,7 @@
-import type { Findings } from './findings.js';
-
-export const KINDS = ['run', 'borrow', 'stream', 'map', 'broadcast', 'parallel'] as const;
-export type Kind = (typeof KINDS)[number];
+export const KINDS = ['run', 'borrow', 'stream', 'map', 'broadcast', 'parallel'];
 
 /** Whether it has a task in each slot. */
-export const isForAll = (kind: Kind): boolean => kind === 'broadcast' || kind === 'parallel';
+export const isForAll = (kind) => kind === 'broadcast' || kind === 'parallel';
 
 /** How far the share of cancelled calls may be from its aim, beyond chance. */
 const TOLERANCE = 0.07;
@@ -13,27 +10,19 @@ const EFFECTIVE = 0.6;
 /** Among so many calls there are some of each kind. */
 const CALLS_FOR_ALL_KINDS = 2000;
 
-interface Row {
-  made: number;
-  /** Before the call settled. */
-  cancelled: number;
-  rejected: number;
-  /** A loop that its reader leaves throws nothing. */
-  left: number;
-}
-
-/** How many calls of each kind were made and cancelled. */
+/**
+ * How many calls of each kind were made, and cancelled before they settled. A loop that its reader leaves throws
+ * nothing, so it counts as `left` and not as `rejected`.
+ */
 export class Tally {
-  readonly rows = Object.fromEntries(
-    KINDS.map((kind) => [kind, { made: 0, cancelled: 0, rejected: 0, left: 0 }]),
-  ) as Record<Kind, Row>;
+  rows = Object.fromEntries(KINDS.map((kind) => [kind, { made: 0, cancelled: 0, rejected: 0, left: 0 }]));
 
-  get made(): number {
+  get made() {
     return KINDS.reduce((sum, kind) => sum + this.rows[kind].made, 0);
   }
 
   /** Prints them, and checks that about `aim` of each kind were cancelled. */
-  report(aim: number, findings: Findings): void {
+  report(aim, findings) {
     for (const kind of KINDS) {
       const { made, cancelled, rejected, left } = this.rows[kind];
       const share = cancelled / Math.max(made, 1);

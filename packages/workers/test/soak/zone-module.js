@@ -1,39 +1,24 @@
 import { threadId } from 'node:worker_threads';
-import { type Cycle, defineModule, type Zone } from 'cyclepool';
-import { seeded } from '../random.js';
-
-export interface Config {
-  size: number;
-  /** Whether the cache does. */
-  evicts: boolean;
-  /** Shared. For each lane, how many of its rounds are finished. */
-  finished: Int32Array;
-}
-
-export interface Order {
-  lane: number;
-  seed: number;
-  /** Whether it fills its JavaScript heap as it goes. */
-  leaks: boolean;
-}
+import { defineModule } from 'cyclepool';
+import { seeded } from '../../../core/test/seeded.js';
 
 /** Every word of it is its round, and its length follows from that. */
-export function recordOf(round: number): Int32Array {
+export function recordOf(round) {
   return new Int32Array(1 + ((round * 7919) % (round % 64 === 0 ? 10_000 : 60))).fill(round);
 }
 
-export function isWhole(record: Int32Array): boolean {
+export function isWhole(record) {
   return record.length === recordOf(record[0]).length && record.every((word) => word === record[0]);
 }
 
 /** A round's writes. Each brings its key to `round`, from one less. */
-function writeRound(ledger: Zone, lane: number, round: number): void {
+function writeRound(ledger, lane, round) {
   ledger.incr(`count ${lane}`);
   ledger.set(`record ${lane}`, recordOf(round));
-  ledger.update('all lanes', (rounds) => ({ ...(rounds as object), [lane]: round }));
+  ledger.update('all lanes', (rounds) => ({ ...rounds, [lane]: round }));
 }
 
-function churn(cache: Zone<Int32Array>, random: (bound: number) => number): void {
+function churn(cache, random) {
   const key = `key ${random(20_000)}`;
   const record = cache.get(key);
   if (record !== undefined && !isWhole(record)) throw new Error(`The value of ${key} is torn.`);
@@ -47,20 +32,27 @@ function churn(cache: Zone<Int32Array>, random: (bound: number) => number): void
   else cache.set(key, recordOf(choice), { ttl: choice < 6000 ? 1 + random(20) : undefined });
 }
 
+/**
+ * In its config, `evicts` is for the cache. `finished` is shared, and says for each lane how many of its rounds are
+ * finished.
+ */
 export default defineModule({
   name: 'zones',
-  initModule(cycle: Cycle<Config>) {
+  initModule(cycle) {
     cycle.zone('ledger', { size: cycle.config.size });
     cycle.zone('cache', { size: cycle.config.size, evict: cycle.config.evicts });
     cycle.zone('untouched', { size: cycle.config.size });
   },
   tasks: {
-    /** It ends only with its thread. Its progress is that thread's id. */
-    write({ lane, seed, leaks }: Order, { cycle, progress }): never {
+    /**
+     * It ends only with its thread. Its progress is that thread's id. If it `leaks`, it fills its JavaScript heap as
+     * it goes.
+     */
+    write({ lane, seed, leaks }, { cycle, progress }) {
       const { finished } = cycle.config;
       const [ledger, cache] = [cycle.zone('ledger'), cycle.zone('cache')];
       const random = seeded(seed);
-      let leak: unknown;
+      let leak;
       progress(threadId);
       for (;;) {
         writeRound(ledger, lane, finished[lane] + 1);

@@ -1,59 +1,50 @@
-// Chooses the calls.
+// Chooses the calls, from a mix. That has:
+//
+//   kinds          A kind is listed as often as it is to be chosen.
+//   cancellations  How many calls in a hundred get a cancellation. Some of those come too late.
+//   moments        When those may come.
+//   sizeBudget     See `pickShape`.
+//   hasLongMaps    Whether a few maps have MANY_INPUTS.
 
-import { Cancellation, type Moment } from './cancellation.js';
-import type { Dice } from './dice.js';
+import { Cancellation } from './cancellation.js';
 import { takeNumbers } from './marks.js';
-import type { Config } from './module.js';
-import { type Order, plainOrder } from './order.js';
+import { plainOrder } from './order.js';
 import { makePayload } from './payload.js';
 import { bulkyShape, MANY_INPUTS, MANY_PARTS, MUCH_PROGRESS, pickShape } from './sizes.js';
-import { isForAll, type Kind } from './tally.js';
+import { isForAll } from './tally.js';
 
-const MISSTEPS = ['throws in a piece', 'disagrees', 'returns early'] as const;
-
-export interface Mix {
-  /** A kind is listed as often as it is to be chosen. */
-  kinds: readonly Kind[];
-  /** How many calls in a hundred get a cancellation. Some of those come too late. */
-  cancellations: number;
-  moments: readonly Moment[];
-  /** See `pickShape`. */
-  sizeBudget: number;
-  hasLongMaps: boolean;
-}
-
-export interface PlannedCall {
-  kind: Kind;
-  /** Its tasks have the numbers from `n` on. */
-  n: number;
-  tasks: number;
-  /** Only a map has several. */
-  orders: Order[];
-  /** What stands for each order. */
-  inputs: (Order | number)[];
-  transfer: ArrayBuffer[] | undefined;
-  cancellation: Cancellation;
-}
+const MISSTEPS = ['throws in a piece', 'disagrees', 'returns early'];
 
 export class Workload {
-  readonly #dice: Dice;
-  readonly #config: Config;
-  readonly #workers: number;
+  #dice;
+  #config;
+  #workers;
 
-  constructor(dice: Dice, config: Config, workers: number) {
+  constructor(dice, config, workers) {
     this.#dice = dice;
     this.#config = config;
     this.#workers = workers;
   }
 
-  plan(kind: Kind, mix: Mix, isBulky: boolean): PlannedCall {
+  plan(kind, mix, isBulky) {
     const dice = this.#dice;
     const count = kind === 'map' ? this.#countInputs(mix) : 1;
     const tasks = isForAll(kind) ? this.#workers : count;
     const n = takeNumbers(this.#config.marks, tasks);
     const moments = dice.below(100) < mix.cancellations ? mix.moments : undefined;
     const cancellation = new Cancellation(kind, n, moments, dice, this.#config.cues);
-    const call: PlannedCall = { kind, n, tasks, orders: [], inputs: [], transfer: undefined, cancellation };
+    const call = {
+      kind,
+      /** Its tasks have the numbers from `n` on. */
+      n,
+      tasks,
+      /** Only a map has several. */
+      orders: [],
+      /** What stands for each order. */
+      inputs: [],
+      transfer: undefined,
+      cancellation,
+    };
     for (let i = 0; i < count; i++) {
       const order = plainOrder(n + i);
       const isFirst = i === 0;
@@ -68,12 +59,12 @@ export class Workload {
     return call;
   }
 
-  #countInputs({ hasLongMaps }: Mix): number {
+  #countInputs({ hasLongMaps }) {
     const dice = this.#dice;
     return hasLongMaps && dice.oneIn(2000) ? dice.between(...MANY_INPUTS) : dice.between(1, 8);
   }
 
-  #vary(order: Order, { sizeBudget }: Mix, isBulky: boolean, count: number): void {
+  #vary(order, { sizeBudget }, isBulky, count) {
     const dice = this.#dice;
     const input = isBulky ? bulkyShape(dice) : pickShape(dice, sizeBudget);
     order.input = { form: input.form, size: input.size, payload: makePayload(input, order.n) };
@@ -83,7 +74,7 @@ export class Workload {
   }
 
   /** Adds to a call's first order what only its kind can do, and what its cancellation needs. */
-  #suit(order: Order, call: PlannedCall): void {
+  #suit(order, call) {
     const dice = this.#dice;
     const { kind, cancellation } = call;
     order.cue = cancellation.cue;
@@ -95,13 +86,13 @@ export class Workload {
     const isSmall = order.result.form === 'words' && order.result.size < 256 && !order.movesResult;
     if (kind === 'stream' && isSmall && dice.oneIn(1000)) order.parts = dice.between(...MANY_PARTS);
     if (order.input?.form === 'words' && dice.oneIn(order.input.size < 2 ** 14 ? 8 : 2))
-      call.transfer = [(order.input.payload as Int32Array).buffer as ArrayBuffer];
+      call.transfer = [order.input.payload.buffer];
   }
 
-  #suitTeam(order: Order): void {
+  #suitTeam(order) {
     const dice = this.#dice;
     if (order.input?.form === 'words') {
-      const shape = { form: 'shared', size: order.input.size } as const;
+      const shape = { form: 'shared', size: order.input.size };
       order.input = { ...shape, payload: makePayload(shape, order.n) };
     }
     if (order.ending === 'lingers' || order.ending === 'throws' || !dice.oneIn(5)) return;

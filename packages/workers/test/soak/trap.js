@@ -25,48 +25,39 @@ const FRAMES = {
   'while reading orders': /RingReader\.release /,
   ...TEAM_FRAMES,
 };
-export type Place = keyof typeof FRAMES | 'elsewhere';
-export const PLACES = [...Object.keys(FRAMES), 'elsewhere'] as readonly Place[];
-export const needsTeam = (place: Place): boolean => place in TEAM_FRAMES;
+export const PLACES = [...Object.keys(FRAMES), 'elsewhere'];
+export const needsTeam = (place) => place in TEAM_FRAMES;
 
-/** It springs just before or just after an operation in its place, at the `countdown`th such moment. */
-export interface Trap {
-  cell: Int32Array;
-  place: Place;
-  countdown: number;
-}
-
-const OPERATIONS = ['add', 'compareExchange', 'exchange', 'notify', 'or', 'store'] as const;
+const OPERATIONS = ['add', 'compareExchange', 'exchange', 'notify', 'or', 'store'];
 /** For the soak's own use, which must not spring a trap. */
-export const atomics = Object.fromEntries(
-  OPERATIONS.map((name) => [name, Atomics[name]]),
-) as unknown as Atomics;
-let waiting: Int32Array | undefined;
+export const atomics = Object.fromEntries(OPERATIONS.map((name) => [name, Atomics[name]]));
+let waiting;
 
-function report(cell: Int32Array, state: number): void {
+function report(cell, state) {
   atomics.store(cell, STATE, state);
   atomics.notify(cell, STATE);
 }
 
-function presentPlace(): Place {
+function presentPlace() {
   for (const frame of (new Error().stack ?? '').split('\n'))
-    for (const [place, pattern] of Object.entries(FRAMES)) if (pattern.test(frame)) return place as Place;
+    for (const [place, pattern] of Object.entries(FRAMES)) if (pattern.test(frame)) return place;
   return 'elsewhere';
 }
 
-export function setTrap({ cell, place, countdown }: Trap, onSprung: () => void): void {
+/** It springs just before or just after an operation in its place, at the `countdown`th such moment. */
+export function setTrap({ cell, place, countdown }, onSprung) {
   removeTrap();
   waiting = cell;
   atomics.store(cell, THREAD, threadId);
   let left = countdown;
-  const tick = (): void => {
+  const tick = () => {
     if (left-- > 0) return;
     onSprung();
     report(cell, SPRUNG);
     for (;;) Atomics.wait(cell, THREAD, threadId);
   };
   for (const name of OPERATIONS) {
-    const operation = (...args: unknown[]): unknown => {
+    const operation = (...args) => {
       const isInPlace = presentPlace() === place;
       if (isInPlace) tick();
       const result = Reflect.apply(atomics[name], Atomics, args);
@@ -77,7 +68,7 @@ export function setTrap({ cell, place, countdown }: Trap, onSprung: () => void):
   }
 }
 
-export function removeTrap(): void {
+export function removeTrap() {
   Object.assign(Atomics, atomics);
   if (waiting !== undefined) report(waiting, REMOVED);
   waiting = undefined;

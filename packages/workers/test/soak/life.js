@@ -2,55 +2,23 @@
 
 import { mkdtempSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Master, type MasterEvent, type MasterOptions, startMaster } from 'cyclepool';
+import { startMaster } from 'cyclepool';
 import { Caller, describe } from './caller.js';
-import type { Dice } from './dice.js';
-import type { Findings } from './findings.js';
 import { Judge, MAX_BROADCASTS } from './judge.js';
 import { createMarks } from './marks.js';
-import type soak from './module.js';
-import type { Config } from './module.js';
 import { HEAP_SIZE } from './sizes.js';
-import { isForAll, type Tally } from './tally.js';
-import type { Threads } from './threads.js';
-import { type Mix, type PlannedCall, Workload } from './workload.js';
+import { isForAll } from './tally.js';
+import { Workload } from './workload.js';
 
 const CUES = 2 ** 13;
-
-/** What all lives share. */
-export interface World {
-  readonly dice: Dice;
-  readonly findings: Findings;
-  readonly threads: Threads;
-  /** For the tasks' files. */
-  readonly folder: string;
-  readonly inFlight: Set<PlannedCall>;
-  /** Goes up with each call that settles and each master that ends. */
-  headway: number;
-}
-
-export type Settings = { workers: number; concurrency: number } & Pick<
-  MasterOptions,
-  | 'debug'
-  | 'idleTimeout'
-  | 'keepBuffers'
-  | 'killTimeout'
-  | 'maxQueue'
-  | 'maxTasksPerWorker'
-  | 'minWorkers'
-  | 'threads'
-  | 'unref'
->;
-/** A master with `unref` ends by itself when the soak has nothing else to do. */
-export type Ending = 'quit' | 'stop' | 'by itself';
 
 /** What a master's events have told. */
 class Log {
   /** The events that tell of deaths and errors. */
-  readonly mishaps: MasterEvent[] = [];
+  mishaps = [];
   idleExits = 0;
-  readonly exited: Promise<void>;
-  #onExit = (): void => {};
+  exited;
+  #onExit = () => {};
 
   constructor() {
     this.exited = new Promise((resolve) => {
@@ -58,7 +26,7 @@ class Log {
     });
   }
 
-  readonly onEvent = (event: MasterEvent): void => {
+  onEvent = (event) => {
     if ('error' in event && event.error !== undefined) this.mishaps.push(event);
     if (event.type === 'worker-exit' && event.reason === 'idle') this.idleExits++;
     if (event.type === 'master-exit') this.#onExit();
@@ -66,25 +34,26 @@ class Log {
 }
 
 export class Life {
-  readonly world: World;
-  readonly settings: Settings;
-  readonly config: Config;
-  readonly master: Master<typeof soak>;
-  readonly judge: Judge;
-  readonly log: Log;
-  readonly #caller: Caller;
-  readonly #workload: Workload;
+  world;
+  settings;
+  config;
+  master;
+  judge;
+  log;
+  #caller;
+  #workload;
   #broadcasts = 0;
 
   /** It has numbers for the tasks of about so many calls. */
-  static async start(world: World, settings: Settings, calls: number, tally: Tally): Promise<Life> {
-    const config: Config = {
+  static async start(world, settings, calls, tally) {
+    const config = {
       folder: mkdtempSync(join(world.folder, 'life-')),
       marks: createMarks(2 * calls + 50_000),
+      /** Shared, and never written. Task `n` notifies the word at `n` mod the length. */
       cues: new Int32Array(new SharedArrayBuffer(4 * CUES)),
     };
     const log = new Log();
-    const master = await startMaster<typeof soak>({
+    const master = await startMaster({
       ...settings,
       modules: [new URL('./module.js', import.meta.url)],
       heapSize: HEAP_SIZE,
@@ -94,14 +63,7 @@ export class Life {
     return new Life(world, settings, config, master, log, tally);
   }
 
-  private constructor(
-    world: World,
-    settings: Settings,
-    config: Config,
-    master: Master<typeof soak>,
-    log: Log,
-    tally: Tally,
-  ) {
+  constructor(world, settings, config, master, log, tally) {
     this.world = world;
     this.settings = settings;
     this.config = config;
@@ -113,7 +75,7 @@ export class Life {
   }
 
   /** Makes one call of the mix, and checks it. */
-  async call(mix: Mix, isBulky = false): Promise<void> {
+  async call(mix, isBulky = false) {
     const { world } = this;
     let kind = world.dice.pick(mix.kinds);
     if (isForAll(kind) && this.#broadcasts === MAX_BROADCASTS) kind = 'run';
@@ -128,15 +90,15 @@ export class Life {
   }
 
   /** Keeps `lanes` calls in flight, for as long as `goesOn` says so before each. */
-  async drive(mix: Mix, lanes: number, goesOn: () => boolean): Promise<void> {
-    const lane = async (): Promise<void> => {
+  async drive(mix, lanes, goesOn) {
+    const lane = async () => {
       while (!this.world.findings.areEnough && goesOn()) await this.call(mix);
     };
     await Promise.all(Array.from({ length: lanes }, lane));
   }
 
   /** Reads the heaps while their owners change them. */
-  inspect(): void {
+  inspect() {
     for (const snapshot of this.master.inspect()) {
       const blocks = snapshot.pools.flatMap((pool) => pool.blocks);
       if (blocks.some(({ address, size, used }) => used > size || address + size > HEAP_SIZE))
@@ -144,15 +106,18 @@ export class Life {
     }
   }
 
-  async reload(): Promise<void> {
+  async reload() {
     await this.master.reload().catch((error) => {
       if (this.judge.closing === undefined || error.code !== 'ERR_CLOSED')
         this.world.findings.add('errors wrong', 'a reload', error);
     });
   }
 
-  /** Ends the master amid `work`, and checks what both leave behind. */
-  async end(how: Ending, work?: Promise<unknown>): Promise<void> {
+  /**
+   * Ends the master amid `work`, and checks what both leave behind. `how` is 'quit', 'stop' or 'by itself', as a
+   * master with `unref` ends when the soak has nothing else to do.
+   */
+  async end(how, work) {
     const { master, judge, log } = this;
     const { findings } = this.world;
     if (how !== 'by itself') judge.closing = how;
@@ -172,7 +137,7 @@ export class Life {
 }
 
 /** For a soak that has come to a standstill. */
-export function reportHang({ inFlight, findings }: World): void {
+export function reportHang({ inFlight, findings }) {
   for (const call of inFlight) findings.add('calls unsettled', describe(call));
   if (inFlight.size === 0) findings.add('calls unsettled', 'a start, a fault, a reload, a quit or a stop');
 }

@@ -18,31 +18,29 @@ const NAMES = [
   'traps never sprung',
   'shares of cancelled calls off',
   'RSS growing',
-] as const;
+];
 /** After so many, the soak prints no more of them and makes no more calls. */
 const ENOUGH = 10;
-
-export type Finding = (typeof NAMES)[number];
 
 /** What has gone wrong. */
 export class Findings {
   total = 0;
   /** What the soak is doing, for the messages. */
   context = '';
-  readonly #counts = new Map<Finding, number>(NAMES.map((name) => [name, 0]));
+  #counts = new Map(NAMES.map((name) => [name, 0]));
 
-  get areEnough(): boolean {
+  get areEnough() {
     return this.total >= ENOUGH;
   }
 
-  add(name: Finding, ...details: unknown[]): void {
+  add(name, ...details) {
     if (!this.areEnough)
       console.error(`${name}, after ${process.uptime().toFixed(1)} s, in ${this.context}:`, ...details);
-    this.#counts.set(name, (this.#counts.get(name) as number) + 1);
+    this.#counts.set(name, this.#counts.get(name) + 1);
     this.total++;
   }
 
-  print(): void {
+  print() {
     for (const [name, count] of this.#counts) console.log(`${name}: ${count}`);
   }
 }

@@ -1,12 +1,9 @@
 // Sizes on both sides of the limits at which a value takes another way. The names are those in packages/workers.
 
-import type { Dice } from './dice.js';
-import type { Form, Shape } from './payload.js';
-
 const KIB = 2 ** 10;
 const MIB = 2 ** 20;
 
-const LIMITS: readonly { size: number; forms: readonly Form[] }[] = [
+const LIMITS = [
   // MAX_INLINE_BUFFER
   { size: 32 * KIB, forms: ['words', 'words', 'text'] },
   // MAX_INLINE_INPUT, WARM_BYTES and CREDIT_STEP
@@ -22,24 +19,24 @@ const LIMITS: readonly { size: number; forms: readonly Form[] }[] = [
   // QUEUE_SIZE and MAX_KEPT_CAPACITY
   { size: 4 * MIB, forms: ['texts'] },
 ];
-const SMALL_FORMS: readonly Form[] = ['words', 'words', 'words', 'words', 'text', 'text', 'wide text'];
+const SMALL_FORMS = ['words', 'words', 'words', 'words', 'text', 'text', 'wide text'];
 /** More than the headers of a record and its message take. */
 const HEADERS = 192;
 
-export const HEAP_SIZE: number = 32 * MIB;
+export const HEAP_SIZE = 32 * MIB;
 /** Calls at once. The most is above CELL_COUNT and REPLIES_AT_ONCE, and the least is below. */
-export const CROWD = [900, 5000] as const;
+export const CROWD = [900, 5000];
 /** So many calls of `bulkyShape` overfill the queue. */
 export const BULKY_CALLS = 48;
 /** Around the 4,096 small parts of STREAM_WINDOW. */
-export const MANY_PARTS = [3000, 6000] as const;
+export const MANY_PARTS = [3000, 6000];
 /** Around MAX_UNREAD_PROGRESS. */
-export const MUCH_PROGRESS = [800, 1600] as const;
+export const MUCH_PROGRESS = [800, 1600];
 /** Enough for batches to grow towards MAX_BATCH. */
-export const MANY_INPUTS = [1000, 4000] as const;
+export const MANY_INPUTS = [1000, 4000];
 
 /** Each limit adds about `budget` bytes to the mean size, so the larger it is, the rarer. */
-export function pickShape(dice: Dice, budget: number): Shape {
+export function pickShape(dice, budget) {
   const { size, forms } = dice.pick(LIMITS);
   if (dice.below(size) < budget * LIMITS.length) {
     const spread = dice.pick([4, HEADERS, HEADERS, size / 4]);
@@ -51,6 +48,6 @@ export function pickShape(dice: Dice, budget: number): Shape {
 }
 
 /** Large, but in the queue or the ring itself. */
-export function bulkyShape(dice: Dice): Shape {
+export function bulkyShape(dice) {
   return { form: 'text', size: dice.between(64 * KIB, dice.oneIn(8) ? 1.5 * MIB : 256 * KIB) };
 }

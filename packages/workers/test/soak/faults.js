@@ -1,25 +1,21 @@
-/// <reference lib="es2024.sharedmemory" />
-
-import type { Life } from './life.js';
 import { takeNumbers } from './marks.js';
-import type { Death } from './module.js';
-import { PLACES, type Place, SPRUNG, STATE, THREAD } from './trap.js';
+import { PLACES, SPRUNG, STATE, THREAD } from './trap.js';
 
-const KINDS = ['crashes', 'terminations', 'reloads', 'traps', 'traps'] as const;
-const DEATHS: readonly Death[] = ['exception', 'rejection', 'exit', 'late exception'];
+const KINDS = ['crashes', 'terminations', 'reloads', 'traps', 'traps'];
+const DEATHS = ['exception', 'rejection', 'exit', 'late exception'];
 
 /** Brings about deaths and reloads in a life. */
 export class Faults {
-  readonly counts = { crashes: 0, terminations: 0, reloads: 0, traps: 0 };
+  counts = { crashes: 0, terminations: 0, reloads: 0, traps: 0 };
   /** How many workers the traps had terminated in each place. */
-  readonly sprung = Object.fromEntries(PLACES.map((place) => [place, 0])) as Record<Place, number>;
-  readonly #life: Life;
+  sprung = Object.fromEntries(PLACES.map((place) => [place, 0]));
+  #life;
 
-  constructor(life: Life) {
+  constructor(life) {
     this.#life = life;
   }
 
-  causeAny(): Promise<void> {
+  causeAny() {
     const { dice } = this.#life.world;
     const kind = dice.pick(KINDS);
     this.counts[kind]++;
@@ -29,7 +25,7 @@ export class Faults {
   }
 
   /** It does not wait for the trap, which may stay set for as long as its worker has nothing to do. */
-  setTrap(place: Place, countdown: number): Promise<void> {
+  setTrap(place, countdown) {
     const { master, judge, settings, world } = this.#life;
     const cell = new Int32Array(new SharedArrayBuffer(8));
     judge.expectDeath(settings.concurrency, true);
@@ -41,7 +37,7 @@ export class Faults {
     return judge.judgeFault(master.run('trap', { cell, place, countdown }), 'success');
   }
 
-  #crash(how: Death): Promise<void> {
+  #crash(how) {
     const { master, judge, settings, config } = this.#life;
     const isLate = how === 'late exception';
     judge.expectDeath(settings.concurrency - (isLate ? 0 : 1), false);
@@ -50,7 +46,7 @@ export class Faults {
   }
 
   /** Aborts a task that does not heed it. */
-  async #terminate(spins: boolean): Promise<void> {
+  async #terminate(spins) {
     const { master, judge, settings, config } = this.#life;
     const began = new Int32Array(new SharedArrayBuffer(4));
     const controller = new AbortController();

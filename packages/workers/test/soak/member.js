@@ -1,17 +1,16 @@
 // What a member of a team does, between its task's start and its result.
 
-import type { Team } from 'cyclepool';
-import { failureMessage, type Order } from './order.js';
+import { failureMessage } from './order.js';
 
-const add = (total: number, next: number): number => total + next;
+const add = (total, next) => total + next;
 
 /** Throws if an operation gives a wrong value, or as the order says. */
-export async function workTogether({ n, misstep }: Order, team: Team): Promise<void> {
+export async function workTogether({ n, misstep }, team) {
   const { rank, size } = team;
   const isOdd = rank === n % size;
   // Some loops have several rounds.
   const count = 1 + (n % 97 === 0 ? n % 10_000 : n % 100);
-  const sumOf = (from: number, to: number): number => {
+  const sumOf = (from, to) => {
     if (from === 0 && misstep === 'throws in a piece') throw new Error(failureMessage(n));
     return ((from + to - 1) * (to - from)) / 2;
   };

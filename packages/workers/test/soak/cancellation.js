@@ -1,12 +1,6 @@
-/// <reference lib="es2024.sharedmemory" />
+import { isForAll } from './tally.js';
 
-import type { Dice } from './dice.js';
-import type { Order } from './order.js';
-import { isForAll, type Kind } from './tally.js';
-
-type Means = 'signal' | 'timeout' | 'leaving';
-
-const MEANS: Record<Kind, readonly Means[]> = {
+const MEANS = {
   run: ['signal', 'signal', 'signal', 'timeout'],
   borrow: ['signal', 'signal', 'signal', 'timeout'],
   stream: ['signal', 'signal', 'timeout', 'leaving', 'leaving'],
@@ -15,43 +9,33 @@ const MEANS: Record<Kind, readonly Means[]> = {
   parallel: ['signal', 'signal', 'signal', 'timeout'],
 };
 /** A step is a part, a result of `map`, or a value of progress. */
-export const MOMENTS = [
-  'before',
-  'same tick',
-  'microtasks',
-  'turn',
-  'delay',
-  'running',
-  'step',
-  'reply',
-] as const;
-export type Moment = (typeof MOMENTS)[number];
+export const MOMENTS = ['before', 'same tick', 'microtasks', 'turn', 'delay', 'running', 'step', 'reply'];
 /** The call cannot have settled unnoticed by then, as it can while microtasks are pending. */
-const CERTAIN: readonly (Moment | undefined)[] = ['before', 'same tick', 'turn', 'delay'];
+const CERTAIN = ['before', 'same tick', 'turn', 'delay'];
 const DISTANT_TIMEOUT = 3_600_000;
 
 /** Whether, how and when one call is cancelled. */
 export class Cancellation {
-  readonly means: Means | undefined;
+  means;
   /** A timeout has none. */
-  readonly moment: Moment | undefined;
+  moment;
   /** Whether the task is to wait for it, so that it cannot come too late. */
-  readonly isAwaited: boolean = false;
-  readonly signal: AbortSignal | undefined;
-  readonly timeout: number | undefined;
+  isAwaited = false;
+  signal;
+  timeout;
   /** Whether it came before the call settled. */
   isIssued = false;
-  readonly #dice: Dice;
-  readonly #cues: Int32Array;
-  readonly #n: number;
-  readonly #controller: AbortController | undefined;
-  #leave: (() => void) | undefined;
+  #dice;
+  #cues;
+  #n;
+  #controller;
+  #leave;
   #stepsLeft = 0;
   #madeAt = 0;
   #isOver = false;
 
   /** `n` is the number of the call's first task. With no `moments` to choose from, it is not cancelled. */
-  constructor(kind: Kind, n: number, moments: readonly Moment[] | undefined, dice: Dice, cues: Int32Array) {
+  constructor(kind, n, moments, dice, cues) {
     this.#dice = dice;
     this.#cues = cues;
     this.#n = n;
@@ -76,22 +60,22 @@ export class Cancellation {
       this.moment === 'running' || ((moment === 'turn' || moment === 'delay') && !dice.oneIn(4));
   }
 
-  get cue(): Order['cue'] {
+  get cue() {
     if (this.moment === 'running') return 'at its start';
     return this.moment === 'reply' ? 'in its cleanup' : undefined;
   }
 
   /** Whether the call has no right to succeed. */
-  get isBinding(): boolean {
+  get isBinding() {
     return this.isAwaited || (this.isIssued && CERTAIN.includes(this.moment));
   }
 
-  get #reason(): string {
+  get #reason() {
     return `the abort of call ${this.#n}`;
   }
 
   /** Has `make` make the call, which is to have so many steps. `leave` leaves its loop. */
-  around<T>(make: () => T, steps: number, leave?: () => void): T {
+  around(make, steps, leave) {
     const { moment } = this;
     this.#leave = leave;
     if (moment === 'step') this.#stepsLeft = this.#dice.between(1, steps);
@@ -106,38 +90,37 @@ export class Cancellation {
     return call;
   }
 
-  onStep(): void {
+  onStep() {
     if (--this.#stepsLeft === 0) this.#issue();
   }
 
   /** For when the call has settled. */
-  end(): void {
+  end() {
     this.#isOver = true;
-    if (this.means === 'timeout')
-      this.isIssued = performance.now() - this.#madeAt >= (this.timeout as number);
+    if (this.means === 'timeout') this.isIssued = performance.now() - this.#madeAt >= this.timeout;
     // Its task may never have begun.
     if (this.cue !== undefined) Atomics.notify(this.#cues, this.#n % this.#cues.length);
   }
 
   /** Whether this is the error that it gives, and no other call's. */
-  hasCaused(error: unknown): boolean {
+  hasCaused(error) {
     if (this.means === 'signal') return this.isIssued && error === this.#reason;
     const { code, message } = Object(error);
     return this.means === 'timeout' && code === 'ERR_TASK_TIMEOUT' && message.includes(` ${this.timeout} ms`);
   }
 
-  async #issueOnCue(): Promise<void> {
+  async #issueOnCue() {
     await Atomics.waitAsync(this.#cues, this.#n % this.#cues.length, 0).value;
     this.#issue();
   }
 
-  async #issueAfterMicrotasks(count: number): Promise<void> {
+  async #issueAfterMicrotasks(count) {
     for (let i = 0; i < count; i++) await undefined;
     this.#issue();
   }
 
   /** One that is too late is issued all the same, and must not touch whichever call has the ticket by then. */
-  #issue(): void {
+  #issue() {
     if (!this.#isOver) this.isIssued = true;
     if (this.means === 'signal') this.#controller?.abort(this.#reason);
     else this.#leave?.();

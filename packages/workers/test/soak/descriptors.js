@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 
 /** Only Linux says what a descriptor is for. */
-function describe(fd: string): string {
+function describe(fd) {
   try {
     return `${fd}: ${readlinkSync(`/dev/fd/${fd}`)}`;
   } catch {
@@ -10,6 +10,6 @@ function describe(fd: string): string {
 }
 
 /** Undefined on a system that does not list them. */
-export function openDescriptors(): string[] | undefined {
+export function openDescriptors() {
   return existsSync('/dev/fd') ? readdirSync('/dev/fd').map(describe) : undefined;
 }

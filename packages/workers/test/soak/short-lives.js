@@ -3,12 +3,10 @@
 
 import { MOMENTS } from './cancellation.js';
 import { watchChannel } from './channel.js';
-import type { Dice } from './dice.js';
-import { type Ending, Life, type Settings, type World } from './life.js';
+import { Life } from './life.js';
 import { KINDS, Tally } from './tally.js';
-import type { Mix } from './workload.js';
 
-function pickSettings(dice: Dice): Settings {
+function pickSettings(dice) {
   const threads = !dice.oneIn(16);
   const workers = threads ? dice.pick([1, 2, 2, 3, 3, 4]) : 1;
   return {
@@ -25,7 +23,7 @@ function pickSettings(dice: Dice): Settings {
 }
 
 /** Some kinds are left out, since one kind can keep the others from meeting. */
-function pickMix(dice: Dice): Mix {
+function pickMix(dice) {
   return {
     kinds: ['run', ...KINDS.filter(() => !dice.oneIn(3))],
     cancellations: 55,
@@ -36,13 +34,7 @@ function pickMix(dice: Dice): Mix {
   };
 }
 
-interface Counts {
-  idleExits: number;
-  endedByThemselves: number;
-  traceMessages: number;
-}
-
-async function live(world: World, number: number, tally: Tally, counts: Counts): Promise<void> {
+async function live(world, number, tally, counts) {
   const { dice, findings } = world;
   const settings = pickSettings(dice);
   const mix = pickMix(dice);
@@ -50,17 +42,17 @@ async function live(world: World, number: number, tally: Tally, counts: Counts):
   const calls = dice.between(40, settings.minWorkers === undefined ? 400 : 100);
   const lanes = dice.pick([1, 2, 2, 3, 4, 4, 8, 32]);
   const reloadAt = dice.oneIn(6) ? dice.below(calls) : undefined;
-  const how: Ending = settings.unref && !dice.oneIn(4) ? 'by itself' : dice.pick(['quit', 'stop']);
+  const how = settings.unref && !dice.oneIn(4) ? 'by itself' : dice.pick(['quit', 'stop']);
   const endsAmidCalls = !dice.oneIn(3);
   const isTraced = dice.oneIn(3);
   findings.context = `short life ${number} ${JSON.stringify({ ...settings, calls, lanes, reloadAt, how, isTraced })}`;
 
   const endTrace = isTraced ? watchChannel(findings) : undefined;
   const life = await Life.start(world, settings, calls, tally);
-  let reloading: Promise<void> | undefined;
+  let reloading;
   let made = 0;
-  let onLastCall = (): void => {};
-  const lastCall = new Promise<void>((resolve) => {
+  let onLastCall = () => {};
+  const lastCall = new Promise((resolve) => {
     onLastCall = resolve;
   });
   const driving = life.drive(mix, lanes, () => {
@@ -76,10 +68,10 @@ async function live(world: World, number: number, tally: Tally, counts: Counts):
   if (how === 'by itself') counts.endedByThemselves++;
 }
 
-export async function soakShortLives(world: World, lives: number): Promise<void> {
+export async function soakShortLives(world, lives) {
   const began = performance.now();
   const tally = new Tally();
-  const counts: Counts = { idleExits: 0, endedByThemselves: 0, traceMessages: 0 };
+  const counts = { idleExits: 0, endedByThemselves: 0, traceMessages: 0 };
   let lived = 0;
   while (lived < lives && !world.findings.areEnough) await live(world, ++lived, tally, counts);
   if (lived === 0) return;

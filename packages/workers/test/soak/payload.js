@@ -1,39 +1,32 @@
 // Inputs and results whose contents say which task they belong to.
-
-/** `shared` and `blob` cross in a parcel, whatever their size. */
-export type Form = 'words' | 'text' | 'wide text' | 'texts' | 'shared' | 'blob';
-export type Payload = Int32Array | string | string[] | Blob;
-
-export interface Shape {
-  form: Form;
-  /** In bytes, but for wide text in characters. */
-  size: number;
-}
+//
+// A shape has a `form` and a `size`. The forms are 'words', 'text', 'wide text', 'texts', 'shared' and 'blob'. The last
+// two cross in a parcel, whatever their size. A size is in bytes, but for wide text in characters.
 
 /** Of each string in `texts`. It is below MAX_INLINE_STRING, so the message is as large as the payload. */
 const PIECE = 2 ** 20;
 
-export function wordsIn({ size }: Shape): number {
+export function wordsIn({ size }) {
   return Math.ceil(size / 4);
 }
 
-function firstWord(n: number, part: number): number {
+function firstWord(n, part) {
   return Math.imul(n, 0x9e37_79b1) ^ Math.imul(part, 0x85eb_ca6b);
 }
 
-export function fillWords(words: Int32Array, n: number, part: number): Int32Array {
+export function fillWords(words, n, part) {
   const first = firstWord(n, part);
   for (let i = 0; i < words.length; i++) words[i] = first + i;
   return words;
 }
 
-function textOf(form: Form, size: number, n: number, part: number): string {
+function textOf(form, size, n, part) {
   const label = `${n}${form === 'wide text' ? '→' : '.'}${part} `;
   return label.padEnd(size, label);
 }
 
 /** For task `n`. A stream has several parts. */
-export function makePayload(shape: Shape, n: number, part = 0): Payload {
+export function makePayload(shape, n, part = 0) {
   const { form, size } = shape;
   switch (form) {
     case 'words':
@@ -51,12 +44,12 @@ export function makePayload(shape: Shape, n: number, part = 0): Payload {
   }
 }
 
-export function isPayload(value: unknown, shape: Shape, n: number, part = 0): boolean {
+export function isPayload(value, shape, n, part = 0) {
   const { form, size } = shape;
   if (form === 'blob') return value instanceof Blob && value.size === size && value.type === `${n}/${part}`;
   if (form === 'text' || form === 'wide text') return value === textOf(form, size, n, part);
   if (form === 'texts') {
-    const texts = makePayload(shape, n, part) as string[];
+    const texts = makePayload(shape, n, part);
     return (
       Array.isArray(value) && value.length === texts.length && texts.every((text, i) => text === value[i])
     );

@@ -2,7 +2,7 @@
 const STALL_SECONDS = 30;
 
 /** Resolves once a count has stood still for that long. */
-export function stalled(count: () => number): Promise<void> {
+export function stalled(count) {
   let seen = -1;
   let seconds = 0;
   return new Promise((resolve) => {

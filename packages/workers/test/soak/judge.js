@@ -1,30 +1,27 @@
 // Decides whether a call has ended in a way that the manual permits.
 
-import type { Metrics } from 'cyclepool';
-import { describe, type Outcome } from './caller.js';
-import type { Findings } from './findings.js';
-import { beginningsIn, flawIn, type Marks, SETTLED } from './marks.js';
+import { describe } from './caller.js';
+import { beginningsIn, flawIn, SETTLED } from './marks.js';
 import { failureMessage } from './order.js';
-import { isForAll, type Tally } from './tally.js';
-import type { PlannedCall } from './workload.js';
+import { isForAll } from './tally.js';
 
 /** Broadcasts and teams in flight. Each waits for every slot, so with no limit one stuck worker would hold up all lanes. */
 export const MAX_BROADCASTS = 4;
 
 export class Judge {
   /** How the master is being ended. */
-  closing: 'quit' | 'stop' | undefined;
+  closing;
   plannedDeaths = 0;
-  readonly #marks: Marks;
-  readonly #findings: Findings;
-  readonly #tally: Tally;
-  readonly #hasMaxQueue: boolean;
+  #marks;
+  #findings;
+  #tally;
+  #hasMaxQueue;
   /** How many more may die with a worker. */
-  readonly #excuses = { calls: 0, broadcasts: 0, unseen: 0 };
+  #excuses = { calls: 0, broadcasts: 0, unseen: 0 };
   /** The bounds of `completed` plus `failed`. Only maps part them, since their batches cannot be seen. */
-  readonly #counted = { least: 0, most: 0 };
+  #counted = { least: 0, most: 0 };
 
-  constructor(marks: Marks, findings: Findings, tally: Tally, hasMaxQueue: boolean) {
+  constructor(marks, findings, tally, hasMaxQueue) {
     this.#marks = marks;
     this.#findings = findings;
     this.#tally = tally;
@@ -32,14 +29,14 @@ export class Judge {
   }
 
   /** A trap may spring between a call's beginning and its task's first line, so that one `isUnseen`. */
-  expectDeath(calls: number, isUnseen: boolean): void {
+  expectDeath(calls, isUnseen) {
     this.plannedDeaths++;
     this.#excuses.calls += calls;
     this.#excuses.broadcasts += MAX_BROADCASTS;
     if (isUnseen) this.#excuses.unseen++;
   }
 
-  judge(call: PlannedCall, outcome: Outcome): void {
+  judge(call, outcome) {
     const { kind, n, cancellation } = call;
     const row = this.#tally.rows[kind];
     // A map fails at the input after those whose results were read.
@@ -67,7 +64,7 @@ export class Judge {
   }
 
   /** For a call that brings about a fault. `expected` is its error's code, its abort's reason, or 'success'. */
-  async judgeFault(call: Promise<unknown>, expected: string): Promise<void> {
+  async judgeFault(call, expected) {
     const outcome = await call.then(
       () => 'success',
       (error) => error,
@@ -80,14 +77,14 @@ export class Judge {
   }
 
   /** For when no call is in flight. */
-  judgeMetrics({ queued, running, completed, failed }: Metrics): void {
+  judgeMetrics({ queued, running, completed, failed }) {
     const { least, most } = this.#counted;
     if (queued + running > 0 || completed + failed < least || completed + failed > most)
       this.#findings.add('calls miscounted', { queued, running, completed, failed, least, most });
   }
 
   /** For when all workers have exited. */
-  judgeMarks(): void {
+  judgeMarks() {
     const { bytes, taken } = this.#marks;
     for (let n = 0; n < taken[0]; n++) {
       const flaw = flawIn(bytes[n]);
@@ -96,14 +93,14 @@ export class Judge {
   }
 
   /** Returns whether the task began. If so, its cleanup must have run by now. */
-  #settle(task: number, call: PlannedCall): boolean {
+  #settle(task, call) {
     const mark = Atomics.exchange(this.#marks.bytes, task, SETTLED);
     const flaw = flawIn(mark);
     if (flaw !== undefined) this.#findings.add(flaw, describe(call));
     return beginningsIn(mark) > 0;
   }
 
-  #judgeSuccess(call: PlannedCall, { heard }: Outcome): void {
+  #judgeSuccess(call, { heard }) {
     const { orders, transfer, cancellation } = call;
     if (cancellation.isBinding) this.#findings.add('cancellations ignored', describe(call), 'succeeded');
     if (heard !== orders[0].progress) this.#findings.add('progress wrong', describe(call), `heard ${heard}`);
@@ -113,7 +110,7 @@ export class Judge {
       this.#findings.add('results wrong', describe(call), 'did not move its input');
   }
 
-  #mayFail(call: PlannedCall, { error, read }: Outcome, hasBegun: boolean): boolean {
+  #mayFail(call, { error, read }, hasBegun) {
     const { kind, n, orders, transfer } = call;
     const { code, message } = Object(error);
     const excuses = this.#excuses;

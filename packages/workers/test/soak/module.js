@@ -1,26 +1,17 @@
 import { openSync } from 'node:fs';
 import { join } from 'node:path';
-import { defineModule, deleteFileOnCleanup, type Pool, type Task, type WorkerCycle } from 'cyclepool';
-import { BEGUN, CLEANED, EXCUSED, type Marks, takeNumbers } from './marks.js';
+import { defineModule, deleteFileOnCleanup } from 'cyclepool';
+import { BEGUN, CLEANED, EXCUSED, takeNumbers } from './marks.js';
 import { workTogether } from './member.js';
-import { failureMessage, type Order, plainOrder } from './order.js';
-import { fillWords, isPayload, makePayload, type Payload, wordsIn } from './payload.js';
-import { atomics, removeTrap, setTrap, type Trap } from './trap.js';
-
-export interface Config {
-  folder: string;
-  marks: Marks;
-  /** Shared, and never written. Task `n` notifies the word at `n` mod the length. */
-  cues: Int32Array;
-}
-
-export type Death = 'exception' | 'rejection' | 'exit' | 'late exception';
+import { failureMessage, plainOrder } from './order.js';
+import { fillWords, isPayload, makePayload, wordsIn } from './payload.js';
+import { atomics, removeTrap, setTrap } from './trap.js';
 
 /** The numbers of this thread's cleanups that have not run. */
-const waiting = new Set<number>();
+const waiting = new Set();
 
 /** Marks a beginning, and registers a cleanup that marks its run. With a file, that is async. */
-function begin(pool: Pool, { folder, marks }: Config, n: number, withFile: boolean): void {
+function begin(pool, { folder, marks }, n, withFile) {
   atomics.add(marks.bytes, n, BEGUN);
   waiting.add(n);
   pool.addCleanup(() => {
@@ -34,37 +25,37 @@ function begin(pool: Pool, { folder, marks }: Config, n: number, withFile: boole
 }
 
 /** For a thread that is about to be terminated. */
-function excuseCleanups({ marks }: Config): void {
+function excuseCleanups({ marks }) {
   for (const n of waiting) atomics.or(marks.bytes, n, EXCUSED);
 }
 
 /** What comes before an order's result. `n` is this task's own number. */
-function start(order: Order, n: number, task: Task<Config>): void {
+function start(order, n, task) {
   const { config } = task.cycle;
   const { input, cue } = order;
   begin(task.pool, config, n, n % 200 === 0);
   if (input !== undefined && !isPayload(input.payload, input, order.n))
     throw new Error(`The input of task ${n} is damaged.`);
   if (cue !== undefined) {
-    const notify = (): void => void atomics.notify(config.cues, order.n % config.cues.length);
+    const notify = () => void atomics.notify(config.cues, order.n % config.cues.length);
     if (cue === 'at its start') notify();
     else task.pool.addCleanup(notify);
   }
   for (let i = 0; i < order.progress; i++) task.progress([n, i]);
 }
 
-function produce({ result, movesResult }: Order, n: number, part: number, task: Task<Config>): Payload {
+function produce({ result, movesResult }, n, part, task) {
   if (result.form !== 'words') return makePayload(result, n, part);
   const words = movesResult ? new Int32Array(wordsIn(result)) : task.pool.array(Int32Array, wordsIn(result));
   if (movesResult) task.transfer(words.buffer);
   return fillWords(words, n, part);
 }
 
-async function untilAborted(task: Task<Config>): Promise<void> {
+async function untilAborted(task) {
   if (!task.aborted) await new Promise((resolve) => task.signal.addEventListener('abort', resolve));
 }
 
-async function finish({ ending }: Order, n: number, task: Task<Config>): Promise<void> {
+async function finish({ ending }, n, task) {
   if (ending === 'throws') throw new Error(failureMessage(n));
   if (ending === 'lingers') return untilAborted(task);
   if (ending === 'awaits') await new Promise(setImmediate);
@@ -72,32 +63,32 @@ async function finish({ ending }: Order, n: number, task: Task<Config>): Promise
   if (task.aborted) throw `Task ${n} was aborted.`;
 }
 
-function follow(order: Order, n: number, task: Task<Config>): Payload | Promise<Payload> {
+function follow(order, n, task) {
   start(order, n, task);
   const result = produce(order, n, 0, task);
   return order.ending === 'returns' ? result : finish(order, n, task).then(() => result);
 }
 
-function orderIn(input: Order | number): Order {
+function orderIn(input) {
   return typeof input === 'number' ? plainOrder(input) : input;
 }
 
 export default defineModule({
   name: 'soak',
-  initProcess({ pool, config }: WorkerCycle<Config>) {
+  initProcess({ pool, config }) {
     begin(pool, config, takeNumbers(config.marks, 1), true);
   },
   exitProcess: removeTrap,
   tasks: {
-    work(input: Order | number, task) {
+    work(input, task) {
       const order = orderIn(input);
       return follow(order, order.n, task);
     },
-    workInSlot(input: Order | number, task) {
+    workInSlot(input, task) {
       const order = orderIn(input);
       return follow(order, order.n + task.cycle.worker, task);
     },
-    async workInTeam(input: Order | number, task, team) {
+    async workInTeam(input, task, team) {
       const order = orderIn(input);
       const n = order.n + team.rank;
       start(order, n, task);
@@ -106,24 +97,24 @@ export default defineModule({
       await finish(order, n, task);
       return result;
     },
-    async *parts(input: Order | number, task) {
+    async *parts(input, task) {
       const order = orderIn(input);
       const { n } = order;
       start(order, n, task);
-      let part: Payload | undefined;
+      let part;
       for (let i = 0; i < order.parts; i++) {
         // A part is copied, so its memory may be used for the next.
         const isReusable = order.result.form === 'words' && !order.movesResult && i > 0;
-        part = isReusable ? fillWords(part as Int32Array, n, i) : produce(order, n, i, task);
+        part = isReusable ? fillWords(part, n, i) : produce(order, n, i, task);
         yield part;
         if (i === 3) await new Promise(setImmediate);
       }
       await finish(order, n, task);
     },
-    trap(trap: Trap, task) {
+    trap(trap, task) {
       setTrap(trap, () => excuseCleanups(task.cycle.config));
     },
-    die({ n, how }: { n: number; how: Death }, task) {
+    die({ n, how }, task) {
       begin(task.pool, task.cycle.config, n, true);
       const error = new Error('a planned crash');
       if (how === 'exit') process.exit(1);
@@ -132,7 +123,7 @@ export default defineModule({
       return how === 'late exception' ? undefined : new Promise(() => {});
     },
     /** It sets `began`, so that the abort finds it running. */
-    hang({ n, began, spins }: { n: number; began: Int32Array; spins: boolean }, task) {
+    hang({ n, began, spins }, task) {
       begin(task.pool, task.cycle.config, n, true);
       excuseCleanups(task.cycle.config);
       atomics.store(began, 0, 1);

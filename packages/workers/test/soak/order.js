@@ -1,0 +1,26 @@
+// An order says what a task is to do.
+
+/** What a number alone stands for, as an input. A third await, so that their neighbours allocate meanwhile. */
+export function plainOrder(n) {
+  return {
+    /** The task's number. In a broadcast or a team, each worker adds its slot. */
+    n,
+    /** A shape, with its `payload`. */
+    input: undefined,
+    result: { form: 'words', size: 4 + (n % 256) },
+    movesResult: false,
+    /** How many values of progress it sends, and how many parts a stream has. */
+    progress: 0,
+    parts: 1 + (n % 8),
+    /** When it wakes those that wait for its cue: 'at its start' or 'in its cleanup'. */
+    cue: undefined,
+    /** Or 'throws', or 'lingers'. A task that lingers ends only once it is aborted. */
+    ending: n % 3 === 0 ? 'awaits' : 'returns',
+    /** How one member of a team makes it fail. */
+    misstep: undefined,
+  };
+}
+
+export function failureMessage(n) {
+  return `Task ${n} has failed as planned.`;
+}
