@@ -1,31 +1,38 @@
 // Makes calls, and checks the values that they give.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isPayload } from './payload.js';
+import { isResult } from './order.js';
 import { MANY_PARTS } from './sizes.js';
 
-/** So many leases stay open, across whatever happens, before the oldest is checked again and released. */
-const HELD_LEASES = 200;
 /** The reader of a long stream falls behind by this, so that its task runs out of credit. */
 const LAG_MILLISECONDS = 20;
 
-export function describe({ kind, n, cancellation: { means, moment } }) {
+export function describe({ kind, n, handover, cancellation: { means, moment } }) {
   const how = means === undefined ? 'not cancelled' : `cancelled by ${means}`;
-  return `${kind} ${n} (${moment === undefined ? how : `${how}: ${moment}`})`;
+  return `${kind} ${n}${handover === undefined ? '' : ', with leases'} (${moment === undefined ? how : `${how}: ${moment}`})`;
 }
 
 async function* oneByOne(values) {
   yield* values;
 }
 
+/** A map asks for a further input only once it has read the last one. */
+function* handingOver({ inputs, handover }) {
+  for (const input of inputs) {
+    yield input;
+    if (input.passed !== undefined) handover.complete();
+  }
+}
+
 export class Caller {
   #master;
   #findings;
-  #held = [];
+  #shelf;
 
-  constructor(master, findings) {
+  constructor(master, findings, shelf) {
     this.#master = master;
     this.#findings = findings;
+    this.#shelf = shelf;
   }
 
   async make(call) {
@@ -54,16 +61,8 @@ export class Caller {
       outcome.error = error;
     }
     cancellation.end();
+    call.handover?.end();
     return outcome;
-  }
-
-  /** Checks and releases all but the newest `keep` leases. */
-  releaseLeases(keep) {
-    for (const { order, lease } of this.#held.splice(0, this.#held.length - keep)) {
-      if (!isPayload(lease.value, order.result, order.n))
-        this.#findings.add('leases damaged', `borrow ${order.n}`);
-      lease.release();
-    }
   }
 
   #options(call, outcome) {
@@ -80,6 +79,12 @@ export class Caller {
   }
 
   #ask(call, outcome) {
+    const promise = this.#submit(call, outcome);
+    call.handover?.complete();
+    return promise;
+  }
+
+  #submit(call, outcome) {
     const { kind, inputs, cancellation } = call;
     if (kind === 'run') return this.#master.run('work', inputs[0], this.#options(call, outcome));
     if (kind === 'borrow') return this.#master.borrow('work', inputs[0], this.#options(call, outcome));
@@ -93,10 +98,7 @@ export class Caller {
     if (kind === 'run') {
       this.#check(call, value, orders[0], n);
     } else if (kind === 'borrow') {
-      const lease = value;
-      if (this.#check(call, lease.value, orders[0], n)) this.#held.push({ order: orders[0], lease });
-      else lease.release();
-      this.releaseLeases(HELD_LEASES);
+      this.#keep(call, value);
     } else {
       const results = value;
       for (let slot = 0; slot < Math.max(call.tasks, results.length); slot++)
@@ -104,13 +106,26 @@ export class Caller {
     }
   }
 
+  #keep(call, lease) {
+    const {
+      n,
+      orders: [order],
+      handover,
+    } = call;
+    if (this.#check(call, lease.value, order, n))
+      this.#shelf.keep(lease, `borrow ${n}`, handover?.links ?? 0, (value) => isResult(value, order, n));
+    else lease.release();
+  }
+
   async #loop(call, outcome) {
-    const { n, orders, inputs, cancellation } = call;
+    const { n, orders, handover, cancellation } = call;
     const isMap = call.kind === 'map';
+    const inputs = isMap && handover !== undefined ? handingOver(call) : call.inputs;
     const length = isMap ? orders.length : orders[0].parts;
     const iterator = isMap
       ? this.#master.map('work', n % 4 === 0 ? oneByOne(inputs) : inputs, { signal: cancellation.signal })
       : this.#master.stream('parts', inputs[0], this.#options(call, outcome));
+    if (!isMap) handover?.complete();
     let leaving;
     /** Whether the last read began after the cancellation. */
     let isLate = false;
@@ -137,10 +152,10 @@ export class Caller {
     else if (outcome.read < length) this.#findings.add('results wrong', describe(call), 'ended early');
   }
 
-  #check(call, value, { result }, n, part = 0) {
-    if (isPayload(value, result, n, part)) return true;
-    const shown = typeof value === 'string' ? value.slice(0, 40) : String(value).slice(0, 40);
-    this.#findings.add('results wrong', describe(call), `gave "${shown}" for`, result);
+  #check(call, value, order, n, part = 0) {
+    if (isResult(value, order, n, part)) return true;
+    const shown = String(value?.payload ?? value).slice(0, 40);
+    this.#findings.add('results wrong', describe(call), `gave "${shown}" for`, order.result);
     return false;
   }
 }

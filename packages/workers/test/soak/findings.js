@@ -4,6 +4,7 @@ const NAMES = [
   'errors wrong',
   'progress wrong',
   'leases damaged',
+  'leases left',
   'cancellations ignored',
   'tasks run twice',
   'tasks run late',
@@ -16,6 +17,7 @@ const NAMES = [
   'calls miscounted',
   'traces wrong',
   'traps never sprung',
+  'backlogs without leases',
   'shares of cancelled calls off',
   'RSS growing',
 ];

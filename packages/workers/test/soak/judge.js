@@ -63,7 +63,7 @@ export class Judge {
     this.#counted.most += kind === 'map' ? 2 * call.tasks : call.tasks;
   }
 
-  /** For a call that brings about a fault. `expected` is its error's code, its abort's reason, or 'success'. */
+  /** For a call outside the mix, such as one that brings about a fault. `expected` is its error's code, its abort's reason, or 'success'. */
   async judgeFault(call, expected) {
     const outcome = await call.then(
       () => 'success',

@@ -3,9 +3,13 @@
 import { mkdtempSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { startMaster } from 'cyclepool';
+import { collectAlarms, createAlarms } from './alarms.js';
 import { Caller, describe } from './caller.js';
 import { Judge, MAX_BROADCASTS } from './judge.js';
 import { createMarks } from './marks.js';
+import { Passer } from './passer.js';
+import { Passes } from './passes.js';
+import { Shelf } from './shelf.js';
 import { HEAP_SIZE } from './sizes.js';
 import { isForAll } from './tally.js';
 import { Workload } from './workload.js';
@@ -40,15 +44,18 @@ export class Life {
   master;
   judge;
   log;
+  passer;
+  #shelf;
   #caller;
   #workload;
   #broadcasts = 0;
 
   /** It has numbers for the tasks of about so many calls. */
-  static async start(world, settings, calls, tally) {
+  static async start(world, settings, calls, tally, passes = new Passes()) {
     const config = {
       folder: mkdtempSync(join(world.folder, 'life-')),
       marks: createMarks(2 * calls + 50_000),
+      alarms: createAlarms(),
       /** Shared, and never written. Task `n` notifies the word at `n` mod the length. */
       cues: new Int32Array(new SharedArrayBuffer(4 * CUES)),
     };
@@ -60,16 +67,18 @@ export class Life {
       config,
       onEvent: log.onEvent,
     });
-    return new Life(world, settings, config, master, log, tally);
+    return new Life(world, settings, config, master, log, tally, passes);
   }
 
-  constructor(world, settings, config, master, log, tally) {
+  constructor(world, settings, config, master, log, tally, passes) {
     this.world = world;
     this.settings = settings;
     this.config = config;
     this.master = master;
     this.judge = new Judge(config.marks, world.findings, tally, settings.maxQueue !== undefined);
-    this.#caller = new Caller(master, world.findings);
+    this.#shelf = new Shelf(world.findings);
+    this.passer = new Passer(this, this.#shelf, passes);
+    this.#caller = new Caller(master, world.findings, this.#shelf);
     this.#workload = new Workload(world.dice, config, settings.workers);
     this.log = log;
   }
@@ -80,13 +89,17 @@ export class Life {
     let kind = world.dice.pick(mix.kinds);
     if (isForAll(kind) && this.#broadcasts === MAX_BROADCASTS) kind = 'run';
     const call = this.#workload.plan(kind, mix, isBulky);
+    if (world.dice.below(100) < mix.passes) this.passer.addTo(call);
+    if (mix.isLarge) this.passer.largeCalls.add(call);
     if (isForAll(kind)) this.#broadcasts++;
     world.inFlight.add(call);
     const outcome = await this.#caller.make(call);
     world.inFlight.delete(call);
+    this.passer.largeCalls.delete(call);
     if (isForAll(kind)) this.#broadcasts--;
     world.headway++;
     this.judge.judge(call, outcome);
+    collectAlarms(this.config.alarms, world.findings);
   }
 
   /** Keeps `lanes` calls in flight, for as long as `goesOn` says so before each. */
@@ -106,6 +119,13 @@ export class Life {
     }
   }
 
+  /** For when no call is in flight. Releases all leases, after which nothing may be pinned. */
+  releaseLeases() {
+    this.#shelf.release(0);
+    for (const worker of this.master.stats())
+      if (worker.leases > 0 || worker.state === 'exited') this.world.findings.add('leases left', worker);
+  }
+
   async reload() {
     await this.master.reload().catch((error) => {
       if (this.judge.closing === undefined || error.code !== 'ERR_CLOSED')
@@ -123,7 +143,8 @@ export class Life {
     if (how !== 'by itself') judge.closing = how;
     await Promise.all([how === 'by itself' ? log.exited : master[how](), work]);
     this.world.headway++;
-    this.#caller.releaseLeases(0);
+    this.releaseLeases();
+    collectAlarms(this.config.alarms, findings);
     judge.judgeMarks();
     judge.judgeMetrics(master.metrics());
     for (const file of readdirSync(this.config.folder)) findings.add('files leaked', file);

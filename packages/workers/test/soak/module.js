@@ -1,11 +1,13 @@
 import { openSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineModule, deleteFileOnCleanup } from 'cyclepool';
+import { raise } from './alarms.js';
 import { BEGUN, CLEANED, EXCUSED, takeNumbers } from './marks.js';
 import { workTogether } from './member.js';
-import { failureMessage, plainOrder } from './order.js';
+import { failureMessage, plainOrder, resultOf } from './order.js';
 import { fillWords, isPayload, makePayload, wordsIn } from './payload.js';
 import { atomics, removeTrap, setTrap } from './trap.js';
+import { hasFingerprints } from './views.js';
 
 /** The numbers of this thread's cleanups that have not run. */
 const waiting = new Set();
@@ -29,13 +31,24 @@ function excuseCleanups({ marks }) {
   for (const n of waiting) atomics.or(marks.bytes, n, EXCUSED);
 }
 
+/** Their memory must stay intact from the task's start until its cleanups. */
+function watchLeases({ value, fingerprints }, n, task) {
+  const { alarms } = task.cycle.config;
+  const check = () => {
+    if (!hasFingerprints(value, fingerprints)) raise(alarms, 'leases damaged', n);
+  };
+  check();
+  task.pool.addCleanup(check);
+}
+
 /** What comes before an order's result. `n` is this task's own number. */
 function start(order, n, task) {
   const { config } = task.cycle;
-  const { input, cue } = order;
+  const { input, passed, cue } = order;
   begin(task.pool, config, n, n % 200 === 0);
   if (input !== undefined && !isPayload(input.payload, input, order.n))
     throw new Error(`The input of task ${n} is damaged.`);
+  if (passed !== undefined) watchLeases(passed, n, task);
   if (cue !== undefined) {
     const notify = () => void atomics.notify(config.cues, order.n % config.cues.length);
     if (cue === 'at its start') notify();
@@ -65,7 +78,7 @@ async function finish({ ending }, n, task) {
 
 function follow(order, n, task) {
   start(order, n, task);
-  const result = produce(order, n, 0, task);
+  const result = resultOf(order, produce(order, n, 0, task));
   return order.ending === 'returns' ? result : finish(order, n, task).then(() => result);
 }
 
@@ -92,7 +105,7 @@ export default defineModule({
       const order = orderIn(input);
       const n = order.n + team.rank;
       start(order, n, task);
-      const result = produce(order, n, 0, task);
+      const result = resultOf(order, produce(order, n, 0, task));
       await workTogether(order, team);
       await finish(order, n, task);
       return result;
@@ -106,11 +119,12 @@ export default defineModule({
         // A part is copied, so its memory may be used for the next.
         const isReusable = order.result.form === 'words' && !order.movesResult && i > 0;
         part = isReusable ? fillWords(part, n, i) : produce(order, n, i, task);
-        yield part;
+        yield resultOf(order, part, i);
         if (i === 3) await new Promise(setImmediate);
       }
       await finish(order, n, task);
     },
+    echo: (input) => input,
     trap(trap, task) {
       setTrap(trap, () => excuseCleanups(task.cycle.config));
     },

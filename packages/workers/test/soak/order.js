@@ -1,5 +1,8 @@
 // An order says what a task is to do.
 
+import { isPayload } from './payload.js';
+import { hasFingerprints } from './views.js';
+
 /** What a number alone stands for, as an input. A third await, so that their neighbours allocate meanwhile. */
 export function plainOrder(n) {
   return {
@@ -7,6 +10,8 @@ export function plainOrder(n) {
     n,
     /** A shape, with its `payload`. */
     input: undefined,
+    /** A `value` that shows the memory of leases, with its `fingerprints`. */
+    passed: undefined,
     result: { form: 'words', size: 4 + (n % 256) },
     movesResult: false,
     /** How many values of progress it sends, and how many parts a stream has. */
@@ -19,6 +24,16 @@ export function plainOrder(n) {
     /** How one member of a team makes it fail. */
     misstep: undefined,
   };
+}
+
+/** What was passed on comes back beside the payload, and from a stream beside the first. */
+export function resultOf({ passed }, payload, part = 0) {
+  return passed === undefined || part > 0 ? payload : { payload, passed: passed.value };
+}
+
+export function isResult(value, { result, passed }, n, part = 0) {
+  if (passed === undefined || part > 0) return isPayload(value, result, n, part);
+  return isPayload(value?.payload, result, n) && hasFingerprints(value.passed, passed.fingerprints);
 }
 
 export function failureMessage(n) {

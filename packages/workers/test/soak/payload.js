@@ -3,6 +3,8 @@
 // A shape has a `form` and a `size`. The forms are 'words', 'text', 'wide text', 'texts', 'shared' and 'blob'. The last
 // two cross in a parcel, whatever their size. A size is in bytes, but for wide text in characters.
 
+import { hasFingerprint } from './views.js';
+
 /** Of each string in `texts`. It is below MAX_INLINE_STRING, so the message is as large as the payload. */
 const PIECE = 2 ** 20;
 
@@ -54,8 +56,8 @@ export function isPayload(value, shape, n, part = 0) {
       Array.isArray(value) && value.length === texts.length && texts.every((text, i) => text === value[i])
     );
   }
-  if (!(value instanceof Int32Array) || value.length !== wordsIn(shape)) return false;
-  const first = firstWord(n, part);
-  for (let i = 0; i < value.length; i++) if (value[i] !== ((first + i) | 0)) return false;
-  return true;
+  return (
+    value instanceof Int32Array &&
+    hasFingerprint(value, { first: firstWord(n, part), length: wordsIn(shape) })
+  );
 }

@@ -4,6 +4,7 @@
 import { MOMENTS } from './cancellation.js';
 import { watchChannel } from './channel.js';
 import { Life } from './life.js';
+import { Passes } from './passes.js';
 import { KINDS, Tally } from './tally.js';
 
 function pickSettings(dice) {
@@ -30,6 +31,7 @@ function pickMix(dice) {
     // The earliest ones withdraw a call that a worker has been woken for.
     moments: dice.oneIn(2) ? MOMENTS : ['same tick', 'same tick', 'microtasks'],
     sizeBudget: dice.pick([0, 128, 2048]),
+    passes: dice.pick([0, 10, 30]),
     hasLongMaps: false,
   };
 }
@@ -48,7 +50,7 @@ async function live(world, number, tally, counts) {
   findings.context = `short life ${number} ${JSON.stringify({ ...settings, calls, lanes, reloadAt, how, isTraced })}`;
 
   const endTrace = isTraced ? watchChannel(findings) : undefined;
-  const life = await Life.start(world, settings, calls, tally);
+  const life = await Life.start(world, settings, calls, tally, counts.passes);
   let reloading;
   let made = 0;
   let onLastCall = () => {};
@@ -71,7 +73,7 @@ async function live(world, number, tally, counts) {
 export async function soakShortLives(world, lives) {
   const began = performance.now();
   const tally = new Tally();
-  const counts = { idleExits: 0, endedByThemselves: 0, traceMessages: 0 };
+  const counts = { idleExits: 0, endedByThemselves: 0, traceMessages: 0, passes: new Passes() };
   let lived = 0;
   while (lived < lives && !world.findings.areEnough) await live(world, ++lived, tally, counts);
   if (lived === 0) return;
@@ -82,6 +84,7 @@ export async function soakShortLives(world, lives) {
     `  ${counts.idleExits} workers retired when idle, and ${counts.endedByThemselves} masters ended by themselves`,
   );
   console.log(`  ${counts.traceMessages} messages came on the diagnostics channel`);
+  counts.passes.print();
   world.findings.context = 'the short lives';
   tally.report(1 / 2, world.findings);
 }

@@ -24,6 +24,7 @@ const SMALL_FORMS = ['words', 'words', 'words', 'words', 'text', 'text', 'wide t
 const HEADERS = 192;
 
 export const HEAP_SIZE = 32 * MIB;
+export const CELL_COUNT = 1024;
 /** Calls at once. The most is above CELL_COUNT and REPLIES_AT_ONCE, and the least is below. */
 export const CROWD = [900, 5000];
 /** So many calls of `bulkyShape` overfill the queue. */
@@ -45,6 +46,11 @@ export function pickShape(dice, budget) {
   if (dice.oneIn(200)) return { form: dice.oneIn(8) ? 'blob' : 'shared', size: dice.between(4, 64) };
   // Both SHORT_STRINGs are below 64. LONG_COUNT, SHORT_MESSAGE and FIRST_CAPACITY are below 1200.
   return { form: dice.pick(SMALL_FORMS), size: dice.between(4, dice.oneIn(8) ? 1200 : 64) };
+}
+
+/** Above MAX_INLINE_INPUT. As an input it waits in the backlog while the workers are busy, and holds up those behind it. */
+export function largeShape(dice) {
+  return { form: 'words', size: dice.between(257 * KIB, 300 * KIB) };
 }
 
 /** Large, but in the queue or the ring itself. */

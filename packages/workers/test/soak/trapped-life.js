@@ -6,7 +6,14 @@ import { needsTeam, PLACES } from './trap.js';
 
 /** The rarest place needs a parcel, which about one call in a hundred has. */
 const MAX_CALLS_A_TRAP = 5000;
-const MIX = { kinds: KINDS, cancellations: 36, moments: MOMENTS, sizeBudget: 1024, hasLongMaps: false };
+const MIX = {
+  kinds: KINDS,
+  cancellations: 36,
+  moments: MOMENTS,
+  sizeBudget: 1024,
+  passes: 5,
+  hasLongMaps: false,
+};
 
 /** Springs a trap in each place in turn, so that a place whose frames have been renamed fails the soak. */
 export async function soakTrappedLives(world) {

@@ -4,13 +4,15 @@
 //   cancellations  How many calls in a hundred get a cancellation. Some of those come too late.
 //   moments        When those may come.
 //   sizeBudget     See `pickShape`.
+//   passes         How many calls in a hundred are to get leases in their input.
+//   isLarge        Whether the inputs are of `largeShape`.
 //   hasLongMaps    Whether a few maps have MANY_INPUTS.
 
 import { Cancellation } from './cancellation.js';
 import { takeNumbers } from './marks.js';
 import { plainOrder } from './order.js';
 import { makePayload } from './payload.js';
-import { bulkyShape, MANY_INPUTS, MANY_PARTS, MUCH_PROGRESS, pickShape } from './sizes.js';
+import { bulkyShape, largeShape, MANY_INPUTS, MANY_PARTS, MUCH_PROGRESS, pickShape } from './sizes.js';
 import { isForAll } from './tally.js';
 
 const MISSTEPS = ['throws in a piece', 'disagrees', 'returns early'];
@@ -43,13 +45,15 @@ export class Workload {
       /** What stands for each order. */
       inputs: [],
       transfer: undefined,
+      /** Of the leases in its input. */
+      handover: undefined,
       cancellation,
     };
     for (let i = 0; i < count; i++) {
       const order = plainOrder(n + i);
       const isFirst = i === 0;
       const isPlain = isFirst
-        ? !isBulky && cancellation.means === undefined && dice.oneIn(2)
+        ? !isBulky && !mix.isLarge && cancellation.means === undefined && dice.oneIn(2)
         : !dice.oneIn(4);
       if (!isPlain) this.#vary(order, mix, isBulky && isFirst, count);
       if (!isPlain && isFirst) this.#suit(order, call);
@@ -64,11 +68,12 @@ export class Workload {
     return hasLongMaps && dice.oneIn(2000) ? dice.between(...MANY_INPUTS) : dice.between(1, 8);
   }
 
-  #vary(order, { sizeBudget }, isBulky, count) {
+  #vary(order, { sizeBudget, isLarge }, isBulky, count) {
     const dice = this.#dice;
-    const input = isBulky ? bulkyShape(dice) : pickShape(dice, sizeBudget);
+    const pick = () => (isBulky ? bulkyShape(dice) : pickShape(dice, sizeBudget));
+    const input = isLarge ? largeShape(dice) : pick();
     order.input = { form: input.form, size: input.size, payload: makePayload(input, order.n) };
-    order.result = isBulky ? bulkyShape(dice) : pickShape(dice, sizeBudget);
+    order.result = pick();
     order.movesResult = dice.oneIn(16);
     if (dice.oneIn(50 * count)) order.ending = 'throws';
   }
