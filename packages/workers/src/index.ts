@@ -1,9 +1,9 @@
 export type { Master } from './master/api.js';
 export type { CallOptions } from './master/dispatch/call-options.js';
 export type { MasterEvent } from './master/events.js';
-export type { WorkerStats } from './master/lifecycle/worker.js';
 export type { Lease } from './master/memory/lease.js';
 export type { Metrics } from './master/metrics/meter.js';
+export type { WorkerStats } from './master/metrics/worker-gauge.js';
 export type { MasterOptions, ReloadOptions } from './master/options.js';
 export { type Cycle, defineModule, type Module, type Task, type WorkerCycle } from './protocol/module.js';
 export { startMaster } from './start.js';

@@ -3,9 +3,9 @@ import type { ConfigOf, ModuleWithAnyConfig } from '../protocol/config.js';
 import type { AnyModule, Module, Untyped } from '../protocol/module.js';
 import type { Zone } from '../zones/api.js';
 import type { CallOptions } from './dispatch/call-options.js';
-import type { WorkerStats } from './lifecycle/worker.js';
 import type { Lease } from './memory/lease.js';
 import type { Metrics } from './metrics/meter.js';
+import type { WorkerStats } from './metrics/worker-gauge.js';
 import type { ReloadOptions } from './options.js';
 
 /** The modules of a master that was given no types: any task name, input and result. */

@@ -60,6 +60,8 @@ export const FETCH = 8;
 export const FLUSHED = 9;
 /** The worker has reached a limit, and claims no more. It has no ID. */
 export const RETIRING = 10;
+/** Leases have filled the worker's heap, and it claims no more until the next ALLOW. It has no ID. */
+export const FULL = 11;
 /** Added to a reply: output is under way, and the call is to settle only after it. */
 export const PRINTED = 1 << 8;
 /** A stream's task pauses while its unread parts cost this much. A part costs its bytes, but at least the minimum. */
@@ -75,8 +77,8 @@ export function subjectOf(reply: number, task: string): string {
 }
 
 export interface Setup {
-  /** From 1. No other living worker of its generation has it, though one that is retiring may have the same slot. */
-  id: number;
+  /** Its number in tickets, from 1. No other living worker of its generation has it, though one may have the same slot. */
+  claimer: number;
   slot: number;
   generation: number;
   workers: number;

@@ -3,7 +3,7 @@
 import { CyclepoolError } from '@cyclepool/core';
 import type { Setup } from '../protocol/messages.js';
 import { clock } from '../real-time.js';
-import { HELD_UNTIL } from '../transport/layout.js';
+import * as ms from '../timing.js';
 import { BackOff, pause } from '../transport/waiter.js';
 import { COUNT, GRAIN, lineOf, OPERATION, PHASE, placeOf, TAKEN, TeamWords } from './words.js';
 
@@ -15,8 +15,6 @@ export const REDUCE = 4;
 /** By operation. */
 export const NAMES = ['', 'team.barrier', 'team.gather', 'team.for', 'team.reduce'];
 
-/** Well above what waking takes. Otherwise two members that had both slept once would never spin with success again. */
-const SPIN_MILLISECONDS = 0.25;
 const SPINS_A_CLOCK_READ = 32;
 
 /** What the members throw that are not the cause. The caller never sees it. */
@@ -33,12 +31,10 @@ export class Barrier {
   phase = 0;
   readonly #slot: number;
   readonly #cores: number;
-  readonly #heldUntil: Float64Array;
   readonly #spins = new BackOff();
 
-  constructor({ queue, link, slot, cores }: Setup) {
+  constructor({ queue, slot, cores }: Setup) {
     this.shared = new TeamWords(queue);
-    this.#heldUntil = new Float64Array(link, HELD_UNTIL * 4, 1);
     this.#slot = slot;
     this.#cores = cores;
   }
@@ -101,7 +97,8 @@ export class Barrier {
       this.#spins.note(hasPaid);
       if (hasPaid) return;
     }
-    this.#sleepFor(other);
+    this.shared.sleepUntil(() => this.#hasArrived(other) || this.shared.culprit >= 0);
+    if (!this.#hasArrived(other)) throw teamFailed();
   }
 
   /** Returns whether it has arrived. */
@@ -110,17 +107,10 @@ export class Barrier {
       for (let i = 0; i < SPINS_A_CLOCK_READ; i++) if (this.#hasArrived(other)) return true;
       const now = clock.now();
       if (now > deadline) break;
-      deadline = Math.min(deadline, now + SPIN_MILLISECONDS);
+      deadline = Math.min(deadline, now + ms.TEAM_SPIN);
       pause?.();
     }
     return false;
-  }
-
-  #sleepFor(other: number): void {
-    this.#heldUntil[0] = Infinity;
-    this.shared.sleepUntil(() => this.#hasArrived(other) || this.shared.culprit >= 0);
-    this.#heldUntil[0] = clock.now();
-    if (!this.#hasArrived(other)) throw teamFailed();
   }
 
   #disagreement(other: number): CyclepoolError {

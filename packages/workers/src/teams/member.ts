@@ -1,5 +1,6 @@
 import { CyclepoolError } from '@cyclepool/core';
 import type { Setup } from '../protocol/messages.js';
+import { TEAM_STEPS } from '../transport/layout.js';
 import { BARRIER, Barrier, GATHER, NAMES, teamFailed } from './barrier.js';
 import { Claims } from './claims.js';
 import { Gatherer, gatherAlone } from './gather.js';
@@ -7,16 +8,21 @@ import { checkPartial, checkSynchronous, combined, readLoop, type SharedLoop } f
 import { countPieces } from './pieces.js';
 import { PARTIALS, ROUND_PIECES } from './words.js';
 
+type State = 'between operations' | 'in an operation' | 'failed' | 'ended';
+
 /** What a worker needs to work with others. It keeps them from one team to the next. */
 export class Teamwork {
   readonly barrier: Barrier;
   readonly claims: Claims;
   readonly gatherer: Gatherer;
+  /** The worker's link. */
+  readonly words: Int32Array;
 
   constructor(setup: Setup) {
     this.barrier = new Barrier(setup);
     this.claims = new Claims(this.barrier);
     this.gatherer = new Gatherer(this.barrier);
+    this.words = new Int32Array(setup.link);
   }
 }
 
@@ -28,13 +34,16 @@ export class Member {
   private readonly keepBuffers: boolean;
   /** Undefined in a team of one, and after the end, when the shared words may be another team's. */
   private teamwork: Teamwork | undefined = undefined;
-  private state: 'between operations' | 'in an operation' | 'failed' | 'ended' = 'between operations';
+  /** Undefined outside `parallel`. */
+  private readonly words: Int32Array | undefined;
+  private state: State = 'between operations';
   /** What it has failed with. */
   private thrown: unknown = undefined;
 
   constructor(job: { readonly aborted: boolean }, keepBuffers: boolean, teamwork: Teamwork | undefined) {
     this.job = job;
     this.keepBuffers = keepBuffers;
+    this.words = teamwork?.words;
     if (teamwork === undefined) return;
     teamwork.barrier.join();
     this.rank = teamwork.barrier.rank;
@@ -47,7 +56,7 @@ export class Member {
     this.enter(loop.operation);
     try {
       const total = this.teamwork === undefined ? this.loopAlone(loop) : this.share(loop, this.teamwork);
-      this.state = 'between operations';
+      this.become('between operations');
       return total;
     } catch (error) {
       throw this.failWith(error);
@@ -58,7 +67,7 @@ export class Member {
     this.enter(BARRIER);
     try {
       this.teamwork?.barrier.meet(BARRIER, 0, 0);
-      this.state = 'between operations';
+      this.become('between operations');
     } catch (error) {
       throw this.failWith(error);
     }
@@ -69,7 +78,7 @@ export class Member {
     try {
       const values =
         this.teamwork?.gatherer.gather(value, this.keepBuffers) ?? gatherAlone(value, this.keepBuffers);
-      this.state = 'between operations';
+      this.become('between operations');
       return values;
     } catch (error) {
       throw this.failWith(error);
@@ -102,7 +111,13 @@ export class Member {
       throw new CyclepoolError('ERR_INVALID_ARGUMENT', `${NAMES[operation]} cannot be called ${when}.`);
     }
     if (this.hasToStop()) throw this.failWith(teamFailed());
-    this.state = 'in an operation';
+    this.become('in an operation');
+  }
+
+  private become(state: State): void {
+    if (this.words !== undefined && (state === 'in an operation' || this.state === 'in an operation'))
+      Atomics.add(this.words, TEAM_STEPS, 1);
+    this.state = state;
   }
 
   private hasToStop(): boolean {
@@ -110,7 +125,7 @@ export class Member {
   }
 
   private failWith(error: unknown): unknown {
-    this.state = 'failed';
+    this.become('failed');
     this.thrown = error;
     this.fail();
     return error;

@@ -12,6 +12,7 @@ import {
   RELEASE,
   type Setup,
 } from '../protocol/messages.js';
+import * as ms from '../timing.js';
 import { Bell } from '../transport/bell.js';
 import {
   AVAILABLE,
@@ -30,32 +31,33 @@ import type { QueueReader } from '../transport/queue.js';
 import { RingReader } from '../transport/ring.js';
 import { openInQueue } from '../transport/tickets.js';
 import { Waiter } from '../transport/waiter.js';
+import type { Admission } from './admission.js';
 import type { Runner, RunnerListener } from './runner.js';
 import { StandBy } from './stand-by.js';
 
-/** How long it leaves a call to the worker that is preferred for it. */
-const HOLD_BACK_MILLISECONDS = 40;
-
 /** What came of a look at the orders or the queue: the user's code may have run, it has to wait, or there was nothing. */
 type Outcome = 'ran' | 'waits' | 'nothing';
+
+/** A call that it has claimed, and whose parcel it waits for. */
+type Fetching = { kind: number; ticket: number; number: number; parcel: Parcel | undefined };
 
 export class Acceptor implements Poller, RunnerListener {
   readonly #setup: Setup;
   readonly #queue: QueueReader;
   readonly #runner: Runner;
+  readonly #admission: Admission;
   readonly #orders: RingReader;
   readonly #bell: Bell;
   readonly #loop: Loop;
   readonly #waiter: Waiter;
   readonly #standBy: StandBy;
-  /** For calls, by their numbers. One may come ahead of its claim, and then another worker may take the call. */
-  readonly #parcels = new Map<number, Parcel>();
+  /** Whether the order that is loaded is a broadcast that may not begin yet. */
+  #isOrderHeld = false;
   /** Whether AVAILABLE may be set. */
   #isAvailable = false;
   /** Whether the last job that it began was a broadcast. */
   #wasBroadcast = false;
-  /** A call that it has claimed, and whose parcel it waits for. */
-  #fetching: { kind: number; ticket: number; number: number } | undefined;
+  #fetching: Fetching | undefined;
   /** A CLAIM_FIRST that it has not finished with. */
   #claimFirst: { answered: number; tail: number } | undefined;
   /** The last call that it left to a preferred worker, and whether that worker's time is up. */
@@ -65,6 +67,7 @@ export class Acceptor implements Poller, RunnerListener {
     this.#setup = setup;
     this.#queue = queue;
     this.#runner = runner;
+    this.#admission = runner.admission;
     this.#orders = new RingReader(setup.link, ORDERS, queue.masterBell);
     this.#bell = new Bell(this.#orders.words, WORKER_BELL);
     this.#waiter = new Waiter(this.#bell);
@@ -78,18 +81,15 @@ export class Acceptor implements Poller, RunnerListener {
     return this.#runner.loans.count > 0 || Atomics.load(this.#orders.words, PINS) > 1;
   }
 
-  get isFetching(): boolean {
-    return this.#fetching !== undefined;
-  }
-
   get mustNotSleep(): boolean {
     return this.#standBy.isInFlood;
   }
 
   receive({ parcel, isForCall, key }: Delivery): void {
-    const parcels = isForCall ? this.#parcels : this.#orders.parcels;
-    if (this.#runner.isClosed || parcels.has(key)) discardParcel(parcel);
-    else parcels.set(key, parcel);
+    // A call may have been taken back while its parcel was on the way.
+    if (this.#runner.isClosed || (isForCall && this.#fetching?.number !== key)) discardParcel(parcel);
+    else if (isForCall && this.#fetching !== undefined) this.#fetching.parcel = parcel;
+    else this.#orders.parcels.set(key, parcel);
     this.#loop.wake();
   }
 
@@ -101,13 +101,13 @@ export class Acceptor implements Poller, RunnerListener {
     const orders = this.#orders;
     orders.look();
     while (orders.next()) if (orders.kind === RELEASE) this.#runner.loans.release(orders.id);
-    for (const parcel of this.#parcels.values()) discardParcel(parcel);
+    if (this.#fetching?.parcel !== undefined) discardParcel(this.#fetching.parcel);
   }
 
   /** The program may answer the reply with another call, and the master must know by then that this worker has room. */
   beforeReply(): void {
     const queue = this.#queue;
-    if (!this.#runner.hasRoom || this.isFetching) return;
+    if (!this.#admission.hasRoom) return;
     if (!(queue.peek(queue.knownTail) || queue.peek(queue.tail))) this.#announce(WAKEABLE);
     else if (this.#prefersAnother()) this.#announce(STANDING_BY);
   }
@@ -120,16 +120,15 @@ export class Acceptor implements Poller, RunnerListener {
     const queue = this.#queue;
     const runner = this.#runner;
     runner.now = now;
-    const isInFlood = this.#standBy.checkFlood(now, runner.isIdle && runner.hasRoom);
+    const isInFlood = this.#standBy.checkFlood(now, runner.isIdle && this.#admission.hasRoom);
     runner.replies.flush();
-    if (this.#parcels.size > 0) this.#dropStaleParcels();
-    if (this.isFetching) return this.#beginFetched();
+    if (this.#fetching !== undefined) return this.#beginFetched(this.#fetching);
     for (;;) {
       // Before the orders, so that no call is claimed ahead of an order that was given before it.
       const tail = queue.knownTail;
       const obeyed = this.#obey();
       if (obeyed !== 'nothing') return obeyed === 'ran';
-      if (isInFlood || this.#orders.isWriterBackedUp || !runner.wantsCall()) return false;
+      if (isInFlood || !this.#admission.mayBegin('call')) return false;
       const outcome = this.#claim(tail);
       if (outcome === 'ran') return true;
       // If it said so once more, it could undo the master's waking it, and be woken for a second call too.
@@ -144,10 +143,8 @@ export class Acceptor implements Poller, RunnerListener {
   }
 
   wait(now: number): boolean {
-    const awaitsParcel = this.#orders.awaitsParcel || this.isFetching;
-    const holdsBack = this.#heldBack?.isOver === false;
-    if (!this.#setup.hasThread || !this.#runner.hasRoom || !this.#runner.isIdle || awaitsParcel || holdsBack)
-      return false;
+    const needsTurn = !this.#runner.isIdle || this.#orders.awaitsParcel || this.#heldBack?.isOver === false;
+    if (!this.#setup.hasThread || !this.#admission.hasRoom || needsTurn) return false;
     if (this.#standBy.isInFlood) return this.#waitStandingBy();
     // After a broadcast all workers are awake, and this one would keep the core of another thread.
     if ((this.#standBy.hasCore || !this.#wasBroadcast) && this.#waiter.spin()) return true;
@@ -165,17 +162,20 @@ export class Acceptor implements Poller, RunnerListener {
   #obey(): Outcome {
     const orders = this.#orders;
     let outcome = this.#followClaimFirst();
-    if (!orders.look()) return outcome;
-    while (outcome === 'nothing' && orders.next()) outcome = this.#follow(orders);
-    orders.release();
-    return outcome === 'nothing' && orders.awaitsParcel ? 'waits' : outcome;
+    if (orders.look() || this.#isOrderHeld) {
+      while (outcome === 'nothing' && (this.#isOrderHeld || orders.next())) outcome = this.#follow(orders);
+      if (!this.#isOrderHeld) orders.release();
+    }
+    return outcome === 'nothing' && (orders.awaitsParcel || orders.isWriterBackedUp) ? 'waits' : outcome;
   }
 
   #follow({ kind, id, argument, reader }: RingReader): Outcome {
     const runner = this.#runner;
     switch (kind & KIND_MASK) {
       case BROADCAST:
-        if (!this.#queue.tickets.claim(id, argument, this.#setup.id)) return 'nothing';
+        this.#isOrderHeld = !this.#admission.mayBegin('broadcast');
+        if (this.#isOrderHeld) return 'waits';
+        if (!this.#queue.tickets.claim(id, argument, this.#setup.claimer)) return 'nothing';
         this.#announce(OCCUPIED);
         this.#wasBroadcast = true;
         runner.begin(kind, id, reader);
@@ -193,8 +193,8 @@ export class Acceptor implements Poller, RunnerListener {
         runner.jobs.get(id)?.addCredit(argument);
         return 'nothing';
       default:
-        runner.allowance = argument;
-        // The master sets AVAILABLE along with ALLOW.
+        this.#admission.allowance = argument;
+        // The master sets AVAILABLE along with the first ALLOW.
         this.#isAvailable = true;
         return 'nothing';
     }
@@ -203,8 +203,9 @@ export class Acceptor implements Poller, RunnerListener {
   #followClaimFirst(): Outcome {
     if (this.#claimFirst === undefined) return 'nothing';
     const { answered, tail } = this.#claimFirst;
-    const hadRoom = ((this.#runner.callsBegun - answered) | 0) < this.#runner.allowance;
-    const outcome = hadRoom && this.#runner.wantsCall() ? this.#claim(tail) : 'nothing';
+    const admission = this.#admission;
+    const hadRoom = ((admission.claims - answered) | 0) < admission.allowance;
+    const outcome = hadRoom && admission.mayBegin('call') ? this.#claim(tail) : 'nothing';
     if (outcome === 'nothing') this.#claimFirst = undefined;
     return outcome;
   }
@@ -217,8 +218,9 @@ export class Acceptor implements Poller, RunnerListener {
         if (this.#holdBack()) return 'waits';
       } else {
         this.#announce(OCCUPIED);
-        if (!queue.claim(this.#setup.id)) continue;
+        if (!queue.claim(this.#setup.claimer)) continue;
         this.#wasBroadcast = false;
+        this.#admission.noteClaim();
         this.#standBy.noteClaim();
         this.#begin(queue);
         if (this.#runner.jobs.size > 0) queue.noteAwaited();
@@ -231,7 +233,7 @@ export class Acceptor implements Poller, RunnerListener {
   /** Whether the call that it has peeked at is to be left to another worker for now. */
   #prefersAnother(): boolean {
     const { argument, number } = this.#queue;
-    if (argument === 0 || argument === this.#setup.id) return false;
+    if (argument === 0 || argument === this.#setup.claimer) return false;
     return this.#heldBack?.number !== number || !this.#heldBack.isOver;
   }
 
@@ -240,7 +242,7 @@ export class Acceptor implements Poller, RunnerListener {
     const { tickets, id, number } = this.#queue;
     if (this.#heldBack?.number === number) return true;
     const heldBack = { number, isOver: false };
-    const isOpen = tickets.waitWhileOpen(id, openInQueue(number), HOLD_BACK_MILLISECONDS, (isLate) => {
+    const isOpen = tickets.waitWhileOpen(id, openInQueue(number), ms.HOLD_BACK, (isLate) => {
       heldBack.isOver = isLate;
       if (!isLate && this.#heldBack === heldBack) this.#heldBack = undefined;
       this.#loop.wake();
@@ -254,30 +256,19 @@ export class Acceptor implements Poller, RunnerListener {
       this.#runner.begin(kind, id, reader);
       return;
     }
-    this.#fetching = { kind, ticket: id, number };
-    if (!this.#beginFetched()) this.#runner.replies.signal(FETCH, id);
+    this.#fetching = { kind, ticket: id, number, parcel: undefined };
+    this.#admission.isFetching = true;
+    this.#runner.replies.signal(FETCH, id);
   }
 
   /** False while it has to wait. */
-  #beginFetched(): boolean {
-    if (this.#fetching === undefined) return false;
-    const { kind, ticket, number } = this.#fetching;
-    const parcel = this.#parcels.get(number);
+  #beginFetched({ kind, ticket, parcel }: Fetching): boolean {
     if (parcel === undefined && !this.#queue.tickets.isAborted(ticket)) return false;
     this.#queue.tickets.receive(ticket);
-    this.#parcels.delete(number);
     this.#fetching = undefined;
+    this.#admission.isFetching = false;
     this.#runner.begin(kind, ticket, parcel && unpack(parcel));
     return true;
-  }
-
-  #dropStaleParcels(): void {
-    const { head } = this.#queue;
-    for (const [number, parcel] of this.#parcels) {
-      if (((head - number) | 0) <= 0 || number === this.#fetching?.number) continue;
-      this.#parcels.delete(number);
-      discardParcel(parcel);
-    }
   }
 
   #announce(availability: number): void {

@@ -8,13 +8,12 @@ import { clock } from '../real-time.js';
 import type { Team } from '../teams/api.js';
 import type { Member } from '../teams/member.js';
 import { TeamView } from '../teams/view.js';
+import * as ms from '../timing.js';
+import type { Admission } from './admission.js';
 import type { Job } from './job.js';
 import type { Notifier } from './notifier.js';
 import type { Replies } from './replies.js';
 import { sendParts } from './stream.js';
-
-/** A batch ends early past this, so that slow items spread over the workers. Large results end it too. */
-const BATCH_MILLISECONDS = 10;
 
 export interface ExecutionHost {
   readonly replies: Replies;
@@ -22,9 +21,7 @@ export interface ExecutionHost {
   /** How errors are written. */
   readonly copying: Rules;
   readonly isClosed: boolean;
-  /** Whether a batch may begin another task, within the worker's limits. */
-  readonly allowsTask: boolean;
-  countTask(): void;
+  readonly admission: Admission;
   memberFor(job: Job): Member;
   /** Adds a value to the message, with what its task has asked to move. Throws ERR_NOT_CLONEABLE. */
   encode(job: Job, reply: typeof RESULT | typeof PART, message: Message, value: unknown): Message;
@@ -65,10 +62,11 @@ export class Execution {
 
   private callTask(): boolean {
     const task = this.task;
-    this.host.countTask();
+    this.host.admission.noteTask();
     try {
       const result = task(this.inputs[this.index], this.job.beginTask(), this.joinTeam());
       if (isThenable(result) || this.job.kind === STREAM) {
+        this.job.noteAwaiting();
         void this.awaitTask(result);
         return false;
       }
@@ -120,6 +118,7 @@ export class Execution {
     try {
       const cleaning = this.job.endTask(this.kept);
       if (cleaning === undefined) return true;
+      this.job.noteAwaiting();
       void this.awaitCleanups(cleaning);
       return false;
     } catch (error) {
@@ -165,7 +164,7 @@ export class Execution {
     this.size += this.host.replies.write(ITEM, job.ticket, 0, this.message);
     this.message = Message.take();
     this.reply = DONE;
-    this.load = Math.max((clock.now() - job.beganAt) / BATCH_MILLISECONDS, this.size);
-    return this.load < 1 && this.host.allowsTask && !job.aborted;
+    this.load = Math.max((clock.now() - job.beganAt) / ms.BATCH, this.size);
+    return this.load < 1 && this.host.admission.mayBegin('item') && !job.aborted;
   }
 }

@@ -2,15 +2,17 @@ import type { Pool } from '@cyclepool/core';
 import { endPool, type KeptMemory, type Tenure } from '@cyclepool/core/internal';
 import { closeAll } from '../codec/discard.js';
 import { checkTransfer } from '../codec/transfer.js';
-import { IN_TEAM, KIND_MASK, STREAM_WINDOW, WITH_PROGRESS } from '../protocol/messages.js';
+import { BROADCAST, IN_TEAM, KIND_MASK, STREAM_WINDOW, WITH_PROGRESS } from '../protocol/messages.js';
 import type { Task, WorkerCycle } from '../protocol/module.js';
 import type { Member } from '../teams/member.js';
 import type { HeapWatcher } from '../trace/heap-watcher.js';
-import type { Tickets } from '../transport/tickets.js';
+import type { Bell } from '../transport/bell.js';
+import { AT_YIELD, HAS_AWAITED, HAS_HEARD, type Tickets } from '../transport/tickets.js';
 
 export interface JobHost {
   readonly cycle: WorkerCycle;
   readonly tickets: Tickets;
+  readonly masterBell: Bell;
   readonly heapWatcher: HeapWatcher | undefined;
   sendProgress(job: Job, value: unknown): void;
 }
@@ -68,11 +70,22 @@ export class Job {
   }
 
   abort(reason: unknown): void {
+    this.host?.tickets.set(this.ticket, HAS_HEARD);
     this.member?.fail();
     this.controller ??= new AbortController();
     this.controller.abort(reason);
     this.knownAborted = true;
     this.onNews?.();
+  }
+
+  noteAwaiting(): void {
+    this.host?.tickets.set(this.ticket, HAS_AWAITED);
+    // If this worker is retiring, its replacement waits for that.
+    if (this.kind === BROADCAST) this.host?.masterBell.ring();
+  }
+
+  noteYield(isResting: boolean): void {
+    this.host?.tickets.set(this.ticket, AT_YIELD, isResting);
   }
 
   addCredit(credit: number): void {

@@ -33,10 +33,12 @@ export class Loans {
     }
   }
 
+  get bytes(): number {
+    return this.#byId.reduce((sum, memory) => sum + bytesIn(memory?.spans() ?? []), 0);
+  }
+
   /** The end of an out-of-memory message. */
-  explain(): string {
-    let bytes = 0;
-    for (const memory of this.#byId) bytes += bytesIn(memory?.spans() ?? []);
+  explain(bytes: number): string {
     const held = `${this.count} unreleased ${this.count === 1 ? 'lease holds' : 'leases hold'} ${bytes} bytes of this worker's heap.`;
     return `${held} ${this.count === 0 ? 'Allocate less' : 'Release leases sooner'}, or raise heapSize.`;
   }

@@ -1,12 +1,11 @@
 // A worker's output travels to the master a piece at a time, and what is left dies with the thread.
 
 import { after, type Cancel } from '../real-time.js';
+import * as ms from '../timing.js';
 
 const { stdout, stderr } = process;
 /** Taken now, and from the class, since a program's wrapper may not pass a callback on. */
 const { write } = Object.getPrototypeOf(stdout) as typeof stdout;
-/** In case that callback is lost all the same, or the stream is corked meanwhile. */
-const RECHECK_MILLISECONDS = 50;
 
 export function hasUnsentOutput(): boolean {
   return stdout.writableLength > 0 || stderr.writableLength > 0;
@@ -25,7 +24,7 @@ function flush(stream: NodeJS.WriteStream): Promise<void> {
   return new Promise((resolve) => {
     let cancel: Cancel;
     const recheck = (): void => {
-      cancel = after(RECHECK_MILLISECONDS, () => (isSending(stream) ? recheck() : resolve()));
+      cancel = after(ms.OUTPUT_RECHECK, () => (isSending(stream) ? recheck() : resolve()));
     };
     recheck();
     write.call(stream, '', 'utf8', () => {

@@ -30,6 +30,11 @@ export class Replies {
     this.#mayBlock = hasThread;
   }
 
+  /** Whether some wait for room in the ring. */
+  get isBackedUp(): boolean {
+    return this.#ring.isBackedUp;
+  }
+
   /** From here on it survives the thread's death. Returns its share of the allowance. */
   write(kind: number, ticket: number, argument: number, message: Message): number {
     const size = message.weight / MAX_UNREAD_BYTES;
@@ -82,7 +87,7 @@ export class Replies {
     this.#ring.flush();
   }
 
-  /** Whether the worker may claim another call. If not, the master will ring when that changes. */
+  /** Whether the master has read enough of them. If not, it will ring when that changes. */
   allowsMore(): boolean {
     if (this.#unread < 1) return !this.#ring.isBackedUp;
     if (!this.#ring.isReadOrAsk()) return false;

@@ -1,6 +1,5 @@
 import { CyclepoolError } from '@cyclepool/core';
 import { bytesIn, explainExhaustion, type KeptMemory, type Tenure } from '@cyclepool/core/internal';
-import { loadV8 } from '../builtins.js';
 import { decode } from '../codec/decode.js';
 import { closeAll, discard } from '../codec/discard.js';
 import { notCloneable } from '../codec/errors.js';
@@ -10,14 +9,12 @@ import type { Reader } from '../codec/reader.js';
 import { encodeAndMove } from '../codec/transfer.js';
 import {
   BORROW,
-  BROADCAST,
   FLUSHED,
   FULL_LOAD,
   LOAN,
   PRINTED,
   PROGRESS,
   RESULT,
-  RETIRING,
   type Setup,
   STREAM,
   subjectOf,
@@ -26,8 +23,10 @@ import type { Tasks, WorkerCycle } from '../protocol/module.js';
 import { clock } from '../real-time.js';
 import { Member, Teamwork } from '../teams/member.js';
 import type { HeapWatcher } from '../trace/heap-watcher.js';
+import type { Bell } from '../transport/bell.js';
 import type { QueueReader } from '../transport/queue.js';
 import type { Tickets } from '../transport/tickets.js';
+import { Admission } from './admission.js';
 import { Execution, type ExecutionHost } from './execution.js';
 import { Job, type JobHost } from './job.js';
 import { Jobs } from './jobs.js';
@@ -38,11 +37,11 @@ import { Replies } from './replies.js';
 import { refuseGenerator } from './stream.js';
 
 const NO_INPUTS: unknown[] = [];
+/** Leases are to blame for a full heap if they hold this share of its room for tasks. */
+const FULL_SHARE = 1 / 8;
 
 /** Hears of each job's last reply. */
 export interface RunnerListener {
-  /** Whether the worker has claimed a call that has yet to begin. */
-  readonly isFetching: boolean;
   beforeReply(): void;
   afterReply(): void;
 }
@@ -53,14 +52,12 @@ export class Runner implements JobHost, ExecutionHost {
   readonly replies: Replies;
   readonly cycle: WorkerCycle;
   readonly tickets: Tickets;
+  readonly masterBell: Bell;
   readonly jobs: Jobs;
   readonly notifier: Notifier;
   readonly heapWatcher: HeapWatcher | undefined;
   readonly copying: Rules;
-  /** Broadcasts aside, mod 2^32. */
-  callsBegun = 0;
-  /** How many calls it may have at once. */
-  allowance = 0;
+  readonly admission: Admission;
   /** The clock, as the loop read it just before the present step. */
   now = 0;
   isClosed = false;
@@ -71,13 +68,7 @@ export class Runner implements JobHost, ExecutionHost {
   readonly #lending: Rules;
   /** For `decode` to fill, so that a call without structs or containers needs no list. */
   readonly #visits: Tenure[] = [];
-  /** How many replies wait for their output. A call that began now could hold them up. */
-  #flushing = 0;
-  /** How many of the jobs are not broadcasts. */
-  #calls = 0;
   #teamwork: Teamwork | undefined;
-  #tasksBegun = 0;
-  #isRetiring = false;
   /** Most calls have the task of the one before. */
   #last: { name?: string; task?: Tasks[string] } = {};
 
@@ -93,6 +84,7 @@ export class Runner implements JobHost, ExecutionHost {
     this.#setup = setup;
     this.#queue = queue;
     this.tickets = queue.tickets;
+    this.masterBell = queue.masterBell;
     this.cycle = cycle;
     this.#tasks = tasks;
     this.notifier = notifier;
@@ -102,27 +94,13 @@ export class Runner implements JobHost, ExecutionHost {
     this.#lending = { heaps, keepBuffers, copiesHeapViews: false };
     this.loans = new Loans(notifier);
     this.replies = new Replies(setup, queue.masterBell, notifier);
-    explainExhaustion(cycle.pool, () => this.#explainExhaustion());
+    this.admission = new Admission(setup, cycle, this.replies);
+    explainExhaustion(cycle.pool, () => this.#onExhaustion());
   }
 
+  /** Whether nothing waits for a turn of its event loop. */
   get isIdle(): boolean {
-    return this.jobs.size === 0 && this.#flushing === 0;
-  }
-
-  get hasRoom(): boolean {
-    return this.#calls < this.allowance && !this.#isRetiring;
-  }
-
-  get allowsTask(): boolean {
-    return (
-      !this.#isRetiring &&
-      this.#tasksBegun + Number(this.listener?.isFetching === true) < this.#setup.maxTasks
-    );
-  }
-
-  /** Whether it would begin a call from the queue at once. With room, only a master that is behind holds it up. */
-  wantsCall(): boolean {
-    return this.hasRoom && this.#flushing === 0 && this.replies.allowsMore();
+    return this.jobs.size === 0 && this.admission.flushing === 0;
   }
 
   /** Begins a call that this worker has claimed. One that is aborted needs no message. */
@@ -140,10 +118,6 @@ export class Runner implements JobHost, ExecutionHost {
       refusal = notCloneable(`The input of task "${job.name}"`, cause);
     }
     this.jobs.add(job);
-    if (job.kind !== BROADCAST) {
-      this.#calls++;
-      this.callsBegun = (this.callsBegun + 1) | 0;
-    }
     const mayRun = this.#queue.begin(ticket);
     if (mayRun && refusal === undefined) {
       new Execution(job, task as Tasks[string], inputs, this).proceed();
@@ -167,10 +141,6 @@ export class Runner implements JobHost, ExecutionHost {
 
   sendProgress(job: Job, value: unknown): void {
     this.replies.sendProgress(job.ticket, this.encode(job, PROGRESS, Message.take(), value));
-  }
-
-  countTask(): void {
-    if (++this.#tasksBegun >= this.#setup.maxTasks) this.#retire();
   }
 
   memberFor(job: Job): Member {
@@ -227,8 +197,7 @@ export class Runner implements JobHost, ExecutionHost {
     message.float64(job.beganAt);
     message.float64(now);
     this.jobs.remove(job, now);
-    if (job.kind !== BROADCAST) this.#calls--;
-    if (this.#setup.maxMemory !== Infinity && this.#memoryInUse() > this.#setup.maxMemory) this.#retire();
+    this.admission.noteEnd(job.kind);
     const hasPrinted = this.#setup.hasThread && hasUnsentOutput();
     this.listener?.beforeReply();
     this.replies.send(hasPrinted ? reply | PRINTED : reply, job.ticket, argument, message);
@@ -237,26 +206,21 @@ export class Runner implements JobHost, ExecutionHost {
   }
 
   async #flush(ticket: number): Promise<void> {
-    this.#flushing++;
+    this.admission.flushing++;
     await flushOutput();
-    this.#flushing--;
+    this.admission.flushing--;
     this.replies.signal(FLUSHED, ticket);
     this.listener?.afterReply();
   }
 
-  #retire(): void {
-    if (!this.#isRetiring) this.replies.signal(RETIRING, 0);
-    this.#isRetiring = true;
-  }
-
-  #explainExhaustion(): string {
+  /** Returns the end of the error's message. */
+  #onExhaustion(): string {
+    const { bytes } = this.loans;
+    const { size, used } = this.cycle.pool.heap.stats();
+    if (bytes >= (bytes + size - used) * FULL_SHARE) this.admission.noteFull();
     const stream = this.jobs.list().find(({ kind, pool }) => kind === STREAM && pool !== undefined);
-    if (stream === undefined) return this.loans.explain();
-    return `The pool of the stream "${stream.name}" keeps all its parts until it ends. Allocate each from a child pool, task.pool.child(), and reset that after the yield. ${this.loans.explain()}`;
-  }
-
-  #memoryInUse(): number {
-    return loadV8().getHeapStatistics().used_heap_size + this.cycle.pool.heap.stats().used;
+    if (stream === undefined) return this.loans.explain(bytes);
+    return `The pool of the stream "${stream.name}" keeps all its parts until it ends. Allocate each from a child pool, task.pool.child(), and reset that after the yield. ${this.loans.explain(bytes)}`;
   }
 
   #unknownTask(name: string): CyclepoolError {

@@ -2,6 +2,7 @@
 // master. So it stands by: it is not woken for calls, and looks again by itself. The first worker never does.
 
 import type { Setup } from '../protocol/messages.js';
+import * as ms from '../timing.js';
 import type { Bell } from '../transport/bell.js';
 import type { QueueReader } from '../transport/queue.js';
 
@@ -13,10 +14,6 @@ const BRISK_CALLS = 100;
  */
 const FLOOD_CALLS = 400;
 const CROWDED_FLOOD_CALLS = 20;
-const SAMPLE_MILLISECONDS = 0.1;
-/** It looks again after this long, and while a flood lasts after ever longer. */
-const FIRST_MILLISECONDS = 0.25;
-const MAX_MILLISECONDS = 2;
 
 export class StandBy {
   /** Whether it leaves the calls that wait to others. */
@@ -27,7 +24,7 @@ export class StandBy {
   readonly #bell: Bell;
   readonly #isFirst: boolean;
   readonly #floodCalls: number;
-  #milliseconds = FIRST_MILLISECONDS;
+  #milliseconds = ms.FIRST_STAND_BY;
   /** When it last ran out of calls, and where the queue's tail would be if it had taken all since. */
   #idleAt = 0;
   #ownTail: number;
@@ -55,7 +52,7 @@ export class StandBy {
 
   /** Sets `isInFlood`, and returns it. Tasks that await need no core, so they make no flood. */
   checkFlood(now: number, isFree: boolean): boolean {
-    if (this.#floodCalls !== Infinity && now > this.#sampledAt + SAMPLE_MILLISECONDS) {
+    if (this.#floodCalls !== Infinity && now > this.#sampledAt + ms.FLOW_SAMPLE) {
       const { head, lastAwaited } = this.#queue;
       const calls = (head - this.#head) | 0;
       const hasAwaited = (lastAwaited - this.#head) >>> 0 <= calls;
@@ -64,7 +61,7 @@ export class StandBy {
       this.#sampledAt = now;
       this.#head = head;
       this.#claims = 0;
-      if (!this.isInFlood) this.#milliseconds = FIRST_MILLISECONDS;
+      if (!this.isInFlood) this.#milliseconds = ms.FIRST_STAND_BY;
     }
     this.isInFlood &&= isFree && !this.#owesClaim;
     return this.isInFlood;
@@ -83,6 +80,6 @@ export class StandBy {
   /** Blocks the thread for a moment, or until it is rung. */
   wait(): void {
     this.#owesClaim = this.#bell.block(this.#milliseconds);
-    if (this.isInFlood) this.#milliseconds = Math.min(this.#milliseconds * 2, MAX_MILLISECONDS);
+    if (this.isInFlood) this.#milliseconds = Math.min(this.#milliseconds * 2, ms.MAX_STAND_BY);
   }
 }

@@ -4,20 +4,19 @@ import { CyclepoolError } from '@cyclepool/core';
 import { isThenable, show } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
 import { clock, nextTurn } from '../real-time.js';
+import * as ms from '../timing.js';
 import type { Job } from './job.js';
 
-/** After this long, the worker's other calls, timers and output get a turn. */
-const SLICE_MILLISECONDS = 1;
 const MAX_STRIDE = 32;
 
 /** A small part costs little more than a look at the clock, so the quicker they come, the more seldom it looks. */
 class Slice {
-  #end = clock.now() + SLICE_MILLISECONDS;
+  #end = clock.now() + ms.SLICE;
   #stride = 1;
   #left = 1;
 
   restart(): void {
-    this.#end = clock.now() + SLICE_MILLISECONDS;
+    this.#end = clock.now() + ms.SLICE;
     this.#stride = this.#left = 1;
   }
 
@@ -39,8 +38,10 @@ export async function sendParts(job: Job, source: unknown, send: (part: unknown)
   };
   /** Resolves with whether to go on. */
   const pause = async (): Promise<boolean> => {
+    job.noteYield(true);
     if (job.credit > 0) await new Promise(nextTurn);
     while (job.credit <= 0 && !job.aborted) await job.news();
+    job.noteYield(false);
     slice.restart();
     return !job.aborted;
   };

@@ -9,7 +9,7 @@
 //
 // One buffer for each worker, its link, with a ring of orders to it and a ring of replies from it:
 //
-//   | WORKER_BELL, AVAILABLE, JOBS | PINS, CLOSED | orders' words | replies' words | BUSY_TIME, HELD_UNTIL |
+//   | WORKER_BELL, AVAILABLE, JOBS | PINS, CLOSED | orders' words | replies' words | BUSY_TIME, TEAM_STEPS |
 //   | orders ... | replies ... |
 //
 //   a ring's words   | WRITTEN | READ | WAKE_WRITER |
@@ -73,8 +73,8 @@ export const PINS = LINE;
 export const CLOSED = LINE + 1;
 /** A float64: see busy-time.ts. The worker writes it, and the master reads it. */
 export const BUSY_TIME = 8 * LINE;
-/** A float64: when it last woke in a team's barrier, or Infinity while it sleeps there. The worker writes it, and the master reads it. */
-export const HELD_UNTIL = 8 * LINE + 2;
+/** Twice the count of its members' operations, plus 1 during one. The worker writes it, and the master reads it. */
+export const TEAM_STEPS = 8 * LINE + 2;
 
 // These three count from a ring's `words`.
 /** The byte offset behind the last record. The writer writes it, and the reader reads it. */

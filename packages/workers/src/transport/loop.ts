@@ -4,10 +4,9 @@
 
 import { nextTick } from '../builtins.js';
 import { clock } from '../real-time.js';
+import * as ms from '../timing.js';
 import type { Bell } from './bell.js';
 
-/** After this long, timers and I/O get a turn. */
-const SLICE_MILLISECONDS = 1;
 const RESOLVED = Promise.resolve();
 
 export interface Poller {
@@ -52,7 +51,7 @@ export class Loop {
 
   /** For news that the event loop has brought. */
   wake(): void {
-    this.#sliceEnd = clock.now() + SLICE_MILLISECONDS;
+    this.#sliceEnd = clock.now() + ms.SLICE;
     this.resume();
   }
 
@@ -66,7 +65,7 @@ export class Loop {
     this.#isAsleep = false;
     if (this.#ticks === 'untried') this.#ticks = 'fake';
     const now = clock.now();
-    this.#sliceEnd = now + SLICE_MILLISECONDS;
+    this.#sliceEnd = now + ms.SLICE;
     if (this.#isStepping) return;
     this.#isStepping = true;
     this.#step(now);

@@ -27,8 +27,15 @@ const RECEIVED = 1 << 23;
 const BEGUN = 1 << 24;
 const ENDED = 1 << 25;
 const ABORTED = 1 << 26;
+// These three tell the master who may be blocking a worker. The worker writes them between BEGUN and ENDED.
+/** The task has returned a promise or a generator, so its first synchronous stretch is over. */
+export const HAS_AWAITED: number = 1 << 27;
+/** A stream's generator rests at a yield. */
+export const AT_YIELD: number = 1 << 28;
+/** The task's signal has fired. */
+export const HAS_HEARD: number = 1 << 29;
 
-export const MAX_WORKER_ID: number = CLAIMER;
+export const MAX_CLAIMER: number = CLAIMER;
 export const openInQueue = (number: number): number => OPEN | (number & (FOR_BROADCAST - 1));
 export const openBroadcast = (number: number): number => OPEN | FOR_BROADCAST | number;
 
@@ -107,15 +114,29 @@ export class Tickets {
   }
 
   hasBegun(ticket: number): boolean {
-    return (this.#flags(ticket) & BEGUN) !== 0;
+    return this.has(ticket, BEGUN);
   }
 
   hasEnded(ticket: number): boolean {
-    return (this.#flags(ticket) & ENDED) !== 0;
+    return this.has(ticket, ENDED);
   }
 
   isAborted(ticket: number): boolean {
-    return (this.#flags(ticket) & ABORTED) !== 0;
+    return this.has(ticket, ABORTED);
+  }
+
+  set(ticket: number, flag: number, isSet = true): void {
+    if (isSet) Atomics.or(this.#words, indexOf(ticket), flag);
+    else Atomics.and(this.#words, indexOf(ticket), ~flag);
+  }
+
+  has(ticket: number, flag: number): boolean {
+    return (this.#flags(ticket) & flag) !== 0;
+  }
+
+  /** Whether its task has awaited or ended, so that later work can begin on its worker. */
+  hasLetGo(ticket: number): boolean {
+    return this.has(ticket, HAS_AWAITED | ENDED);
   }
 
   #flags(ticket: number): number {

@@ -3,14 +3,9 @@
 // Where calls are rare, both only burn time. So each is used only while it has been paying off.
 
 import { clock } from '../real-time.js';
+import * as ms from '../timing.js';
 import type { Bell } from './bell.js';
 
-/** Long enough for the other side to wake and answer. */
-const SPIN_MILLISECONDS = 0.05;
-/** A doze has paid off if it was this short. */
-const SHORT_DOZE_MILLISECONDS = 0.25;
-/** Beyond the kernel's next tick. An earlier limit has it set a hardware timer, which costs what the doze saves. */
-const MAX_DOZE_MILLISECONDS = 5;
 const MAX_SKIPS = 1024;
 export const pause: (() => void) | undefined = (Atomics as { pause?: () => void }).pause;
 
@@ -43,7 +38,7 @@ export class Waiter {
 
   spin(): boolean {
     if (!this.#spins.isDue()) return false;
-    const deadline = clock.now() + SPIN_MILLISECONDS;
+    const deadline = clock.now() + ms.SPIN;
     for (let round = 1; !this.#bell.isRung; round++) {
       pause?.();
       if (round % 32 === 0 && clock.now() > deadline) break;
@@ -56,8 +51,8 @@ export class Waiter {
   /** For workers only: the master's event loop has other things to do. */
   doze(now: number): boolean {
     if (!this.#dozes.isDue()) return false;
-    const hasRung = this.#bell.block(MAX_DOZE_MILLISECONDS);
-    this.#dozes.note(clock.now() <= now + SHORT_DOZE_MILLISECONDS);
+    const hasRung = this.#bell.block(ms.MAX_DOZE);
+    this.#dozes.note(clock.now() <= now + ms.SHORT_DOZE);
     return hasRung;
   }
 }

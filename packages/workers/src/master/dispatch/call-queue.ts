@@ -3,7 +3,7 @@ import { QueueWriter } from '../../transport/queue.js';
 import { openBroadcast, type Tickets } from '../../transport/tickets.js';
 import { Backlog } from './backlog.js';
 import type { Call, CallHolder } from './call.js';
-import { FreeTickets } from './free-tickets.js';
+import { TicketTable } from './ticket-table.js';
 
 /** What is left to the link of the worker that has claimed a call. */
 export type Claimer = Required<Omit<CallHolder, 'remove' | 'hasBegun'>>;
@@ -18,11 +18,10 @@ export class CallQueue implements CallHolder {
   readonly backlog: Backlog = new Backlog(() => this.writer.masterBell.ring());
   readonly writer: QueueWriter;
   readonly tickets: Tickets;
-  readonly #claimerWith: (id: number) => Claimer | undefined;
-  /** These two are by ticket. */
-  readonly #calls: (Call | undefined)[] = [];
+  readonly #claimerWith: (claimer: number) => Claimer | undefined;
+  readonly #table = new TicketTable();
+  /** By ticket: its call's number. */
   readonly #numbers: number[] = [];
-  readonly #freeTickets = new FreeTickets();
   /** By cell: the call, unless it is known that no worker will read its record any more. */
   readonly #unread: (Call | undefined)[] = new Array(CELL_COUNT).fill(undefined);
   /** No call before this number is unread. */
@@ -31,18 +30,18 @@ export class CallQueue implements CallHolder {
   /** How many calls at the tail have a preferred worker. */
   #preferredRun = 0;
 
-  constructor(buffer: SharedArrayBuffer, claimerWith: (id: number) => Claimer | undefined) {
+  constructor(buffer: SharedArrayBuffer, claimerWith: (claimer: number) => Claimer | undefined) {
     this.writer = new QueueWriter(buffer);
     this.tickets = this.writer.tickets;
     this.#claimerWith = claimerWith;
   }
 
   get hasFreeTicket(): boolean {
-    return this.#freeTickets.taken < TICKET_COUNT;
+    return this.#table.calls.length < TICKET_COUNT;
   }
 
   get hasTicketsOut(): boolean {
-    return this.#freeTickets.taken > 0;
+    return this.#table.calls.length > 0;
   }
 
   /** Whether any call has not begun. */
@@ -68,11 +67,18 @@ export class CallQueue implements CallHolder {
   }
 
   callWith(ticket: number): Call {
-    return this.#calls[ticket] as Call;
+    return this.#table.get(ticket) as Call;
   }
 
-  callsWithTickets(): Call[] {
-    return this.#calls.filter((call) => call !== undefined);
+  /** In no order. It changes as they settle. */
+  get callsWithTickets(): readonly Call[] {
+    return this.#table.calls;
+  }
+
+  /** Those that this worker has claimed, oldest first. */
+  claimedBy(claimer: number): Call[] {
+    const calls = this.#table.calls.filter(({ ticket }) => this.tickets.claimer(ticket) === claimer);
+    return calls.sort((a, b) => a.madeAt - b.madeAt);
   }
 
   numberOf({ ticket }: Call): number {
@@ -81,7 +87,7 @@ export class CallQueue implements CallHolder {
 
   /** The call that got this ticket and this number, if it still has them. */
   find(ticket: number, number: number): Call | undefined {
-    return this.#numbers[ticket] === number ? this.#calls[ticket] : undefined;
+    return this.#numbers[ticket] === number ? this.#table.get(ticket) : undefined;
   }
 
   /** Where a message of this length fits, or -1. */
@@ -122,8 +128,7 @@ export class CallQueue implements CallHolder {
   /** For when no worker can answer for the call any more. */
   freeTicket(call: Call): void {
     this.releaseRecord(call);
-    this.#calls[call.ticket] = undefined;
-    this.#freeTickets.giveBack(call.ticket);
+    this.#table.free(call);
   }
 
   /** For a call whose record no worker will read any more, and that will not go back to the backlog with it. */
@@ -179,11 +184,10 @@ export class CallQueue implements CallHolder {
 
   /** The same for a living worker that has claimed a call, unless it has got the parcel. */
   revoke(call: Call, worker: number): boolean {
-    const { ticket } = call;
-    if (call.message === undefined || !this.tickets.revoke(ticket, worker)) return false;
+    if (call.message === undefined || !this.tickets.revoke(call.ticket, worker)) return false;
     call.revocations++;
     this.releaseRecord(call);
-    this.#calls[ticket] = call.placeholder();
+    this.#table.put(call.placeholder());
     this.recall();
     call.holder?.remove(call);
     this.backlog.putBack(call);
@@ -211,8 +215,7 @@ export class CallQueue implements CallHolder {
   }
 
   #issueTicket(call: Call, number: number): void {
-    call.ticket = this.#freeTickets.take();
-    this.#calls[call.ticket] = call;
+    this.#table.issue(call);
     this.#numbers[call.ticket] = number;
   }
 

@@ -107,6 +107,11 @@ export class Call implements Abortable {
     return this.settle === undefined;
   }
 
+  /** Whether it is aborted, and its task has only `abortTimeout` to end. */
+  get isUrgent(): boolean {
+    return this.abortion !== undefined && this.extras?.isUrgent !== false;
+  }
+
   /** The KIND of its record. */
   get recordKind(): number {
     const { kind, extras } = this;
@@ -162,7 +167,7 @@ export class Call implements Abortable {
   /** Unless it `isUrgent`, its task may take as long as it needs to end. An urgent abort may follow. */
   abort(failure: Failure, isUrgent = true): void {
     const { extras } = this;
-    if (this.isSettled || (this.abortion !== undefined && extras?.isUrgent !== false)) return;
+    if (this.isSettled || this.isUrgent) return;
     this.abortion ??= failure;
     if (extras !== undefined) extras.isUrgent = isUrgent;
     extras?.team?.fail(this, failure);

@@ -1,6 +1,7 @@
 import { encodeThrown } from '../../codec/encode.js';
+import type { Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
-import { type Envelope, type Parcel, pack } from '../../codec/parcel.js';
+import type { Envelope } from '../../codec/parcel.js';
 import {
   ABORT,
   ALLOW,
@@ -8,174 +9,139 @@ import {
   CLAIM_FIRST,
   CREDIT,
   type Delivery,
-  DONE,
-  FETCH,
-  FLUSHED,
-  ITEM,
-  KIND_MASK,
-  PRINTED,
   RELEASE,
-  RETIRING,
   type Setup,
 } from '../../protocol/messages.js';
-import { after, type Cancel, clock } from '../../real-time.js';
+import { after, type Cancel } from '../../real-time.js';
+import * as ms from '../../timing.js';
 import { Bell } from '../../transport/bell.js';
-import {
-  AVAILABLE,
-  CLOSED,
-  HELD_UNTIL,
-  JOBS,
-  OCCUPIED,
-  ORDERS,
-  PINS,
-  REPLIES,
-  WAKEABLE,
-  WORKER_BELL,
-} from '../../transport/layout.js';
+import * as at from '../../transport/layout.js';
 import { RingReader, RingWriter } from '../../transport/ring.js';
 import type { Failure } from '../results/failure.js';
+import { type Watched, watchAbort } from './abort-timeout.js';
 import type { Backlog } from './backlog.js';
 import type { Call, CallHolder } from './call.js';
 import type { CallQueue } from './call-queue.js';
-import { type ReplyHost, ReplyReader } from './reply.js';
+import { Fetcher, type Fetching } from './fetcher.js';
+import { type ReplyHost, ReplyReader, type Requests } from './reply.js';
 
 /** A call that several workers in a row die of receiving is not passed on for ever. */
 const MAX_DEATHS = 5;
-/** A worker that has not taken a parcel after this long is blocked. It doubles each time, in case the parcel is just slow. */
-const FETCH_MILLISECONDS = 100;
 
 export interface LinkHost extends ReplyHost {
   readonly abortTimeout: number;
-  /** Whether the worker will begin the calls that it has claimed. */
+  /** Whether it is ready or draining. */
   readonly isWorking: boolean;
   post(delivery: Delivery, transfer: Envelope['transfer']): void;
-  /** The worker has reached a limit. */
-  onRetiring(): void;
   /** An aborted call has outlasted `abortTimeout`. */
   onStuck(call: Call): void;
 }
 
-/** The master's end of one worker's rings. It holds the worker's broadcasts and, once that is dismissed, its calls. */
-export class Link implements CallHolder {
-  /** How many tasks the worker has run. */
-  tasks = 0;
-  /** Whether the worker ever began a call. */
-  wasUsed = false;
-  /** How many calls it may have at once: none until it is ready, and none once it is dismissed. */
+/** Gives one worker its orders. It holds the worker's broadcasts and, once that is dismissed, its calls. */
+export class Link implements CallHolder, Fetching, Requests, Watched {
+  /** How many calls it may have at once. Only `Routes` raises it. */
   allowance = 0;
   /** When it became ready, or its last reply was read. */
   activeAt = 0;
+  readonly calls = new Set<Call>();
+  /** How many of those there are, by kind. */
+  readonly counts: number[] = new Array(BROADCAST + 1).fill(0);
+  readonly claimer: number;
+  readonly slot: number;
   readonly bell: Bell;
-  readonly setup: Pick<Setup, 'id' | 'slot' | 'workers' | 'heaps' | 'keepBuffers' | 'maxTasks'>;
   readonly host: LinkHost;
+  readonly replies: ReplyReader;
+  readonly fetcher: Fetcher;
+  readonly #words: Int32Array;
+  readonly #rules: Rules;
   readonly #queue: CallQueue;
   readonly #orders: RingWriter;
-  readonly #replies: RingReader;
-  readonly #reader: ReplyReader;
-  readonly #calls = new Set<Call>();
-  /** The outcomes of calls whose output has yet to reach the master. */
-  readonly #printing = new Map<Call, unknown>();
-  /** How many calls it has answered, broadcasts aside, mod 2^32. */
-  #answered = 0;
-  /** The last call that it was chosen for. */
-  #chosen: { ticket: number; number: number; hasParcel: boolean } | undefined;
-  #cancelFetchTimer: Cancel | undefined;
+  readonly #onRest: () => void;
+  /** The last call that it was preferred for. */
+  #chosen: { ticket: number; number: number } | undefined;
+  /** How often leases have filled its heap since the last release. */
+  #rests = 0;
+  #cancelRest: Cancel | undefined;
 
-  constructor(setup: Setup, queue: CallQueue, host: LinkHost) {
-    const { id, slot, workers, heaps, keepBuffers, maxTasks, link } = setup;
-    this.setup = { id, slot, workers, heaps, keepBuffers, maxTasks };
-    this.#queue = queue;
+  /** `onRest` hears when a rest begins or ends. */
+  constructor(setup: Setup, queue: CallQueue, host: LinkHost, onRest: () => void) {
+    const { link, heaps, keepBuffers } = setup;
+    this.claimer = setup.claimer;
+    this.slot = setup.slot;
     this.host = host;
-    this.bell = new Bell(new Int32Array(link), WORKER_BELL);
-    this.#orders = new RingWriter(link, ORDERS, this.bell, (key, { parcel, transfer }) =>
-      host.post({ parcel, isForCall: false, key }, transfer),
+    this.#words = new Int32Array(link);
+    this.#rules = { heaps, keepBuffers };
+    this.#queue = queue;
+    this.#onRest = onRest;
+    this.bell = new Bell(this.#words, at.WORKER_BELL);
+    this.#orders = new RingWriter(link, at.ORDERS, this.bell, (key, envelope) =>
+      this.post(envelope, false, key),
     );
-    this.#replies = new RingReader(link, REPLIES, this.bell);
-    this.#reader = new ReplyReader(this.#replies, heaps, host);
+    this.replies = new ReplyReader(new RingReader(link, at.REPLIES, this.bell), heaps, queue, host, this);
+    this.fetcher = new Fetcher(queue, this, setup.workers > 1);
   }
 
-  get isServing(): boolean {
-    return this.allowance > 0;
+  get isWorking(): boolean {
+    return this.host.isWorking && Atomics.load(this.#words, at.CLOSED) === 0;
   }
 
-  /** Its allowance, as far as its limit of tasks leaves it any. */
-  get capacity(): number {
-    return this.isServing ? Math.min(this.allowance, this.setup.maxTasks - this.tasks) : 0;
+  /** Whether it leaves calls to the workers whose heaps have room. */
+  get isResting(): boolean {
+    return this.#cancelRest !== undefined;
   }
 
   get availability(): number {
-    return this.isServing ? Atomics.load(this.#replies.words, AVAILABLE) : OCCUPIED;
+    return this.allowance > 0 ? Atomics.load(this.#words, at.AVAILABLE) : at.OCCUPIED;
   }
 
   /** For one that is available: how many jobs it has, or is expected to begin. */
-  get load(): number {
-    const { words } = this.#replies;
+  get jobs(): number {
     const chosen = this.#chosen;
     const isExpected = chosen !== undefined && this.#queue.find(chosen.ticket, chosen.number) !== undefined;
-    return Math.max(words[JOBS], this.#calls.size, Number(isExpected));
+    return Math.max(this.#words[at.JOBS], this.calls.size, Number(isExpected));
   }
 
-  /** Its broadcasts and, once it is dismissed, its calls. */
-  get calls(): ReadonlySet<Call> {
-    return this.#calls;
+  get teamSteps(): number {
+    return Atomics.load(this.#words, at.TEAM_STEPS);
   }
 
   /** Whether a dismissed worker may exit. An aborted call rejects first, so that its caller hears before `onEvent` does. */
   get isDrained(): boolean {
-    for (const call of this.#calls)
-      if (!this.#printing.has(call) || call.abortion !== undefined) return false;
+    for (const call of this.calls)
+      if (!this.replies.printing.has(call) || call.abortion !== undefined) return false;
     return true;
   }
 
   get isIdle(): boolean {
-    return this.#calls.size === 0 && this.#claimed().length === 0;
+    return this.calls.size === 0 && this.#queue.claimedBy(this.claimer).length === 0;
   }
 
-  /** The task of each call that it has begun, and not ended. */
-  runningTasks(): string[] {
-    const { tickets } = this.#queue;
-    const isRunning = ({ ticket }: Call): boolean => tickets.hasBegun(ticket) && !tickets.hasEnded(ticket);
-    return this.#claimed()
-      .filter(isRunning)
-      .map(({ task }) => task);
+  /** For a worker that has become ready. It may sleep on until there is a call. */
+  admit(): void {
+    Atomics.store(this.#words, at.AVAILABLE, at.WAKEABLE);
   }
 
-  get awaitsParcel(): boolean {
-    return this.#replies.awaitsParcel;
-  }
-
-  /** Raises its allowance. It may sleep on until there is a call. */
   allow(count: number): void {
     this.allowance = count;
-    Atomics.store(this.#replies.words, AVAILABLE, WAKEABLE);
     this.#queue.writer.setAnyAvailable(true);
     this.#orders.write(ALLOW, 0, count);
-    if (this.#queue.size > 0) this.bell.ring();
+    if (this.#queue.size > 0 || this.availability !== at.WAKEABLE) this.bell.ring();
   }
 
   /** For a worker that claims no more, or has nothing left to claim. */
   dismiss(): void {
-    this.allowance = 0;
-    this.#order(ALLOW, 0, 0);
-    for (const call of this.#claimed()) if (!call.isSettled) this.#adopt(call);
-  }
-
-  /** Takes back the call whose parcel it waits for, if there is one. */
-  revoke(): void {
-    for (const call of this.#claimed())
-      if (call.kind !== BROADCAST && this.#queue.revoke(call, this.setup.id)) this.bell.ring();
+    this.allow(0);
+    for (const call of this.#queue.claimedBy(this.claimer)) if (!call.isSettled) this.#adopt(call);
   }
 
   /** No other call will wake it, until it has looked at the queue. */
   reserve(): void {
-    Atomics.store(this.#replies.words, AVAILABLE, OCCUPIED);
+    Atomics.store(this.#words, at.AVAILABLE, at.OCCUPIED);
   }
 
-  /** For a call that was queued with this worker in mind. A parcel that can be sent again goes ahead of the claim. */
+  /** For a call that was queued with this worker in mind. */
   expect(call: Call): void {
-    const hasParcel = call.message !== undefined && call.message.attachments?.hasMoved !== true;
-    this.#chosen = { ticket: call.ticket, number: this.#queue.numberOf(call), hasParcel };
-    if (hasParcel) this.#postParcel(call);
+    this.#chosen = { ticket: call.ticket, number: this.#queue.numberOf(call) };
   }
 
   /** It needs a free ticket. The call keeps its message, in case the worker dies first. */
@@ -190,6 +156,8 @@ export class Link implements CallHolder {
   release(loan: number): void {
     this.#keepBehindCalls();
     this.#order(RELEASE, loan, 0);
+    this.#rests = 0;
+    if (this.isResting) this.#endRest();
   }
 
   addCredit({ ticket }: Call, credit: number): void {
@@ -197,12 +165,27 @@ export class Link implements CallHolder {
   }
 
   setPins(pins: number): void {
-    Atomics.store(this.#replies.words, PINS, pins);
+    Atomics.store(this.#words, at.PINS, pins);
+  }
+
+  post({ parcel, transfer }: Envelope, isForCall: boolean, key: number): void {
+    this.host.post({ parcel, isForCall, key }, transfer);
+  }
+
+  onFetch(call: Call): void {
+    this.fetcher.answer(call);
+  }
+
+  onFull(): void {
+    this.allow(0);
+    this.#cancelRest?.();
+    this.#cancelRest = after(Math.min(ms.FIRST_REST * 2 ** this.#rests++, ms.MAX_BACK_OFF), this.#endRest);
+    this.#onRest();
   }
 
   remove(call: Call): void {
     call.holder = undefined;
-    this.#calls.delete(call);
+    if (this.calls.delete(call)) this.counts[call.kind]--;
   }
 
   withdraw(call: Call): void {
@@ -225,22 +208,13 @@ export class Link implements CallHolder {
   }
 
   isReplyWaiting(call: Call): boolean {
-    return this.#queue.tickets.hasEnded(call.ticket) && !this.#printing.has(call) && this.#replies.look();
-  }
-
-  receive(index: number, parcel: Parcel): void {
-    this.#replies.parcels.set(index, parcel);
+    const { printing, ring } = this.replies;
+    return this.#queue.tickets.hasEnded(call.ticket) && !printing.has(call) && ring.look();
   }
 
   /** Reads up to `limit` replies, and sends the orders that waited for room. Returns how many it read. */
   poll(limit: number): number {
-    let count = 0;
-    this.#replies.look();
-    try {
-      for (; count < limit && this.#replies.next(); count++) this.#readReply();
-    } finally {
-      this.#replies.release();
-    }
+    const count = this.replies.poll(limit);
     this.#orders.flush();
     return count;
   }
@@ -249,12 +223,13 @@ export class Link implements CallHolder {
   close(failure: Failure, broadcasts: Backlog): boolean {
     const queue = this.#queue;
     let isTold = false;
-    this.#cancelFetchTimer?.();
-    for (const [call, outcome] of this.#printing) call.conclude(outcome);
-    for (const call of new Set([...this.#calls, ...this.#claimed()].reverse())) {
-      const hasBegun = queue.tickets.hasBegun(call.ticket);
+    this.fetcher.close();
+    this.#cancelRest?.();
+    for (const [call, outcome] of this.replies.printing) call.conclude(outcome);
+    for (const call of new Set([...this.calls, ...queue.claimedBy(this.claimer)].reverse())) {
+      const hasBegun = queue.hasBegun(call);
       const mayRetry = !hasBegun && !call.isSettled && ++call.deaths < MAX_DEATHS;
-      this.wasUsed ||= hasBegun;
+      this.replies.wasUsed ||= hasBegun;
       if (mayRetry && call.kind !== BROADCAST && queue.retry(call)) continue;
       queue.freeTicket(call);
       if (mayRetry && call.kind === BROADCAST) {
@@ -268,15 +243,17 @@ export class Link implements CallHolder {
     return isTold;
   }
 
-  #claimed(): Call[] {
-    const { tickets } = this.#queue;
-    return this.#queue.callsWithTickets().filter(({ ticket }) => tickets.claimer(ticket) === this.setup.id);
-  }
+  readonly #endRest = (): void => {
+    this.#cancelRest?.();
+    this.#cancelRest = undefined;
+    this.#onRest();
+  };
 
   #adopt(call: Call): void {
     call.holder?.remove(call);
     call.holder = this;
-    this.#calls.add(call);
+    this.calls.add(call);
+    this.counts[call.kind]++;
   }
 
   #order(kind: number, id: number, argument: number, message?: Message): void {
@@ -286,98 +263,25 @@ export class Link implements CallHolder {
 
   /** Orders go ahead of the calls that wait, but calls for which this worker has room do not wait. */
   #keepBehindCalls(): void {
-    if (this.isServing && this.#queue.size > 0)
-      this.#orders.write(CLAIM_FIRST, this.#answered, this.#queue.writer.tail);
+    if (this.allowance > 0 && this.#queue.size > 0)
+      this.#orders.write(CLAIM_FIRST, this.replies.answered, this.#queue.writer.tail);
   }
 
   #interrupt(call: Call): void {
-    if (call.extras?.isUrgent !== false)
-      call.setTimer(this.host.abortTimeout, () => this.#onAbortTimeout(call));
+    if (call.isUrgent)
+      watchAbort(call, this.#queue, this, this.host.abortTimeout, () => this.#giveUpOn(call));
     const reason = Message.take();
-    encodeThrown(reason, call.abortion?.thrown, this.setup);
+    encodeThrown(reason, call.abortion?.thrown, this.#rules);
     this.#order(ABORT, call.ticket, 0, reason);
   }
 
-  #onAbortTimeout(call: Call): void {
-    const { abortTimeout } = this.host;
-    const [heldUntil] = new Float64Array(this.#replies.words.buffer, HELD_UNTIL * 4, 1);
-    const freeFor = heldUntil === 0 ? Infinity : Math.max(clock.now() - heldUntil, 0);
+  #giveUpOn(call: Call): void {
     if (this.#queue.tickets.hasEnded(call.ticket)) {
       // Something else is blocking the worker, which is no reason to terminate it, or to wait for ever.
       this.poll(Infinity);
       this.#queue.backlog.withdraw(call);
-    } else if (freeFor < abortTimeout) {
-      // It has been waiting for its team. Otherwise one stuck worker would get all the others terminated.
-      call.setTimer(abortTimeout - freeFor, () => this.#onAbortTimeout(call));
     } else {
       this.host.onStuck(call);
     }
-  }
-
-  #readReply(): void {
-    const { kind, id } = this.#replies;
-    const reply = kind & KIND_MASK;
-    if (reply === RETIRING) this.host.onRetiring();
-    else if (reply === FETCH) this.#answerFetch(this.#queue.callWith(id));
-    else this.#readAnswer(this.#queue.callWith(id), reply, (kind & PRINTED) !== 0);
-  }
-
-  #readAnswer(call: Call, reply: number, hasPrinted: boolean): void {
-    this.wasUsed = true;
-    if (reply <= DONE) {
-      const outcome = this.#reader.readOutcome(call, reply);
-      if (reply !== DONE) this.tasks++;
-      if (call.kind !== BROADCAST) this.#answered = (this.#answered + 1) | 0;
-      if (hasPrinted) this.#printing.set(call, outcome);
-      else this.#conclude(call, outcome);
-    } else if (reply === FLUSHED) {
-      const outcome = this.#printing.get(call);
-      this.#printing.delete(call);
-      this.#conclude(call, outcome);
-    } else {
-      if (reply === ITEM) this.tasks++;
-      this.#reader.readInterim(call, reply);
-    }
-  }
-
-  #conclude(call: Call, outcome: unknown): void {
-    this.#queue.freeTicket(call);
-    call.conclude(outcome);
-  }
-
-  #answerFetch(call: Call): void {
-    if (call.message === undefined) return;
-    const isOnItsWay = this.#chosen?.hasParcel && this.#chosen.number === this.#queue.numberOf(call);
-    const isExiting = !this.host.isWorking || Atomics.load(this.#replies.words, CLOSED) === 1;
-    if (isOnItsWay || isExiting) this.#awaitFetch(call);
-    else this.#postParcel(call);
-  }
-
-  #postParcel(call: Call): void {
-    const message = call.message as Message;
-    const hasMoved = message.attachments?.hasMoved === true;
-    const { parcel, transfer } = pack(message, hasMoved);
-    this.host.post({ parcel, isForCall: true, key: this.#queue.numberOf(call) }, transfer);
-    if (hasMoved) {
-      // What has been moved to this worker cannot be given to another, so the call counts as begun.
-      call.message = undefined;
-      this.#queue.releaseRecord(call);
-    } else {
-      this.#awaitFetch(call);
-    }
-  }
-
-  /** A while later, the call has no more use for its message, or else another worker should have it. */
-  #awaitFetch({ ticket, revocations }: Call): void {
-    const queue = this.#queue;
-    const number = queue.numberOf(queue.callWith(ticket));
-    const check = (): void => {
-      const call = queue.find(ticket, number);
-      if (call !== undefined && queue.tickets.hasBegun(ticket)) call.message = undefined;
-      // Whichever call it has claimed, since this timer may have replaced that call's.
-      if (this.setup.workers > 1) this.revoke();
-    };
-    this.#cancelFetchTimer?.();
-    this.#cancelFetchTimer = after(FETCH_MILLISECONDS * 2 ** Math.min(revocations, 10), check);
   }
 }

@@ -5,51 +5,136 @@ import type { SharedView } from '../../codec/binaries.js';
 import { decode } from '../../codec/decode.js';
 import { notCloneable } from '../../codec/errors.js';
 import type { Rules } from '../../codec/format.js';
-import { BATCH, DONE, FAILURE, FULL_LOAD, ITEM, LOAN, PART, subjectOf } from '../../protocol/messages.js';
-import type { Records } from '../../transport/records.js';
+import {
+  BATCH,
+  BROADCAST,
+  DONE,
+  FAILURE,
+  FETCH,
+  FLUSHED,
+  FULL,
+  FULL_LOAD,
+  ITEM,
+  KIND_MASK,
+  LOAN,
+  PART,
+  PRINTED,
+  RETIRING,
+  subjectOf,
+} from '../../protocol/messages.js';
+import type { RingReader } from '../../transport/ring.js';
 import type { Leases } from '../memory/leases.js';
 import type { Meter } from '../metrics/meter.js';
 import type { Batch } from '../results/batch.js';
 import { Failure } from '../results/failure.js';
 import type { Call } from './call.js';
+import type { CallQueue } from './call-queue.js';
 
 export interface ReplyHost {
   readonly meter: Meter;
   readonly leases: Pick<Leases, 'count' | 'open'>;
   release(loan: number): void;
+  /** The worker has reached a limit. */
+  onRetiring(): void;
   /** Tells of a failure that rejects no call. */
   report(where: string, error: unknown): void;
 }
 
-/** Reads the reply that `records` has loaded. */
-export class ReplyReader {
-  readonly #records: Records;
-  readonly #heaps: Rules['heaps'];
-  readonly #host: ReplyHost;
+/** What the worker says that is about no call's outcome. */
+export interface Requests {
+  onFetch(call: Call): void;
+  onFull(): void;
+}
 
-  constructor(records: Records, heaps: Rules['heaps'], host: ReplyHost) {
-    this.#records = records;
+/** The master's end of one worker's ring of replies. */
+export class ReplyReader {
+  /** How many tasks the worker has run. */
+  tasks = 0;
+  /** How many calls it has answered, broadcasts aside, mod 2^32. */
+  answered = 0;
+  /** Whether it ever began a call. */
+  wasUsed = false;
+  /** The outcomes of calls whose output has yet to reach the master. */
+  readonly printing = new Map<Call, unknown>();
+  readonly ring: RingReader;
+  readonly #heaps: Rules['heaps'];
+  readonly #queue: CallQueue;
+  readonly #host: ReplyHost;
+  readonly #requests: Requests;
+
+  constructor(
+    ring: RingReader,
+    heaps: Rules['heaps'],
+    queue: CallQueue,
+    host: ReplyHost,
+    requests: Requests,
+  ) {
+    this.ring = ring;
     this.#heaps = heaps;
+    this.#queue = queue;
     this.#host = host;
+    this.#requests = requests;
+  }
+
+  /** Reads up to `limit` replies, and returns how many it read. */
+  poll(limit: number): number {
+    const { ring } = this;
+    let count = 0;
+    ring.look();
+    try {
+      for (; count < limit && ring.next(); count++) {
+        const reply = ring.kind & KIND_MASK;
+        if (reply === RETIRING) this.#host.onRetiring();
+        else if (reply === FULL) this.#requests.onFull();
+        else if (reply === FETCH) this.#requests.onFetch(this.#queue.callWith(ring.id));
+        else this.#readAnswer(this.#queue.callWith(ring.id), reply);
+      }
+    } finally {
+      ring.release();
+    }
+    return count;
+  }
+
+  #readAnswer(call: Call, reply: number): void {
+    this.wasUsed = true;
+    if (reply <= DONE) {
+      const outcome = this.#readOutcome(call, reply);
+      if (call.kind !== BROADCAST) this.answered = (this.answered + 1) | 0;
+      if ((this.ring.kind & PRINTED) !== 0) this.printing.set(call, outcome);
+      else this.#conclude(call, outcome);
+    } else if (reply === FLUSHED) {
+      const outcome = this.printing.get(call);
+      this.printing.delete(call);
+      this.#conclude(call, outcome);
+    } else {
+      this.#readInterim(call, reply);
+    }
+  }
+
+  #conclude(call: Call, outcome: unknown): void {
+    this.#queue.freeTicket(call);
+    call.conclude(outcome);
   }
 
   /** For a reply that ends its call: a result, a lease, a batch's load or a Failure. */
-  readOutcome(call: Call, reply: number): unknown {
-    const { view, end } = this.#records.reader;
+  #readOutcome(call: Call, reply: number): unknown {
+    const { view, end } = this.ring.reader;
     const items = call.kind === BATCH && !call.isSettled ? (call.input as Batch).results.length : 0;
-    const tasks = reply === DONE ? items : items + 1;
-    call.noteEnd(view.getFloat64(end - 16, true), view.getFloat64(end - 8, true), tasks);
-    return reply === DONE ? this.#records.argument / FULL_LOAD : this.#readValue(call, reply);
+    const own = reply === DONE ? 0 : 1;
+    this.tasks += own;
+    call.noteEnd(view.getFloat64(end - 16, true), view.getFloat64(end - 8, true), items + own);
+    return reply === DONE ? this.ring.argument / FULL_LOAD : this.#readValue(call, reply);
   }
 
   /** For a reply that does not end its call: a batch's item, a stream's part, or progress. */
-  readInterim(call: Call, reply: number): void {
+  #readInterim(call: Call, reply: number): void {
     const outcome = this.#readValue(call, reply);
     if (reply === ITEM) {
+      this.tasks++;
       this.#host.meter[outcome instanceof Failure ? 'failed' : 'completed']++;
       (call.input as Batch).add(outcome);
     } else if (reply === PART) {
-      call.extras?.receiver?.receive(outcome, this.#records.argument);
+      call.extras?.receiver?.receive(outcome, this.ring.argument);
     } else {
       const report = (error: unknown): void => this.#host.report(`onProgress of task "${call.task}"`, error);
       if (outcome instanceof Failure) call.extras?.progress?.fail(outcome.thrown, report);
@@ -58,7 +143,7 @@ export class ReplyReader {
   }
 
   #readValue(call: Call, reply: number): unknown {
-    const { reader, argument } = this.#records;
+    const { reader, argument } = this.ring;
     const views: SharedView[] | undefined = reply === LOAN ? [] : undefined;
     const visits: Tenure[] | undefined = views && [];
     let value: unknown;

@@ -185,7 +185,7 @@ export class Generation implements GroupHost {
     const { heap, link } = buffers.take();
     const zones = this.zones.register();
     const setup = {
-      id: host.dispatcher.takeId(),
+      claimer: host.dispatcher.takeClaimer(),
       slot,
       generation: this.#cycle.generation,
       workers: this.#plan.workers,

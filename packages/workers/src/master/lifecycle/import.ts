@@ -2,14 +2,12 @@ import { listenToProcess } from '../../process-events.js';
 import { loadModule } from '../../protocol/load.js';
 import type { Module, ModuleSource } from '../../protocol/module.js';
 import { stuckImport } from '../../protocol/own-module.js';
+import * as ms from '../../timing.js';
 import { Deadline } from '../timers.js';
-
-/** A shorter `startTimeout` is meant for the workers' hooks. */
-const MIN_MILLISECONDS = 2000;
 
 /** An import that waits for the start itself would otherwise hang, or let the process end without a word. */
 export function importInMaster(source: ModuleSource, startTimeout: number): Promise<Module> {
-  const timeout = Math.max(startTimeout, MIN_MILLISECONDS);
+  const timeout = Math.max(startTimeout, ms.MIN_IMPORT);
   const deadline = new Deadline();
   let stopListening: () => void;
   return new Promise<Module>((resolve, reject) => {

@@ -1,12 +1,9 @@
 import { CyclepoolError } from '@cyclepool/core';
 import { after, type Cancel, clock } from '../../real-time.js';
+import * as ms from '../../timing.js';
 import type { Ending, Worker } from './worker.js';
 
 const MAX_FAILED_STARTS = 5;
-const FIRST_DELAY = 50;
-const MAX_DELAY = 5000;
-/** A worker that lived this long was not in a crash loop. */
-const STABLE_MILLISECONDS = 10_000;
 
 /** A place for one worker, which decides when and whether to fill it again. */
 export class Slot {
@@ -32,12 +29,14 @@ export class Slot {
 
   /** Notes that its worker has ended, or is being replaced while it drains. */
   vacate({ reason, error }: Ending): void {
-    const wasWorking = this.worker?.link.wasUsed || clock.now() - this.#filledAt > STABLE_MILLISECONDS;
+    const wasWorking = this.worker?.link.replies.wasUsed || clock.now() - this.#filledAt > ms.STABLE;
     this.worker = undefined;
     this.cancelRefill();
     if (wasWorking && reason !== 'start-failed') this.#streak = 0;
     this.#backOffEnd =
-      error === undefined ? 0 : clock.now() + Math.min(FIRST_DELAY * 2 ** this.#streak++, MAX_DELAY);
+      error === undefined
+        ? 0
+        : clock.now() + Math.min(ms.FIRST_BACK_OFF * 2 ** this.#streak++, ms.MAX_BACK_OFF);
     if (reason === 'start-failed') this.#noteFailedStart(error as Error);
     else this.#failedStarts = 0;
   }
@@ -51,22 +50,24 @@ export class Slot {
     );
   }
 
-  /** Whether it is empty, or its worker is still busy with its last calls. */
-  get needsWorker(): boolean {
-    return this.worker === undefined ? this.failure === undefined : this.worker.isDraining;
+  get isStarting(): boolean {
+    return this.worker?.isStarting === true;
   }
 
-  /** The same, once the back-off is over. */
-  get mayBeFilled(): boolean {
-    return this.needsWorker && clock.now() >= this.#backOffEnd;
+  /** From when on it may get a new worker: after the back-off, or once its own takes no more calls. */
+  get freeAt(): number {
+    if (this.worker !== undefined) return this.worker.replaceableAt;
+    return this.failure === undefined ? this.#backOffEnd : Infinity;
   }
 
-  /** Calls `refill` after the back-off, if it still needs a worker then. */
+  /** Calls `refill` at that time, unless it is filled by then. */
   scheduleRefill(refill: () => void): void {
-    if (!this.needsWorker) return;
-    this.#cancelRefill ??= after(Math.max(this.#backOffEnd - clock.now(), 0), () => {
+    const { freeAt } = this;
+    if (freeAt === Infinity) return;
+    this.#cancelRefill ??= after(Math.max(freeAt - clock.now(), 0), () => {
       this.#cancelRefill = undefined;
-      if (this.needsWorker) refill();
+      if (this.freeAt <= freeAt) refill();
+      else this.scheduleRefill(refill);
     });
   }
 

@@ -17,6 +17,7 @@ import { InputEncoder } from '../dispatch/input-encoder.js';
 import { BufferStore } from '../memory/buffers.js';
 import { OwnerTable } from '../memory/owners.js';
 import { Meter, type Metrics } from '../metrics/meter.js';
+import type { WorkerSnapshot, WorkerStats } from '../metrics/worker-gauge.js';
 import type { Plan, Settings } from '../options.js';
 import { Failure } from '../results/failure.js';
 import { hasSubscribers, Tracer } from '../tracer.js';
@@ -24,7 +25,7 @@ import { Generation, type MasterContext } from './generation.js';
 import { KeepAlive } from './keep-alive.js';
 import { handleSignals } from './signals.js';
 import type { StartThread } from './thread.js';
-import type { Worker, WorkerSnapshot, WorkerStats } from './worker.js';
+import type { Worker } from './worker.js';
 import type { WorkerGroup } from './worker-group.js';
 
 /** Takes a master from one generation to the next, and to its end: the counterpart of ngx_master_process_cycle. */
@@ -125,11 +126,11 @@ export class Supervisor {
   }
 
   stats(): WorkerStats[] {
-    return this.#listWorkers().map((worker) => worker.stats());
+    return this.#listWorkers().map(({ gauge, state }) => gauge.stats(state));
   }
 
   inspect(): WorkerSnapshot[] {
-    return this.#listWorkers().map((worker) => worker.inspect());
+    return this.#listWorkers().map(({ gauge }) => gauge.inspect());
   }
 
   metrics(): Metrics {
@@ -165,7 +166,9 @@ export class Supervisor {
   }
 
   #listWorkers(): Worker[] {
-    return [...this.#context.workers].sort((a, b) => a.generation - b.generation || a.slot - b.slot);
+    return [...this.#context.workers].sort(
+      (a, b) => a.gauge.generation - b.gauge.generation || a.slot - b.slot,
+    );
   }
 
   get #isIdle(): boolean {

@@ -9,6 +9,8 @@ import { withoutContext } from '../../context.js';
 import { BATCH } from '../../protocol/messages.js';
 import type { Call } from '../dispatch/call.js';
 import { Dispatcher, type DispatchHost } from '../dispatch/dispatcher.js';
+import type { InputEncoder } from '../dispatch/input-encoder.js';
+import { USABLE } from '../dispatch/routes.js';
 import type { Reporter } from '../events.js';
 import type { Totals } from '../metrics/meter.js';
 import type { Settings } from '../options.js';
@@ -25,19 +27,22 @@ type Phase =
   | { name: 'draining'; reason: 'quit' | 'stop' | 'reload' }
   | { name: 'gone' };
 
-export interface GroupHost extends Omit<DispatchHost, 'concurrency' | 'onChange'> {
+export interface GroupHost extends Omit<DispatchHost, 'concurrency' | 'isDraining' | 'onChange'> {
   readonly keepAlive: KeepAlive;
   spawn(slot: number, host: WorkerHost): Worker;
   onVacated(worker: Worker): void;
 }
 
-export class WorkerGroup implements WorkerHost {
+export class WorkerGroup implements WorkerHost, DispatchHost {
   /** Resolves when its first workers are ready. Rejects at the first failure, and the others are then stopped. */
   readonly ready: Promise<void>;
   /** Resolves when the last worker has exited for good. */
   readonly gone: Promise<void>;
   readonly slots: readonly Slot[];
   readonly dispatcher: Dispatcher;
+  readonly inputs: InputEncoder;
+  readonly concurrency: number;
+  readonly queueBuffer: SharedArrayBuffer;
   readonly #settings: Settings;
   readonly #reporter: Reporter;
   readonly #host: GroupHost;
@@ -56,16 +61,18 @@ export class WorkerGroup implements WorkerHost {
     this.#reporter = reporter;
     this.#host = host;
     this.slots = Array.from({ length: size }, (_, index) => new Slot(index));
-    this.dispatcher = new Dispatcher(size, {
-      inputs: host.inputs,
-      concurrency: settings.concurrency,
-      queueBuffer: host.queueBuffer,
-      onChange: () => this.#onChange(),
-    });
+    this.inputs = host.inputs;
+    this.concurrency = settings.concurrency;
+    this.queueBuffer = host.queueBuffer;
+    this.dispatcher = new Dispatcher(this.slots, this);
     this.#minimum = Math.min(settings.minWorkers, size);
     if (this.#minimum < size)
-      this.#autoscaler = new Autoscaler(this.slots, this.#minimum, settings, this.dispatcher, (slot) =>
-        this.#fill(slot),
+      this.#autoscaler = new Autoscaler(
+        this.slots,
+        this.#minimum,
+        settings.idleTimeout,
+        this.dispatcher,
+        (slot) => this.#fill(slot),
       );
     this.gone = new Promise((resolve) => {
       this.#onGone = resolve;
@@ -78,25 +85,26 @@ export class WorkerGroup implements WorkerHost {
     this.#serveIfReady();
   }
 
+  get isDraining(): boolean {
+    return this.#phase.name === 'draining';
+  }
+
   /** Whether nothing more will happen, unless the program makes a call or reads a stream. */
   get isIdle(): boolean {
+    const { queue, routes } = this.dispatcher;
+    if (queue.callsWithTickets.some((call) => !call.isSettled && !isUnread(call) && queue.hasBegun(call)))
+      return false;
     const totals = { queued: 0, running: 0 };
     this.dispatcher.addTo(totals);
     const { queued, running } = totals;
     if (running === 0) return queued === 0 && this.#phase.name === 'serving';
     if (running > this.unreadStreams().length) return false;
     const isFull = this.slots.every(({ worker, failure }) => worker?.isReady || failure !== undefined);
-    return queued === 0 || (isFull && queued === this.dispatcher.excess);
+    return queued === 0 || (isFull && queued === routes.excess(USABLE));
   }
 
-  /** Those whose readers are not waiting for a part. */
   unreadStreams(): Call[] {
-    return this.dispatcher.queue
-      .callsWithTickets()
-      .filter(
-        ({ extras, abortion, isSettled }) =>
-          extras?.receiver?.isAwaited === false && abortion === undefined && !isSettled,
-      );
+    return this.dispatcher.queue.callsWithTickets.filter(isUnread);
   }
 
   /** Throws if the call cannot be accepted. */
@@ -104,10 +112,11 @@ export class WorkerGroup implements WorkerHost {
     this.#checkSlots();
     const { maxQueue } = this.#settings;
     // A map bounds its own batches.
-    if (maxQueue !== Number.POSITIVE_INFINITY && call.kind !== BATCH && this.#waiting >= maxQueue) {
+    const waiting = maxQueue === Infinity || call.kind === BATCH ? -1 : this.dispatcher.routes.excess(USABLE);
+    if (waiting >= maxQueue) {
       throw new CyclepoolError(
         'ERR_QUEUE_FULL',
-        `Task "${call.task}" was refused: ${this.#waiting} calls are waiting, and maxQueue is ${maxQueue}. Try again later, or raise maxQueue.`,
+        `Task "${call.task}" was refused: ${waiting} calls are waiting, and maxQueue is ${maxQueue}. Try again later, or raise maxQueue.`,
       );
     }
     this.dispatcher.submit(call);
@@ -130,7 +139,7 @@ export class WorkerGroup implements WorkerHost {
 
   addTo(totals: Totals): void {
     this.dispatcher.addTo(totals);
-    for (const worker of this.#workers) worker.addTo(totals);
+    for (const worker of this.#workers) worker.gauge.addTo(totals);
   }
 
   /** Finishes the accepted calls, then has the workers exit. */
@@ -158,8 +167,9 @@ export class WorkerGroup implements WorkerHost {
 
   onReady(): void {
     this.#serveIfReady();
+    this.#autoscaler?.noteReady();
     this.#autoscaler?.considerGrowing();
-    this.#onChange();
+    this.onChange();
   }
 
   onExit(worker: Worker, ending: Ending): void {
@@ -174,15 +184,10 @@ export class WorkerGroup implements WorkerHost {
     this.#host.onVacated(worker);
   }
 
-  /** How many calls there are beyond what free workers, and those that the load would start, can take. */
-  get #waiting(): number {
-    return this.dispatcher.excess - (this.#autoscaler?.spareCapacity ?? 0);
-  }
-
   #beginDraining(reason: 'quit' | 'stop' | 'reload'): void {
     if (this.#phase.name !== 'draining') this.#reporter.trace({ type: 'generation-draining', reason });
     this.#phase = { name: 'draining', reason };
-    this.dispatcher.drain();
+    this.dispatcher.queue.writer.watch(true);
   }
 
   #serveIfReady(): void {
@@ -192,15 +197,15 @@ export class WorkerGroup implements WorkerHost {
     phase.resolve();
   }
 
-  #onChange(): void {
+  onChange(): void {
     if (this.#phase.name === 'serving') this.#autoscaler?.considerShrinking();
     this.#host.keepAlive.update();
-    let isAnyDraining = false;
+    let isAnyOut = false;
     for (const worker of this.#workers) {
       worker.exitIfDrained();
-      isAnyDraining ||= worker.isDraining;
+      isAnyOut ||= worker.replaceableAt !== Infinity || worker.link.isResting;
     }
-    if (isAnyDraining || this.#phase.name === 'draining') this.#reconcile();
+    if (isAnyOut || this.isDraining) this.#reconcile();
   }
 
   #checkSlots(): void {
@@ -238,7 +243,7 @@ export class WorkerGroup implements WorkerHost {
     if (slot.failure === undefined) return;
     const failure = new Failure(slot.failure, 'shared');
     if (this.#isGivenUp()) this.dispatcher.failWaiting(failure);
-    else this.dispatcher.failBroadcasts(slot.index, failure);
+    else this.dispatcher.routes.failWaiting(failure, slot.index);
   }
 
   /** Keeps a worker in each slot that is needed, and dismisses the others. */
@@ -248,7 +253,7 @@ export class WorkerGroup implements WorkerHost {
     const hasWork = phase.name === 'serving' || this.dispatcher.queue.hasWaiting;
     let isNeeded = false;
     for (const slot of this.slots) {
-      const hasBroadcasts = this.dispatcher.hasBroadcastsFor(slot.index);
+      const hasBroadcasts = this.dispatcher.routes.hasBroadcastsFor(slot.index);
       if (hasBroadcasts || (hasWork && slot.index < this.#minimum))
         slot.scheduleRefill(() => this.#fill(slot));
       else slot.cancelRefill();
@@ -264,6 +269,11 @@ export class WorkerGroup implements WorkerHost {
     this.dispatcher.close();
     this.#onGone();
   }
+}
+
+/** Whether it is a stream whose reader is not waiting for a part. */
+function isUnread({ extras, abortion, isSettled }: Call): boolean {
+  return extras?.receiver?.isAwaited === false && abortion === undefined && !isSettled;
 }
 
 /** A worker that was ready, but died while the others were starting, fails the start too. */

@@ -6,22 +6,13 @@
 //
 // A failed start or a crash jumps to exiting, a termination to dying, and the thread's end to exited, from anywhere.
 
-import { CyclepoolError, type ErrorCode, type HeapSnapshot, type HeapStats } from '@cyclepool/core';
-import {
-  deleteRecordedFiles,
-  messageOf,
-  type Region,
-  readHeap,
-  readStats,
-  readUsage,
-  regionOf,
-} from '@cyclepool/core/internal';
+import { CyclepoolError, type ErrorCode } from '@cyclepool/core';
+import { deleteRecordedFiles, messageOf, type Region, regionOf } from '@cyclepool/core/internal';
 import { type Envelope, type Parcel, unpackValue, withoutAttachments } from '../../codec/parcel.js';
 import { listenToProcess } from '../../process-events.js';
 import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
 import { type Cancel, clock } from '../../real-time.js';
-import type { Activity } from '../../trace/events.js';
-import { BusyTime } from '../../transport/busy-time.js';
+import * as ms from '../../timing.js';
 import type { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
@@ -30,31 +21,12 @@ import type { ExitReason, Reporter } from '../events.js';
 import type { WorkerBuffers } from '../memory/buffers.js';
 import { Leases, type LeasesHost } from '../memory/leases.js';
 import type { Owner, OwnerTable } from '../memory/owners.js';
-import type { Meter, Totals } from '../metrics/meter.js';
+import type { Meter } from '../metrics/meter.js';
+import { WorkerGauge, type WorkerState } from '../metrics/worker-gauge.js';
 import type { Settings } from '../options.js';
 import { Failure } from '../results/failure.js';
 import { Deadline } from '../timers.js';
-import type { SampledWorker } from '../tracer.js';
 import type { StartThread, Thread, ThreadListener } from './thread.js';
-
-export type WorkerState = 'starting' | 'ready' | 'draining' | 'exiting' | 'exited';
-
-export interface WorkerStats {
-  slot: number;
-  generation: number;
-  /** A worker that has exited is listed for as long as leases pin its heap. */
-  state: WorkerState;
-  /** How many tasks it has run. */
-  tasks: number;
-  heap: HeapStats;
-  /** How many of its leases are not released. */
-  leases: number;
-}
-
-export interface WorkerSnapshot extends HeapSnapshot {
-  slot: number;
-  generation: number;
-}
 
 export interface Ending {
   reason: ExitReason;
@@ -90,21 +62,16 @@ export interface WorkerOptions {
   readonly transfer: Envelope['transfer'];
 }
 
-/** After `startTimeout`, how long a worker has to show that it is not blocked and can run its cleanups. */
-const SIGN_OF_LIFE_MILLISECONDS = 500;
-
-let lastWorkerId = 0;
-
-export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWorker {
+export class Worker implements ThreadListener, LinkHost, LeasesHost {
   readonly slot: number;
-  readonly generation: number;
-  /** It tells a worker from the others that its slot has had. */
-  readonly workerId: number = ++lastWorkerId;
   readonly buffers: WorkerBuffers;
   readonly abortTimeout: number;
   readonly meter: Meter;
   readonly leases: Leases;
   readonly link: Link;
+  readonly gauge: WorkerGauge;
+  /** From when on another may take its slot, though it has yet to exit. */
+  replaceableAt = Infinity;
   readonly #settings: Settings;
   readonly #name: string;
   readonly #heap: Region;
@@ -116,7 +83,6 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
   readonly #writer: number | undefined;
   readonly #stopWatchingExit: Cancel | undefined;
   #state: State = { name: 'starting', deadline: Number.POSITIVE_INFINITY };
-  #readyAt: number | undefined;
   /** Ends the present state, if that lasts too long. */
   readonly #deadline = new Deadline();
   /** For messages: the last step of its init or exit that it told of. */
@@ -132,7 +98,6 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     this.abortTimeout = settings.abortTimeout ?? settings.killTimeout;
     this.#settings = settings;
     this.meter = meter;
-    this.generation = setup.generation;
     this.#name = `worker ${setup.slot} of generation ${setup.generation}`;
     this.#heap = regionOf(heap.buffer, heap.offset, heap.size);
     this.#reporter = reporter;
@@ -142,12 +107,13 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     this.#thread = startThread(this);
     this.leases = new Leases(owners, heap, generation, this);
     this.link = host.dispatcher.connect(setup, this);
+    this.gauge = new WorkerGauge(setup, this.#heap, this.link, host.dispatcher.queue);
 
     // If the whole process ends, Node terminates the thread, and no cleanup runs.
     if (settings.threads)
       this.#stopWatchingExit = listenToProcess('exit', () => deleteRecordedFiles(this.#heap));
-    reporter.emit({ type: 'worker-start', slot: this.slot }, this.workerId);
-    reporter.tracer?.watch(this);
+    reporter.emit({ type: 'worker-start', slot: this.slot }, this.gauge.workerId);
+    reporter.tracer?.watch(this.gauge);
     this.#limitStart('startTimeout');
     this.#thread.init(setup, transfer).catch((cause) => this.#terminate(this.#death({ cause })));
   }
@@ -165,42 +131,12 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     return this.#state.name === 'ready';
   }
 
-  get isDraining(): boolean {
-    return this.#state.name === 'draining';
-  }
-
   get isWorking(): boolean {
-    return this.isReady || this.isDraining;
+    return this.isReady || this.#state.name === 'draining';
   }
 
-  stats(): WorkerStats {
-    const { slot, generation, link, leases } = this;
-    const state = publicName(this.#state);
-    const heap = readStats(this.#heap);
-    return { slot, generation, state, tasks: link.tasks, heap, leases: leases.count };
-  }
-
-  inspect(): WorkerSnapshot {
-    return { slot: this.slot, generation: this.generation, ...readHeap(this.#heap) };
-  }
-
-  readActivity(): Activity {
-    const { used, peak } = readUsage(this.#heap);
-    return {
-      busyTime: new BusyTime(this.buffers.link).read(clock.now()),
-      tasks: this.link.tasks,
-      running: this.link.runningTasks(),
-      leases: this.leases.count,
-      heapUsed: used,
-      heapPeak: peak,
-    };
-  }
-
-  addTo(totals: Totals): void {
-    if (this.#readyAt === undefined) return;
-    const now = clock.now();
-    totals.lifeTime += now - this.#readyAt;
-    totals.busyTime += new BusyTime(this.buffers.link).read(now);
+  get state(): WorkerState {
+    return publicName(this.#state);
   }
 
   /** Has a ready worker exit once its calls have settled, and cuts short the time that a starting one has. */
@@ -208,7 +144,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     this.#limitStart('killTimeout');
     if (this.#state.name !== 'ready') return;
     this.#enter({ name: 'draining', ending: { reason } });
-    this.link.revoke();
+    this.link.fetcher.revoke();
     this.exitIfDrained();
   }
 
@@ -230,7 +166,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
   }
 
   report(where: string, error: unknown): void {
-    this.#reporter.failure(where, error, this.slot, this.workerId);
+    this.#reporter.failure(where, error, this.slot, this.gauge.workerId);
   }
 
   release(loan: number): void {
@@ -255,10 +191,9 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
   onNotice(notice: Notice): void {
     const state = this.#state;
     if (notice.cyclepool === 'parcel') {
-      this.link.receive(notice.index, notice.parcel);
-      this.#host.dispatcher.onParcel();
+      this.#host.dispatcher.receive(this.link, notice.index, notice.parcel);
     } else if (notice.cyclepool === 'trace') {
-      this.#reporter.trace(notice.observation, this);
+      this.#reporter.trace(notice.observation, this.gauge);
     } else if (notice.cyclepool === 'step') {
       this.#step = notice.step;
       if (state.name === 'overdue') this.#beginExit(state.ending);
@@ -268,9 +203,9 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
       if (state.name !== 'dying') this.#beginExit(this.#death({ cause: thrownIn(notice.parcel) }));
     } else if (state.name === 'starting') {
       this.#enter({ name: 'ready' });
-      this.#readyAt = clock.now();
+      this.gauge.readyAt = clock.now();
       this.leases.enter();
-      this.#reporter.emit({ type: 'worker-ready', slot: this.slot }, this.workerId);
+      this.#reporter.emit({ type: 'worker-ready', slot: this.slot }, this.gauge.workerId);
       this.#host.dispatcher.admit(this.link);
       this.#host.onReady();
     }
@@ -296,12 +231,12 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     const isTold = this.#host.dispatcher.disconnect(this.link, new Failure(ending.error, 'shared'));
     // A failed start is for the generation to report: once, however many follow it.
     if (ending.error !== undefined && !isTold && ending.reason !== 'start-failed') {
-      this.#reporter.emit({ type: 'error', slot, error: ending.error }, this.workerId);
+      this.#reporter.emit({ type: 'error', slot, error: ending.error }, this.gauge.workerId);
     }
-    this.addTo(this.meter.past);
+    this.gauge.addTo(this.meter.past);
     this.#enter({ name: 'exited', ending });
-    this.#reporter.tracer?.unwatch(this);
-    this.#reporter.emit({ type: 'worker-exit', slot, ...ending }, this.workerId);
+    this.#reporter.tracer?.unwatch(this.gauge);
+    this.#reporter.emit({ type: 'worker-exit', slot, ...ending }, this.gauge.workerId);
     this.leases.close();
     this.#host.onExit(this, ending);
   }
@@ -309,9 +244,11 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
   #enter(state: State, timeout = Number.POSITIVE_INFINITY, onTimeout = (): void => {}): void {
     if (this.isReady) this.#host.dispatcher.dismiss(this.link);
     const name = publicName(state);
-    if ((name === 'draining' || name === 'exiting') && name !== publicName(this.#state))
-      this.#reporter.trace({ type: `worker-${name}`, reason: (state.ending as Ending).reason }, this);
+    if ((name === 'draining' || name === 'exiting') && name !== this.state)
+      this.#reporter.trace({ type: `worker-${name}`, reason: (state.ending as Ending).reason }, this.gauge);
     this.#state = state;
+    const isOrderly = state.ending !== undefined && state.ending.error === undefined;
+    this.replaceableAt = !isOrderly ? Infinity : name === 'draining' ? 0 : clock.now() + ms.QUICK_EXIT;
     this.#deadline.set(timeout, onTimeout);
   }
 
@@ -329,7 +266,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     this.#enter({ name: 'starting', deadline: clock.now() + timeout }, timeout, () => {
       const what = `did not finish ${this.#step} within the ${option} of ${timeout} ms. Make it end sooner, or raise ${option}.`;
       const ending: Ending = { reason: 'start-failed', error: this.#error('ERR_WORKER_INIT', what) };
-      const patience = Math.min(SIGN_OF_LIFE_MILLISECONDS, this.#settings.killTimeout);
+      const patience = Math.min(ms.SIGN_OF_LIFE, this.#settings.killTimeout);
       this.#enter({ name: 'overdue', ending }, patience, () => this.#terminate(ending));
       this.#thread.exit();
     });
@@ -341,7 +278,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost, SampledWork
     const error = this.#error('ERR_WORKER_DIED', what);
     const { ending } = this.#state;
     if (ending?.error !== undefined)
-      this.#reporter.emit({ type: 'error', slot: this.slot, error }, this.workerId);
+      this.#reporter.emit({ type: 'error', slot: this.slot, error }, this.gauge.workerId);
     this.#terminate(ending?.error === undefined ? { reason: 'terminated', error } : ending);
   }
 

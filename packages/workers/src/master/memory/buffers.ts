@@ -2,12 +2,12 @@ import { Heap } from '@cyclepool/core';
 import { type Place, readStats, regionOf } from '@cyclepool/core/internal';
 import { after, type Cancel } from '../../real-time.js';
 import { TEAM_END } from '../../teams/words.js';
+import * as ms from '../../timing.js';
 import { LINK_SIZE, ORDERS } from '../../transport/layout.js';
 
 /** About what a worker touches of its rings. */
 const LINK_WEIGHT = 2 ** 19;
 const WORTH_COLLECTING = 4 * 2 ** 20;
-const QUIET_MILLISECONDS = 200;
 /** V8 starts a collection when its buffers have grown by 64 MiB. */
 const BALLAST = 2 ** 27;
 
@@ -52,9 +52,8 @@ export class BufferStore {
     for (const { heap } of [buffers, ...(this.#spares?.splice(0) ?? [])])
       this.#dropped += readStats(regionOf(heap.buffer, heap.offset, heap.size)).peak + LINK_WEIGHT;
     if (this.#dropped < WORTH_COLLECTING) return;
-    // Workers retire in bunches, and a collection that is under way would miss the last one's buffers.
     this.#cancelCollection?.();
-    this.#cancelCollection = after(QUIET_MILLISECONDS, () => {
+    this.#cancelCollection = after(ms.BEFORE_COLLECTION, () => {
       this.#dropped = 0;
       promptCollection();
     });
