@@ -173,7 +173,7 @@ export class Acceptor implements Poller, RunnerListener {
     const runner = this.#runner;
     switch (kind & KIND_MASK) {
       case BROADCAST:
-        this.#isOrderHeld = !this.#admission.mayBegin('broadcast');
+        this.#isOrderHeld = !this.#admission.mayBegin('own');
         if (this.#isOrderHeld) return 'waits';
         if (!this.#queue.tickets.claim(id, argument, this.#setup.claimer)) return 'nothing';
         this.#announce(OCCUPIED);
@@ -264,6 +264,7 @@ export class Acceptor implements Poller, RunnerListener {
   /** False while it has to wait. */
   #beginFetched({ kind, ticket, parcel }: Fetching): boolean {
     if (parcel === undefined && !this.#queue.tickets.isAborted(ticket)) return false;
+    if (!this.#admission.mayBegin('own')) return false;
     this.#queue.tickets.receive(ticket);
     this.#fetching = undefined;
     this.#admission.isFetching = false;

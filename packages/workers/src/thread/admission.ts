@@ -3,8 +3,8 @@ import { BROADCAST, FULL, RETIRING, type Setup } from '../protocol/messages.js';
 import type { WorkerCycle } from '../protocol/module.js';
 import type { Replies } from './replies.js';
 
-/** A call from the queue, a broadcast, or the next input of a batch that is under way. */
-type Work = 'call' | 'broadcast' | 'item';
+/** A call from the queue, one that is its own (a broadcast, or a claim whose parcel has come), or a batch's next input. */
+type Work = 'call' | 'own' | 'item';
 
 /** May this worker begin work? Only this class says so. */
 export class Admission {
@@ -40,7 +40,7 @@ export class Admission {
     // A finished call still needs the thread, which any work could block.
     if (this.flushing > 0 || this.#replies.isBackedUp) return false;
     if (work === 'call') return this.hasRoom && this.#replies.allowsMore();
-    if (work === 'broadcast') return true;
+    if (work === 'own') return true;
     return !this.#isRetiring && this.#tasks + Number(this.isFetching) < this.#setup.maxTasks;
   }
 

@@ -78,23 +78,20 @@ export class Autoscaler {
     if (next !== Infinity && this.#growth === undefined) this.#growAt(next);
   };
 
-  /** A worker that is busy, or about to be, is looked at again after the next reply. */
+  /** A worker that is busy is looked at again after the next reply. */
   readonly #shrink = (): void => {
-    const dispatcher = this.#dispatcher;
+    const { queue, routes } = this.#dispatcher;
     const now = clock.now();
     let soonest = Infinity;
     this.#cancelShrinking = undefined;
     for (const { worker, index } of this.#slots) {
       if (!worker?.isReady) continue;
       const left = worker.link.activeAt + this.#idleTimeout - now;
-      if (left > 0) soonest = Math.min(soonest, left);
       // In this order, or it could begin the last call that waits between the two looks.
-      else if (
-        !dispatcher.queue.hasWaiting &&
-        worker.link.isIdle &&
-        !dispatcher.routes.hasBroadcastsFor(index)
-      )
-        worker.dismiss('idle');
+      const isWanted = queue.hasWaiting || routes.hasBroadcastsFor(index);
+      if (left <= 0 && !worker.link.isIdle) continue;
+      if (left <= 0 && !isWanted) worker.dismiss('idle');
+      else soonest = Math.min(soonest, left > 0 ? left : ms.UNCLAIMED);
     }
     if (soonest !== Infinity) this.#cancelShrinking ??= after(Math.ceil(soonest), this.#shrink);
   };

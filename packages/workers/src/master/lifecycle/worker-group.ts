@@ -250,14 +250,15 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
   #reconcile(): void {
     const phase = this.#phase;
     if (phase.name !== 'serving' && phase.name !== 'draining') return;
-    const hasWork = phase.name === 'serving' || this.dispatcher.queue.hasWaiting;
+    const { queue, routes } = this.dispatcher;
+    const hasWork = phase.name === 'serving' || queue.hasWaiting;
     let isNeeded = false;
     for (const slot of this.slots) {
-      const hasBroadcasts = this.dispatcher.routes.hasBroadcastsFor(slot.index);
-      if (hasBroadcasts || (hasWork && slot.index < this.#minimum))
-        slot.scheduleRefill(() => this.#fill(slot));
+      const isWanted = (): boolean =>
+        routes.hasBroadcastsFor(slot.index) || (hasWork && slot.index < this.#minimum);
+      if (isWanted()) slot.scheduleRefill(() => isWanted() && this.#fill(slot));
       else slot.cancelRefill();
-      if (hasWork || hasBroadcasts) isNeeded = true;
+      if (hasWork || isWanted()) isNeeded = true;
       else slot.worker?.dismiss(phase.reason);
     }
     this.#autoscaler?.considerGrowing();
