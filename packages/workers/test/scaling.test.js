@@ -128,3 +128,48 @@ test('the heap of an idle worker is collected, though the program allocates noth
   // V8 would otherwise collect by itself, after some seconds of quiet.
   expect(await runProgram(main, { flags: ['--no-memory-reducer'] })).toEqual(printing('collected'));
 });
+
+test('so is that of one that has retired, crashed or been reloaded, also without threads', async () => {
+  async function main({ start }) {
+    const ENDS = [
+      [{ maxTasksPerWorker: 1 }, () => {}],
+      [{ maxTasksPerWorker: 1, threads: false }, () => {}],
+      [{}, (master) => master.run('die', { how: 'process.exit' }).catch(() => {})],
+      [{ workers: 2, minWorkers: 1 }, (master) => master.reload()],
+    ];
+    const registry = new FinalizationRegistry((master) => master.quit().then(() => console.log('collected')));
+    globalThis.kept = registry;
+    async function lose([options, end]) {
+      const master = await start({ minWorkers: 0, idleTimeout: 50, ...options });
+      const lease = await master.borrow('fill', { size: 2 ** 23, byte: 1 });
+      registry.register(lease.value.buffer, master);
+      await end(master);
+      lease.release();
+    }
+    await Promise.all(ENDS.map(lose));
+  }
+  expect(await runProgram(main, { flags: ['--no-memory-reducer'] })).toEqual(
+    printing(...Array(4).fill('collected')),
+  );
+});
+
+test.each([
+  ['a fixed size', { idleTimeout: 0 }],
+  ['room to grow, until idleTimeout', { minWorkers: 0 }],
+])("a dead worker's heap is kept for the next by a master with %s", async (_, options) => {
+  const { master, evaluate } = await start(options);
+  const mark = ({ pool }) => pool.array(Uint8Array, 2 ** 20).fill(7).byteOffset + 2 ** 19;
+  const at = await evaluate(mark);
+  await rejection(master.run('die', { how: 'process.exit' }));
+  expect(await evaluate(({ pool }, _, at) => new Uint8Array(pool.heap.buffer)[at], at)).toBe(7);
+});
+
+test('it grows when calls wait long for a worker that has room, and works through them', async () => {
+  const { evaluate, eventsOf } = await start({ workers: 2, minWorkers: 1, concurrency: 64 });
+  const work = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+  async function client() {
+    while (eventsOf('worker-start').length < 2) await evaluate(work);
+  }
+  await Promise.all(range(20).map(client));
+  expect(slotsOf(eventsOf('worker-start'))).toEqual([0, 1]);
+});

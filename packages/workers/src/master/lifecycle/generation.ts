@@ -220,9 +220,10 @@ export class Generation implements GroupHost {
   onVacated(worker: Worker): void {
     this.#context.workers.delete(worker);
     const { buffers, settings } = this.#context;
-    if (worker.exitReason === 'idle') buffers.giveBack(worker.buffers);
+    const { workers } = this.#plan;
     // Twice the workers is what a reload needs at once. Without threads, a worker's timers outlive it, and may write.
-    else if (settings.threads) buffers.put(worker.buffers, 2 * this.#plan.workers);
+    const limit = settings.threads && worker.exitReason !== 'idle' ? 2 * workers : 0;
+    buffers.put(worker.buffers, limit, settings.minWorkers < workers ? settings.idleTimeout : Infinity);
   }
 
   #load(source: ModuleSource): Promise<Module> {

@@ -28,6 +28,7 @@ export class BufferStore {
   /** Roughly how many bytes in use it has given back, and not had collected. */
   #dropped = 0;
   #cancelCollection: Cancel | undefined;
+  #cancelExpiry: Cancel | undefined;
   #spareQueue: SharedArrayBuffer | undefined;
 
   constructor(heapSize: number) {
@@ -42,21 +43,12 @@ export class BufferStore {
     return { heap: { buffer: new Heap(heap ?? { size }).buffer, offset: 0, size }, link };
   }
 
-  /** For buffers that no thread or lease uses. Beyond `limit` spares, they are left to the collector. */
-  put(buffers: WorkerBuffers, limit: number): void {
-    if (this.#spares !== undefined && this.#spares.length < limit) this.#spares.push(buffers);
-  }
-
-  /** For the buffers of a worker that was idle. The load has fallen, so the spares go back to the system too. */
-  giveBack(buffers: WorkerBuffers): void {
-    for (const { heap } of [buffers, ...(this.#spares?.splice(0) ?? [])])
-      this.#dropped += readStats(regionOf(heap.buffer, heap.offset, heap.size)).peak + LINK_WEIGHT;
-    if (this.#dropped < WORTH_COLLECTING) return;
-    this.#cancelCollection?.();
-    this.#cancelCollection = after(ms.BEFORE_COLLECTION, () => {
-      this.#dropped = 0;
-      promptCollection();
-    });
+  /** For buffers that no thread or lease uses. Up to `limit` spares stay, until none has come for `timeout`. */
+  put(buffers: WorkerBuffers, limit: number, timeout: number): void {
+    this.#spares?.push(buffers);
+    this.#dropBeyond(limit);
+    this.#cancelExpiry?.();
+    if (timeout !== Infinity) this.#cancelExpiry = after(timeout, () => this.#dropBeyond(0));
   }
 
   takeQueue(): SharedArrayBuffer {
@@ -73,6 +65,19 @@ export class BufferStore {
   close(): void {
     this.#spares = this.#spareQueue = undefined;
     this.#cancelCollection?.();
+    this.#cancelExpiry?.();
+  }
+
+  #dropBeyond(limit: number): void {
+    if (this.#spares === undefined || this.#spares.length <= limit) return;
+    for (const { heap } of this.#spares.splice(limit))
+      this.#dropped += readStats(regionOf(heap.buffer, heap.offset, heap.size)).peak + LINK_WEIGHT;
+    if (this.#dropped < WORTH_COLLECTING) return;
+    this.#cancelCollection?.();
+    this.#cancelCollection = after(ms.BEFORE_COLLECTION, () => {
+      this.#dropped = 0;
+      promptCollection();
+    });
   }
 }
 
