@@ -47,5 +47,7 @@ export const QUICK_EXIT = 50;
 export const SIGN_OF_LIFE = 500;
 /** For the master's import of a module. A shorter `startTimeout` is meant for the workers' hooks. */
 export const MIN_IMPORT = 2000;
+/** A process that lives on this long after `beforeExit` has been given work by a listener. */
+export const QUIET_ROUND = 1;
 /** Workers retire in bunches, and a collection that is under way would miss the last one's buffers. */
 export const BEFORE_COLLECTION = 200;

@@ -1,7 +1,8 @@
 // Programs that never end their master.
 
 import { expect, test } from 'vitest';
-import { printing, runProgram } from './helpers.js';
+import { TicketTable } from '../src/master/dispatch/ticket-table.js';
+import { printing, range, runProgram } from './helpers.js';
 
 test.each([{}, { minWorkers: 0 }, { threads: false }])(
   'with %o, calls keep the process alive, and then the master quits',
@@ -79,6 +80,55 @@ test("the program's own beforeExit listener can still make a call", async () => 
   expect(await runProgram(main)).toEqual(printing('late', 'master-exit'));
 });
 
+test.each([true, false])('so it can after awaits, and in later rounds, with threads: %s', async (threads) => {
+  async function main({ start, code, require }, threads) {
+    const master = await start({
+      unref: true,
+      threads,
+      onEvent: ({ type }) => type === 'master-exit' && console.log(type),
+    });
+    const nap = () => new Promise((resolve) => setTimeout(resolve, 10));
+    const say = (text) => master.run('echo', text).then(console.log);
+    function* count() {
+      for (let i = 0; ; i++) yield i;
+    }
+    const rounds = [
+      () => nap().then(() => say('after a timer')),
+      () => new Promise(setImmediate).then(nap),
+      () =>
+        require('node:fs/promises')
+          .stat('.')
+          .then(() => say('after I/O')),
+      () => say('at once'),
+      async () => {
+        const stream = master.stream('evaluate', code(count));
+        await stream.next();
+        await nap();
+        rounds.push(async () => {
+          await nap();
+          for await (const part of stream) if (part === 5000) return console.log(part);
+        });
+      },
+    ];
+    process.on('beforeExit', () => rounds.shift()?.());
+  }
+  expect(await runProgram(main, { input: threads })).toEqual(
+    printing('after a timer', 'after I/O', 'at once', '5000', 'master-exit'),
+  );
+});
+
+test('it quits though a listener is slow, and each time schedules what keeps nothing alive', async () => {
+  async function main({ start }) {
+    await start({ unref: true, onEvent: ({ type }) => type === 'master-exit' && console.log(type) });
+    process.on('beforeExit', async () => {
+      await new Promise(process.nextTick);
+      setTimeout(() => {}, 1).unref();
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+    });
+  }
+  expect(await runProgram(main)).toEqual(printing('master-exit'));
+});
+
 test('many masters all quit, with no warning, and the exit code stays', async () => {
   async function main({ start, lines }) {
     for (let i = 0; i < 12; i++) await start({ unref: true, minWorkers: 0, heapSize: 2 ** 16 });
@@ -86,4 +136,14 @@ test('many masters all quit, with no warning, and the exit code stays', async ()
     process.on('exit', () => console.log(lines().filter((line) => line.includes('exit_master')).length));
   }
   expect(await runProgram(main)).toEqual({ ...printing('12'), code: 7 });
+});
+
+test('the list that is searched to tell whether it is idle shrinks again after a burst', () => {
+  const table = new TicketTable();
+  const calls = range(5000).map(() => ({ ticket: -1 }));
+  for (const call of calls) table.issue(call);
+  const kept = [calls[0], calls[2500], calls[4999]];
+  for (const call of calls) if (!kept.includes(call)) table.free(call);
+  expect(new Set(table.calls)).toEqual(new Set(kept));
+  expect(calls.filter(({ ticket }) => table.get(ticket) !== undefined)).toEqual(kept);
 });

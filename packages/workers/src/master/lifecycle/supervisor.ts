@@ -9,7 +9,8 @@ import {
 import type { Rules } from '../../codec/format.js';
 import { type InContext, withoutContext } from '../../context.js';
 import { listenToProcess } from '../../process-events.js';
-import { type Cancel, nextTurn } from '../../real-time.js';
+import { after, type Cancel, nextTurn } from '../../real-time.js';
+import * as ms from '../../timing.js';
 import type { Zone } from '../../zones/api.js';
 import { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
@@ -51,6 +52,8 @@ export class Supervisor {
   #reloads: Promise<unknown> = Promise.resolve();
   /** Set from the first quit or stop on. */
   #closing: Promise<void> | undefined;
+  /** How many calls had settled at the last `beforeExit`, unless something has kept the process alive since. */
+  #settledAtRest: number | undefined;
 
   constructor(startThread: StartThread, settings: Settings, plan: Plan) {
     const heap = new Heap({ size: settings.heapSize, debug: settings.debug });
@@ -175,14 +178,21 @@ export class Supervisor {
     return [...this.#generations].every(({ isIdle }) => isIdle);
   }
 
-  /** It waits a turn, in which the program's own listeners may make calls. */
+  /**
+   * The program's own listeners may make calls, also after an await. So it quits only once they have had a round
+   * in which they began nothing. Its turn makes Node emit the event again.
+   */
   #beforeExit(): void {
     const unreadStreams = (): Call[] =>
       [...this.#generations].flatMap((generation) => generation.unreadStreams());
     if (this.#current === undefined || (this.#closing !== undefined && unreadStreams().length === 0)) return;
+    const settled = this.meter.completed + this.meter.failed;
+    const wasQuiet = this.#settledAtRest === settled;
     nextTurn(() => {
       this.keepAlive.update();
-      if (!this.#isIdle) return;
+      this.#settledAtRest = settled;
+      after(ms.QUIET_ROUND, () => (this.#settledAtRest = undefined));
+      if (!wasQuiet || !this.#isIdle) return;
       // Calls may wait behind these, and the program may go on once those have settled.
       const streams = unreadStreams();
       const message =
