@@ -2,6 +2,7 @@ import { isThenable, KeptMemory } from '@cyclepool/core/internal';
 import { encodeThrown } from '../codec/encode.js';
 import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
+import type { InContext } from '../context.js';
 import { BATCH, BORROW, DONE, FAILURE, ITEM, PART, RESULT, STREAM } from '../protocol/messages.js';
 import type { Tasks } from '../protocol/module.js';
 import { clock } from '../real-time.js';
@@ -22,6 +23,7 @@ export interface ExecutionHost {
   readonly copying: Rules;
   readonly isClosed: boolean;
   readonly admission: Admission;
+  readonly inFreshContext: InContext;
   memberFor(job: Job): Member;
   /** Adds a value to the message, with what its task has asked to move. Throws ERR_NOT_CLONEABLE. */
   encode(job: Job, reply: typeof RESULT | typeof PART, message: Message, value: unknown): Message;
@@ -56,7 +58,7 @@ export class Execution {
 
   proceed(): void {
     while (this.index < this.inputs.length)
-      if (!(this.callTask() && this.cleanUp() && this.endTask())) return;
+      if (!(this.host.inFreshContext(() => this.callTask() && this.cleanUp()) && this.endTask())) return;
     this.host.onEnd(this);
   }
 

@@ -7,6 +7,7 @@ import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
 import type { Reader } from '../codec/reader.js';
 import { encodeAndMove } from '../codec/transfer.js';
+import { copiesOfContext, type InContext } from '../context.js';
 import {
   BORROW,
   FLUSHED,
@@ -58,6 +59,8 @@ export class Runner implements JobHost, ExecutionHost {
   readonly heapWatcher: HeapWatcher | undefined;
   readonly copying: Rules;
   readonly admission: Admission;
+  /** A runner is made at the end of its worker's init, so each task starts from the context of that. */
+  readonly inFreshContext: InContext = copiesOfContext();
   /** The clock, as the loop read it just before the present step. */
   now = 0;
   isClosed = false;
@@ -136,7 +139,8 @@ export class Runner implements JobHost, ExecutionHost {
     } catch (cause) {
       reason = notCloneable('The reason of the abort', cause);
     }
-    job.abort(reason);
+    // The loop may be in the context of the last task that awaited.
+    this.inFreshContext(() => job.abort(reason));
   }
 
   sendProgress(job: Job, value: unknown): void {
