@@ -6,6 +6,7 @@ const NAMES = [
   'leases damaged',
   'leases left',
   'cancellations ignored',
+  'stores leaked',
   'tasks run twice',
   'tasks run late',
   'cleanups missed',

@@ -124,7 +124,7 @@ export async function soakLongLife(world, plan) {
   // Nothing may stay pinned while the master lives either. The calls after that give leases that outlive it.
   await driveUntil(calls - Math.floor(calls / 10), MIX);
   life.releaseLeases();
-  await driveUntil(calls, MIX);
+  await driveUntil(calls, { ...MIX, hasStores: true });
   await life.end('quit');
 
   const seconds = Math.round((performance.now() - began) / 1000);

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { openSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineModule, deleteFileOnCleanup } from 'cyclepool';
@@ -11,6 +12,7 @@ import { hasFingerprints } from './views.js';
 
 /** The numbers of this thread's cleanups that have not run. */
 const waiting = new Set();
+const storage = new AsyncLocalStorage();
 
 /** Marks a beginning, and registers a cleanup that marks its run. With a file, that is async. */
 function begin(pool, { folder, marks }, n, withFile) {
@@ -48,6 +50,8 @@ function start(order, n, task) {
   begin(task.pool, config, n, n % 200 === 0);
   if (input !== undefined && !isPayload(input.payload, input, order.n))
     throw new Error(`The input of task ${n} is damaged.`);
+  if (storage.getStore() !== undefined) raise(config.alarms, 'stores leaked', n);
+  if (order.entersStore) storage.enterWith(n);
   if (passed !== undefined) watchLeases(passed, n, task);
   if (cue !== undefined) {
     const notify = () => void atomics.notify(config.cues, order.n % config.cues.length);

@@ -14,6 +14,8 @@ export function plainOrder(n) {
     passed: undefined,
     result: { form: 'words', size: 4 + (n % 256) },
     movesResult: false,
+    /** Whether it sets the store of an AsyncLocalStorage, which no other task may see. */
+    entersStore: false,
     /** How many values of progress it sends, and how many parts a stream has. */
     progress: 0,
     parts: 1 + (n % 8),

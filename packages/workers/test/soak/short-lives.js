@@ -32,6 +32,7 @@ function pickMix(dice) {
     moments: dice.oneIn(2) ? MOMENTS : ['same tick', 'same tick', 'microtasks'],
     sizeBudget: dice.pick([0, 128, 2048]),
     passes: dice.pick([0, 10, 30]),
+    hasStores: dice.oneIn(3),
     hasLongMaps: false,
   };
 }

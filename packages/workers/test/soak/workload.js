@@ -6,6 +6,7 @@
 //   sizeBudget     See `pickShape`.
 //   passes         How many calls in a hundred are to get leases in their input.
 //   isLarge        Whether the inputs are of `largeShape`.
+//   hasStores      Whether some tasks enter a store. On Node 20 that slows all promises of their thread for good.
 //   hasLongMaps    Whether a few maps have MANY_INPUTS.
 
 import { Cancellation } from './cancellation.js';
@@ -68,13 +69,14 @@ export class Workload {
     return hasLongMaps && dice.oneIn(2000) ? dice.between(...MANY_INPUTS) : dice.between(1, 8);
   }
 
-  #vary(order, { sizeBudget, isLarge }, isBulky, count) {
+  #vary(order, { sizeBudget, isLarge, hasStores }, isBulky, count) {
     const dice = this.#dice;
     const pick = () => (isBulky ? bulkyShape(dice) : pickShape(dice, sizeBudget));
     const input = isLarge ? largeShape(dice) : pick();
     order.input = { form: input.form, size: input.size, payload: makePayload(input, order.n) };
     order.result = pick();
     order.movesResult = dice.oneIn(16);
+    if (hasStores) order.entersStore = dice.oneIn(8);
     if (dice.oneIn(50 * count)) order.ending = 'throws';
   }
 
