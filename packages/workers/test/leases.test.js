@@ -267,3 +267,38 @@ test.each([
   expect(new Set(await collect(results))).toEqual(new Set([value]));
   expect([master.stats().length, heap.stats().used]).toEqual([1, used]);
 });
+
+test('a worker whose heap is full of leases leaves calls to one with room, until a release', async () => {
+  const { master, evaluate, note, noted, lines } = await start({ workers: 2 });
+  const take = ({ pool, cycle }) => ({ slot: cycle.worker, bytes: pool.array(Uint8Array, 3 * 2 ** 20) });
+  const leases = [];
+  for (const _ of range(4)) leases.push(await master.borrow('evaluate', code(take)));
+  const [full, free] = [0, 1].map((slot) => leases.filter(({ value }) => value.slot === slot));
+  for (const lease of free) lease.release();
+  const takeAndHold = ({ pool, cycle }, { note, noted }) => {
+    pool.alloc(3 * 2 ** 20);
+    note(`began in ${cycle.worker}`);
+    return noted('open');
+  };
+  const calls = range(30).map(() => evaluate(takeAndHold).catch((error) => note(error.code)));
+  // It tries again now and then, since the calls that wait may need less.
+  await noted('ERR_OUT_OF_MEMORY', 2);
+  // A worker that had room would claim a call ahead of each of these.
+  for (const _ of range(10)) await master.broadcast('echo');
+  for (const lease of full) lease.release();
+  for (const _ of range(2)) await master.broadcast('echo');
+  expect(lines(/^began/).sort()).toEqual(['began in 0', 'began in 1']);
+  note('open');
+  await Promise.all(calls);
+  expect(lines(/^ERR/).length).toBeLessThan(10);
+});
+
+test.each([2, 1])(
+  'a leak of leases on all workers ends in errors, with minWorkers %i',
+  async (minWorkers) => {
+    const { master } = await start({ workers: 2, minWorkers });
+    const calls = range(200).map(() => master.borrow('fill', { size: 3 * MiB, byte: 1 }));
+    const codes = (await Promise.allSettled(calls)).map(({ reason }) => reason?.code);
+    expect(codes.filter((code) => code !== 'ERR_OUT_OF_MEMORY')).toEqual(Array(4).fill(undefined));
+  },
+);

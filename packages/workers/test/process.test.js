@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { launchNode } from '../../../test/helpers.js';
-import { fixture, range, tempFolder } from './helpers.js';
+import { fixture, printing, range, runProgram, tempFolder } from './helpers.js';
 
 function daemon(...args) {
   const program = launchNode([fileURLToPath(fixture('daemon.js')), ...args]);
@@ -154,4 +154,16 @@ test('a program that survives a throw while the master reads replies can go on m
 
 test('a master whose slots are all given up keeps the process alive until it quits', async () => {
   expect(await suffer('given up')).toEqual({ code: 0, stdout: 'slot-given-up\nmaster-exit\n', stderr: '' });
+});
+
+test('Node starts the first workers, as it does later ones, with the environment that initModule has left', async () => {
+  async function main({ start }) {
+    process.on('worker', () => process.env.NODE_DEBUG === 'settler' || console.log('too early'));
+    const master = await start({ modules: ['settler.js'], config: { env: { NODE_DEBUG: 'settler' } } });
+    console.log(String(await master.run('environment')));
+    await master.reload();
+    console.log(String(await master.run('environment')));
+    await master.quit();
+  }
+  expect(await runProgram(main)).toEqual(printing('settler,true', 'settler,true'));
 });

@@ -95,3 +95,55 @@ test("a replacement begins nothing ahead of the broadcast that its slot's retire
   await Promise.all(calls);
   expect(lines(/^ran/)).toEqual(['ran first', 'ran second', 'ran third']);
 });
+
+test.each([{ maxTasksPerWorker: 1 }, { minWorkers: 0, idleTimeout: 0 }])(
+  'a slot serves on while its worker is slow to exit, with %o',
+  async (options) => {
+    const faults = { 'worker gen1 exit_process a': 'gate' };
+    const { master, note, noted, eventsOf } = await start({
+      ...options,
+      killTimeout: Infinity,
+      config: { faults },
+    });
+    try {
+      await master.run('echo');
+      await noted('worker gen1 exit_process a');
+      expect([await master.run('echo', 'served'), eventsOf('worker-exit')]).toEqual(['served', []]);
+    } finally {
+      note('open');
+    }
+  },
+);
+
+test('and while its retired worker awaits in a broadcast', async () => {
+  const { master, note, noted } = await start({ maxTasksPerWorker: 1 });
+  const held = master.broadcast('hold', 'held');
+  await noted('held began');
+  expect(await master.run('echo', 'served')).toBe('served');
+  note('open');
+  expect(await held).toEqual(['held']);
+});
+
+test('maxQueue 0 refuses no lone call while workers are replaced', async () => {
+  const { master } = await start({ concurrency: 8, maxQueue: 0, maxTasksPerWorker: 2 });
+  for (const i of range(5)) expect(await master.run('echo', i)).toBe(i);
+});
+
+test.each([
+  [
+    'starts',
+    1,
+    { minWorkers: 0, config: { faults: { 'worker gen1 init_process a': 'gate' } } },
+    'worker-start',
+  ],
+  ['has retired', 2, { maxTasksPerWorker: 2 }, 'worker-start'],
+  ['has been replaced', 2, { maxTasksPerWorker: 2 }, 'worker-ready'],
+])('a slot accepts concurrency + maxQueue calls when its worker %s', async (_, count, options, type) => {
+  const { master, note, event } = await start({ concurrency: 3, maxQueue: 1, ...options });
+  const hold = () => master.run('hold').catch(({ code }) => code);
+  const calls = range(2).map(hold);
+  await event(type, count);
+  calls.push(...range(3).map(hold));
+  note('open');
+  expect(await Promise.all(calls)).toEqual([...Array(4), 'ERR_QUEUE_FULL']);
+});

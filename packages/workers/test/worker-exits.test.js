@@ -4,7 +4,7 @@ import { existsSync, fstatSync, readFileSync, renameSync, writeFileSync } from '
 import { join } from 'node:path';
 import { inspectHeap } from 'cyclepool';
 import { describe, expect, test } from 'vitest';
-import { coded, MiB, prepare, rejection, start, tempFolder } from './helpers.js';
+import { coded, fixture, MiB, prepare, rejection, start, tempFolder } from './helpers.js';
 
 const EXIT_LINES = /^worker gen1 (exit|cleanup)|^task cleanup/;
 const line = (what) => `worker gen1 ${what}`;
@@ -179,6 +179,7 @@ describe('retirement', () => {
   test.each([
     ['the arena', ({ cycle }) => void cycle.pool.alloc(80 * 2 ** 20)],
     ['the JavaScript heap', (_, { state }) => void Object.assign(state, { hoard: new Array(1e7).fill(0.5) })],
+    ['Buffers', (_, { state }) => void Object.assign(state, { hoard: Buffer.alloc(80 * 2 ** 20) })],
   ])('by memory counts %s', async (_, hoard) => {
     const { master, evaluate, eventsOf } = await start({ maxWorkerMemory: 64 * MiB, heapSize: 128 * MiB });
     const [first, second] = [await master.run('whoami'), await master.run('whoami')];
@@ -187,5 +188,19 @@ describe('retirement', () => {
       [second.threadId, (await master.run('whoami')).threadId].map((id) => id === first.threadId),
     ).toEqual([true, false]);
     expect(eventsOf('worker-exit')).toMatchObject([{ reason: 'retired' }]);
+  });
+
+  test('by memory counts neither the Buffers of initProcess, nor shared memory that was posted', async () => {
+    const { master, evaluate } = await start({
+      modules: ['a.js', 'settler.js'].map(fixture),
+      maxWorkerMemory: 64 * MiB,
+      config: { kept: 80 * MiB },
+    });
+    const first = await master.run('whoami');
+    await evaluate(
+      (_, { state }, shared) => void Object.assign(state, { shared }),
+      new SharedArrayBuffer(80 * MiB),
+    );
+    expect(await master.run('whoami')).toEqual(first);
   });
 });
