@@ -7,25 +7,34 @@ import { loadSource } from './source.js';
 import { Team } from './team.js';
 
 /**
- * Runs the seeds from `seed` on, with `edits` made to the source, and stops at the first failure. Resolves with
- * `{ failure, totals }`. `failure` is undefined, or `{ seed, message, story }`. `totals` counts what has been covered.
+ * Resolves with a function that runs one seed, with `edits` made to the source. That returns the scenario's `teams`, its
+ * count of `steps`, and its `failure`, which is undefined or `{ seed, message, story }`.
  */
-export async function exploreBarrier(edits = [], { seed = 1, scenarios = 1000 } = {}) {
+export async function loadBarrier(edits = []) {
   const atomics = {};
   const source = (await loadSource(edits))(atomics);
   const [buffer, link] = [new ArrayBuffer(source.TEAM_END), new ArrayBuffer(source.LINK_SIZE)];
+  return (seed) => {
+    const { teams, scheduler } = runScenario({ source, atomics, buffer, link }, seed);
+    const { story, fault: message } = scheduler;
+    const failure = message && { seed, message, story: [...teams, ...story.map(describeStep)].join('\n') };
+    return { teams, steps: story.length, failure };
+  };
+}
+
+/** Runs the seeds from `seed` on, up to the first failure. Resolves with that, and `totals` of what has been covered. */
+export async function exploreBarrier(edits, { seed = 1, scenarios = 1000 } = {}) {
+  const run = await loadBarrier(edits);
   const totals = { steps: 0, mishaps: {}, deaths: {} };
   const count = (counts, name) => (counts[name] = (counts[name] ?? 0) + 1);
   for (let i = 0; i < scenarios; i++) {
-    const { teams, scheduler } = runScenario({ source, atomics, buffer, link }, seed + i);
-    totals.steps += scheduler.story.length;
+    const { teams, steps, failure } = run(seed + i);
+    totals.steps += steps;
     for (const { mishap, diedBefore } of teams) {
       count(totals.mishaps, mishap);
       if (diedBefore !== undefined) count(totals.deaths, diedBefore.split(' ')[0]);
     }
-    if (scheduler.fault === undefined) continue;
-    const story = [...teams, ...scheduler.story.map(describeStep)].join('\n');
-    return { failure: { seed: seed + i, message: scheduler.fault, story }, totals };
+    if (failure !== undefined) return { failure, totals };
   }
   return { failure: undefined, totals };
 }

@@ -4,36 +4,34 @@ import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
 import { build } from 'esbuild';
+import { MAX_BATCH, MAX_UNREAD_PROGRESS, SPARE_BATCHES, STREAM_WINDOW, TICKET_COUNT } from './manual.js';
 
-/** By file and name. A few short calls meet each limit. The first three leave out what only real threads can show. */
+/** By file and name. A few short calls meet each limit. The first two leave out what only real threads can show. */
 const LIMITS = {
   'transport/layout.ts': {
     MAX_WORKERS: 4,
     CELL_COUNT: 4,
-    TICKET_COUNT: 16,
+    TICKET_COUNT,
     QUEUE_SIZE: 768,
     RING_SIZE: 384,
     FIRST_NUMBER: 2 ** 31 - 5,
   },
   'real-time.ts': { ARE_TIMERS_FAKE: false },
-  'master/lifecycle/early-threads.ts': { PRELOAD: /^/ },
-  'master/lifecycle/buffers.ts': { BALLAST: 0 },
+  'master/memory/buffers.ts': { BALLAST: 0 },
   'transport/ring.ts': { WARM_BYTES: 192, RESERVE: 32 },
-  'transport/waiter.ts': { SPIN_MILLISECONDS: 0.001, SHORT_DOZE_MILLISECONDS: 0.005 },
+  'timing.ts': { SPIN: 0.001, SHORT_DOZE: 0.005, FLOW_SAMPLE: 0.02 },
   'teams/words.ts': { ROUND_PIECES: 2, VALUES_SIZE: 64 },
   'codec/format.ts': { MAX_INLINE_BUFFER: 200, MAX_INLINE_INPUT: 400 },
-  'protocol/messages.ts': { STREAM_WINDOW: 1024 },
-  'thread/replies.ts': { MAX_UNREAD_BYTES: 512, MAX_UNREAD_PARCELS: 4, MAX_UNREAD_PROGRESS: 4 },
+  'protocol/messages.ts': { STREAM_WINDOW },
+  'thread/replies.ts': { MAX_UNREAD_BYTES: 512, MAX_UNREAD_PARCELS: 4, MAX_UNREAD_PROGRESS },
   'master/dispatch/dispatcher.ts': { REPLIES_AT_ONCE: 2 },
-  'master/dispatch/free-tickets.ts': { RESTING: 1 },
-  'master/dispatch/pacer.ts': { BRISK_MILLISECONDS: 0.01 },
+  'master/dispatch/ticket-table.ts': { RESTING: 1 },
   'thread/stand-by.ts': {
     BRISK_CALLS: 20,
     FLOOD_CALLS: 40,
     CROWDED_FLOOD_CALLS: 10,
-    SAMPLE_MILLISECONDS: 0.02,
   },
-  'master/results/map.ts': { MAX_BATCH: 3, SPARE_BATCHES: 1 },
+  'master/results/map.ts': { MAX_BATCH, SPARE_BATCHES },
   'master/metrics/histogram.ts': { DROPPED_BITS: 26 },
   'pool/layout.ts': { DEFAULT_BLOCK_SIZE: 512 },
 };

@@ -1,30 +1,49 @@
-// What has happened in a scenario, checked against the manual's promises as it happens.
+// What has happened in a scenario. It hands each event to the checks, which hold it against the manual's promises.
 
-import { checkOrder } from './dispatch-checks.js';
+import { checkExit, checkExitOrder, checkTermination } from './checks/exits.js';
+import {
+  checkAdmission,
+  checkProgress,
+  checkReadAhead,
+  checkRoom,
+  checkWindow,
+  noteFullHeap,
+  noteRelease,
+} from './checks/limits.js';
+import { checkNothingHeldUp, checkOrder } from './checks/order.js';
+import { checkRejection, checkResolution } from './checks/outcomes.js';
+import { checkQuit, checkReload } from './checks/process.js';
+import { checkGivenUp, checkStart, createSlot, noteVacancy } from './checks/slots.js';
+import { hasBegun, heldBy, isMember, isRunning, unsettledIn } from './facts.js';
+import { isBackedUp, isMarkedBegun } from './requests.js';
 
 export class Ledger {
   faults = [];
   /** What has happened, for the report of a failure. */
   story = [];
   calls = [];
-  maps = [];
   /** Each task that has begun. */
   runs = [];
   /** Each cycle pool, of a worker or of a generation in the master. */
   lives = [];
   /** Those of reloads and quits. */
   promises = [];
-  /** The product's own records of calls, batches and broadcasts: see dispatch-checks.js. */
-  requests = [];
+  /** Oldest first. The current one takes new calls. */
   generations = [];
-  hasGivenUp = false;
-  hasPostFailed = false;
+  current = undefined;
+  /** The thread whose exit the master is dealing with. */
+  exiting = undefined;
+  isEndAsked = false;
+  isClosed = false;
   hasMasterExited = false;
   #world;
-  #ends = new Set();
 
   constructor(world) {
     this.#world = world;
+  }
+
+  get #now() {
+    return this.#world.scheduler.now;
   }
 
   fault(message) {
@@ -33,7 +52,8 @@ export class Ledger {
   }
 
   tell(text) {
-    this.story.push({ time: this.#world.scheduler.now, text });
+    this.story.push({ time: this.#now, text });
+    this.#world.scheduler.noteEvent();
   }
 
   check(holds, message) {
@@ -41,68 +61,138 @@ export class Ledger {
   }
 
   addCall(command) {
+    const { command: kind, timeout = Infinity } = command;
     const call = {
       ...command,
-      ...(command.command === 'parallel' && { progress: 0, arrivals: [], ranks: new Set() }),
-      isForAll: command.command === 'broadcast' || command.command === 'parallel',
+      ...(kind === 'parallel' && { progress: 0, arrivals: [], ranks: new Set() }),
+      isForAll: kind === 'broadcast' || kind === 'parallel',
       id: this.calls.length,
-      madeAt: this.#world.scheduler.now,
-      isLate: this.isEnding,
+      timeout: kind === 'map' ? Infinity : timeout,
+      requests: [],
+      runs: [],
+      abortedAt: Infinity,
+      /** When it was made, or its reader last got a value. */
+      readAt: this.#now,
       isPending: true,
-      isAborted: false,
       isOpen: this.#world.isEnding,
       isPaused: false,
+      /** Whether its reader was paused when the process would have ended. */
+      wasUnread: false,
       hasLeft: false,
-      /** Whether a worker has died that had begun it. */
-      isLost: false,
       onOpen: [],
-      printing: [],
+      inputsRead: 0,
+      valuesRead: 0,
       progressHeard: 0,
     };
     this.calls.push(call);
-    this.tell(`call ${call.id} is made: ${call.command}`);
+    this.tell(`call ${call.id} is made${command.isRepeat ? ' again' : ''}: ${kind}`);
     return call;
+  }
+
+  /** `submit` hands the call to the master, which takes or refuses it at once. */
+  admit(call, submit) {
+    call.generation = this.current;
+    call.isLate = this.isClosed;
+    return checkAdmission(this.#world, call, submit);
+  }
+
+  addRequest(record, call, slot) {
+    const generation = this.current;
+    const earlier = unsettledIn(generation);
+    const teamsAhead = earlier.filter(
+      (other) => other.call !== call && isMember(other) && isMember({ call }),
+    );
+    const request = { record, call, generation, slot, madeAt: this.#now, earlier, teamsAhead, runs: [] };
+    Object.assign(request, { claimer: undefined, claims: 0, deaths: 0, isLost: false });
+    this.check(!this.isClosed, `Call ${call.id} is accepted after the master's end.`);
+    generation.requests = [...earlier, request];
+    call.requests.push(request);
   }
 
   /** Returns what to call when it settles. */
   addPromise(name) {
     const promise = { name, isPending: true };
     this.promises.push(promise);
+    this.tell(`a ${name} is asked for`);
     return () => (promise.isPending = false);
   }
 
+  /** Returns what to call with its generation's number and its error, if any. */
+  addReload() {
+    const settle = this.addPromise('reload');
+    return (number, error) => {
+      settle();
+      checkReload(this.#world, this.generations[number - 1], error);
+    };
+  }
+
   noteAbort(call) {
-    if (!call.isPending) return;
-    call.isAborted = true;
+    if (!call.isPending || call.abortedAt < Infinity) return;
+    call.abortedAt = this.#now;
     this.tell(`call ${call.id} is cancelled`);
   }
 
-  get isEnding() {
-    return this.#ends.size > 0;
-  }
-
   noteEnd(how) {
-    this.#ends.add(how);
+    this.isEndAsked = true;
+    if (how !== 'stop') return;
+    for (const generation of this.generations) {
+      this.#stop(generation);
+      for (const { call } of unsettledIn(generation)) call.isStopped = true;
+    }
   }
 
-  noteEvent({ type, reason, generation, slot }) {
-    this.tell(
-      `${type} of generation ${generation}${slot === undefined ? '' : `, slot ${slot}`} ${reason ?? ''}`,
-    );
-    if (type === 'slot-given-up') {
-      this.hasGivenUp = true;
-      this.generations[generation].givenUp.add(slot);
+  noteQuit() {
+    if (this.isClosed) return;
+    checkQuit(this.#world);
+    this.isClosed = true;
+    this.current.drainedAt = this.#now;
+    if (this.generations.at(-1) !== this.current) this.#stop(this.generations.at(-1));
+  }
+
+  noteEvent(reporter, { type, reason, slot }) {
+    const world = this.#world;
+    if (type === 'generation-start') this.#addGeneration(reporter);
+    const generation = this.generations.find((each) => each.reporter === reporter);
+    const { number } = generation;
+    this.tell(`${type} of generation ${number}${slot === undefined ? '' : `, slot ${slot}`} ${reason ?? ''}`);
+    if (type === 'generation-ready') {
+      if (this.current !== undefined) this.current.drainedAt = this.#now;
+      this.current = generation;
+      generation.isReady = true;
+    }
+    if (type === 'worker-ready') generation.slots[slot].threads.at(-1).readyAt = this.#now;
+    if (type === 'worker-ready' || type === 'worker-start') generation.grownAt = this.#now;
+    if (type === 'worker-exit') {
+      this.exiting.isGone = true;
+      checkExit(world, this.exiting, reason);
+      noteVacancy(world, this.exiting, reason);
+      if (!generation.isReady) this.#stop(generation);
+    }
+    if (type === 'slot-given-up') checkGivenUp(world, generation.slots[slot]);
+    if (type === 'error') {
+      const isAmiss = (thread) => thread.hasFailed || thread.isTerminated;
+      this.check(generation.threads.some(isAmiss), 'An error is reported, though nothing has failed.');
     }
     this.hasMasterExited ||= type === 'master-exit';
-    this.check(
-      reason !== 'idle' || slot >= this.#world.options.minWorkers,
-      `Worker ${slot} should have stayed.`,
-    );
-    const isSlow = (call) => call.waits === 'deaf' || call.waits === 'busy' || call.waits === 'gate';
-    if (reason === 'terminated') {
-      const hasCause = this.#world.workers.some(({ wasBlocked }) => wasBlocked) || this.calls.some(isSlow);
-      this.check(hasCause, `Worker ${slot} was terminated, though nothing was stuck.`);
-    }
+  }
+
+  noteStart(thread) {
+    const generation = this.generations[thread.setup.generation - 1];
+    const slot = generation.slots[thread.setup.slot];
+    Object.assign(thread, { generation, slot });
+    checkStart(this.#world, thread);
+    generation.threads.push(thread);
+    slot.threads.push(thread);
+  }
+
+  noteExitOrder(thread) {
+    this.tell(`${thread.name} is told to exit`);
+    checkExitOrder(this.#world, thread);
+  }
+
+  noteTermination(thread) {
+    this.tell(`${thread.name} is terminated`);
+    checkTermination(this.#world, thread);
   }
 
   beginLife(thread) {
@@ -111,126 +201,127 @@ export class Ledger {
     return life;
   }
 
+  noteClaim(request, thread) {
+    this.tell(`call ${request.call.id} is claimed by ${thread.name}`);
+    checkOrder(this.#world, request, thread);
+    checkRoom(this.#world, request, thread);
+    request.claimer = thread;
+    request.claims++;
+    if (!thread.claims.includes(request)) thread.claims.push(request);
+    thread.reach('claim');
+  }
+
   begin(call, item, thread) {
+    const { scheduler } = this.#world;
     const key = call.isForAll ? thread.setup.slot : item;
-    const run = { call, key, thread, cleanups: 0 };
+    const run = { call, key, thread, step: scheduler.steps, cleanups: 0, isAnswered: false, partsSent: 0 };
     if (thread.isDead) return run;
-    const { generation, slot, maxTasks } = thread.setup;
-    const isAgain = this.runs.some((other) => other.call === call && other.key === key);
-    this.check(!isAgain, `A task of call ${call.id} has begun twice.`);
-    this.check(call.isPending, `A task of call ${call.id} has begun after it settled.`);
-    if (!call.isForAll) {
-      const isInSlot = ({ setup, isDead }) =>
-        setup.generation === generation && setup.slot === slot && !isDead;
-      const counts = (other) =>
-        this.callsRunningOn(other).filter(({ command }) => command !== 'stream' || other === thread).length;
-      // A stream that retires its worker makes room for a replacement, even before it has begun.
-      const rivals = call.command === 'stream' ? [thread] : this.#world.workers.filter(isInSlot);
-      const running = rivals.reduce((sum, other) => sum + counts(other), 0);
-      this.check(running < this.#world.options.concurrency, 'A slot runs more calls than its concurrency.');
-      this.check(this.tasksBegunOn(thread) < maxTasks, 'A worker has passed its limit of tasks.');
-    }
     this.tell(`call ${call.id} begins on ${thread.name}`);
-    this.#world.scheduler.observe(() => checkOrder(this, call, thread));
-    this.runs.push(run);
+    this.check(!call.runs.some((other) => other.key === key), `A task of call ${call.id} has begun twice.`);
+    this.check(call.isPending, `A task of call ${call.id} has begun after it settled.`);
+    const isOwn = (each) => each.call === call && !hasBegun(each) && isMarkedBegun(each);
+    const first = scheduler.observe(() => thread.claims.find(isOwn));
+    run.request = first ?? call.runs.find((other) => other.key === key - 1)?.request;
+    this.check(run.request !== undefined, `A task of call ${call.id} has begun without its claim.`);
+    if (run.request === undefined) thread.die();
+    this.noteAnswers(thread);
+    if (first !== undefined) checkNothingHeldUp(this.#world, run);
+    const isWithinLimit = call.isForAll || thread.runs.length < thread.setup.maxTasks;
+    this.check(isWithinLimit, 'A worker has passed its limit of tasks.');
+    for (const { runs } of [this, call, thread, run.request]) runs.push(run);
     return run;
   }
 
-  noteMember(call, { rank, size }, { setup }) {
-    call.teamSize ??= size;
-    const isComplete = size === setup.workers || (size < setup.workers && this.hasGivenUp);
-    const isPlaced = isComplete && size === call.teamSize && rank < size && !call.ranks.has(rank);
+  noteMember(call, { rank, size }, { generation }) {
+    const isPlaced = size === call.requests.length && rank < size && !call.ranks.has(rank);
     this.check(isPlaced, `Team ${call.id} has a wrong rank or size.`);
     call.ranks.add(rank);
-    const isRival = ({ call: other, thread, cleanups }) =>
-      other !== call &&
-      other.command === 'parallel' &&
-      thread.setup.generation === setup.generation &&
-      !(cleanups > 0 || thread.isDead);
+    const isRival = (run) =>
+      run.call !== call && isMember(run) && run.thread.generation === generation && isRunning(run);
     this.check(!this.runs.some(isRival), `Team ${call.id} runs beside another.`);
   }
 
+  noteInput(call) {
+    checkReadAhead(this.#world, call);
+  }
+
+  noteProgress(run, count) {
+    checkProgress(this.#world, run, count);
+  }
+
+  /** For a stream's task that goes on after a yield. */
+  notePart(run) {
+    if (run.thread.isDead) return;
+    run.partsSent++;
+    checkWindow(this.#world, run);
+  }
+
+  noteFullHeap(run) {
+    this.tell(`call ${run.call.id} finds the heap of ${run.thread.name} full`);
+    run.error = 'ERR_OUT_OF_MEMORY';
+    noteFullHeap(this.#world, run);
+  }
+
+  noteRelease(call) {
+    this.tell(`the lease of call ${call.id} is released`);
+    noteRelease(call);
+  }
+
   cleanUp(run) {
-    if (!run.thread.isDead) this.check(++run.cleanups === 1, `A cleanup of call ${run.call.id} ran twice.`);
+    const { call, thread } = run;
+    if (thread.isDead) return;
+    this.check(++run.cleanups === 1, `A cleanup of call ${call.id} ran twice.`);
+    this.tell(`call ${call.id} ends on ${thread.name}`);
+    const { master } = this.#world;
+    run.endedAt = this.#now;
+    thread.activeAt = master.isStepping ? master.steppedAt : this.#now;
+    run.awaitsOutput = thread.unsentOutput > 0;
+    run.isOverMemory = thread.isOverMemory;
+    if (!thread.isClosing) thread.unanswered.push(run);
+    thread.reach('end');
   }
 
-  tasksBegunOn(thread) {
-    return this.runs.filter((run) => run.thread === thread).length;
-  }
-
-  hasRetired(thread) {
-    return this.tasksBegunOn(thread) >= thread.setup.maxTasks || thread.memory > thread.setup.maxMemory;
-  }
-
-  callsRunningOn(thread) {
-    const isRunning = (run) => run.thread === thread && run.cleanups === 0 && !run.call.isForAll;
-    return this.runs.filter(isRunning).map(({ call }) => call);
+  /** For when a worker has had the time to send the replies of the tasks that have ended. */
+  noteAnswers(thread) {
+    if (thread.unanswered.length === 0 || thread.isDead || isBackedUp(thread)) return;
+    for (const run of thread.unanswered.splice(0))
+      Object.assign(run, { isAnswered: true, answeredAt: this.#now });
   }
 
   noteDeath(thread) {
     this.tell(`${thread.name} ends with code ${thread.exitCode}`);
-    for (const { request, call, generation } of this.requests) {
-      const { tickets } = generation.dispatcher.queue;
-      const isHeld = generation.dispatcher.queue.callWith(request.ticket) === request;
-      if (generation.number !== thread.setup.generation || !isHeld) continue;
-      if (tickets.claimer(request.ticket) !== thread.setup.id) continue;
-      const hasMoved = request.extras?.transfer !== undefined;
-      if (tickets.hasBegun(request.ticket) || hasMoved || request.deaths >= 4) call.isLost = true;
+    for (const request of heldBy(thread)) {
+      request.deaths++;
+      // It died on its way into the task, or failed the call for an input that it could not read.
+      const isUnseen = !hasBegun(request) && (thread.isInOperation || thread.lostPosts > 0);
+      request.isLost ||= isUnseen && isMarkedBegun(request);
     }
   }
 
   resolve(call) {
-    const { id, command } = call;
-    if (!call.hasLeft && !(command === 'map' && call.count === 0)) {
-      const hasProgress = command !== 'map' && !call.isForAll;
-      this.check(!call.isAborted, `Call ${id} has resolved after its abort.`);
-      this.check(!hasProgress || call.progressHeard === call.progress, `Call ${id} has lost progress.`);
-      this.check(call.ends !== 'throws', `Call ${id} has lost its error.`);
-      this.check(
-        call.printing.every(({ isDead }) => isDead),
-        `Call ${id} has settled before its output.`,
-      );
-    }
-    this.#settle(call);
+    checkResolution(this.#world, call);
+    this.#settle(call, call.hasLeft ? 'left' : 'resolved');
   }
 
   reject(call, error) {
-    const isPermitted = this.#permits(call, error);
-    this.check(isPermitted, `Call ${call.id} has rejected with ${error?.code} ${error?.message ?? error}`);
-    this.#settle(call);
+    checkRejection(this.#world, call, error);
+    this.#settle(call, error?.code ?? error);
   }
 
-  #permits(call, error) {
-    const { options, scheduler } = this.#world;
-    switch (error?.code ?? error) {
-      case `aborted ${call.id}`:
-        return call.isAborted;
-      case `thrown by ${call.id}`:
-        return call.ends === 'throws';
-      case 'ERR_TASK_TIMEOUT':
-        return scheduler.now >= call.madeAt + call.timeout;
-      case 'ERR_WORKER_DIED':
-        return call.isLost;
-      case 'ERR_WORKER_INIT':
-        return this.hasGivenUp;
-      case 'ERR_QUEUE_FULL':
-        if (call.command === 'parallel') return /already runs/.test(error.message);
-        return options.maxQueue !== Infinity && call.command !== 'map' && !call.isForAll;
-      case 'ERR_NOT_CLONEABLE':
-        return this.hasPostFailed;
-      case 'ERR_CLOSED':
-        if (/nothing was reading it/.test(error.message)) return call.reader === 'pauses';
-        if (call.isLate || this.#ends.has('stop') || (call.command === 'map' && this.isEnding)) return true;
-        return scheduler.now >= call.madeAt + options.shutdownTimeout;
-      default:
-        return false;
-    }
+  #settle(call, outcome) {
+    Object.assign(call, { isPending: false, outcome });
+    this.tell(`call ${call.id} settles: ${outcome}`);
+    this.check(!call.runs.some(isRunning), `Call ${call.id} has settled while its task runs.`);
   }
 
-  #settle(call) {
-    call.isPending = false;
-    this.tell(`call ${call.id} settles`);
-    const isRunning = (run) => run.call === call && run.cleanups === 0 && !run.thread.isDead;
-    this.check(!this.runs.some(isRunning), `Call ${call.id} has settled while its task runs.`);
+  #addGeneration(reporter) {
+    const number = this.generations.length + 1;
+    const slots = Array.from({ length: this.#world.sizes[number - 1] }, (_, index) => createSlot(index));
+    const times = { grownAt: 0, drainedAt: Infinity, stoppedAt: Infinity };
+    this.generations.push({ number, reporter, slots, threads: [], requests: [], isReady: false, ...times });
+  }
+
+  #stop(generation) {
+    generation.stoppedAt = Math.min(generation.stoppedAt, this.#now);
   }
 }

@@ -2,6 +2,7 @@
 
 import { inspect, parseArgs } from 'node:util';
 import fc from 'fast-check';
+import { loadBarrier } from '../barrier-schedules/explore.js';
 import { bundle } from './bundle.js';
 import { FAULTS } from './faults.js';
 import { programs } from './programs.js';
@@ -18,6 +19,8 @@ const USAGE = `Usage: pnpm simulate [--scenarios N] [--seed N] [--fault NAME] [-
 /** A smaller program meets other chances, so it gets several schedules in which to fail. */
 const SCHEDULES_FOR_SHRINKING = 8;
 const SHRINKING_MILLISECONDS = 30_000;
+/** A team's own barrier cannot run within a scenario. Each seed that this divides runs it beside one. */
+const BARRIER_STRIDE = 16;
 
 function readOptions() {
   const [text, flag] = [{ type: 'string' }, { type: 'boolean' }];
@@ -39,6 +42,7 @@ try {
   process.exit(2);
 }
 const realms = new Realms(await bundle(FAULTS[options.fault]));
+const runBarrier = await loadBarrier(FAULTS[options.fault]);
 const totals = { calls: 0, aborted: 0, workers: 0, killed: 0, steps: 0 };
 const rejections = [];
 Error.stackTraceLimit = 0;
@@ -50,7 +54,7 @@ async function simulate(program, seed) {
   world.run();
   const { ledger, workers, scheduler } = world;
   totals.calls += ledger.calls.length;
-  totals.aborted += ledger.calls.filter(({ isAborted }) => isAborted).length;
+  totals.aborted += ledger.calls.filter(({ abortedAt }) => abortedAt < Infinity).length;
   totals.workers += workers.length;
   totals.killed += workers.filter(({ exitCode }) => exitCode === undefined).length;
   totals.steps += scheduler.steps;
@@ -81,8 +85,8 @@ async function shrink(seed, fault) {
   return smallest;
 }
 
-function show({ options, commands }, { story }) {
-  for (const each of [options, ...commands])
+function show({ options, hooks, commands }, { story }) {
+  for (const each of [options, hooks, ...commands])
     console.log(inspect({ ...each }, { breakLength: Infinity, compact: true }));
   console.log();
   for (const { time, text } of story) console.log(`${time.toFixed(3).padStart(12)}  ${text}`);
@@ -92,12 +96,14 @@ for (let count = 1; count <= options.scenarios; count++) {
   const seed = options.seed + count - 1;
   const [program] = fc.sample(programs, { seed, numRuns: 1, unbiased: true });
   const ledger = await simulate(program, seed);
-  const [fault] = ledger.faults;
+  const { failure: inBarrier } = seed % BARRIER_STRIDE === 0 ? runBarrier(seed) : {};
+  const fault = inBarrier?.message ?? ledger.faults[0];
   if (count % 100_000 === 0) console.error(`${count} scenarios`);
   if (fault === undefined) continue;
   const flags = `--seed ${seed} --scenarios 1${options.fault === undefined ? '' : ` --fault ${options.fault}`}`;
   console.log(`Scenario ${count} has failed: ${fault}\nTo replay it: pnpm simulate ${flags}\n`);
-  show(...(options.shrinks ? await shrink(seed, fault) : [program, ledger]));
+  if (inBarrier !== undefined) console.log(inBarrier.story);
+  else show(...(options.shrinks ? await shrink(seed, fault) : [program, ledger]));
   // Or the exit would cut off a report that a pipe has not yet taken.
   await new Promise((resolve) => process.stdout.write('', resolve));
   process.exit(1);

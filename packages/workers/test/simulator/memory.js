@@ -32,9 +32,11 @@ export class Memory {
     let outcome;
     const waiter = this.sleep(thread, words, index, (given) => (outcome = given));
     let left = timeout === Infinity ? Infinity : scheduler.pick([0, 2, 10]);
+    thread.isInOperation = true;
     while (outcome === undefined && thread.fuse === Infinity && left > 0 && scheduler.step()) left--;
     if (outcome === undefined) this.#end(waiter, 'timed-out');
-    if (outcome === 'ok' || timeout !== Infinity) return outcome;
+    thread.isInOperation = outcome !== 'ok' && timeout === Infinity;
+    if (!thread.isInOperation) return outcome;
     // A thread whose step lies below this one cannot come to help. But this one may die at any time.
     const { master, ledger } = thread.world;
     const isAlone = scheduler.threads.every((other) => other === thread || !other.isStepping);

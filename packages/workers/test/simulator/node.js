@@ -12,6 +12,7 @@ class Timer {
     if (thread.isDead) return;
     this.timer = thread.scheduler.addTimer(thread, Math.max(delay, 1), () => {
       this.event = thread.post('timers', callback);
+      this.event.isRefed = this.isRefed;
     });
     this.timer.handle = this;
   }
@@ -46,7 +47,7 @@ function createAtomics(realm) {
   const preempted = (name) => {
     const operation = atomics[name] ?? Atomics[name];
     return (words, index, first, second) => {
-      realm.thread.touchMemory();
+      realm.thread.touchMemory(name, index);
       return operation(words, index, first, second);
     };
   };
@@ -72,8 +73,7 @@ function createProcess(realm) {
     execArgv: [],
     stdout: new Output(),
     stderr: { writableLength: 0 },
-    getActiveResourcesInfo: () =>
-      realm.thread.scheduler.timers.filter(({ thread }) => thread === realm.thread),
+    getActiveResourcesInfo: () => realm.thread.resources,
     nextTick: (callback) => realm.thread.ticks.push(callback),
     on: (type, callback) => realm.thread.listeners.push({ type, callback }),
     once(type, callback) {
@@ -105,14 +105,16 @@ export function createGlobals(realm) {
     },
     'node:async_hooks': {
       AsyncResource: class {
-        runInAsyncScope = (action) => action();
+        runInAsyncScope(action, self, ...args) {
+          return action.apply(self, args);
+        }
       },
     },
     'node:module': { createRequire: () => require },
     'node:os': { availableParallelism: () => 2 },
     'node:perf_hooks': { performance },
     'node:timers': timers,
-    'node:v8': { getHeapStatistics: () => ({ used_heap_size: realm.thread.memory }) },
+    'node:v8': { getHeapStatistics: () => realm.thread.heapStatistics },
     'node:worker_threads': {
       MessageChannel: class {
         constructor() {

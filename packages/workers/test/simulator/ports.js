@@ -18,6 +18,10 @@ class MessagePort {
     this.isClosed = owner.isDead;
   }
 
+  get thread() {
+    return this.owner instanceof MessagePort ? this.owner.thread : this.owner;
+  }
+
   postMessage(message, transfer) {
     if (this.isClosed) {
       structuredClone(undefined, { transfer });

@@ -8,8 +8,24 @@ const oneOf = (...choices) => fc.constantFrom(...choices);
 const seldom = (usual, odds, ...choices) => oneOf(...Array(odds * choices.length).fill(usual), ...choices);
 /** Bytes, on both sides of the limits in bundle.js. */
 const size = oneOf(0, 0, 0, 0, 0, 40, 150, 200, 201, 400, 401, 900);
-/** When a command is given: with the last one, after a few steps, when all threads wait, or after their short timers too. */
-const after = oneOf('nothing', 'nothing', 'nothing', 1, 3, 10, 30, 'quiet', 'rest');
+/**
+ * When a command is given: with the last one, after a few steps, as a worker comes to a bell, when all threads wait,
+ * or after their short timers too.
+ */
+const after = oneOf(
+  'nothing',
+  'nothing',
+  'nothing',
+  'nothing',
+  1,
+  3,
+  10,
+  30,
+  'bell',
+  'bell',
+  'quiet',
+  'rest',
+);
 const index = fc.nat(7);
 
 const call = fc.record({
@@ -18,8 +34,11 @@ const call = fc.record({
   inputSize: size,
   resultSize: size,
   /** How many parts or items. */
-  count: oneOf(2, 0, 1, 7, 12),
-  /** A 'gate' is opened by a command, or by the task's signal. A 'deaf' task heeds no signal, and a 'busy' one blocks. */
+  count: oneOf(2, 0, 1, 7, 14),
+  /**
+   * A 'gate' is opened by a command, or by the task's signal. A 'deaf' task heeds no signal, and a 'busy' one blocks
+   * once it has awaited. One that 'spins' blocks before that, and one that 'computes' does so for a while.
+   */
   waits: oneOf(
     'not',
     'not',
@@ -35,9 +54,23 @@ const call = fc.record({
     'gate',
     'deaf',
     'busy',
+    'spins',
+    'computes',
   ),
-  ends: seldom('returns', 5, 'throws', 'throws', 'prints', 'prints', 'hogs', 'blocks', 'crashes', 'exits'),
-  progress: seldom(0, 3, 1, 6),
+  ends: seldom(
+    'returns',
+    5,
+    'throws',
+    'throws',
+    'prints',
+    'prints',
+    'hogs',
+    'leaks',
+    'blocks',
+    'crashes',
+    'exits',
+  ),
+  progress: seldom(0, 3, 1, 7),
   moves: seldom('nothing', 2, 'buffer', 'port'),
   reader: oneOf('reads', 'reads', 'pauses', 'leaves'),
   timeout: seldom(undefined, 7, 1, 30, 6 * LONG),
@@ -46,7 +79,19 @@ const call = fc.record({
   meets: seldom(true, 3, false),
   /** Whether another call is made in the microtask in which it settles. */
   isFollowed: seldom(false, 4, true),
+  /** Whether its input shows the newest lease, which is then released at once. */
+  isPassedLease: seldom(false, 2, true),
+  /** Whether its task takes over a third of the heap. */
+  hoards: fc.constant(false),
 });
+const PLAIN_CALL = {
+  command: 'run',
+  inputSize: 0,
+  resultSize: 0,
+  waits: 'not',
+  progress: 0,
+  moves: 'nothing',
+};
 const command = (name, fields = {}) => fc.record({ command: fc.constant(name), after, ...fields });
 
 const commands = fc.oneof(
@@ -57,13 +102,27 @@ const commands = fc.oneof(
   { weight: 4, arbitrary: command('block', { index, milliseconds: oneOf(Infinity, Infinity, 5, 30, 300) }) },
   { weight: 2, arbitrary: command('unblock', { index }) },
   { weight: 1, arbitrary: command('stall', { milliseconds: oneOf(5, 50, 300) }) },
-  { weight: 3, arbitrary: command('kill', { index, operations: fc.nat(40) }) },
+  { weight: 2, arbitrary: command('kill', { index, at: oneOf('once', 'end'), operations: fc.nat(40) }) },
+  {
+    weight: 3,
+    arbitrary: command('kill', { index, at: oneOf('claim', 'claim', 'bell'), operations: fc.nat(3) }),
+  },
   { weight: 2, arbitrary: command('reload', { workers: oneOf(1, 2, 3) }) },
-  { weight: 1, arbitrary: command('spoil', { what: oneOf('post', 'start', 'starts') }) },
+  {
+    weight: 1,
+    arbitrary: command('spoil', { what: oneOf('post', 'start', 'starts', 'all starts', 'hang') }),
+  },
   { weight: 1, arbitrary: command('outwait') },
-  { weight: 1, arbitrary: command('let go') },
+  {
+    weight: 1,
+    arbitrary: command('let go', {
+      lastCall: oneOf(undefined, { ...PLAIN_CALL, delay: 1 }, { ...PLAIN_CALL, delay: 30 }),
+    }),
+  },
   { weight: 1, arbitrary: command('end', { how: oneOf('quit', 'stop') }) },
 );
+
+const PLAIN_END = { waits: 'not', ends: 'returns', abort: undefined, timeout: undefined };
 
 /** Some faults need many calls of one sort at once. A theme changes all the calls of a program. */
 const THEMES = {
@@ -72,10 +131,48 @@ const THEMES = {
   'large inputs': ({ inputSize }) => ({ inputSize: inputSize + 400 }),
   teams: ({ command }) => ({ command: command === 'stream' ? 'parallel' : command }),
   'quick tasks': ({ waits }) => ({ waits: waits === 'timer' ? 'microtask' : 'not' }),
+  backlog: ({ command, after }, place) => ({
+    ...(place < 3 && { command: command === 'stream' ? command : 'run', waits: 'gate' }),
+    after: after === 'bell' ? after : 'nothing',
+  }),
+  leases: ({ command, resultSize, waits }, place) =>
+    place % 4 === 0
+      ? {
+          command: 'borrow',
+          ...PLAIN_END,
+          resultSize: resultSize + 40,
+          after: 'quiet',
+          isPassedLease: waits === 'not',
+        }
+      : { command, isPassedLease: true, ...(place % 4 === 1 && { after: 'quiet' }) },
+  'full heaps': ({ command, waits }, place) => ({
+    hoards: true,
+    ...(place < 4 && { ...PLAIN_END, after: 'quiet' }),
+    command: place < 4 || waits === 'not' ? 'borrow' : command,
+    isPassedLease: false,
+  }),
+  'streams beside teams': ({ command, waits }, place) =>
+    place % 2 === 0
+      ? { command: 'stream', count: 14, reader: waits === 'turn' ? 'leaves' : 'pauses', waits: 'not' }
+      : { command: command === 'run' ? 'parallel' : command, waits: waits === 'not' ? 'spins' : waits },
+  broadcasts: ({ command }) => ({
+    command: command === 'stream' || command === 'map' ? 'broadcast' : command,
+  }),
+};
+/** What some themes need of the master. */
+const THEME_OPTIONS = {
+  'streams beside teams': ({ concurrency }) => ({ concurrency: concurrency + 1 }),
+  broadcasts: ({ maxTasksPerWorker }) => ({
+    maxTasksPerWorker: maxTasksPerWorker === Infinity ? 2 : Infinity,
+  }),
 };
 
 const plans = fc.record({
-  theme: oneOf('mixed', 'mixed', 'mixed', 'large results', ...Object.keys(THEMES)),
+  theme: oneOf('mixed', 'mixed', 'mixed', 'large results', 'leases', ...Object.keys(THEMES)),
+  /** Whether most calls are cancelled. */
+  isFickle: seldom(false, 4, true),
+  /** How many milliseconds each worker's hooks take. */
+  hooks: fc.record({ init: seldom(0, 2, 5, 150), exit: seldom(0, 2, 5, 150, Infinity) }),
   options: fc.record({
     workers: oneOf(1, 1, 2, 2, 2, 3),
     minWorkers: seldom(Infinity, 2, 0, 0, 1),
@@ -84,13 +181,25 @@ const plans = fc.record({
     concurrency: oneOf(1, 1, 1, 2, 3, Infinity),
     maxTasksPerWorker: seldom(Infinity, 2, 1, 2, 5),
     maxWorkerMemory: seldom(Infinity, 2, 2 ** 20),
-    maxQueue: seldom(Infinity, 6, 0, 3),
+    maxQueue: seldom(Infinity, 3, 0, 1, 3),
     shutdownTimeout: seldom(Infinity, 6, 20),
+    killTimeout: seldom(2 * LONG, 4, 70),
+    abortTimeout: oneOf(LONG, LONG, 45),
   }),
   commands: fc.array(commands, { minLength: 0, maxLength: 24, size: 'max' }),
 });
 
-export const programs = plans.map(({ theme, options, commands }) => ({
-  options,
-  commands: commands.map((each) => ('waits' in each ? { ...each, ...THEMES[theme](each) } : each)),
-}));
+export const programs = plans.map(({ theme, isFickle, options, hooks, commands }) => {
+  let count = 0;
+  const adapt = (call) => {
+    const place = count++;
+    const abort =
+      call.abort ?? (isFickle ? [1, 20, 'at once', 6, 50, undefined][(place + call.count) % 6] : undefined);
+    return { ...call, abort, ...THEMES[theme](call, place) };
+  };
+  return {
+    options: { ...options, ...THEME_OPTIONS[theme]?.(options) },
+    hooks,
+    commands: commands.map((each) => ('waits' in each ? adapt(each) : each)),
+  };
+});

@@ -2,6 +2,7 @@
 
 import { createContext, Script } from 'node:vm';
 import { createGlobals } from './node.js';
+import { watchProduct } from './requests.js';
 
 const NOTHING = new Script('');
 
@@ -11,6 +12,7 @@ class Realm {
 
   constructor(script) {
     this.exports = script.runInContext(this.#context)(createGlobals(this));
+    watchProduct(this);
   }
 
   runMicrotasks() {
@@ -33,5 +35,12 @@ export class Realms {
     if (realm.thread === undefined) this.#realms.push(realm);
     realm.thread = thread;
     return realm;
+  }
+
+  /** For a master that has not ended, and so has left its state behind. */
+  discard(realm) {
+    this.#realms[this.#realms.indexOf(realm)] = Object.assign(new Realm(this.#script), {
+      thread: realm.thread,
+    });
   }
 }

@@ -6,18 +6,24 @@
 /** Timers from this length on are limits, such as killTimeout. Shorter ones are waited for before a rest. */
 export const LONG = 10_000;
 const MAX_STEPS = 50_000;
+/** A timer that has been set again this often, with nothing happening, is not waited for. */
+const MAX_POLLS = 50;
 
 /** Unwinds a thread that has died. */
 export const DEATH = Object.freeze({ death: true });
 
 export class Scheduler {
   now = 1000;
+  /** The part of the time in which no thread could take a step. */
+  calm = 0;
   threads = [];
   /** Soonest first. */
   timers = [];
   steps = 0;
   #state;
-  #isObserving = false;
+  isObserving = false;
+  /** By delay: how many timers have been set since anything last happened. */
+  #repeats = new Map();
   #preemption;
   #starvation;
 
@@ -45,6 +51,7 @@ export class Scheduler {
   /** `fire` is called outside any thread. `thread` is the one that it is for, if any. */
   addTimer(thread, delay, fire) {
     const timer = { thread, delay, at: this.now + delay, fire };
+    this.#repeats.set(delay, (this.#repeats.get(delay) ?? 0) + 1);
     this.timers.splice(this.timers.findLastIndex(({ at }) => at <= timer.at) + 1, 0, timer);
     return timer;
   }
@@ -64,29 +71,42 @@ export class Scheduler {
       if (thread.canStep && this.random() * (total += thread.speed) < thread.speed) chosen = thread;
     }
     if (chosen === undefined) return false;
-    if (++this.steps > MAX_STEPS) this.#giveUp();
-    chosen.step();
+    this.turn(chosen);
     return true;
   }
 
-  /** Moves the clock to the next timer, if any that is shorter than `limit` is set. */
+  turn(thread) {
+    if (++this.steps > MAX_STEPS) this.#giveUp();
+    thread.step();
+  }
+
+  noteEvent() {
+    this.#repeats.clear();
+  }
+
+  /** Moves the clock to the next timer, if any that is shorter than `limit` is set. It passes over idle polls. */
   passTime(limit) {
-    if (!this.timers.some(({ delay }) => delay < limit)) return false;
-    this.now = Math.max(this.now, this.timers[0].at);
+    const isPoll = ({ delay }) => this.#repeats.get(delay) > MAX_POLLS;
+    const timers = this.timers.filter((timer) => !isPoll(timer));
+    if (!timers.some(({ delay }) => delay < limit)) return false;
+    this.calm += Math.max(timers[0].at - this.now, 0);
+    this.now = Math.max(this.now, timers[0].at);
     return true;
   }
 
   /** For a thread that is about to touch shared memory. */
   preempt() {
-    if (this.#isObserving || this.random() >= this.#preemption) return;
+    if (this.random() >= this.#preemption) return;
     for (let left = this.pick([1, 1, 2, 4, 12]); left > 0 && this.step(); ) left--;
   }
 
   /** Runs a check that reads shared memory, while all threads stand still. */
   observe(check) {
-    this.#isObserving = true;
-    check();
-    this.#isObserving = false;
+    const { isObserving } = this;
+    this.isObserving = true;
+    const result = check();
+    this.isObserving = isObserving;
+    return result;
   }
 
   get isEndless() {

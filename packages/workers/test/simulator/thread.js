@@ -12,14 +12,16 @@ export class Thread {
   listeners = [];
   /** Whether a step of its is under way, though others may be running inside it. */
   isStepping = false;
+  /** The scheduler's count, and the time, when its last step began. */
+  stepNumber = 0;
+  steppedAt = 0;
+  /** Whether it is being overtaken at an atomic operation, or has died at one. */
+  isInOperation = false;
   /** By the program, which also lets it go on. */
   isHeld = false;
-  isInBarrier = false;
   isDead = false;
   /** It dies at this many atomic operations from now, or when it next has nothing to do. */
   fuse = Infinity;
-  /** What V8 would say that it uses. */
-  memory = 0;
 
   constructor(world) {
     this.world = world;
@@ -30,12 +32,22 @@ export class Thread {
   }
 
   get isBlocked() {
-    return this.isHeld || this.isInBarrier;
+    return this.isHeld;
   }
 
   get canStep() {
     if (this.isStepping) return false;
     return this.fuse !== Infinity || (!this.isBlocked && this.ticks.length + this.events.length > 0);
+  }
+
+  /** What keeps its event loop alive, ports aside. */
+  get resources() {
+    const timers = this.scheduler.timers.filter(({ thread, handle }) => thread === this && handle?.isRefed);
+    const events = this.events.filter(({ lane, isRefed }) => lane === 'immediates' || isRefed);
+    return [
+      ...timers.map(() => 'Timeout'),
+      ...events.map(({ isRefed }) => (isRefed ? 'Timeout' : 'Immediate')),
+    ];
   }
 
   post(lane, run) {
@@ -52,6 +64,8 @@ export class Thread {
   step() {
     const run = this.isBlocked ? undefined : (this.ticks.shift() ?? this.#takeEvent());
     this.isStepping = true;
+    this.stepNumber = this.scheduler.steps;
+    this.steppedAt = this.scheduler.now;
     try {
       if (run === undefined) this.die();
       else run();
@@ -60,6 +74,7 @@ export class Thread {
     }
     this.realm.runMicrotasks();
     this.isStepping = false;
+    this.onStepEnd();
   }
 
   /** Until `unblock`, or for this long. */
@@ -74,8 +89,11 @@ export class Thread {
 
   /** Before each atomic operation. */
   touchMemory() {
+    if (this.scheduler.isObserving) return;
+    this.isInOperation = true;
     if (!this.isDead) this.scheduler.preempt();
     if (this.isDead || this.fuse-- <= 0) this.die();
+    this.isInOperation = false;
   }
 
   emit(type, value) {
@@ -93,6 +111,8 @@ export class Thread {
     }
     throw DEATH;
   }
+
+  onStepEnd() {}
 
   onDeath() {}
 

@@ -1,15 +1,23 @@
 // One scenario: a program, run under one schedule, from the master's start to the checks after its end.
 
-import { checkWaiting, watchDispatchers } from './dispatch-checks.js';
-import { checkKeepAlive, checkShrunk } from './idle-checks.js';
+import { Ambush } from './ambush.js';
+import { checkDeadlines } from './checks/exits.js';
+import { checkCallsOver, checkHeapsEmpty, checkMasterOver } from './checks/leftovers.js';
+import { checkMapsFed } from './checks/limits.js';
+import { checkCounts, checkGauges, checkStats } from './checks/metrics.js';
+import { checkKeepAlive } from './checks/process.js';
+import { checkStarts } from './checks/slots.js';
+import { checkWaits } from './checks/waits.js';
+import { Duties } from './duties.js';
 import { Ledger } from './ledger.js';
 import { Memory } from './memory.js';
 import { Ports } from './ports.js';
+import { Process } from './process.js';
 import { LONG, Scheduler } from './scheduler.js';
 import { Thread } from './thread.js';
 import { WorkerThread } from './worker-thread.js';
 
-const OPTIONS = { heapSize: 2 ** 16, killTimeout: 2 * LONG, startTimeout: 3 * LONG };
+const OPTIONS = { heapSize: 2 ** 16, startTimeout: 3 * LONG };
 /** Longer than any timer. */
 const FOR_EVER = 100 * LONG;
 
@@ -17,26 +25,36 @@ export class World {
   workers = [];
   ports = new Ports();
   ledger = new Ledger(this);
+  duties = new Duties(this);
+  ambush = new Ambush(this);
+  process = new Process(this);
   postsToFail = 0;
   startsToFail = 0;
+  startsToHang = 0;
+  /** Each lets a hook go on that hangs. */
+  onEnding = [];
   /** From then on nothing is held up any more. */
   isEnding = false;
-  #commands;
   #user;
   /** What the program does after some more steps. */
   #later = [];
+  /** It yields for each step, and hears whether any thread could take one. */
+  #script;
+  #hasStepped = true;
 
-  constructor(realms, { options, commands }, seed) {
+  constructor(realms, { options, hooks, commands }, seed) {
     this.realms = realms;
     this.options = { ...OPTIONS, ...options };
-    this.#commands = commands;
+    this.hooks = hooks;
+    /** The `workers` of each generation. */
+    this.sizes = [options.workers];
     this.scheduler = new Scheduler(seed);
     this.memory = new Memory(this.scheduler);
     this.master = new Thread(this);
-    const maps = commands.filter(({ command }) => command === 'map');
-    this.mapTasks = Array.from({ length: 2 * maps.length }, (_, index) => `map ${index}`);
-    watchDispatchers(this.master.realm);
+    const mayMap = commands.some(({ command }) => command === 'map');
+    this.mapTasks = Array.from({ length: mayMap ? 2 * commands.length : 0 }, (_, id) => `map ${id}`);
     this.#user = new this.master.realm.exports.User(this.master);
+    this.#script = this.#play(commands);
   }
 
   startWorker(listener) {
@@ -50,51 +68,86 @@ export class World {
   }
 
   run() {
-    this.#act(() => void this.#user.start(this.options));
-    this.#runUntil(LONG);
-    const groups = [];
-    for (const command of this.#commands) {
-      if (command.after === 'nothing' && groups.length > 0) groups.at(-1).push(command);
-      else groups.push([command]);
-    }
-    for (const group of groups) {
-      const { after } = group[0];
-      if (typeof after === 'number') for (let left = after; left > 0 && this.#step(); ) left--;
-      else this.#runUntil(after === 'rest' ? LONG : 0);
-      this.#act(() => {
-        for (const command of group) this.#obey(command);
-      });
-      if (group.some(({ command }) => command === 'outwait')) this.#runUntil(FOR_EVER);
-    }
-    this.#runUntil(LONG);
-    this.#finish();
+    while (this.advance());
     this.ledger.check(!this.scheduler.isEndless, 'The threads never come to rest.');
+    if (this.ledger.faults.length > 0) this.realms.discard(this.master.realm);
+  }
+
+  /** False once the scenario is over. A task that blocks its thread calls this from within its step. */
+  advance() {
+    const isOver = this.ledger.faults.length > 0 || this.scheduler.isEndless;
+    if (isOver || this.#script.next(this.#hasStepped).done) return false;
+    this.#hasStepped = true;
+    if (this.#later.length > 0) {
+      const due = this.#later.filter(({ at }) => at <= this.scheduler.steps);
+      this.#later = this.#later.filter((each) => !due.includes(each));
+      for (const { action } of due) this.#act(action);
+    }
+    const hasStepped = this.scheduler.step();
+    // A timer may have let a thread go that is blocked within its step.
+    this.#hasStepped = hasStepped || this.workers.some(({ spinner, isHeld }) => spinner && !isHeld);
+    return true;
   }
 
   #act(action) {
     this.master.post('program', action);
   }
 
-  #step() {
-    const due = this.#later.filter(({ at }) => at <= this.scheduler.steps);
-    this.#later = this.#later.filter((each) => !due.includes(each));
-    for (const { action } of due) this.#act(action);
-    return this.scheduler.step();
+  *#play(commands) {
+    this.#act(() => void this.#user.start(this.options));
+    yield* this.#runUntil(LONG);
+    const groups = [];
+    for (const command of commands) {
+      if (command.after === 'nothing' && groups.length > 0) groups.at(-1).push(command);
+      else groups.push([command]);
+    }
+    for (const group of groups) {
+      const { after } = group[0];
+      const obey = () => {
+        for (const command of group) this.#obey(command);
+      };
+      if (after === 'bell') {
+        this.ambush.set(obey);
+        while (this.ambush.isSet && (yield));
+        this.ambush.release();
+      } else {
+        if (typeof after === 'number') for (let left = after; left > 0 && (yield); ) left--;
+        else yield* this.#runUntil(after === 'rest' ? LONG : 0);
+        this.#act(obey);
+      }
+      // A later call would ring a worker that has missed this one.
+      if (after === 'bell') yield* this.#runUntil(0);
+      for (const command of group) {
+        if (command.command === 'outwait') yield* this.#runUntil(FOR_EVER);
+        if (command.command === 'let go' && this.options.unref) yield* this.#letProcessEnd(command.lastCall);
+      }
+    }
+    yield* this.#runUntil(LONG);
+    yield* this.#finish();
   }
 
   /** Until no thread can take a step, and no timer is set that is shorter than `limit`. */
-  #runUntil(limit) {
-    const { scheduler } = this;
+  *#runUntil(limit) {
     do {
-      while (this.#step());
-      if (this.ledger.faults.length > 0 || scheduler.isEndless) return;
-      this.#user.checkLeases();
-      const isAtRest = !scheduler.timers.some(({ delay }) => delay < LONG);
-      if (this.master.isBlocked) continue;
-      scheduler.observe(() => checkWaiting(this, isAtRest));
-      checkKeepAlive(this);
-      if (isAtRest) checkShrunk(this);
-    } while (scheduler.passTime(limit));
+      while (yield);
+      this.scheduler.observe(() => this.#checkStandstill());
+    } while (this.ledger.faults.length === 0 && this.scheduler.passTime(limit));
+  }
+
+  #checkStandstill() {
+    const { ledger, scheduler } = this;
+    this.#user.checkLeases();
+    this.duties.beginRound();
+    if (this.master.isBlocked) return;
+    for (const generation of ledger.generations) {
+      checkWaits(this, generation);
+      checkStarts(this, generation);
+      checkDeadlines(this, generation);
+    }
+    checkMapsFed(this);
+    checkKeepAlive(this);
+    if (this.#user.master !== undefined && scheduler.random() < 0.25)
+      checkGauges(this, this.#user.master.metrics());
   }
 
   #obey(command) {
@@ -109,103 +162,68 @@ export class World {
       block: () => worker?.block(command.milliseconds),
       unblock: () => worker?.unblock(),
       stall: () => this.master.block(command.milliseconds),
-      kill: () => worker?.kill(command.operations),
+      kill: () => {
+        if (command.at === 'once') worker?.kill(command.operations);
+        else if (worker !== undefined) worker.doom = command;
+      },
       reload: () => this.#user.reload(command.workers),
       end: () => this.#user.end(command.how),
       outwait: () => {},
-      'let go': () => this.#letProcessEnd(),
+      'let go': () => {},
       spoil: () => {
         if (command.what === 'post') this.postsToFail = 1;
-        else this.startsToFail = command.what === 'start' ? 1 : 6;
+        else if (command.what === 'hang') this.startsToHang = 1;
+        else this.startsToFail = { start: 1, starts: 6, 'all starts': 15 }[command.what];
       },
     };
     if (command.command in actions) actions[command.command]();
     else void this.#user.call(command);
   }
 
-  /** The program has nothing of its own left, for now. */
-  #letProcessEnd() {
-    if (this.ports.keepAlive) return;
-    this.ledger.noteEnd('quit');
-    this.master.emit('beforeExit');
+  /** The program has nothing of its own left, for now. Its listener for `beforeExit` may make one more call. */
+  *#letProcessEnd(lastCall) {
+    const { process, scheduler } = this;
+    yield* this.#runUntil(0);
+    process.letGo(lastCall && ((onDone) => this.#user.linger(lastCall, onDone)));
+    while (process.isAlive ? scheduler.passTime(LONG) : process.goOn()) yield* this.#runUntil(0);
+    process.isLetGo = false;
   }
 
   /** Lets all go on that was held up, and then nothing may be left: first of the calls, and then of the master. */
-  #finish() {
-    const { ledger } = this;
+  *#finish() {
+    const { ledger, scheduler } = this;
     const user = this.#user;
-    const stage = (action, check) => {
-      if (ledger.faults.length > 0) return;
-      this.#act(action);
-      this.#runUntil(LONG);
-      if (ledger.faults.length === 0) this.scheduler.observe(check);
-    };
-    const letGo = () => {
-      this.isEnding = true;
-      for (const worker of this.workers) worker.unblock();
-      ledger.calls.forEach(open);
-    };
+    const { master } = user;
     const releaseAll = () => {
       while (user.leases.length > 0) user.release(0);
     };
-    const isQuitFirst = this.scheduler.random() < 0.3;
-    stage(letGo, () => this.#checkCallsOver());
-    if (!isQuitFirst) stage(releaseAll, () => this.#checkHeapsEmpty());
-    stage(
-      () => (this.options.unref ? this.#letProcessEnd() : user.end('quit')),
-      () => this.#checkMasterOver(),
-    );
-    stage(releaseAll, () => ledger.check(user.master.stats().length === 0, 'A buffer is still pinned.'));
+    yield* this.#stage(() => {
+      this.isEnding = true;
+      for (const worker of this.workers) worker.unblock();
+      for (const action of this.onEnding) action();
+      ledger.calls.forEach(open);
+    });
+    scheduler.observe(() => {
+      checkCallsOver(this);
+      const metrics = master.metrics();
+      checkGauges(this, metrics);
+      checkCounts(this, metrics);
+      checkStats(this, master.stats(), user.leases.length);
+    });
+    if (scheduler.random() >= 0.3) {
+      yield* this.#stage(releaseAll);
+      scheduler.observe(() => checkHeapsEmpty(this, master.stats()));
+    }
+    if (this.options.unref) yield* this.#letProcessEnd();
+    yield* this.#stage(() => this.options.unref || user.end('quit'));
+    checkMasterOver(this);
+    yield* this.#stage(releaseAll);
+    ledger.check(master.stats().length === 0, 'A buffer is still pinned.');
   }
 
-  #checkCallsOver() {
-    const { ledger } = this;
-    for (const { id, isPending } of ledger.calls) ledger.check(!isPending, `Call ${id} never settles.`);
-    for (const { call, thread, cleanups } of ledger.runs) {
-      const isKilled = thread.isDead && thread.exitCode === undefined;
-      ledger.check(cleanups === 1 || isKilled, `A cleanup of call ${call.id} never ran.`);
-    }
-    const { queued, running } = this.#user.master.metrics();
-    ledger.check(queued + running === 0, 'The metrics still count a call.');
-    for (const generation of ledger.generations)
-      ledger.check(!generation?.dispatcher.queue.hasTicketsOut, 'A ticket is left over.');
-    ledger.check(
-      this.ports.all.every(({ isClosed, hasListener }) => isClosed || hasListener),
-      'A port is left open.',
-    );
-  }
-
-  #checkHeapsEmpty() {
-    for (const { state, heap } of this.#user.master.stats()) {
-      const used = this.workers.find(({ usedAtStart }) => usedAtStart !== undefined).usedAtStart;
-      this.ledger.check(state === 'ready', `A worker is still ${state}.`);
-      this.ledger.check(heap.used === used, 'A worker has kept the memory of a call.');
-    }
-  }
-
-  #checkMasterOver() {
-    const { ledger } = this;
-    for (const { name, isPending } of ledger.promises) ledger.check(!isPending, `A ${name} never ends.`);
-    ledger.check(
-      this.workers.every(({ isDead }) => isDead),
-      'A thread has outlived its master.',
-    );
-    ledger.check(
-      !this.ports.keepAlive && !this.scheduler.timers.some(({ handle }) => handle?.isRefed),
-      'A port or a timer keeps the process alive.',
-    );
-    ledger.check(this.master.listeners.length === 0, 'A listener of the process is left over.');
-    ledger.check(this.memory.waiters.length === 0, 'A sleep is left over, and keeps its buffer.');
-    for (const { thread, steps } of ledger.lives) {
-      const isKilled = thread.isDead && thread.exitCode === undefined;
-      const hasWorked = ledger.tasksBegunOn(thread) > 0;
-      const permitted = [
-        'exitProcess,cleanup',
-        ...(isKilled || !hasWorked ? ['cleanup'] : []),
-        ...(isKilled ? ['exitProcess', ''] : []),
-      ];
-      ledger.check(permitted.includes(steps.join()), `A cycle has ended with "${steps}".`);
-    }
+  #stage(action) {
+    this.#act(action);
+    return this.#runUntil(LONG);
   }
 }
 

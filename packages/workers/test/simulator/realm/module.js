@@ -1,46 +1,98 @@
 // The module of every scenario. Its tasks do as their call's command says, and tell the ledger.
 
 import { meet } from '../barrier.js';
-import { isMarked, marked } from './values.js';
+import { isMarked, marked, showsLent } from './values.js';
+
+/** Two of these fit into a heap. */
+const HOARD = 24_000;
 
 export function createModule(thread) {
-  const { ledger, ports } = thread.world;
+  const { world } = thread;
+  const { ledger, ports, hooks } = world;
+  const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+  const hang = () => new Promise((resolve) => world.onEnding.push(() => thread.post('gates', resolve)));
 
-  function begin({ id, item, bytes, port }, task) {
-    const call = ledger.calls[id];
-    const run = ledger.begin(call, item, thread);
-    ledger.check(isMarked(bytes, id, call.inputSize), `Call ${id} got another input.`);
-    port?.close();
-    task.pool.addCleanup(() => ledger.cleanUp(run));
-    for (let i = 0; i < call.progress; i++) task.progress(valueFor(call, `progress ${i}`));
-    return call;
+  function allocate(run, action) {
+    try {
+      return action();
+    } catch (error) {
+      if (error?.code === 'ERR_OUT_OF_MEMORY' && !thread.isDead) ledger.noteFullHeap(run);
+      throw error;
+    }
   }
 
-  function wait(call, task) {
+  function begin(input, task) {
+    const { id, item, bytes, port } = input;
+    const call = ledger.calls[id];
+    const run = ledger.begin(call, item, thread);
+    run.input = input;
+    ledger.check(isMarked(bytes, id, call.inputSize), `Call ${id} got another input.`);
+    port?.close();
+    try {
+      allocate(run, () => task.pool.addCleanup(() => ledger.cleanUp(run)));
+    } catch (error) {
+      ledger.cleanUp(run);
+      throw error;
+    }
+    if (call.hoards) allocate(run, () => task.pool.alloc(HOARD));
+    // It would overwrite a lease whose memory was freed too soon.
+    if (call.lent) allocate(run, () => task.pool.array(Uint8Array, call.lent.from.resultSize));
+    checkLent(run);
+    for (let i = 0; i < call.progress; i++) {
+      task.progress(valueFor(call, `progress ${i}`));
+      if (!task.aborted) ledger.noteProgress(run, i + 1);
+    }
+    return run;
+  }
+
+  function checkLent({ call, input }) {
+    const isIntact = input.item > 0 || thread.isDead || showsLent(input, call);
+    ledger.check(isIntact, `The lease in the input of call ${call.id} is damaged.`);
+  }
+
+  /** Returns a promise, unless the task has nothing to await. */
+  function wait(run, task, isFirstStretch) {
+    const { call } = run;
+    if (call.waits === 'not' || thread.isDead) return undefined;
     if (call.waits === 'microtask') return Promise.resolve();
     if (call.waits === 'turn') return new Promise((resolve) => thread.post('turns', resolve));
-    if (call.waits === 'timer') return new Promise((resolve) => setTimeout(resolve, 3));
+    if (call.waits === 'computes' && isFirstStretch && run.key < 2 && thread.spin(run, 130)) return undefined;
+    if (call.waits === 'timer' || call.waits === 'computes') return sleep(3);
     if (call.isOpen) return undefined;
-    if (call.waits === 'busy') thread.block(Infinity);
+    const blocks = call.waits === 'busy' || call.waits === 'spins';
+    if (blocks) call.onOpen.push(() => thread.unblock());
+    if (call.waits === 'spins' && isFirstStretch && thread.spin(run, Infinity)) return undefined;
+    if (blocks) thread.block(Infinity);
     return new Promise((resolve) => {
-      call.onOpen.push(() => {
-        if (call.waits === 'busy') thread.unblock();
-        thread.post('gates', resolve);
-      });
-      if (call.waits === 'gate') task.signal.addEventListener('abort', resolve);
-      if (call.waits === 'gate' && task.aborted) resolve();
+      const end = () => {
+        run.isListening = false;
+        resolve();
+      };
+      call.onOpen.push(() => thread.post('gates', end));
+      if (call.waits !== 'gate') return;
+      run.isListening = true;
+      task.signal.addEventListener('abort', end);
+      if (task.aborted) end();
     });
   }
 
-  function end(call) {
-    if (call.ends === 'throws') throw `thrown by ${call.id}`;
+  /** Of a map's inputs, only the middle one ends as the command says. */
+  function end(run) {
+    const { call } = run;
+    checkLent(run);
+    if (call.command === 'map' && run.key !== call.count >> 1) return;
+    if (call.ends === 'throws') throw (run.error = `thrown by ${call.id}`);
     if (call.ends === 'exits') thread.exitProcess(3);
     if (call.ends === 'crashes') thread.post('crashes', () => thread.throwUncaught('A crash.'));
-    if (call.ends === 'blocks') thread.post('blocks', () => thread.world.isEnding || thread.block(Infinity));
-    if (call.ends === 'hogs') thread.memory = 2 ** 30;
+    if (call.ends === 'blocks') thread.post('blocks', () => world.isEnding || thread.block(Infinity));
+    if (call.ends === 'hogs') thread.heapStatistics.used_heap_size = 2 ** 30;
+    if (call.ends === 'leaks') thread.heapStatistics.external_memory += 2 ** 21;
     if (call.ends !== 'prints') return;
-    call.printing.push(thread);
-    thread.print(() => call.printing.splice(call.printing.indexOf(thread), 1));
+    run.isUnwritten = run.isPrinting = true;
+    thread.print(
+      () => (run.isUnwritten = false),
+      () => (run.isPrinting = false),
+    );
   }
 
   function valueFor(call, label, bytes = new Uint8Array(call.resultSize)) {
@@ -48,43 +100,46 @@ export function createModule(thread) {
     return { key, bytes: marked(bytes, key) };
   }
 
-  function resultFor(call, label, task) {
-    const bytes = call.command === 'borrow' ? task.pool.array(Uint8Array, call.resultSize) : undefined;
+  function resultFor(run, label, task) {
+    const { call, input } = run;
+    const lends = call.command === 'borrow';
+    const bytes = lends ? allocate(run, () => task.pool.array(Uint8Array, call.resultSize)) : undefined;
     const value = valueFor(call, label, bytes);
+    if (lends && input.lent !== undefined) value.lent = input.lent;
     if (call.moves === 'port') value.port = ports.open(thread);
     if (call.moves === 'port') task.transfer(value.port);
-    if (call.moves === 'buffer' && bytes === undefined) task.transfer(value.bytes.buffer);
+    if (call.moves === 'buffer' && !lends) task.transfer(value.bytes.buffer);
     return value;
   }
 
   function work(input, task) {
-    const call = begin(input, task);
+    const run = begin(input, task);
     const finish = () => {
-      const result = resultFor(call, call.command === 'broadcast' ? task.cycle.worker : input.item, task);
-      end(call);
+      if (thread.isDead) return undefined;
+      const result = resultFor(run, run.key, task);
+      end(run);
       return result;
     };
-    const waiting = call.waits === 'not' ? undefined : wait(call, task);
-    return waiting === undefined ? finish() : waiting.then(finish);
+    return wait(run, task, true)?.then(finish) ?? finish();
   }
 
   /** The last member is the odd one: only it waits, and it ends as the command says before it meets the others. */
   function member(input, task, team) {
-    const call = begin(input, task);
+    const run = begin(input, task);
+    const { call } = run;
     const isOdd = team.rank === team.size - 1;
     if (!thread.isDead) ledger.noteMember(call, team, thread);
-    const finish = () => resultFor(call, team.rank, task);
+    const finish = () => thread.isDead || resultFor(run, team.rank, task);
     const proceed = () => {
-      if (isOdd) end(call);
+      if (isOdd) end(run);
       if (!call.meets) return finish();
-      return new Promise((resolve) => meet(call, thread, resolve)).then((hasMet) => {
+      return new Promise((resolve) => meet(run, resolve)).then((hasMet) => {
         if (hasMet) return finish();
         team.barrier();
         return ledger.fault(`A member of team ${call.id} has passed a barrier after its failure.`);
       });
     };
-    const waiting = call.waits === 'not' || !isOdd ? undefined : wait(call, task);
-    return waiting === undefined ? proceed() : waiting.then(proceed);
+    return (isOdd ? wait(run, task, true)?.then(proceed) : undefined) ?? proceed();
   }
 
   return {
@@ -93,26 +148,39 @@ export function createModule(thread) {
       const life = ledger.beginLife(thread);
       cycle.pool.addCleanup(() => life.steps.push('cleanup'));
     },
-    initProcess(cycle) {
+    async initProcess(cycle) {
       const life = ledger.beginLife(thread);
       cycle.pool.addCleanup(() => thread.isDead || life.steps.push('cleanup'));
       thread.life = life;
       thread.usedAtStart = cycle.pool.heap.stats().used;
-      if (thread.world.startsToFail-- > 0) throw new Error('The start is spoilt.');
+      if (hooks.init > 0) await sleep(hooks.init);
+      if (!world.isEnding && world.startsToHang-- > 0) await hang();
+      if (world.startsToFail-- <= 0) return;
+      thread.fail();
+      throw new Error('The start is spoilt.');
     },
-    exitProcess: () => thread.isDead || thread.life.steps.push('exitProcess'),
+    exitProcess() {
+      if (!thread.isDead) thread.life.steps.push('exitProcess');
+      if (hooks.exit === Infinity) return world.isEnding ? undefined : hang();
+      return hooks.exit > 0 ? sleep(hooks.exit) : undefined;
+    },
     tasks: {
       work,
       member,
       // The name tells which map a batch is of.
-      ...Object.fromEntries(thread.world.mapTasks.map((name) => [name, work])),
+      ...Object.fromEntries(world.mapTasks.map((name) => [name, work])),
       async *parts(input, task) {
-        const call = begin(input, task);
+        const run = begin(input, task);
+        const { call } = run;
         for (let i = 0; i < call.count; i++) {
-          if (call.waits === 'turn' || (i === 1 && call.waits !== 'not')) await wait(call, task);
-          yield resultFor(call, i, task);
+          if (call.waits === 'turn' || (i === 1 && call.waits !== 'not')) await wait(run, task, false);
+          const part = resultFor(run, i, task);
+          run.isAtYield = true;
+          yield part;
+          run.isAtYield = false;
+          ledger.notePart(run);
         }
-        end(call);
+        end(run);
       },
     },
   };

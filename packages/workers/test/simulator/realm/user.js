@@ -1,7 +1,7 @@
 // The program on the master's thread. It makes the calls, and tells the ledger how each has settled.
 
 import { startMaster } from '../../../src/start.ts';
-import { isMarked, marked } from './values.js';
+import { isMarked, marked, showsLent } from './values.js';
 
 export class User {
   master = undefined;
@@ -16,21 +16,30 @@ export class User {
   }
 
   async start(options) {
-    const onEvent = (event) => this.#ledger.noteEvent(event);
-    this.master = await startMaster({ ...options, modules: ['file:///module'], onEvent });
+    this.master = await startMaster({ ...options, modules: ['file:///module'], onEvent() {} });
   }
 
   async reload(workers) {
-    const settle = this.#ledger.addPromise('reload');
-    await this.master.reload({ workers }).catch(() => {});
-    settle();
+    const settle = this.#ledger.addReload();
+    const number = this.#thread.world.sizes.push(workers);
+    const error = await this.master.reload({ workers }).catch((thrown) => thrown);
+    settle(number, error);
   }
 
   async end(how) {
     const settle = this.#ledger.addPromise(how);
     this.#ledger.noteEnd(how);
     await this.master[how]();
+    this.#ledger.check(this.#ledger.hasMasterExited, `A ${how} has ended before the master.`);
     settle();
+  }
+
+  /** What a listener for `beforeExit` does that awaits something of its own. */
+  linger({ delay, ...command }, onDone) {
+    setTimeout(() => {
+      void this.call(command);
+      onDone();
+    }, delay);
   }
 
   async call(command) {
@@ -42,8 +51,11 @@ export class User {
       controller.abort(`aborted ${call.id}`);
     };
     if (call.abort === 'before') call.abortNow();
+    const lender = call.isPassedLease ? this.leases.at(-1) : undefined;
+    if (lender !== undefined) call.lent = { view: lender.lease.value.bytes, from: lender.call };
     const input = this.#inputFor(call, 0);
-    const settling = this[call.command](call, input, this.#optionsFor(call, input, controller.signal));
+    const options = this.#optionsFor(call, input, controller.signal);
+    const settling = this[call.command](call, input, options, () => this.#releaseOf(lender));
     if (call.abort === 'at once') call.abortNow();
     else if (typeof call.abort === 'number') this.#thread.world.after(call.abort, call.abortNow);
     try {
@@ -54,59 +66,87 @@ export class User {
     }
     // A call that never cloned its input leaves the port with its caller.
     if (input.port?.hasMoved === false) input.port.close();
-    if (call.isFollowed) void this.call({ ...command, isFollowed: false, abort: undefined });
+    if (call.isFollowed) void this.call({ ...command, isFollowed: false, isRepeat: true, abort: undefined });
   }
 
-  async run(call, input, options) {
-    this.#receive(call, 0, await this.master.run('work', input, options));
+  // Each of these calls `letGo` as soon as the manual allows the release of the lease that its input shows.
+
+  async run(call, input, options, letGo) {
+    this.#receive(call, 0, await this.#make(call, 'work', input, options, letGo));
   }
 
-  async borrow(call, input, options) {
-    const lease = await this.master.borrow('work', input, options);
+  async borrow(call, input, options, letGo) {
+    const lease = await this.#make(call, 'work', input, options, letGo);
     this.#receive(call, 0, lease.value);
     this.leases.push({ call, lease });
   }
 
-  async broadcast(call, input, { signal, timeout }) {
-    const results = await this.master.broadcast('work', input, { signal, timeout });
+  async broadcast(call, input, { signal, timeout }, letGo) {
+    const results = await this.#make(call, 'work', input, { signal, timeout }, letGo);
     for (const [slot, result] of results.entries()) {
-      if (slot in results) this.#receive(call, slot, result);
-      else this.#ledger.check(this.#ledger.hasGivenUp, `Broadcast ${call.id} has left out slot ${slot}.`);
+      const isDue = call.requests.some((request) => request.slot === slot);
+      if (isDue || slot in results) this.#receive(call, slot, result);
     }
   }
 
-  async parallel(call, input, { signal, timeout }) {
-    const results = await this.master.parallel('member', input, { signal, timeout });
-    this.#ledger.check(results.length === call.teamSize, `Team ${call.id} has left out a member.`);
+  async parallel(call, input, { signal, timeout }, letGo) {
+    const results = await this.#make(call, 'member', input, { signal, timeout }, letGo);
+    this.#ledger.check(results.length === call.requests.length, `Team ${call.id} has left out a member.`);
     for (const [rank, result] of results.entries()) this.#receive(call, rank, result);
   }
 
-  stream(call, input, options) {
-    return this.#read(call, this.master.stream('parts', input, options));
+  stream(call, input, options, letGo) {
+    const parts = this.master.stream('parts', input, options);
+    letGo();
+    return this.#ledger.admit(call, () => this.#read(call, parts));
   }
 
-  map(call, _, { signal }) {
-    const inputs = Array.from({ length: call.count }, (_, item) => this.#inputFor(call, item));
-    return this.#read(call, this.master.map(`map ${this.#ledger.maps.push(call) - 1}`, inputs, { signal }));
+  map(call, _, { signal }, letGo) {
+    const results = this.master.map(`map ${call.id}`, this.#inputsFor(call, letGo), { signal });
+    return this.#ledger.admit(call, () => this.#read(call, results));
   }
 
   release(index) {
-    if (this.leases.length === 0) return;
-    this.checkLeases();
-    this.leases.splice(index % this.leases.length, 1)[0].lease.release();
+    this.#releaseOf(this.leases[index % this.leases.length]);
   }
 
   checkLeases() {
     for (const { call, lease } of this.leases) {
       const isIntact = isMarked(lease.value.bytes, `${call.id} 0`, call.resultSize);
-      this.#ledger.check(isIntact, `The lease of call ${call.id} is damaged.`);
+      this.#ledger.check(
+        isIntact && showsLent(lease.value, call),
+        `The lease of call ${call.id} is damaged.`,
+      );
+    }
+  }
+
+  #make(call, task, input, options, letGo) {
+    const settling = this.#ledger.admit(call, () => this.master[call.command](task, input, options));
+    letGo();
+    return settling;
+  }
+
+  #releaseOf(loan) {
+    if (loan === undefined) return;
+    this.checkLeases();
+    this.leases.splice(this.leases.indexOf(loan), 1);
+    this.#ledger.noteRelease(loan.call);
+    loan.lease.release();
+  }
+
+  /** Only the first shows the lease. */
+  *#inputsFor(call, letGo) {
+    for (let item = 0; item < call.count; item++) {
+      this.#ledger.noteInput(call);
+      yield this.#inputFor(call, item);
+      if (item === 0) letGo();
     }
   }
 
   async #read(call, values) {
-    let count = 0;
     for await (const value of values) {
-      this.#receive(call, count++, value);
+      this.#receive(call, call.valuesRead++, value);
+      call.readAt = this.#thread.scheduler.now;
       if (call.reader === 'leaves') {
         this.#ledger.noteAbort(call);
         call.hasLeft = true;
@@ -118,10 +158,12 @@ export class User {
         call.isPaused = false;
       }
     }
-    this.#ledger.check(count === call.count, `Call ${call.id} gave ${count} of ${call.count} values.`);
+    const { id, count, valuesRead } = call;
+    this.#ledger.check(valuesRead === count, `Call ${id} gave ${valuesRead} of ${count} values.`);
   }
 
-  #inputFor({ id, command, isForAll, inputSize, moves }, item) {
+  #inputFor(call, item) {
+    const { id, command, isForAll, inputSize, moves, lent } = call;
     const input = { id, item, bytes: marked(new Uint8Array(inputSize), id) };
     // A team takes no private view. A shared one needs a parcel.
     if (command === 'parallel')
@@ -130,7 +172,8 @@ export class User {
         id,
       );
     const mayMove = command !== 'map' && !isForAll;
-    if (mayMove && moves === 'port') input.port = this.#thread.world.ports.open(this.#thread);
+    if (mayMove && moves === 'port') input.port = call.port = this.#thread.world.ports.open(this.#thread);
+    if (lent !== undefined && item === 0) input.lent = lent.view;
     return input;
   }
 

@@ -11,3 +11,7 @@ export function isMarked(bytes, key, size) {
   for (let i = 0; i < size; i++) if (bytes[i] !== mark) return false;
   return true;
 }
+
+/** Whether an input or a result still shows what the lease did that its call was passed. */
+export const showsLent = (value, { lent }) =>
+  lent === undefined || isMarked(value.lent, `${lent.from.id} 0`, lent.from.resultSize);

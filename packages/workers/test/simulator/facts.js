@@ -1,0 +1,59 @@
+// What follows from the ledger's records, in the manual's terms.
+
+import { holderOf, isCalledOff, isSettled } from './requests.js';
+
+export const sum = (list, valueFor) => list.reduce((total, each) => total + valueFor(each), 0);
+
+export const isRunning = ({ cleanups, thread }) => cleanups === 0 && !thread.isDead;
+export const isQueued = ({ slot }) => slot === undefined;
+export const isStream = ({ call }) => call.command === 'stream';
+export const isMember = ({ call }) => call.command === 'parallel';
+export const hasBegun = ({ runs }) => runs.length > 0;
+export const hasTurn = ({ teamsAhead }) => teamsAhead.every(isSettled);
+
+export const unsettledIn = ({ requests }) => requests.filter((request) => !isSettled(request));
+export const heldBy = (thread) => thread.claims.filter((request) => holderOf(request) === thread);
+export const livingIn = ({ threads }) => threads.filter(({ isGone }) => !isGone);
+
+/** Whether its objects may have left for the worker that has claimed it, so that it counts as begun. */
+export function hasMovedTo({ call }, thread) {
+  if (call.command === 'map' || call.isForAll) return false;
+  return call.moves === 'port' ? call.port.thread === thread : call.moves === 'buffer';
+}
+
+/** When the calls that a generation still has are aborted. */
+export const closingTimeOf = ({ stoppedAt, drainedAt }, { shutdownTimeout }) =>
+  Math.min(stoppedAt, drainedAt + shutdownTimeout);
+
+export const isEnding = ({ stoppedAt, drainedAt }) => Math.min(stoppedAt, drainedAt) < Infinity;
+
+/** When it was aborted, or will be. For a map that fails, and a stream that nobody reads, that is after the last read. */
+export function abortTimeOf(request, options) {
+  const { call, generation, madeAt } = request;
+  const isDropped = (call.command === 'map' || call.wasUnread) && isCalledOff(request);
+  return Math.min(
+    call.abortedAt,
+    madeAt + call.timeout,
+    closingTimeOf(generation, options),
+    isDropped ? call.readAt : Infinity,
+  );
+}
+
+export function hasRetired({ runs, setup }) {
+  const hasEndedCall = (run) => (run.call.command === 'map' ? isSettled(run.request) : run.isAnswered);
+  return runs.length >= setup.maxTasks || runs.some((run) => run.isOverMemory && hasEndedCall(run));
+}
+
+/** A call whose input was lost counts as a task, unseen, and so does one that is just being called. */
+export const mayHaveRetired = ({ runs, lostPosts, isInOperation, setup, isOverMemory }) =>
+  runs.length + lostPosts + Number(isInOperation) >= setup.maxTasks || isOverMemory;
+
+/** Whether it is starting or ready, and has no cause to go. */
+export const isInService = (thread) =>
+  !thread.isDead && !thread.isTerminated && thread.leavingAt === Infinity && !mayHaveRetired(thread);
+
+export const isStarting = (thread) =>
+  thread.readyAt === Infinity && !thread.isGone && thread.leavingAt === Infinity;
+
+/** Whether it may be leaving the queue to others, because leases fill its heap. */
+export const mayRest = ({ rest, scheduler }) => scheduler.calm <= rest.latestEnd;
