@@ -1,5 +1,5 @@
 import { getEventListeners } from 'node:events';
-import { expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { code, coded, collect, MiB, range, rejection, start } from './helpers.js';
 
 function endless(make = (i) => i) {
@@ -253,4 +253,75 @@ test('sends nothing once a getter of an input has fired the signal', async () =>
   expect(await rejection(master.map('echo', [input], { signal: controller.signal }).next())).toBe('enough');
   await master.quit();
   expect(master.metrics()).toMatchObject({ completed: 0, runTime: { count: 0 } });
+});
+
+/** Endless sources that fail when they are closed, in each way that one can. */
+const UNCLOSABLE = Object.entries({
+  'a generator': function* (next, close) {
+    try {
+      for (;;) yield next();
+    } finally {
+      close();
+    }
+  },
+  'an async generator': async function* (next, close) {
+    try {
+      for (;;) yield next();
+    } finally {
+      close();
+    }
+  },
+  'an async iterator whose return throws at once': (next, close) => ({
+    [Symbol.asyncIterator]: () => ({ next: async () => ({ value: next() }), return: close }),
+  }),
+});
+
+describe.each(UNCLOSABLE)('if %s cannot be closed', (_, makeSource) => {
+  const CLOSING = new Error('closing');
+  const fine = code(() => 'fine');
+
+  /** A map whose first result has been read. All further inputs are `later`. */
+  async function begin(later, options) {
+    const { master } = await start();
+    const inputs = [fine];
+    const close = vi.fn(() => {
+      throw CLOSING;
+    });
+    const source = makeSource(() => inputs.pop() ?? later, close);
+    const results = master.map('evaluate', source, options);
+    expect(await results.next()).toEqual({ value: 'fine', done: false });
+    return { results, close };
+  }
+
+  test.each([
+    ['a task that throws', code(() => JSON.parse('')), { name: 'SyntaxError' }],
+    ['an input that cannot be cloned', () => {}, coded('ERR_NOT_CLONEABLE')],
+  ])('the loop still gets the error of %s', async (_, later, expected) => {
+    const { results, close } = await begin(later);
+    expect(await rejection(collect(results))).toMatchObject(expected);
+    expect(close).toHaveBeenCalledOnce();
+    expect(await results.next()).toMatchObject({ done: true });
+  });
+
+  test('the loop still gets the reason of its signal', async () => {
+    const controller = new AbortController();
+    const { results, close } = await begin(fine, { signal: controller.signal });
+    controller.abort('enough');
+    expect(await rejection(results.toArray())).toBe('enough');
+    expect(close).toHaveBeenCalledOnce();
+  });
+
+  test('throw() still rejects with what it was given', async () => {
+    const { results, close } = await begin(fine);
+    expect(await rejection(results.throw('given'))).toBe('given');
+    expect(close).toHaveBeenCalledOnce();
+  });
+
+  test.each([1, 50])('a break after %i more results throws that error', async (count) => {
+    const { results } = await begin(fine);
+    const leave = async (left) => {
+      for await (const _ of results) if (--left === 0) break;
+    };
+    expect(await rejection(leave(count))).toBe(CLOSING);
+  });
 });

@@ -18,7 +18,7 @@ export interface Source {
   /** Whether some call has not settled. */
   readonly isRunning: boolean;
   /** Lets go of all that it has, once it is aborted and no longer running. */
-  close(): void | Promise<void>;
+  close(): Promise<void>;
 }
 
 /**
@@ -109,6 +109,7 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
 
   async *#read(open: (wake: () => void) => Source): AsyncGenerator<unknown[]> {
     let source: Source | undefined;
+    let isFailing = false;
     try {
       source = this.#source = open(() => this.#wake?.());
       while (!this.#hasLeft) {
@@ -124,12 +125,16 @@ export class ResultIterator implements AsyncIterableIterator<unknown> {
         // The source of a map may have fired the signal just now.
         else if (!this.#signal?.aborted) await this.#change();
       }
+    } catch (error) {
+      isFailing = true;
+      throw error;
     } finally {
       this.#hasEnded = true;
       this.#pins.forEach(unpinAll);
       source?.abort(new LoopLeft(this.#method));
       while (source?.isRunning) await this.#change();
-      await source?.close();
+      // As in `for...of`, an error from closing the inputs does not replace the one that has ended the loop.
+      await source?.close().catch((error) => isFailing || Promise.reject(error));
     }
   }
 

@@ -118,10 +118,9 @@ export class MapSource implements Source {
       batch.results.forEach(discard);
     }
     if (this.#sourceState === 'ended') return;
-    const closing = Promise.resolve(this.#host.inContext(() => this.#source.return?.()));
+    const closing = this.#host.inContext(() => this.#source.return?.());
     // A generator that is still waiting for its next value closes only after it, which may be never.
-    if (this.#sourceState === 'reading') closing.catch(() => {});
-    else await closing;
+    await (this.#sourceState === 'reading' ? Promise.race([closing, new Promise(nextTurn)]) : closing);
   }
 
   #advance(): void {

@@ -78,7 +78,7 @@ export class StreamSource implements Source, Receiver {
     this.#keepAlive.update();
   }
 
-  close(): void {
+  async close(): Promise<void> {
     for (const { parts } of this.#batches.splice(0)) parts.forEach(discard);
   }
 }
