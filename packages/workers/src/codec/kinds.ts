@@ -56,7 +56,7 @@ function hasFields(value: object): boolean {
   return false;
 }
 
-function isPlatformPrototype(prototype: object): boolean {
+export function isPlatformPrototype(prototype: object): boolean {
   let verdict = platformPrototypes.get(prototype);
   if (verdict === undefined) {
     const parent = Object.getPrototypeOf(prototype);
