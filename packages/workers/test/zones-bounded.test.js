@@ -1,12 +1,15 @@
 // How much work a large zone does at once, counted in entries that are read and not in time.
 
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { ZoneHandle } from '../src/zones/handle.js';
 import { key } from '../src/zones/key.js';
 import * as at from '../src/zones/layout.js';
 import { Table } from '../src/zones/table.js';
 import { MiB, range } from './helpers.js';
 import { checkTable, createZone, stopClock } from './zone-tables.js';
+
+// So that a reader checks a version in the same way on every machine.
+vi.hoisted(() => Object.defineProperty(process, 'arch', { value: 'arm64' }));
 
 /** Its expiry tree has two levels below the stripes. */
 const SIZE = 32 * MiB;

@@ -1,13 +1,16 @@
 // x86 keeps most accesses in order by itself. So these tests run writers and readers in turn, with nothing between
 // them but the zone's own atomic operations, and ask what the language's memory model would leave in no order.
 
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { ZoneHandle } from '../src/zones/handle.js';
 import * as at from '../src/zones/layout.js';
 import { recover } from '../src/zones/locks.js';
 import { Table } from '../src/zones/table.js';
 import { WatchedMemory } from './happens-before.js';
 import { createZone, hashOf, inOtherThread, neighbours } from './zone-tables.js';
+
+// On x86, readers rely on the processor. All others take the path that the model has to justify.
+vi.hoisted(() => Object.defineProperty(process, 'arch', { value: 'arm64' }));
 
 const LONG = 'long '.repeat(12);
 const [WRITER, READER, THIRD] = [2, 3, 4];
@@ -133,4 +136,19 @@ test.each([
   }
   expect(stops).toBeGreaterThan(30);
   expect([...races]).toEqual([]);
+});
+
+test.each([
+  ['x64', false],
+  ['ia32', false],
+  ['arm64', true],
+])('whether a reader on %s writes to the table: %s', async (arch, writes) => {
+  Object.defineProperty(process, 'arch', { value: arch });
+  vi.resetModules();
+  const { ZoneHandle: Handle } = await import('../src/zones/handle.js');
+  let stores = 0;
+  const { keys, open } = stage(() => stores++);
+  const zone = new Handle('test', open(READER), false);
+  expect([zone.get(keys[0]), zone.get(keys[1]), [...zone.keys()].length]).toEqual([1, LONG, 3]);
+  expect(stores > 0).toBe(writes);
 });

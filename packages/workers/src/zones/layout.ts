@@ -29,6 +29,7 @@
 //   - A link, which is a bucket or a NEXT, is stored and loaded atomically. That puts an entry's making before its reading.
 //   - A reader's second look at VERSION writes it back, and each change of VERSION reads it, in one atomic step. So a look
 //     that finds it unchanged puts the reader's loads before the next change, and by 3 before any reuse of the cells.
+//     On x86 a load does as much: see read.ts.
 //   - A float64 has no atomic access. Those that change under a reader, such as EXPIRES, rely on the processor not to tear.
 //
 // Why a writer may be terminated anywhere:

@@ -33,8 +33,15 @@ const PATIENT_COPIES = 2;
 /** Nonsense may lead in a circle, so a walk checks after this many entries. */
 const UNCHECKED_STEPS = 16;
 
-/** A load would not do: the plain loads before it could still see stores that follow a later change. */
+const KEEPS_LOADS_IN_ORDER = process.arch === 'x64' || process.arch === 'ia32';
+
+/**
+ * By the language's model a load would not do: the plain loads before it could still see stores that follow a later
+ * change. But x86 lets no load pass an earlier one, and compilers move none across an atomic access. So there, a reader
+ * that has seen such a store also sees the change. A write would have the readers of a key fight for its cache line.
+ */
 function isUnchanged(words: Int32Array, stripe: number, version: number): boolean {
+  if (KEEPS_LOADS_IN_ORDER) return Atomics.load(words, stripe + at.VERSION) === version;
   return Atomics.compareExchange(words, stripe + at.VERSION, version, version) === version;
 }
 
