@@ -10,15 +10,13 @@
 
 import { notedHeaps, noteHeap, overlapsHeap, show, typeNameOf } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
-import type { Attachment } from './attachment.js';
 import { MAX_INLINE_BUFFER, MAX_INLINE_INPUT, type Rules } from './format.js';
-import { type Message, privateCopy } from './message.js';
+import { type Flexible, type Message, privateCopy } from './message.js';
 import { Numbering } from './numbering.js';
 import type { Reader } from './reader.js';
 
 export type Binary = ArrayBufferLike | ArrayBufferView;
 export type SharedView = ArrayBufferView<SharedArrayBuffer>;
-export type Flexible = { resizable?: boolean; growable?: boolean };
 type ViewType = {
   readonly BYTES_PER_ELEMENT?: number;
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): ArrayBufferView;
@@ -68,12 +66,12 @@ export function isFixedBytes(binary: Binary): boolean {
 export class BinaryWriter {
   readonly #message: Message;
   readonly #rules: Rules;
-  readonly #attachment: Attachment;
+  readonly #attachment: unknown[];
   readonly #buffers = new Numbering<object>();
   /** The indexes in the attachment of what lies in resizable buffers. */
   readonly #resizable: number[] = [];
 
-  constructor(message: Message, rules: Rules, attachment: Attachment) {
+  constructor(message: Message, rules: Rules, attachment: unknown[]) {
     this.#message = message;
     this.#rules = rules;
     this.#attachment = attachment;
@@ -102,7 +100,7 @@ export class BinaryWriter {
         this.#copy(new Uint8Array(buffer, view.byteOffset, view.byteLength));
         this.#view(view, 0);
       } else if (isShared ? (buffer as Flexible).growable : (buffer as Flexible).resizable) {
-        if (!isShared) this.#resizable.push(this.#attachment.items.length);
+        if (!isShared) this.#resizable.push(this.#attachment.length);
         this.#asItIs(binary);
       } else {
         this.#buffer(buffer, isShared);
@@ -125,7 +123,7 @@ export class BinaryWriter {
   }
 
   #asItIs(binary: Binary): void {
-    this.#source(AS_IT_IS, this.#attachment.add(binary));
+    this.#source(AS_IT_IS, this.#attachment.push(binary) - 1);
     this.#message.byte(Number(this.#staysBuffer(binary)));
   }
 
@@ -141,7 +139,7 @@ export class BinaryWriter {
     } else if (heap >= 0) {
       this.#source(HEAP, heap);
     } else if (isShared) {
-      this.#source(SHARED, this.#attachment.add(buffer));
+      this.#source(SHARED, this.#attachment.push(buffer) - 1);
       this.#message.counts(notedHeaps(buffer as SharedArrayBuffer));
     } else {
       this.#copy(new Uint8Array(buffer));
@@ -150,7 +148,7 @@ export class BinaryWriter {
 
   #copy(bytes: Uint8Array): void {
     if (bytes.length > (this.#rules.maxInlineBuffer ?? MAX_INLINE_BUFFER) && !this.#rules.standsAlone) {
-      this.#source(ATTACHED, this.#attachment.addCopy(privateCopy(bytes, 0, bytes.length).buffer));
+      this.#source(ATTACHED, this.#attachment.push(privateCopy(bytes, 0, bytes.length).buffer) - 1);
     } else {
       this.#source(INLINE, bytes.length);
       this.#message.raw(bytes, 0, bytes.length);
@@ -170,7 +168,7 @@ export class BinaryWriter {
 
   /** All at once, so that those which share a buffer still do. */
   #copyResizable(): void {
-    const { items } = this.#attachment;
+    const items = this.#attachment;
     const copies = structuredClone(this.#resizable.map((index) => items[index]));
     for (const [i, index] of this.#resizable.entries()) items[index] = copies[i];
   }

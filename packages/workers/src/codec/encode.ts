@@ -11,13 +11,12 @@ import {
   show,
 } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
-import { Attachment } from './attachment.js';
 import { type Binary, BinaryWriter, checkBinary, isFixedBytes, type SharedView } from './binaries.js';
 import { notCloneable, writeErrorShell } from './errors.js';
 import * as tags from './format.js';
 import { areSameKeys, writeKeys } from './keys.js';
 import { isPlainObject, kindOf, sharedBufferOf } from './kinds.js';
-import type { Message } from './message.js';
+import { Attachments, type Message } from './message.js';
 import { Numbering } from './numbering.js';
 
 type Fields = Record<string, unknown>;
@@ -120,7 +119,8 @@ class GraphWriter {
   readonly #binaries: Binary[] = [];
   readonly #later: { kind: number; container: object; depth: number }[] = [];
   readonly #errors: { error: Error; keys: string[]; depth: number }[] = [];
-  #attachment: Attachment | undefined = undefined;
+  /** The message gets it only once the value is whole. */
+  readonly #attachment: unknown[] = [];
   #flattener: Flattener | undefined = undefined;
   /** The depth at which the present recursion began. */
   #base = 0;
@@ -138,10 +138,11 @@ class GraphWriter {
 
     message.view.setUint32(header, this.#binaries.length > 0 ? message.length - header : 0, true);
     if (this.#binaries.length > 0)
-      new BinaryWriter(message, this.#rules, this.#attached()).write(this.#binaries, shared);
-    const isAttached = this.#attachment !== undefined && this.#attachment.items.length > 0;
-    message.bytes[header + 4] = isAttached ? 1 : 0;
-    if (isAttached) this.#attachment?.addTo(message);
+      new BinaryWriter(message, this.#rules, this.#attachment).write(this.#binaries, shared);
+    message.bytes[header + 4] = this.#attachment.length > 0 ? 1 : 0;
+    if (this.#attachment.length === 0) return;
+    message.attachments ??= new Attachments();
+    message.attachments.add(this.#attachment, this.#rules.moved);
   }
 
   /** A value with all that it holds, however deep, but for the fields of errors. */
@@ -201,7 +202,7 @@ class GraphWriter {
     const message = this.#message;
     message.byte(this.#rules.standsAlone ? tags.STRING : tags.HUGE_STRING);
     if (this.#rules.standsAlone) message.string(text);
-    else message.count(this.#attached().add(text));
+    else message.count(this.#attachment.push(text) - 1);
   }
 
   #resident(resident: Resident, depth: number): void {
@@ -288,7 +289,7 @@ class GraphWriter {
       this.#errors.push({ error: leaf as Error, keys: writeErrorShell(message, leaf as Error), depth });
     } else {
       const buffer = sharedBufferOf(leaf);
-      message.count(this.#attached().addHost(this.#isMoved(leaf) ? leaf : structuredClone(leaf)));
+      message.count(this.#attachment.push(this.#isMoved(leaf) ? leaf : structuredClone(leaf)) - 1);
       message.counts(buffer === undefined ? [] : notedHeaps(buffer));
     }
   }
@@ -328,7 +329,7 @@ class GraphWriter {
       this.#binaries,
       this.#later,
       this.#errors,
-      this.#attached().items,
+      this.#attachment,
     ];
     const lengths = lists.map(({ length }) => length);
     const seen = this.#seen.size;
@@ -340,11 +341,6 @@ class GraphWriter {
 
   #isMoved(object: object): boolean {
     return this.#rules.moved?.has(object) === true;
-  }
-
-  #attached(): Attachment {
-    this.#attachment ??= new Attachment();
-    return this.#attachment;
   }
 }
 

@@ -1,6 +1,6 @@
 import type { MessagePort, TransferListItem } from 'node:worker_threads';
 import { copyBytes } from '@cyclepool/core/internal';
-import { IS_NODE, threads } from '../builtins.js';
+import { IS_NODE, threads, util } from '../builtins.js';
 import { closeAll } from './discard.js';
 import { LONG_COUNT } from './format.js';
 
@@ -12,19 +12,31 @@ const SHORT_STRING = 48;
 /** V8 answers this at once for a string that it stores in one byte a character. */
 const BEYOND_LATIN1 = /[^\0-\xff]/;
 
+export type Flexible = { resizable?: boolean; growable?: boolean };
+
 /** What travels with a message's bytes. */
 export class Attachments {
   /** One for each value that has any, in order. */
   lists: unknown[][] = [];
   /** The buffers among them that nothing else refers to. */
   transfer: ArrayBuffer[] = [];
-  hasHosts = false;
   /** Whether they hold the only instance of something, so that they can be sent only once. */
   hasMoved = false;
   /** Roughly how much memory they hold. */
   bytes = 0;
   /** Has the lists, if they hold ports or streams that were moved. */
   port: MessagePort | undefined = undefined;
+
+  /** For a value that is whole. Its buffers of fixed size are copies, unless they are `moved`. */
+  add(list: unknown[], moved: ReadonlySet<object> | undefined): void {
+    this.lists.push(list);
+    for (const item of list) {
+      if (typeof item === 'string') this.bytes += item.length;
+      if (!util.types.isArrayBuffer(item) || (item as Flexible).resizable || moved?.has(item)) continue;
+      this.transfer.push(item);
+      this.bytes += item.byteLength;
+    }
+  }
 
   /** For attachments that have moved nothing: the same, with buffers that the copy may transfer. */
   copy(): Attachments {
@@ -37,11 +49,7 @@ export class Attachments {
     const lists = this.lists.map((list) =>
       list.map((item) => (typeof item === 'object' && copies.get(item)) || item),
     );
-    return Object.assign(new Attachments(), {
-      lists,
-      transfer: [...copies.values()],
-      hasHosts: this.hasHosts,
-    });
+    return Object.assign(new Attachments(), { lists, transfer: [...copies.values()] });
   }
 
   /** Returns a port in which the lists wait. */

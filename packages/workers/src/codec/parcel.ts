@@ -2,6 +2,7 @@
 
 import type { MessagePort, TransferListItem } from 'node:worker_threads';
 import { messageOf } from '@cyclepool/core/internal';
+import { util } from '../builtins.js';
 import { decode } from './decode.js';
 import { encode, encodeThrown } from './encode.js';
 import { notCloneable } from './errors.js';
@@ -37,13 +38,16 @@ export function cloneValue(value: unknown, what: string, keepBuffers: boolean): 
   return unpackValue(pack(messageWith(value, what, { heaps: [], keepBuffers }), true).parcel, []);
 }
 
+const isHost = (item: unknown): boolean =>
+  typeof item === 'object' && !ArrayBuffer.isView(item) && !util.types.isAnyArrayBuffer(item);
+
 /** With `isLast`, the message's own buffers move, so it cannot be packed again. Otherwise copies of them do. */
 export function pack(message: Message, isLast: boolean): Envelope {
   const bytes = message.copyOfBytes();
   const transfer = bytes.length > MAX_INLINE_BUFFER ? [bytes.buffer] : [];
   if (message.attachments === undefined) return { parcel: { bytes, attachments: [] }, transfer };
   const attachments = isLast ? message.attachments : message.attachments.copy();
-  if (attachments.port === undefined && !attachments.hasHosts)
+  if (attachments.port === undefined && !attachments.lists.some((list) => list.some(isHost)))
     return {
       parcel: { bytes, attachments: attachments.lists },
       transfer: [...transfer, ...attachments.transfer],

@@ -4,11 +4,11 @@ import type { MessagePort } from 'node:worker_threads';
 import { invalidArgument } from '@cyclepool/core/internal';
 import { IS_NODE, threads, util } from '../builtins.js';
 import { withoutContext } from '../context.js';
-import type { Flexible, SharedView } from './binaries.js';
+import type { SharedView } from './binaries.js';
 import { closeAll, isClosable } from './discard.js';
 import { encode } from './encode.js';
 import { MAX_INLINE_BUFFER, type Rules } from './format.js';
-import { Attachments, type Message } from './message.js';
+import { Attachments, type Flexible, type Message } from './message.js';
 
 /** What Node can move is for Node to say, when it tries. This refuses only what nothing could. */
 export function checkTransfer(what: string, objects: readonly object[]): void {

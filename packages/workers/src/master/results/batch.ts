@@ -49,8 +49,7 @@ export class Inputs {
     const { bytes, attachments } = this.#message;
     message.raw(bytes, this.#starts[from], this.#starts[to]);
     const lists = attachments?.lists.slice(this.#attachmentStarts[from], this.#attachmentStarts[to]) ?? [];
-    if (lists.length > 0)
-      message.attachments = Object.assign(new Attachments(), { lists, hasHosts: attachments?.hasHosts });
+    if (lists.length > 0) message.attachments = Object.assign(new Attachments(), { lists });
   }
 }
 
