@@ -12,7 +12,6 @@ import { notedHeaps, noteHeap, overlapsHeap, show, typeNameOf } from '@cyclepool
 import { util } from '../builtins.js';
 import { MAX_INLINE_BUFFER, MAX_INLINE_INPUT, type Rules } from './format.js';
 import { type Flexible, type Message, privateCopy } from './message.js';
-import { Numbering } from './numbering.js';
 import type { Reader } from './reader.js';
 
 export type Binary = ArrayBufferLike | ArrayBufferView;
@@ -67,7 +66,8 @@ export class BinaryWriter {
   readonly #message: Message;
   readonly #rules: Rules;
   readonly #attachment: unknown[];
-  readonly #buffers = new Numbering<object>();
+  /** The index of each source of bytes so far. A view that brings a copy of its own counts as one. */
+  readonly #buffers = new Map<Binary, number>();
   /** The indexes in the attachment of what lies in resizable buffers. */
   readonly #resizable: number[] = [];
 
@@ -96,7 +96,7 @@ export class BinaryWriter {
         (this.#rules.standsAlone ||
           (isShared ? this.#leavesHeap(view as SharedView) : this.#isTrimmed(view, repeated)))
       ) {
-        this.#buffers.meet(view);
+        this.#buffers.set(view, this.#buffers.size);
         this.#copy(new Uint8Array(buffer, view.byteOffset, view.byteLength));
         this.#view(view, 0);
       } else if (isShared ? (buffer as Flexible).growable : (buffer as Flexible).resizable) {
@@ -132,9 +132,10 @@ export class BinaryWriter {
   }
 
   #buffer(buffer: ArrayBufferLike, isShared: boolean): void {
-    const earlier = this.#buffers.meet(buffer);
+    const earlier = this.#buffers.get(buffer);
+    if (earlier === undefined) this.#buffers.set(buffer, this.#buffers.size);
     const heap = this.#rules.heaps.indexOf(buffer as SharedArrayBuffer);
-    if (earlier >= 0) {
+    if (earlier !== undefined) {
       this.#source(EARLIER, earlier);
     } else if (heap >= 0) {
       this.#source(HEAP, heap);

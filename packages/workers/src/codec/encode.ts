@@ -17,7 +17,6 @@ import * as tags from './format.js';
 import { areSameKeys, writeKeys } from './keys.js';
 import { isPlainObject, kindOf, sharedBufferOf } from './kinds.js';
 import { Attachments, type Message } from './message.js';
-import { Numbering } from './numbering.js';
 
 type Fields = Record<string, unknown>;
 
@@ -114,7 +113,9 @@ function writeWhileFlat(message: Message, root: Fields): Rest | undefined {
 class GraphWriter {
   readonly #message: Message;
   readonly #rules: tags.Rules;
-  readonly #seen = new Numbering<object>();
+  /** The objects by number, and the reverse. A number holds only if the list, which may be cut back, agrees. */
+  readonly #seen: object[] = [];
+  readonly #numbers = new Map<object, number>();
   readonly #shapes: string[][] = [];
   readonly #binaries: Binary[] = [];
   readonly #later: { kind: number; container: object; depth: number }[] = [];
@@ -153,7 +154,7 @@ class GraphWriter {
   }
 
   #resume(root: Fields, { keys, index, held }: Rest): void {
-    this.#seen.meet(root);
+    this.#numbers.set(root, this.#seen.push(root) - 1);
     this.#shapes.push(keys);
     if (held !== undefined) this.#value(held, 1);
     this.#propertiesFrom(index, root, keys, 1);
@@ -177,12 +178,13 @@ class GraphWriter {
       return;
     }
     const object = value as object;
-    const known = this.#seen.meet(object);
-    if (known >= 0) {
+    const known = this.#numbers.get(object);
+    if (known !== undefined && this.#seen[known] === object) {
       message.byte(tags.SEEN);
       message.count(known);
       return;
     }
+    this.#numbers.set(object, this.#seen.push(object) - 1);
     const { maxDepth } = this.#rules;
     if (depth === maxDepth) throw new RangeError(`it is nested more than ${maxDepth} deep`);
     const kind = this.#isMoved(object) && !util.types.isArrayBuffer(object) ? tags.HOST : kindOf(object);
@@ -325,6 +327,7 @@ class GraphWriter {
     const lists = [
       this.#message,
       this.#flattener,
+      this.#seen,
       this.#shapes,
       this.#binaries,
       this.#later,
@@ -332,10 +335,8 @@ class GraphWriter {
       this.#attachment,
     ];
     const lengths = lists.map(({ length }) => length);
-    const seen = this.#seen.size;
     return () => {
       for (const [i, list] of lists.entries()) list.length = lengths[i];
-      this.#seen.truncate(seen);
     };
   }
 
