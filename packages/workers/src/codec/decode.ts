@@ -32,37 +32,22 @@ export function decode(
 
   const header = reader.at;
   const offset = reader.int32() >>> 0;
-  if (reader.byte() === 0) return readGraph(reader, header, offset, NOTHING, heaps, shared, visits);
-  const attachment = reader.nextAttachment();
+  const attachment = reader.byte() === 0 ? NOTHING : reader.nextAttachment();
+  const root = reader.at;
   try {
-    const value = readGraph(reader, header, offset, attachment, heaps, shared, visits);
-    noteMoved(value, attachment);
+    // Its binaries, if it has any, lie behind the root, and are read first.
+    reader.at = header + offset;
+    const binaries = offset === 0 ? NOTHING : readBinaries(reader, heaps, attachment, shared);
+    const end = reader.at;
+    reader.at = root;
+    const value = new GraphReader(reader, attachment, binaries, visits).read();
+    if (offset > 0) reader.at = end;
+    if (attachment !== NOTHING) noteMoved(value, attachment);
     return value;
   } catch (error) {
     closeAll(attachment);
     throw error;
   }
-}
-
-/** Its binaries, if it has any, lie `offset` bytes behind its header. */
-function readGraph(
-  reader: Reader,
-  header: number,
-  offset: number,
-  attachment: readonly unknown[],
-  heaps: tags.Rules['heaps'],
-  shared: SharedView[] | undefined,
-  visits: Tenure[] | undefined,
-): unknown {
-  if (offset === 0) return new GraphReader(reader, attachment, NOTHING, visits).read();
-  const root = reader.at;
-  reader.at = header + offset;
-  const binaries = readBinaries(reader, heaps, attachment, shared);
-  const end = reader.at;
-  reader.at = root;
-  const value = new GraphReader(reader, attachment, binaries, visits).read();
-  reader.at = end;
-  return value;
 }
 
 function readPrimitive(reader: Reader, tag: number): unknown {

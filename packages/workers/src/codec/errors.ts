@@ -2,7 +2,7 @@
 
 import { CyclepoolError } from '@cyclepool/core';
 import { messageOf } from '@cyclepool/core/internal';
-import { isDOMException, ownValue } from './kinds.js';
+import { ownValue } from './kinds.js';
 import type { Message } from './message.js';
 import type { Reader } from './reader.js';
 
@@ -43,7 +43,7 @@ function isNamed(name: unknown): name is string {
 }
 
 function classNameOf(error: Error): string {
-  if (isDOMException(error)) return isQuotaError(error) ? 'QuotaExceededError' : 'DOMException';
+  if (error instanceof DOMException) return isQuotaError(error) ? 'QuotaExceededError' : 'DOMException';
   for (let above = Object.getPrototypeOf(error); above !== null; above = Object.getPrototypeOf(above)) {
     const name = ownValue(above, 'name') as string;
     if (isNamed(name) || (WEB_ASSEMBLY.includes(name) && above === webAssembly[name]?.prototype)) return name;
@@ -60,7 +60,8 @@ export function writeErrorShell(message: Message, error: Error): string[] {
   const name = classNameOf(error);
   message.string(name);
   const own = Object.getOwnPropertyNames(error);
-  if (!isDOMException(error)) return [...new Set([...own, ...STANDARD_FIELDS.filter((key) => key in error)])];
+  if (!(error instanceof DOMException))
+    return [...new Set([...own, ...STANDARD_FIELDS.filter((key) => key in error)])];
   message.string(String(error.message));
   if (isQuotaError(error))
     for (const amount of [error.quota, error.requested]) message.float64(amount ?? NaN);
@@ -97,6 +98,14 @@ export function dropFrames(error: unknown): void {
     for (const each of [error, (error as Error | undefined)?.cause]) void (each as Error | undefined)?.stack;
   } catch {
     // A cause may be anything that the program has thrown.
+  }
+}
+
+export function orNotCloneable<T>(what: string, action: () => T): T {
+  try {
+    return action();
+  } catch (cause) {
+    throw notCloneable(what, cause);
   }
 }
 

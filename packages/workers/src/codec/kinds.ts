@@ -29,7 +29,7 @@ export function kindOf(value: object): number {
   if (types.isSet(value)) return SET;
   if (types.isDate(value)) return DATE;
   if (types.isAnyArrayBuffer(value)) return BINARY;
-  if (value instanceof Error || types.isNativeError(value) || isDOMException(value)) return ERROR;
+  if (value instanceof Error || types.isNativeError(value) || value instanceof DOMException) return ERROR;
   if (types.isRegExp(value)) return REGEXP;
   if (types.isBoxedPrimitive(value)) return BOXED;
   if (prototype === null && !types.isModuleNamespaceObject(value)) return OBJECT;
@@ -45,10 +45,6 @@ export function isPlainObject(value: object): boolean {
     !Array.isArray(value) &&
     !ArrayBuffer.isView(value)
   );
-}
-
-export function isDOMException(value: object): value is DOMException {
-  return value instanceof DOMException;
 }
 
 function hasFields(value: object): boolean {

@@ -9,7 +9,7 @@ import {
   MAX_HEAP_SIZE,
   readOptions,
 } from '@cyclepool/core/internal';
-import { notCloneable } from '../codec/errors.js';
+import { orNotCloneable } from '../codec/errors.js';
 import { cloneValue } from '../codec/parcel.js';
 import { checkModule, type ModuleSource, type Untyped } from '../protocol/module.js';
 import { MAX_WORKERS } from '../transport/layout.js';
@@ -80,7 +80,6 @@ type PassedOn = 'abortTimeout' | 'resourceLimits' | 'execArgv' | 'env' | 'worker
 /** What holds for a master's whole life. */
 export type Settings = Required<Omit<MasterOptions, keyof Plan | PassedOn>> & Pick<MasterOptions, PassedOn>;
 
-const NONE = Number.POSITIVE_INFINITY;
 /** Part of the contract. Node's own default is 4. */
 const MIN_STACK_MB = 3;
 /** Room for a cycle pool and a task pool, or for the cycle pools of two generations. */
@@ -89,7 +88,7 @@ const MIN_THREAD_HEAP = 64 * 1024;
 const MAX_TIMEOUT = 2 ** 31 - 1;
 const PLAN_KEYS = ['modules', 'workers', 'config'];
 const DEFAULTS: Settings = {
-  minWorkers: NONE,
+  minWorkers: Infinity,
   idleTimeout: 10_000,
   unref: false,
   concurrency: 1,
@@ -97,13 +96,13 @@ const DEFAULTS: Settings = {
   keepBuffers: false,
   heapSize: DEFAULT_HEAP_SIZE,
   debug: false,
-  maxQueue: NONE,
+  maxQueue: Infinity,
   startTimeout: 30_000,
-  shutdownTimeout: NONE,
+  shutdownTimeout: Infinity,
   killTimeout: 10_000,
   abortTimeout: undefined,
-  maxTasksPerWorker: NONE,
-  maxWorkerMemory: NONE,
+  maxTasksPerWorker: Infinity,
+  maxWorkerMemory: Infinity,
   signals: false,
   resourceLimits: undefined,
   execArgv: undefined,
@@ -117,7 +116,7 @@ export function readMasterOptions(all: MasterOptions): { settings: Settings; pla
   const { modules, workers = availableParallelism(), config, ...rest } = options;
   const given = Object.entries(rest).filter(([, value]) => value !== undefined);
   // A breakpoint may hold a start for any time.
-  const defaults = options.threads === false ? { ...DEFAULTS, startTimeout: NONE } : DEFAULTS;
+  const defaults = options.threads === false ? { ...DEFAULTS, startTimeout: Infinity } : DEFAULTS;
   const settings: Settings = { ...defaults, ...Object.fromEntries(given) };
 
   checkInteger('heapSize', settings.heapSize, MIN_THREAD_HEAP, MAX_HEAP_SIZE);
@@ -127,7 +126,7 @@ export function readMasterOptions(all: MasterOptions): { settings: Settings; pla
     checkTimeout(key, settings[key]);
   if (settings.abortTimeout !== undefined) checkTimeout('abortTimeout', settings.abortTimeout);
   for (const key of ['concurrency', 'maxQueue', 'maxTasksPerWorker', 'maxWorkerMemory'] as const) {
-    if (settings[key] !== NONE)
+    if (settings[key] !== Infinity)
       checkInteger(key, settings[key], key === 'maxQueue' ? 0 : 1, Number.MAX_SAFE_INTEGER);
   }
   if (settings.onEvent !== undefined) checkType('onEvent', settings.onEvent, 'function');
@@ -135,9 +134,12 @@ export function readMasterOptions(all: MasterOptions): { settings: Settings; pla
   const base = { config: undefined, workers, modules: readModules(modules, settings.threads) };
   const plan = { ...base, ...readReloadOptions({ workers, config, modules: undefined }, settings.threads) };
   // The default of `workers` depends on the machine, so that must not make it an error.
-  if (settings.minWorkers !== NONE)
+  if (settings.minWorkers !== Infinity)
     checkInteger('minWorkers', settings.minWorkers, 0, options.workers ?? MAX_WORKERS);
-  return { settings: { ...settings, workerData: cloneWorkerData(settings.workerData) }, plan };
+  // Now, so that a thread which starts later gets the same.
+  if (settings.workerData !== undefined)
+    settings.workerData = orNotCloneable('workerData', () => structuredClone(settings.workerData));
+  return { settings, plan };
 }
 
 function checkThreadOptions({ resourceLimits, execArgv, env }: Settings): void {
@@ -157,15 +159,6 @@ function checkThreadOptions({ resourceLimits, execArgv, env }: Settings): void {
   }
 }
 
-/** Now, so that a thread which starts later gets the same. */
-function cloneWorkerData(workerData: unknown): unknown {
-  try {
-    return workerData === undefined ? undefined : structuredClone(workerData);
-  } catch (cause) {
-    throw notCloneable('workerData', cause);
-  }
-}
-
 /** Only the parts that are given. */
 export function readReloadOptions(options: ReloadOptions, threads: boolean): Partial<Plan> {
   const { modules, workers, config } = readOptions('the reload options', options, PLAN_KEYS);
@@ -179,7 +172,7 @@ export function readReloadOptions(options: ReloadOptions, threads: boolean): Par
 }
 
 export function checkTimeout(what: string, value: number): void {
-  if (typeof value === 'number' && value >= 0 && (value <= MAX_TIMEOUT || value === NONE)) return;
+  if (typeof value === 'number' && value >= 0 && (value <= MAX_TIMEOUT || value === Infinity)) return;
   throw invalidArgument(what, `from 0 to ${MAX_TIMEOUT} milliseconds, or Infinity`, value);
 }
 

@@ -6,7 +6,7 @@ import { CyclepoolError } from '@cyclepool/core';
 import { copyBytes } from '@cyclepool/core/internal';
 import { IS_NODE, threads } from '../builtins.js';
 import { decode } from '../codec/decode.js';
-import { notCloneable } from '../codec/errors.js';
+import { orNotCloneable } from '../codec/errors.js';
 import type { Message } from '../codec/message.js';
 import { messageWith, type Parcel, unpackValue } from '../codec/parcel.js';
 import { Reader } from '../codec/reader.js';
@@ -26,14 +26,6 @@ function parcelOf(message: Message): Parcel {
   return { bytes: message.copyOfBytes(), attachments: message.attachments?.lists ?? [] };
 }
 
-function orNotCloneable<T>(action: () => T): T {
-  try {
-    return action();
-  } catch (cause) {
-    throw notCloneable(SUBJECT, cause);
-  }
-}
-
 function cannotPost(room: number): CyclepoolError {
   return new CyclepoolError(
     'ERR_UNSUPPORTED',
@@ -43,7 +35,7 @@ function cannotPost(room: number): CyclepoolError {
 
 export function gatherAlone(value: unknown, keepBuffers: boolean): unknown[] {
   const parcel = parcelOf(encodeValue(value, keepBuffers));
-  return [orNotCloneable(() => unpackValue(parcel, []))];
+  return [orNotCloneable(SUBJECT, () => unpackValue(parcel, []))];
 }
 
 export class Gatherer {
@@ -78,7 +70,7 @@ export class Gatherer {
     for (let other = 0; other < size; other++) {
       reader.at = start + other * room;
       if (reader.byte() === IS_POSTED) posters.push(values.push(undefined) - 1);
-      else values.push(orNotCloneable(() => decode(reader, [])));
+      else values.push(orNotCloneable(SUBJECT, () => decode(reader, [])));
     }
     if (posters.length > 0) this.#exchange(parcel, posters, values);
     return values;
@@ -95,11 +87,11 @@ export class Gatherer {
     const barrier = this.#barrier;
     if (this.#channels.length === 0) this.#open();
     if (own !== undefined)
-      for (const channel of this.#channels) orNotCloneable(() => channel?.postMessage(own));
+      for (const channel of this.#channels) orNotCloneable(SUBJECT, () => channel?.postMessage(own));
     barrier.meet(GATHER, 0, 0);
     for (const rank of posters) {
       const channel = this.#channels[rank] as unknown as MessagePort | undefined;
-      values[rank] = orNotCloneable(() =>
+      values[rank] = orNotCloneable(SUBJECT, () =>
         unpackValue(channel === undefined ? own : threads.receiveMessageOnPort(channel)?.message, []),
       );
     }
