@@ -18,7 +18,7 @@ import type { WorkerSnapshot, WorkerStats } from './metrics/worker-gauge.js';
 import { type Plan, type ReloadOptions, readReloadOptions, type Settings } from './options.js';
 import { Failure } from './results/failure.js';
 import { ResultIterator, type Source } from './results/iterator.js';
-import { checkIterable, type MapHost, MapSource } from './results/map.js';
+import { checkIterable, MapSource } from './results/map.js';
 import { StreamSource } from './results/stream.js';
 
 /** One executor for all calls' promises: a closure for each would be a sixth of what a call allocates. */
@@ -71,19 +71,10 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
     const signal = readCall(task, options, 'map')?.signal;
     checkIterable(inputs);
     const supervisor = this.#supervisor;
-    const host: MapHost = {
-      inContext: presentContext(),
-      rules: supervisor.rules,
-      meter: supervisor.meter,
-      concurrency: supervisor.settings.concurrency,
-      owners: supervisor.owners,
-      // Any other iterable may be endless, or give its inputs only once.
-      pins: Array.isArray(inputs) || inputs instanceof Set ? supervisor.inputs.pinEach(inputs) : [],
-      submit: (call) => supervisor.group.submit(call),
-      workers: () => supervisor.plan.workers,
-    };
-    const open = (wake: () => void): Source => new MapSource(host, task, inputs, signal, wake);
-    return new ResultIterator('map', task, open, signal, host.pins);
+    // Any other iterable may be endless, or give its inputs only once.
+    const pins = Array.isArray(inputs) || inputs instanceof Set ? supervisor.inputs.pinEach(inputs) : [];
+    const request = { task, inputs, signal, inContext: presentContext(), pins };
+    return new ResultIterator('map', task, (wake) => new MapSource(supervisor, request, wake), signal, pins);
   }
 
   async broadcast(task: string, input?: unknown, options?: CallOptions): Promise<unknown[]> {

@@ -4,6 +4,7 @@ import { encode } from '../../codec/encode.js';
 import { notCloneable } from '../../codec/errors.js';
 import type { Rules } from '../../codec/format.js';
 import { Attachments, Message } from '../../codec/message.js';
+import type { Call } from '../dispatch/call.js';
 import { type OwnerTable, type Pins, unpinAll } from '../memory/owners.js';
 import { Failure } from './failure.js';
 
@@ -58,6 +59,9 @@ export class Batch {
   readonly results: unknown[] = [];
   /** Thrown to the reader after `results`. */
   failure: Failure | undefined = undefined;
+  /** While it runs. */
+  call: Call | undefined = undefined;
+  isDone = false;
   readonly #inputs: Inputs;
   readonly #from: number;
   #to: number;

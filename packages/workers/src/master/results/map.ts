@@ -1,13 +1,12 @@
 import { invalidArgument } from '@cyclepool/core/internal';
 import { discard } from '../../codec/discard.js';
-import type { Rules } from '../../codec/format.js';
 import type { InContext } from '../../context.js';
 import { BATCH } from '../../protocol/messages.js';
 import { type Cancel, nextTurn } from '../../real-time.js';
 import { unwatchSignal, watchSignal } from '../dispatch/abort-signal.js';
 import { Call } from '../dispatch/call.js';
-import { type OwnerTable, type Pins, unpinAll } from '../memory/owners.js';
-import type { Meter } from '../metrics/meter.js';
+import type { Supervisor } from '../lifecycle/supervisor.js';
+import { type Pins, unpinAll } from '../memory/owners.js';
 import { Batch, Inputs } from './batch.js';
 import { Failure } from './failure.js';
 import type { Source } from './iterator.js';
@@ -21,36 +20,25 @@ const SPARE_BATCHES = 3;
 /** A higher concurrency does not make it read further ahead. */
 const MAX_CONCURRENT_BATCHES = 256;
 
-export interface MapHost {
-  /** That of the call of `map`, in which its inputs are read. */
+/** One call of `map`. */
+interface Request {
+  readonly task: string;
+  readonly inputs: Iterable<unknown> | AsyncIterable<unknown>;
+  readonly signal: AbortSignal | undefined;
+  /** That of the call, in which its inputs are read. */
   readonly inContext: InContext;
-  readonly rules: Rules;
-  readonly meter: Meter;
-  readonly concurrency: number;
-  readonly owners: OwnerTable;
   /** By index, for inputs that have yet to be read. */
   readonly pins: readonly Pins[];
-  /** Throws if the call is refused. */
-  submit(call: Call): void;
-  workers(): number;
-}
-
-/** A batch, and where it stands. */
-interface Segment {
-  readonly batch: Batch;
-  state: 'waiting' | 'running' | 'done';
-  call?: Call;
 }
 
 /** The calls behind `map`. It reads inputs a little ahead, runs them in batches, and hands out the results in order. */
 export class MapSource implements Source {
-  readonly #host: MapHost;
-  readonly #task: string;
+  readonly #supervisor: Supervisor;
+  readonly #request: Request;
   readonly #source: Iterator<unknown> | AsyncIterator<unknown>;
   readonly #isAsync: boolean;
-  readonly #signal: AbortSignal | undefined;
   readonly #wake: () => void;
-  readonly #segments: Segment[] = [];
+  readonly #batches: Batch[] = [];
   /** The batch that is being gathered. */
   #inputs: Inputs;
   /** How many inputs it has read. */
@@ -63,21 +51,15 @@ export class MapSource implements Source {
   #failure: Failure | undefined;
   #cancelSeal: Cancel | undefined;
 
-  constructor(
-    host: MapHost,
-    task: string,
-    inputs: Iterable<unknown> | AsyncIterable<unknown>,
-    signal: AbortSignal | undefined,
-    wake: () => void,
-  ) {
+  constructor(supervisor: Supervisor, request: Request, wake: () => void) {
+    const { inputs, signal, inContext } = request;
     signal?.throwIfAborted();
-    this.#host = host;
-    this.#task = task;
-    this.#signal = signal;
+    this.#supervisor = supervisor;
+    this.#request = request;
     this.#wake = wake;
-    this.#inputs = new Inputs(host.rules, host.owners);
+    this.#inputs = new Inputs(supervisor.rules, supervisor.owners);
     this.#isAsync = Symbol.asyncIterator in Object(inputs);
-    this.#source = host.inContext(() =>
+    this.#source = inContext(() =>
       this.#isAsync
         ? (inputs as AsyncIterable<unknown>)[Symbol.asyncIterator]()
         : (inputs as Iterable<unknown>)[Symbol.iterator](),
@@ -86,54 +68,55 @@ export class MapSource implements Source {
   }
 
   get isRunning(): boolean {
-    return this.#segments.some(({ state }) => state === 'running');
+    return this.#batches.some(({ call }) => call !== undefined);
   }
 
   take(): unknown[] | Failure | 'end' | undefined {
     if (this.#failure !== undefined) return this.#failure;
     this.#advance();
-    const first = this.#segments.at(0);
+    const first = this.#batches.at(0);
     if (first === undefined)
       return this.#sourceState === 'ended' && this.#state === 'open' ? 'end' : undefined;
-    if (first.state !== 'done') return undefined;
-    this.#segments.shift();
-    first.batch.unpin();
-    this.#failure = first.batch.failure;
-    return first.batch.results;
+    if (!first.isDone) return undefined;
+    this.#batches.shift();
+    first.unpin();
+    this.#failure = first.failure;
+    return first.results;
   }
 
   abort(failure: Failure): void {
     this.#state = 'aborted';
     this.#cancelSeal?.();
     // Newest first, so that no worker goes on to a later one.
-    for (const { call } of this.#segments.toReversed()) call?.abort(failure);
+    for (const { call } of this.#batches.toReversed()) call?.abort(failure);
     this.#wake();
   }
 
   async close(): Promise<void> {
-    if (this.#signal !== undefined) unwatchSignal(this.#signal, this);
+    const { signal, inContext } = this.#request;
+    if (signal !== undefined) unwatchSignal(signal, this);
     unpinAll(this.#inputs.pins);
-    for (const { batch } of this.#segments.splice(0)) {
+    for (const batch of this.#batches.splice(0)) {
       batch.unpin();
       batch.results.forEach(discard);
     }
     if (this.#sourceState === 'ended') return;
-    const closing = this.#host.inContext(() => this.#source.return?.());
+    const closing = inContext(() => this.#source.return?.());
     // A generator that is still waiting for its next value closes only after it, which may be never.
     await (this.#sourceState === 'reading' ? Promise.race([closing, new Promise(nextTurn)]) : closing);
   }
 
   #advance(): void {
-    const window =
-      this.#host.workers() * (Math.min(this.#host.concurrency, MAX_CONCURRENT_BATCHES) + SPARE_BATCHES);
-    this.#host.inContext(() => {
-      while (this.#state === 'open' && this.#sourceState === 'idle' && this.#segments.length < window)
+    const { plan, settings } = this.#supervisor;
+    const window = plan.workers * (Math.min(settings.concurrency, MAX_CONCURRENT_BATCHES) + SPARE_BATCHES);
+    this.#request.inContext(() => {
+      while (this.#state === 'open' && this.#sourceState === 'idle' && this.#batches.length < window)
         this.#read();
     });
-    for (let i = 0; i < Math.min(window, this.#segments.length); i++) {
-      const segment = this.#segments[i];
-      if (this.#state === 'aborted' || segment.batch.failure !== undefined) break;
-      if (segment.state === 'waiting') this.#send(segment, i);
+    for (let i = 0; i < Math.min(window, this.#batches.length); i++) {
+      const batch = this.#batches[i];
+      if (this.#state === 'aborted' || batch.failure !== undefined) break;
+      if (batch.call === undefined && !batch.isDone) this.#send(batch, i);
     }
   }
 
@@ -161,14 +144,14 @@ export class MapSource implements Source {
       this.#failAtEnd(new Failure(thrown, 'untouched'));
     }
     if (this.#state === 'open') this.#advance();
-    if (this.#segments.length === 0 || this.#segments[0].state === 'done') this.#wake();
+    if (this.#batches.length === 0 || this.#batches[0].isDone) this.#wake();
   }
 
   #add({ done, value }: IteratorResult<unknown>): void {
     if (done) this.#sourceState = 'ended';
     try {
       if (!done) this.#inputs.add(value);
-      unpinAll(this.#host.pins[this.#count++]);
+      unpinAll(this.#request.pins[this.#count++]);
     } catch (error) {
       this.#failAtEnd(new Failure(error, 'shared'));
     }
@@ -177,8 +160,8 @@ export class MapSource implements Source {
 
   #seal(): void {
     if (this.#inputs.count === 0) return;
-    this.#segments.push({ batch: new Batch(this.#inputs), state: 'waiting' });
-    this.#inputs = new Inputs(this.#host.rules, this.#host.owners);
+    this.#batches.push(new Batch(this.#inputs));
+    this.#inputs = new Inputs(this.#supervisor.rules, this.#supervisor.owners);
   }
 
   #sealEarly(): void {
@@ -191,9 +174,7 @@ export class MapSource implements Source {
   /** Has the reader get an error after the results of all inputs so far. */
   #failAtEnd(failure: Failure): void {
     this.#seal();
-    const batch = new Batch(this.#inputs);
-    batch.failure = failure;
-    this.#segments.push({ batch, state: 'done' });
+    this.#batches.push(Object.assign(new Batch(this.#inputs), { failure, isDone: true }));
     this.#stopReading();
   }
 
@@ -201,43 +182,36 @@ export class MapSource implements Source {
     if (this.#state === 'open') this.#state = 'failing';
   }
 
-  #send(segment: Segment, position: number): void {
+  #send(batch: Batch, position: number): void {
+    const settle = (outcome: number | Failure): void => this.#settle(batch, outcome);
     this.#split(position, this.#batchSize);
-    segment.call = new Call(
-      BATCH,
-      this.#task,
-      segment.batch,
-      (outcome) => this.#settle(segment, outcome),
-      this.#host.meter,
-    );
-    segment.state = 'running';
+    batch.call = new Call(BATCH, this.#request.task, batch, settle, this.#supervisor.meter);
     try {
-      this.#host.submit(segment.call);
+      this.#supervisor.group.submit(batch.call);
     } catch (error) {
-      this.#settle(segment, new Failure(error, 'shared'));
+      settle(new Failure(error, 'shared'));
     }
   }
 
   /** A batch that did not fail gives its load. */
-  #settle(segment: Segment, outcome: number | Failure): void {
-    const { batch } = segment;
+  #settle(batch: Batch, outcome: number | Failure): void {
     if (outcome instanceof Failure) {
       batch.failure ??= outcome;
     } else if (batch.failure === undefined) {
       const ideal = Math.floor((batch.results.length * TARGET_LOAD) / Math.max(outcome, 1e-6));
       this.#batchSize = Math.max(1, Math.min(ideal, this.#batchSize * 2, MAX_BATCH));
-      this.#split(this.#segments.indexOf(segment), batch.results.length);
+      this.#split(this.#batches.indexOf(batch), batch.results.length);
     }
-    segment.state = 'done';
-    segment.call = undefined;
+    batch.isDone = true;
+    batch.call = undefined;
     if (batch.failure !== undefined) this.#stopReading();
     this.#wake();
   }
 
-  /** Moves a segment's inputs beyond the first `count` to a new one behind it. */
+  /** Moves a batch's inputs beyond the first `count` to a new one behind it. */
   #split(position: number, count: number): void {
-    const batch = this.#segments[position].batch.split(count);
-    if (batch !== undefined) this.#segments.splice(position + 1, 0, { batch, state: 'waiting' });
+    const batch = this.#batches[position].split(count);
+    if (batch !== undefined) this.#batches.splice(position + 1, 0, batch);
   }
 }
 
