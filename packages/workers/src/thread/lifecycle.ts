@@ -12,7 +12,7 @@ import { HeapWatcher } from '../trace/heap-watcher.js';
 import { runHook, type StepTracer, traceSteps, UNTRACED } from '../trace/step-tracer.js';
 import { QueueReader } from '../transport/queue.js';
 import type { Zone } from '../zones/api.js';
-import { lateDeclaration, lookUp } from '../zones/names.js';
+import { lookUp } from '../zones/names.js';
 import { Acceptor } from './acceptor.js';
 import { Notifier } from './notifier.js';
 import { flushOutput } from './output.js';
@@ -52,7 +52,7 @@ export class Lifecycle {
       config: unpackValue(config, heaps),
       worker: slot,
     };
-    this.#cycle = withZones(cycle, (name, options) => this.#zone(name, options));
+    this.#cycle = withZones(cycle, (name, options) => lookUp(this.#zones, name, options));
     const send = (observation: Observation): void =>
       this.#notifier.notify({ cyclepool: 'trace', observation });
     this.#heapWatcher = setup.isTraced ? new HeapWatcher(cycle.pool, send) : undefined;
@@ -144,11 +144,6 @@ export class Lifecycle {
   #callCleanups(pool: Pool, step: string): void {
     this.#steps.watchCleanups(pool);
     callCleanups(pool, (error) => this.#notifier.reportError(error, step));
-  }
-
-  #zone(name: string, options: unknown): Zone {
-    if (options !== undefined) throw lateDeclaration(name);
-    return lookUp(this.#zones, name);
   }
 
   /** One step of the exit, whose failure must not keep the others from running. */

@@ -4,11 +4,12 @@
 // `ttl`, only when the new workers are ready. So a reload that fails has lost nothing.
 
 import { CyclepoolError } from '@cyclepool/core';
+import { invalidArgument } from '@cyclepool/core/internal';
 import { after } from '../real-time.js';
 import { type Declaration, readDeclaration, type Zone, type ZoneOptions } from './api.js';
 import { busyError } from './handle.js';
 import { BUSY } from './locks.js';
-import { checkName, lateDeclaration, lookUp } from './names.js';
+import { lateDeclaration, lookUp } from './names.js';
 import type { MasterZone, ZoneRegistry } from './registry.js';
 import type { ZoneSetup } from './worker-zones.js';
 import { FULL } from './write.js';
@@ -46,7 +47,8 @@ export class Declarations {
 
   /** `cycle.zone`, in the master. */
   zone(name: string, options: ZoneOptions | undefined): Zone {
-    checkName(name);
+    if (typeof name !== 'string' || name === '')
+      throw invalidArgument("A zone's name", 'a non-empty string', name);
     if (options !== undefined) this.#declare(name, readDeclaration(name, options));
     return lookUp(this.#declared, name).zone.handle;
   }

@@ -18,7 +18,6 @@ import { BUSY } from './locks.js';
 import { ABSENT, found, listKeys, look, NUMBER, REPLACED, readValue } from './read.js';
 import { sweep } from './sweep.js';
 import type { Table } from './table.js';
-import { rulesFor } from './values.js';
 import { ADD, type Change, clear, DELETE, DONE, EXPIRE, FULL, INCREASE, SET, SWAP, write } from './write.js';
 
 /** Where a thread keeps a zone's present table. */
@@ -44,7 +43,7 @@ export class ZoneHandle implements Zone {
     this.#name = name;
     this.#valueName = `A value for zone "${name}"`;
     this.#home = home;
-    this.#rules = rulesFor(keepBuffers);
+    this.#rules = { heaps: [], copiesHeapViews: true, standsAlone: true, keepBuffers };
   }
 
   get [THREAD_BOUND](): string {

@@ -1,14 +1,11 @@
 // What can be wrong with asking for a zone, in the master or in a worker.
 
 import { CyclepoolError } from '@cyclepool/core';
-import { invalidArgument, show } from '@cyclepool/core/internal';
+import { show } from '@cyclepool/core/internal';
 
-export function checkName(name: string): void {
-  if (typeof name !== 'string' || name === '')
-    throw invalidArgument("A zone's name", 'a non-empty string', name);
-}
-
-export function lookUp<T>(declared: ReadonlyMap<string, T>, name: string): T {
+/** `options` are the caller's, who may not declare. */
+export function lookUp<T>(declared: ReadonlyMap<string, T>, name: string, options?: unknown): T {
+  if (options !== undefined) throw lateDeclaration(name);
   const zone = declared.get(name);
   if (zone !== undefined) return zone;
   const others = Array.from(declared.keys(), show).join(', ');

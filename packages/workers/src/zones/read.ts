@@ -14,7 +14,7 @@ export const ABSENT = 0;
 /** The value is `found.number`. */
 export const NUMBER = 1;
 /** `found.number` is the count of the value's bytes. */
-export const BYTES = 2;
+const BYTES = 2;
 
 /** What the last `look` saw. */
 export const found: { entry: number; serial: number; version: number; number: number; expires: number } = {

@@ -1,23 +1,18 @@
 // A value that is not a number, as the calls' codec writes it.
 
 import { decode } from '../codec/decode.js';
-import type { Rules } from '../codec/format.js';
 import { Reader } from '../codec/reader.js';
 
 /** Private memory for a value's bytes. */
-export interface Space {
+interface Space {
   readonly words: Int32Array;
   readonly reader: Reader;
 }
 
-const NO_HEAPS: Rules['heaps'] = [];
+const NO_HEAPS: readonly never[] = [];
 /** A larger value gets memory of its own, which is not kept. */
 const KEPT_BYTES = 64 * 1024;
 let kept: Space | undefined;
-
-export function rulesFor(keepBuffers: boolean): Rules {
-  return { heaps: NO_HEAPS, copiesHeapViews: true, standsAlone: true, keepBuffers };
-}
 
 export function spaceFor(size: number): Space {
   if (size > KEPT_BYTES) return createSpace(size);

@@ -27,7 +27,7 @@ export const EXPIRE = 5;
 // Outcomes. STALE and BUSY are others.
 export const DONE = 0;
 /** The key is there for ADD, is missing for DELETE or EXPIRE, has not the entry of `serial`, or has no number for INCREASE. */
-export const DECLINED = 1;
+const DECLINED = 1;
 export const FULL = 2;
 // What has to happen before the next attempt.
 const NEEDS_ALL_LOCKS = 3;
