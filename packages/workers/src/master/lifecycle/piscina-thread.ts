@@ -15,12 +15,6 @@ import type { StartThread, Thread, ThreadListener } from './thread.js';
 /** Where the build puts thread/entry.ts. */
 const ENTRY_FILE = './cyclepool-worker.cjs';
 
-interface ThreadKit {
-  Piscina: typeof Piscina;
-  comlink: typeof Comlink;
-  filename: string;
-}
-
 /**
  * The libraries are loaded only after the check, because in a bundle that fails with a riddle. Importing them
  * would have Node scan their CommonJS, which is slow, and on Node 24 slows the `length` of all typed arrays.
@@ -35,12 +29,7 @@ export function loadPiscina(settings: Settings): StartThread {
       `cyclepool cannot find its own ${ENTRY_FILE}, so it seems to be bundled. Mark "cyclepool" as external (esbuild: --external:cyclepool), and keep each module a file of its own.`,
     );
   }
-  const load = createRequire(filename);
-  let kit: ThreadKit | undefined;
-  return (listener) => {
-    kit ??= { Piscina: load('piscina').Piscina, comlink: load('comlink'), filename };
-    return new PiscinaThread(kit, settings, listener);
-  };
+  return (listener) => new PiscinaThread(filename, settings, listener);
 }
 
 /** One thread, in a Piscina of its own, with Comlink beside it. */
@@ -50,7 +39,10 @@ class PiscinaThread implements Thread {
   readonly #piscina: Piscina;
   readonly #thread: NodeWorker | undefined;
 
-  constructor({ Piscina, comlink, filename }: ThreadKit, settings: Settings, listener: ThreadListener) {
+  constructor(filename: string, settings: Settings, listener: ThreadListener) {
+    const load = createRequire(filename);
+    const { Piscina }: typeof import('piscina') = load('piscina');
+    const comlink: typeof Comlink = load('comlink');
     const { port1, port2 } = new MessageChannel();
     this.#comlink = comlink;
     this.#control = comlink.wrap<Control>(endpointOf(port1));

@@ -1,10 +1,6 @@
 import { listenToProcess } from '../../process-events.js';
 
-export interface SignalActions {
-  reload(): void;
-  quit(): void;
-  stop(): void;
-}
+type SignalActions = Record<'reload' | 'quit' | 'stop', () => void>;
 
 /** Gives signals the meanings they have for nginx. Returns the function that removes the handlers. */
 export function handleSignals({ reload, quit, stop }: SignalActions): () => void {
