@@ -21,19 +21,6 @@ import { ResultIterator, type Source } from './results/iterator.js';
 import { checkIterable, MapSource } from './results/map.js';
 import { StreamSource } from './results/stream.js';
 
-/** One executor for all calls' promises: a closure for each would be a sixth of what a call allocates. */
-let kept: ((value: never) => void) | undefined;
-
-function keepResolve(resolve: (value: never) => void): void {
-  kept = resolve;
-}
-
-function takeResolve(): (value: never) => void {
-  const resolve = kept as (value: never) => void;
-  kept = undefined;
-  return resolve;
-}
-
 /** Checks what users pass, and turns it into calls. api.ts documents the methods. */
 class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unknown> {
   readonly #supervisor: Supervisor;
@@ -192,8 +179,11 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
     } catch (error) {
       return Promise.reject(error);
     }
-    const promise = new Promise<T>(keepResolve);
-    this.#submit(new Call(kind, task, input, takeResolve(), this.#supervisor.meter), checked);
+    let settle: ((value: never) => void) | undefined;
+    const promise = new Promise<T>((resolve) => {
+      settle = resolve;
+    });
+    this.#submit(new Call(kind, task, input, settle, this.#supervisor.meter), checked);
     return promise;
   }
 
