@@ -53,36 +53,20 @@ export class Member {
 
   loop(loop: SharedLoop): number {
     if (this.state === 'in an operation') return this.loopAlone(loop);
-    this.enter(loop.operation);
-    try {
-      const total = this.teamwork === undefined ? this.loopAlone(loop) : this.share(loop, this.teamwork);
-      this.become('between operations');
-      return total;
-    } catch (error) {
-      throw this.failWith(error);
-    }
+    return this.perform(loop.operation, () =>
+      this.teamwork === undefined ? this.loopAlone(loop) : this.share(loop, this.teamwork),
+    );
   }
 
   barrier(): void {
-    this.enter(BARRIER);
-    try {
-      this.teamwork?.barrier.meet(BARRIER, 0, 0);
-      this.become('between operations');
-    } catch (error) {
-      throw this.failWith(error);
-    }
+    this.perform(BARRIER, () => this.teamwork?.barrier.meet(BARRIER, 0, 0));
   }
 
   gather(value: unknown): unknown[] {
-    this.enter(GATHER);
-    try {
-      const values =
-        this.teamwork?.gatherer.gather(value, this.keepBuffers) ?? gatherAlone(value, this.keepBuffers);
-      this.become('between operations');
-      return values;
-    } catch (error) {
-      throw this.failWith(error);
-    }
+    return this.perform(
+      GATHER,
+      () => this.teamwork?.gatherer.gather(value, this.keepBuffers) ?? gatherAlone(value, this.keepBuffers),
+    );
   }
 
   /** For when its task has returned. Throws what the task has caught from an operation, if anything. */
@@ -103,15 +87,25 @@ export class Member {
     this.state = 'ended';
   }
 
-  private enter(operation: number): void {
+  private perform<T>(operation: number, action: () => T): T {
     if (this.state === 'failed') throw this.thrown;
     if (this.state !== 'between operations') {
       const when =
         this.state === 'ended' ? 'after its task has ended' : 'inside a loop, which not all members run';
       throw new CyclepoolError('ERR_INVALID_ARGUMENT', `${NAMES[operation]} cannot be called ${when}.`);
     }
-    if (this.hasToStop()) throw this.failWith(teamFailed());
-    this.become('in an operation');
+    try {
+      if (this.hasToStop()) throw teamFailed();
+      this.become('in an operation');
+      const result = action();
+      this.become('between operations');
+      return result;
+    } catch (error) {
+      this.become('failed');
+      this.thrown = error;
+      this.fail();
+      throw error;
+    }
   }
 
   private become(state: State): void {
@@ -122,13 +116,6 @@ export class Member {
 
   private hasToStop(): boolean {
     return this.teamwork === undefined ? this.job.aborted : this.teamwork.barrier.shared.culprit >= 0;
-  }
-
-  private failWith(error: unknown): unknown {
-    this.become('failed');
-    this.thrown = error;
-    this.fail();
-    return error;
   }
 
   private loopAlone(loop: SharedLoop): number {
