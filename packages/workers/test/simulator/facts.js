@@ -18,7 +18,9 @@ export const livingIn = ({ threads }) => threads.filter(({ isGone }) => !isGone)
 /** Whether its objects may have left for the worker that has claimed it, so that it counts as begun. */
 export function hasMovedTo({ call }, thread) {
   if (call.command === 'map' || call.isForAll) return false;
-  return call.moves === 'port' ? call.port.thread === thread : call.moves === 'buffer';
+  return call.moves === 'port'
+    ? call.port.thread === thread || thread.lostPosts > 0
+    : call.moves === 'buffer';
 }
 
 /** When the calls that a generation still has are aborted. */

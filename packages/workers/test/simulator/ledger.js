@@ -220,7 +220,7 @@ export class Ledger {
     this.check(!call.runs.some((other) => other.key === key), `A task of call ${call.id} has begun twice.`);
     this.check(call.isPending, `A task of call ${call.id} has begun after it settled.`);
     const isOwn = (each) => each.call === call && !hasBegun(each) && isMarkedBegun(each);
-    const first = scheduler.observe(() => thread.claims.find(isOwn));
+    const first = scheduler.observe(() => thread.claims.findLast(isOwn));
     run.request = first ?? call.runs.find((other) => other.key === key - 1)?.request;
     this.check(run.request !== undefined, `A task of call ${call.id} has begun without its claim.`);
     if (run.request === undefined) thread.die();

@@ -24,6 +24,7 @@ export class WorkerThread extends Thread {
   /** When it last took or ended a call, was blocked or let go, or began to leave. */
   changedAt = 0;
   blockedAt = 0;
+  letGoAt = 0;
   /** The run that waits in a barrier, and the one that blocks it within its first synchronous stretch. */
   barrier = undefined;
   spinner = undefined;
@@ -131,7 +132,10 @@ export class WorkerThread extends Thread {
   }
 
   unblock() {
-    if (this.isHeld) this.#noteChange('is let go');
+    if (this.isHeld) {
+      this.#noteChange('is let go');
+      this.letGoAt = this.changedAt;
+    }
     super.unblock();
   }
 

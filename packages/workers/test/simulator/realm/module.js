@@ -79,6 +79,7 @@ export function createModule(thread) {
   /** Of a map's inputs, only the middle one ends as the command says. */
   function end(run) {
     const { call } = run;
+    if (thread.isDead) return;
     checkLent(run);
     if (call.command === 'map' && run.key !== call.count >> 1) return;
     if (call.ends === 'throws') throw (run.error = `thrown by ${call.id}`);
