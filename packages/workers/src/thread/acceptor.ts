@@ -108,7 +108,7 @@ export class Acceptor implements Poller, RunnerListener {
   beforeReply(): void {
     const queue = this.#queue;
     if (!this.#admission.hasRoom) return;
-    if (!(queue.peek(queue.knownTail) || queue.peek(queue.tail))) this.#announce(WAKEABLE);
+    if (!queue.peek(queue.tail)) this.#announce(WAKEABLE);
     else if (this.#prefersAnother()) this.#announce(STANDING_BY);
   }
 
@@ -125,7 +125,7 @@ export class Acceptor implements Poller, RunnerListener {
     if (this.#fetching !== undefined) return this.#beginFetched(this.#fetching);
     for (;;) {
       // Before the orders, so that no call is claimed ahead of an order that was given before it.
-      const tail = queue.knownTail;
+      const { tail } = queue;
       const obeyed = this.#obey();
       if (obeyed !== 'nothing') return obeyed === 'ran';
       if (isInFlood || !this.#admission.mayBegin('call')) return false;
@@ -278,6 +278,5 @@ export class Acceptor implements Poller, RunnerListener {
     this.#isAvailable = availability !== OCCUPIED;
     words[JOBS] = this.#runner.jobs.size;
     Atomics.store(words, AVAILABLE, availability);
-    if (availability === WAKEABLE) this.#queue.noteAvailable();
   }
 }

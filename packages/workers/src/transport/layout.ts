@@ -2,7 +2,7 @@
 //
 // One buffer for a generation:
 //
-//   | MASTER_BELL | HEAD, AWAITED | TAIL | ANY_AVAILABLE, WATCHED | cells | tickets | records ... | see teams/words.ts |
+//   | MASTER_BELL | HEAD, AWAITED | TAIL | WATCHED | cells | tickets | records ... | see teams/words.ts |
 //
 //   cell, for call number n at n mod CELL_COUNT      one word: the offset of its record
 //   ticket                                           one word: see tickets.ts
@@ -36,10 +36,8 @@ export const HEAD = LINE;
 export const AWAITED = LINE + 1;
 /** The number that the next call will get. The master writes it, and workers read it. */
 export const TAIL = 2 * LINE;
-/** 1 if some worker may be WAKEABLE. Workers set it, and the master reads and clears it. */
-export const ANY_AVAILABLE = 3 * LINE;
 /** 1 while the master wants its bell rung each time that a call begins. The master writes it, and workers read it. */
-export const WATCHED = 3 * LINE + 1;
+export const WATCHED = 3 * LINE;
 /** The master writes cells and records, and workers read them. */
 export const CELLS = 4 * LINE;
 export const CELL_COUNT = 1024;

@@ -4,7 +4,6 @@
 import { Message } from '../codec/message.js';
 import { Bell } from './bell.js';
 import {
-  ANY_AVAILABLE,
   AWAITED,
   CELL_COUNT,
   CELLS,
@@ -79,15 +78,6 @@ export class QueueWriter {
     if (((number - head) | 0) > 0) Atomics.compareExchange(this.#words, HEAD, head, number);
   }
 
-  get isAnyAvailable(): boolean {
-    return Atomics.load(this.#words, ANY_AVAILABLE) === 1;
-  }
-
-  /** After clearing it, the master must look at each worker's own word. */
-  setAnyAvailable(isAny: boolean): void {
-    Atomics.store(this.#words, ANY_AVAILABLE, Number(isAny));
-  }
-
   /** Whether the bell is to ring for each call that begins. True if that is new, and one may have been missed. */
   watch(isWatched: boolean): boolean {
     if (isWatched === this.#isWatched) return false;
@@ -102,20 +92,13 @@ export class QueueReader extends Records {
   readonly tickets: Tickets = new Tickets(this.words);
   readonly masterBell: Bell = new Bell(this.words, MASTER_BELL);
   number = 0;
-  #tail = 0;
 
   get head(): number {
     return Atomics.load(this.words, HEAD);
   }
 
   get tail(): number {
-    this.#tail = Atomics.load(this.words, TAIL);
-    return this.#tail;
-  }
-
-  /** The tail, or an earlier one that may have calls before it. The master keeps writing that word, so reading it is slow. */
-  get knownTail(): number {
-    return ((this.#tail - this.number) | 0) > 1 ? this.#tail : this.tail;
+    return Atomics.load(this.words, TAIL);
   }
 
   /** Loads the first call before `tail` that may be open, if there is one. If it has a preference, it was open. */
@@ -153,11 +136,6 @@ export class QueueReader extends Records {
   /** For the call that it has just begun. */
   noteAwaited(): void {
     this.words[AWAITED] = this.number;
-  }
-
-  /** For after a worker has become WAKEABLE. */
-  noteAvailable(): void {
-    if (Atomics.load(this.words, ANY_AVAILABLE) === 0) Atomics.store(this.words, ANY_AVAILABLE, 1);
   }
 
   #pass(): void {

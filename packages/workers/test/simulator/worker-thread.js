@@ -115,9 +115,8 @@ export class WorkerThread extends Thread {
   }
 
   touchMemory(operation, index) {
-    const { MASTER_BELL, WORKER_BELL, AVAILABLE, ANY_AVAILABLE } = this.realm.exports.layout;
-    const isBell =
-      index === MASTER_BELL || index === WORKER_BELL || index === AVAILABLE || index === ANY_AVAILABLE;
+    const { MASTER_BELL, WORKER_BELL, AVAILABLE } = this.realm.exports.layout;
+    const isBell = index === MASTER_BELL || index === WORKER_BELL || index === AVAILABLE;
     if (isBell && operation !== 'load' && !this.isDead && !this.scheduler.isObserving) {
       this.isInOperation = true;
       this.reach('bell');

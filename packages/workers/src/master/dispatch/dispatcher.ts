@@ -217,7 +217,7 @@ export class Dispatcher implements Poller {
     queue.push(call, offset, isParcel, preferred);
     chosen?.expect(call);
     // Only a look that comes after the push is sure to see a worker that has just found the queue empty.
-    const link = chosen ?? this.#findWakeable();
+    const link = chosen ?? this.#leastBusy(WAKEABLE);
     if (link === undefined) return;
     if (link !== chosen) link.reserve();
     link.bell.ring();
@@ -233,17 +233,6 @@ export class Dispatcher implements Poller {
     if (this.#concurrency > 1) return true;
     if (this.queue.size >= this.#size) return false;
     return kind === BORROW || this.#links.some(({ host }) => host.leases.count > 0);
-  }
-
-  #findWakeable(): Link | undefined {
-    const { writer } = this.queue;
-    if (!writer.isAnyAvailable) return undefined;
-    let best = this.#leastBusy(WAKEABLE);
-    if (best !== undefined) return best;
-    writer.setAnyAvailable(false);
-    best = this.#leastBusy(WAKEABLE);
-    if (best !== undefined) writer.setAnyAvailable(true);
-    return best;
   }
 
   /** Of the workers that are at least this available, the first with the fewest jobs, and then the fewest leases. */

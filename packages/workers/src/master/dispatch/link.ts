@@ -123,7 +123,6 @@ export class Link implements CallHolder, Fetching, Requests, Watched {
 
   allow(count: number): void {
     this.allowance = count;
-    this.#queue.writer.setAnyAvailable(true);
     this.#orders.write(ALLOW, 0, count);
     if (this.#queue.size > 0 || this.availability !== at.WAKEABLE) this.bell.ring();
   }
