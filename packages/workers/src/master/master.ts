@@ -92,7 +92,7 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
 
   zone(name: string, options?: unknown): Zone {
     if (options !== undefined) throw lateDeclaration(name);
-    return this.#supervisor.zone(name);
+    return this.#supervisor.zones.open(name);
   }
 
   stats(): WorkerStats[] {

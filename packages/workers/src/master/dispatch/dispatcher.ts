@@ -23,9 +23,6 @@ import { Routes, SERVING, type SlotState } from './routes.js';
 const REPLIES_AT_ONCE = 4096;
 
 export interface DispatchHost {
-  readonly inputs: InputEncoder;
-  readonly concurrency: number;
-  readonly queueBuffer: SharedArrayBuffer;
   /** If so, it also hears when calls begin. */
   readonly isDraining: boolean;
   /** Some call may have begun or settled. */
@@ -39,6 +36,7 @@ export class Dispatcher implements Poller {
   /** Those of all living workers. */
   #links: readonly Link[] = [];
   readonly #host: DispatchHost;
+  readonly #inputs: InputEncoder;
   readonly #concurrency: number;
   readonly #loop: Loop;
   readonly #waiter: Waiter;
@@ -47,12 +45,19 @@ export class Dispatcher implements Poller {
   #isDispatching = false;
   #cancelReminder: Cancel | undefined;
 
-  constructor(slots: readonly SlotState[], host: DispatchHost) {
+  constructor(
+    slots: readonly SlotState[],
+    concurrency: number,
+    inputs: InputEncoder,
+    buffer: SharedArrayBuffer,
+    host: DispatchHost,
+  ) {
+    this.#inputs = inputs;
     this.#host = host;
     this.#size = slots.length;
-    this.#concurrency = Math.min(host.concurrency, TICKET_COUNT);
-    this.queue = new CallQueue(host.queueBuffer, (claimer) => this.#linkWith(claimer));
-    this.routes = new Routes(slots, this.#concurrency, this.queue, host.queueBuffer);
+    this.#concurrency = Math.min(concurrency, TICKET_COUNT);
+    this.queue = new CallQueue(buffer, (claimer) => this.#linkWith(claimer));
+    this.routes = new Routes(slots, this.#concurrency, this.queue, buffer);
     const { masterBell } = this.queue.writer;
     this.#waiter = new Waiter(masterBell);
     this.#loop = new Loop(masterBell, this);
@@ -72,14 +77,14 @@ export class Dispatcher implements Poller {
     if (call.holder !== backlog || call.message !== undefined) return;
     // The input of a call that a free worker can take is cloned at once, even if it has to wait for its turn.
     const mayBeTaken = backlog.size <= this.#size * this.#concurrency && this.routes.excess(SERVING) <= 0;
-    if (mayBeTaken) this.#host.inputs.encode(call);
-    else this.#host.inputs.pin(call);
+    if (mayBeTaken) this.#inputs.encode(call);
+    else this.#inputs.pin(call);
   }
 
   /** For the calls of one broadcast, which are for these slots. */
   broadcast(slots: readonly number[], calls: readonly Call[]): void {
     // Before they have a holder, so that no worker gets one that a getter has aborted.
-    this.#host.inputs.encode(calls[0], calls.slice(1));
+    this.#inputs.encode(calls[0], calls.slice(1));
     for (const [i, call] of calls.entries()) {
       if (call.abortion !== undefined) call.fail();
       else if (!call.isSettled) this.routes.add(slots[i], call);
@@ -194,7 +199,7 @@ export class Dispatcher implements Poller {
     if (call === undefined || !queue.hasFreeTicket) return false;
     const { message } = call;
     if (message === undefined) {
-      this.#host.inputs.encode(call);
+      this.#inputs.encode(call);
       return true;
     }
 

@@ -9,36 +9,25 @@ import { collectTasks } from '../../protocol/load.js';
 import { type Cycle, type Module, type ModuleSource, withZones } from '../../protocol/module.js';
 import { runHook } from '../../trace/step-tracer.js';
 import { Declarations } from '../../zones/declarations.js';
-import type { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
-import type { InputEncoder } from '../dispatch/input-encoder.js';
 import { failureIn, Reporter } from '../events.js';
 import type { BufferStore } from '../memory/buffers.js';
-import { type OwnedHeap, Owner, type OwnerTable } from '../memory/owners.js';
-import type { Meter, Totals } from '../metrics/meter.js';
-import type { Plan, Settings } from '../options.js';
+import { type OwnedHeap, Owner } from '../memory/owners.js';
+import type { Totals } from '../metrics/meter.js';
+import type { Plan } from '../options.js';
 import { hasSubscribers, type Tracer } from '../tracer.js';
 import { importInMaster } from './import.js';
-import type { KeepAlive } from './keep-alive.js';
-import type { StartThread } from './thread.js';
-import { Worker, type WorkerHost } from './worker.js';
-import { type GroupHost, WorkerGroup } from './worker-group.js';
+import { Worker, type WorkerContext, type WorkerHost } from './worker.js';
+import { type GroupContext, type GroupHost, WorkerGroup } from './worker-group.js';
 
 /** What all generations of a master share. */
-export interface MasterContext {
-  readonly startThread: StartThread;
-  readonly settings: Settings;
+export interface MasterContext extends GroupContext, WorkerContext {
   readonly heap: Heap;
-  readonly owners: OwnerTable;
   /** The master's heap, in that table. */
   readonly ownedHeap: OwnedHeap;
   /** How the master writes values. */
   readonly rules: Rules;
-  readonly inputs: InputEncoder;
-  readonly meter: Meter;
   readonly buffers: BufferStore;
-  readonly keepAlive: KeepAlive;
-  readonly zones: ZoneRegistry;
   /** The workers that run, or whose heaps are pinned by leases. */
   readonly workers: Set<Worker>;
 }
@@ -46,10 +35,8 @@ export interface MasterContext {
 /** One configuration's life in the master: its cycle pool, its hooks and its group. */
 export class Generation implements GroupHost {
   readonly reporter: Reporter;
-  readonly inputs: InputEncoder;
   readonly queueBuffer: SharedArrayBuffer;
   readonly zones: Declarations;
-  readonly keepAlive: KeepAlive;
   readonly #context: MasterContext;
   readonly #plan: Plan;
   readonly #cycle: Cycle;
@@ -69,8 +56,6 @@ export class Generation implements GroupHost {
     this.#plan = plan;
     this.reporter = new Reporter(context.settings.onEvent, tracer, generation);
     this.#context = context;
-    this.inputs = context.inputs;
-    this.keepAlive = context.keepAlive;
     this.queueBuffer = context.buffers.takeQueue();
     this.zones = new Declarations(context.zones);
     const cycle = {
@@ -88,7 +73,7 @@ export class Generation implements GroupHost {
    * `inContext` is for the hooks.
    */
   async start(inContext: InContext, onReady: (group: WorkerGroup) => void): Promise<void> {
-    const { settings, rules } = this.#context;
+    const { rules } = this.#context;
     this.reporter.emit({ type: 'generation-start' });
     try {
       for (const source of this.#plan.modules)
@@ -108,10 +93,10 @@ export class Generation implements GroupHost {
       // Last, so that it tells of the heaps that the hooks have built in its buffers.
       this.#inherited.push(messageWith(this.#plan.config, 'config', rules));
       if (this.#stopError !== undefined) throw this.#stopError;
-      this.keepAlive.open();
+      this.#context.keepAlive.open();
       // A bad reload must fail while the old generation can still serve on.
       const least = this.#cycle.generation === 1 ? 0 : 1;
-      this.#group = new WorkerGroup(this.#plan.workers, least, settings, this.reporter, this);
+      this.#group = new WorkerGroup(this.#plan.workers, least, this.#context, this);
       await this.#group.ready;
       if (this.#stopError !== undefined) throw this.#stopError;
       await this.zones.bringIntoForce();
@@ -209,10 +194,7 @@ export class Generation implements GroupHost {
     };
     const transfer = envelopes.flatMap((envelope) => envelope.transfer);
     if (zones !== undefined) transfer.push(zones.port);
-    const worker = new Worker(
-      { ...this.#context, reporter: this.reporter, generation: this.#owner, setup, transfer },
-      host,
-    );
+    const worker = new Worker(this.#context, this.reporter, this.#owner, setup, transfer, host);
     workers.add(worker);
     return worker;
   }

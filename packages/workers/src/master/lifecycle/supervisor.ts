@@ -11,12 +11,11 @@ import { type InContext, withoutContext } from '../../context.js';
 import { listenToProcess } from '../../process-events.js';
 import { after, type Cancel, nextTurn } from '../../real-time.js';
 import * as ms from '../../timing.js';
-import type { Zone } from '../../zones/api.js';
 import { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
 import { InputEncoder } from '../dispatch/input-encoder.js';
 import { BufferStore } from '../memory/buffers.js';
-import { OwnerTable } from '../memory/owners.js';
+import { type OwnedHeap, OwnerTable } from '../memory/owners.js';
 import { Meter, type Metrics } from '../metrics/meter.js';
 import type { WorkerSnapshot, WorkerStats } from '../metrics/worker-gauge.js';
 import type { Plan, Settings } from '../options.js';
@@ -30,13 +29,19 @@ import type { Worker } from './worker.js';
 import type { WorkerGroup } from './worker-group.js';
 
 /** Takes a master from one generation to the next, and to its end: the counterpart of ngx_master_process_cycle. */
-export class Supervisor {
-  readonly meter: Meter = new Meter();
+export class Supervisor implements MasterContext {
+  readonly startThread: StartThread;
+  readonly settings: Settings;
+  readonly heap: Heap;
   readonly owners: OwnerTable = new OwnerTable();
+  readonly ownedHeap: OwnedHeap;
   readonly rules: Rules;
   readonly inputs: InputEncoder;
+  readonly meter: Meter = new Meter();
+  readonly buffers: BufferStore;
   readonly keepAlive: KeepAlive;
-  readonly #context: MasterContext;
+  readonly zones: ZoneRegistry;
+  readonly workers: Set<Worker> = new Set();
   /** The parent of the user's pools. */
   readonly #pools: Pool;
   /** Each removes a listener of the process. */
@@ -60,20 +65,12 @@ export class Supervisor {
     this.keepAlive = new KeepAlive(settings.unref ? () => this.#isIdle : undefined);
     this.rules = { heaps: [heap.buffer], keepBuffers: settings.keepBuffers };
     this.inputs = new InputEncoder(this.rules, this.owners);
-    this.#context = {
-      startThread,
-      settings,
-      heap,
-      owners: this.owners,
-      ownedHeap: this.owners.addHeap({ buffer: heap.buffer, offset: 0, size: settings.heapSize }, []),
-      rules: this.rules,
-      inputs: this.inputs,
-      meter: this.meter,
-      buffers: new BufferStore(settings.heapSize),
-      keepAlive: this.keepAlive,
-      zones: new ZoneRegistry(settings.keepBuffers),
-      workers: new Set(),
-    };
+    this.startThread = startThread;
+    this.settings = settings;
+    this.heap = heap;
+    this.ownedHeap = this.owners.addHeap({ buffer: heap.buffer, offset: 0, size: settings.heapSize }, []);
+    this.buffers = new BufferStore(settings.heapSize);
+    this.zones = new ZoneRegistry(settings.keepBuffers);
     this.#pools = heap.createPool({ name: 'master', blockSize: 112 });
     this.#plan = plan;
     explainExhaustion(
@@ -115,17 +112,9 @@ export class Supervisor {
     return this.#generations.size > 1 ? 'reloading' : 'serving';
   }
 
-  get settings(): Settings {
-    return this.#context.settings;
-  }
-
   createPool(options: PoolOptions | undefined): Pool {
     if (this.#closing !== undefined) throw closedError();
     return this.#pools.child(options);
-  }
-
-  zone(name: string): Zone {
-    return this.#context.zones.open(name);
   }
 
   stats(): WorkerStats[] {
@@ -169,9 +158,7 @@ export class Supervisor {
   }
 
   #listWorkers(): Worker[] {
-    return [...this.#context.workers].sort(
-      (a, b) => a.gauge.generation - b.gauge.generation || a.slot - b.slot,
-    );
+    return [...this.workers].sort((a, b) => a.gauge.generation - b.gauge.generation || a.slot - b.slot);
   }
 
   get #isIdle(): boolean {
@@ -207,7 +194,7 @@ export class Supervisor {
     if (this.#closing !== undefined) throw closedError();
     if (hasSubscribers()) this.#tracer ??= new Tracer(this.#pools);
     const tracer = hasSubscribers() ? this.#tracer : undefined;
-    const generation = new Generation(this.#context, plan, ++this.#lastNumber, tracer);
+    const generation = new Generation(this, plan, ++this.#lastNumber, tracer);
     const old = this.#current;
     this.#generations.add(generation);
     this.keepAlive.update();
@@ -236,13 +223,13 @@ export class Supervisor {
     generation?.reporter.steps.watchCleanups(this.#pools);
     try {
       // A lease may be a view of an input.
-      await endPool(this.#pools, this.#context.workers.size > 0 ? new KeptMemory() : undefined);
+      await endPool(this.#pools, this.workers.size > 0 ? new KeptMemory() : undefined);
     } catch (error) {
       generation?.reporter.failure("the cleanups of the master's pools", error);
     }
     await generation?.finish();
     this.#generations.clear();
-    this.#context.buffers.close();
+    this.buffers.close();
     this.#tracer?.close();
     for (const cancel of this.#listeners) cancel();
     // After a failed start there is no generation, and `onEvent` hears no more.

@@ -27,8 +27,16 @@ type Phase =
   | { name: 'draining'; reason: 'quit' | 'stop' | 'reload' }
   | { name: 'gone' };
 
-export interface GroupHost extends Omit<DispatchHost, 'concurrency' | 'isDraining' | 'onChange'> {
+/** What a group needs of its master. */
+export interface GroupContext {
+  readonly settings: Settings;
+  readonly inputs: InputEncoder;
   readonly keepAlive: KeepAlive;
+}
+
+export interface GroupHost {
+  readonly reporter: Reporter;
+  readonly queueBuffer: SharedArrayBuffer;
   spawn(slot: number, host: WorkerHost): Worker;
   onVacated(worker: Worker): void;
 }
@@ -40,11 +48,8 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
   readonly gone: Promise<void>;
   readonly slots: readonly Slot[];
   readonly dispatcher: Dispatcher;
-  readonly inputs: InputEncoder;
-  readonly concurrency: number;
-  readonly queueBuffer: SharedArrayBuffer;
   readonly #settings: Settings;
-  readonly #reporter: Reporter;
+  readonly #keepAlive: KeepAlive;
   readonly #host: GroupHost;
   /** The slots before this one always have a worker. The autoscaler has the others, if there are any. */
   readonly #minimum: number;
@@ -56,15 +61,12 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
   #onGone: () => void = () => {};
 
   /** It starts at least `least` workers, even if fewer are to stay. */
-  constructor(size: number, least: number, settings: Settings, reporter: Reporter, host: GroupHost) {
+  constructor(size: number, least: number, { settings, inputs, keepAlive }: GroupContext, host: GroupHost) {
     this.#settings = settings;
-    this.#reporter = reporter;
+    this.#keepAlive = keepAlive;
     this.#host = host;
     this.slots = Array.from({ length: size }, (_, index) => new Slot(index));
-    this.inputs = host.inputs;
-    this.concurrency = settings.concurrency;
-    this.queueBuffer = host.queueBuffer;
-    this.dispatcher = new Dispatcher(this.slots, this);
+    this.dispatcher = new Dispatcher(this.slots, settings.concurrency, inputs, host.queueBuffer, this);
     this.#minimum = Math.min(settings.minWorkers, size);
     if (this.#minimum < size)
       this.#autoscaler = new Autoscaler(
@@ -121,14 +123,14 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
     }
     this.dispatcher.submit(call);
     this.#autoscaler?.considerGrowing();
-    this.#host.keepAlive.update();
+    this.#keepAlive.update();
   }
 
   /** For the calls of one broadcast, which are for these slots. */
   broadcast(slots: readonly number[], calls: readonly Call[]): void {
     this.dispatcher.broadcast(slots, calls);
     if (this.#autoscaler !== undefined) this.#reconcile();
-    this.#host.keepAlive.update();
+    this.#keepAlive.update();
   }
 
   /** Those that are not given up. Throws if there is none. */
@@ -185,7 +187,7 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
   }
 
   #beginDraining(reason: 'quit' | 'stop' | 'reload'): void {
-    if (this.#phase.name !== 'draining') this.#reporter.trace({ type: 'generation-draining', reason });
+    if (this.#phase.name !== 'draining') this.#host.reporter.trace({ type: 'generation-draining', reason });
     this.#phase = { name: 'draining', reason };
     this.dispatcher.queue.writer.watch(true);
   }
@@ -199,7 +201,7 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
 
   onChange(): void {
     if (this.#phase.name === 'serving') this.#autoscaler?.considerShrinking();
-    this.#host.keepAlive.update();
+    this.#keepAlive.update();
     let isAnyOut = false;
     for (const worker of this.#workers) {
       worker.exitIfDrained();
@@ -233,8 +235,8 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
     slot.vacate(ending);
     if (this.#phase.name === 'starting') this.stop(startError(ending));
     if (slot.failure === undefined) return;
-    this.#reporter.emit({ type: 'slot-given-up', slot: slot.index });
-    this.#reporter.emit({ type: 'error', slot: slot.index, error: slot.failure });
+    this.#host.reporter.emit({ type: 'slot-given-up', slot: slot.index });
+    this.#host.reporter.emit({ type: 'error', slot: slot.index, error: slot.failure });
     this.#failStranded(slot);
   }
 
@@ -262,7 +264,7 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
       else slot.worker?.dismiss(phase.reason);
     }
     this.#autoscaler?.considerGrowing();
-    this.#host.keepAlive.update();
+    this.#keepAlive.update();
     if (isNeeded || this.#workers.length > 0) return;
     this.#shutdownDeadline.clear();
     this.#phase = { name: 'gone' };

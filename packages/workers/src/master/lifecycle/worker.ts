@@ -49,17 +49,13 @@ export interface WorkerHost {
   onVacated(worker: Worker): void;
 }
 
-/** What a worker is started with. `transfer` is for the parcels in `setup`. */
-export interface WorkerOptions {
+/** What a worker needs of its master. */
+export interface WorkerContext {
   readonly startThread: StartThread;
   readonly settings: Settings;
   readonly meter: Meter;
-  readonly reporter: Reporter;
   readonly zones: ZoneRegistry;
   readonly owners: OwnerTable;
-  readonly generation: Owner;
-  readonly setup: Setup;
-  readonly transfer: Envelope['transfer'];
 }
 
 export class Worker implements ThreadListener, LinkHost, LeasesHost {
@@ -88,8 +84,13 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
   /** For messages: the last step of its init or exit that it told of. */
   #step = 'the start of its thread';
 
+  /** `transfer` is for the parcels in `setup`. */
   constructor(
-    { startThread, settings, meter, reporter, zones, owners, generation, setup, transfer }: WorkerOptions,
+    { startThread, settings, meter, zones, owners }: WorkerContext,
+    reporter: Reporter,
+    generation: Owner,
+    setup: Setup,
+    transfer: Envelope['transfer'],
     host: WorkerHost,
   ) {
     const { heap } = setup;
