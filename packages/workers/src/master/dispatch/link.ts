@@ -9,7 +9,10 @@ import {
   CLAIM_FIRST,
   CREDIT,
   type Delivery,
+  FETCH,
+  FULL,
   RELEASE,
+  RETIRING,
   type Setup,
 } from '../../protocol/messages.js';
 import { after, type Cancel } from '../../real-time.js';
@@ -23,7 +26,7 @@ import type { Backlog } from './backlog.js';
 import type { Call, CallHolder } from './call.js';
 import type { CallQueue } from './call-queue.js';
 import { Fetcher, type Fetching } from './fetcher.js';
-import { type ReplyHost, ReplyReader, type Requests } from './reply.js';
+import { type ReplyHost, ReplyReader } from './reply.js';
 
 /** A call that several workers in a row die of receiving is not passed on for ever. */
 const MAX_DEATHS = 5;
@@ -33,12 +36,13 @@ export interface LinkHost extends ReplyHost {
   /** Whether it is ready or draining. */
   readonly isWorking: boolean;
   post(delivery: Delivery, transfer: Envelope['transfer']): void;
+  dismiss(reason: 'retired'): void;
   /** An aborted call has outlasted `abortTimeout`. */
   onStuck(call: Call): void;
 }
 
 /** Gives one worker its orders. It holds the worker's broadcasts and, once that is dismissed, its calls. */
-export class Link implements CallHolder, Fetching, Requests, Watched {
+export class Link implements CallHolder, Fetching, Watched {
   /** How many calls it may have at once. Only `Routes` raises it. */
   allowance = 0;
   /** When it became ready, or its last reply was read. */
@@ -77,7 +81,7 @@ export class Link implements CallHolder, Fetching, Requests, Watched {
     this.#orders = new RingWriter(link, at.ORDERS, this.bell, (key, envelope) =>
       this.post(envelope, false, key),
     );
-    this.replies = new ReplyReader(new RingReader(link, at.REPLIES, this.bell), heaps, queue, host, this);
+    this.replies = new ReplyReader(new RingReader(link, at.REPLIES, this.bell), heaps, queue, host);
     this.fetcher = new Fetcher(queue, this, setup.workers > 1);
   }
 
@@ -171,17 +175,6 @@ export class Link implements CallHolder, Fetching, Requests, Watched {
     this.host.post({ parcel, isForCall, key }, transfer);
   }
 
-  onFetch(call: Call): void {
-    this.fetcher.answer(call);
-  }
-
-  onFull(): void {
-    this.allow(0);
-    this.#cancelRest?.();
-    this.#cancelRest = after(Math.min(ms.FIRST_REST * 2 ** this.#rests++, ms.MAX_BACK_OFF), this.#endRest);
-    this.#onRest();
-  }
-
   remove(call: Call): void {
     call.holder = undefined;
     if (this.calls.delete(call)) this.counts[call.kind]--;
@@ -213,7 +206,19 @@ export class Link implements CallHolder, Fetching, Requests, Watched {
 
   /** Reads up to `limit` replies, and sends the orders that waited for room. Returns how many it read. */
   poll(limit: number): number {
-    const count = this.replies.poll(limit);
+    const { ring } = this.replies;
+    let count = 0;
+    ring.look();
+    try {
+      for (; count < limit && ring.next(); count++) {
+        if (ring.kind === RETIRING) this.host.dismiss('retired');
+        else if (ring.kind === FULL) this.#beginRest();
+        else if (ring.kind === FETCH) this.fetcher.answer(this.#queue.callWith(ring.id));
+        else this.replies.read();
+      }
+    } finally {
+      ring.release();
+    }
     this.#orders.flush();
     return count;
   }
@@ -240,6 +245,13 @@ export class Link implements CallHolder, Fetching, Requests, Watched {
       }
     }
     return isTold;
+  }
+
+  #beginRest(): void {
+    this.allow(0);
+    this.#cancelRest?.();
+    this.#cancelRest = after(Math.min(ms.FIRST_REST * 2 ** this.#rests++, ms.MAX_BACK_OFF), this.#endRest);
+    this.#onRest();
   }
 
   readonly #endRest = (): void => {

@@ -10,16 +10,13 @@ import {
   BROADCAST,
   DONE,
   FAILURE,
-  FETCH,
   FLUSHED,
-  FULL,
   FULL_LOAD,
   ITEM,
   KIND_MASK,
   LOAN,
   PART,
   PRINTED,
-  RETIRING,
   subjectOf,
 } from '../../protocol/messages.js';
 import type { RingReader } from '../../transport/ring.js';
@@ -34,19 +31,10 @@ export interface ReplyHost {
   readonly meter: Meter;
   readonly leases: Pick<Leases, 'count' | 'open'>;
   release(loan: number): void;
-  /** The worker has reached a limit. */
-  onRetiring(): void;
   /** Tells of a failure that rejects no call. */
   report(where: string, error: unknown): void;
 }
 
-/** What the worker says that is about no call's outcome. */
-export interface Requests {
-  onFetch(call: Call): void;
-  onFull(): void;
-}
-
-/** The master's end of one worker's ring of replies. */
 export class ReplyReader {
   /** How many tasks the worker has run. */
   tasks = 0;
@@ -60,42 +48,18 @@ export class ReplyReader {
   readonly #heaps: Rules['heaps'];
   readonly #queue: CallQueue;
   readonly #host: ReplyHost;
-  readonly #requests: Requests;
 
-  constructor(
-    ring: RingReader,
-    heaps: Rules['heaps'],
-    queue: CallQueue,
-    host: ReplyHost,
-    requests: Requests,
-  ) {
+  constructor(ring: RingReader, heaps: Rules['heaps'], queue: CallQueue, host: ReplyHost) {
     this.ring = ring;
     this.#heaps = heaps;
     this.#queue = queue;
     this.#host = host;
-    this.#requests = requests;
   }
 
-  /** Reads up to `limit` replies, and returns how many it read. */
-  poll(limit: number): number {
-    const { ring } = this;
-    let count = 0;
-    ring.look();
-    try {
-      for (; count < limit && ring.next(); count++) {
-        const reply = ring.kind & KIND_MASK;
-        if (reply === RETIRING) this.#host.onRetiring();
-        else if (reply === FULL) this.#requests.onFull();
-        else if (reply === FETCH) this.#requests.onFetch(this.#queue.callWith(ring.id));
-        else this.#readAnswer(this.#queue.callWith(ring.id), reply);
-      }
-    } finally {
-      ring.release();
-    }
-    return count;
-  }
-
-  #readAnswer(call: Call, reply: number): void {
+  /** For the record that the ring has loaded. */
+  read(): void {
+    const call = this.#queue.callWith(this.ring.id);
+    const reply = this.ring.kind & KIND_MASK;
     this.wasUsed = true;
     if (reply <= DONE) {
       const outcome = this.#readOutcome(call, reply);

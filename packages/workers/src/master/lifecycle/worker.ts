@@ -179,10 +179,6 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     else this.link.setPins(pins);
   }
 
-  onRetiring(): void {
-    this.dismiss('retired');
-  }
-
   onStuck({ task }: Call): void {
     const option = this.#settings.abortTimeout === undefined ? 'killTimeout' : 'abortTimeout';
     if (this.#state.name !== 'dying')
