@@ -56,7 +56,7 @@ export interface MasterOptions<Config = Untyped> extends ReloadOptions<Config> {
   abortTimeout?: number;
   /** Retires a worker gracefully after this many tasks. */
   maxTasksPerWorker?: number;
-  /** Retires a worker gracefully when, after a call, its JavaScript heap and its arena hold more bytes. */
+  /** Retires a worker gracefully when, after a call, its JavaScript heap, its arena and the Buffers that it has gained hold more bytes. */
   maxWorkerMemory?: number;
   /** Reloads on SIGHUP, quits on SIGQUIT, and stops on SIGTERM and SIGINT. */
   signals?: boolean;

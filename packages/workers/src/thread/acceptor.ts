@@ -14,18 +14,7 @@ import {
 } from '../protocol/messages.js';
 import * as ms from '../timing.js';
 import { Bell } from '../transport/bell.js';
-import {
-  AVAILABLE,
-  CLOSED,
-  IN_PARCEL,
-  JOBS,
-  OCCUPIED,
-  ORDERS,
-  PINS,
-  STANDING_BY,
-  WAKEABLE,
-  WORKER_BELL,
-} from '../transport/layout.js';
+import * as at from '../transport/layout.js';
 import { Loop, type Poller } from '../transport/loop.js';
 import type { QueueReader } from '../transport/queue.js';
 import { RingReader } from '../transport/ring.js';
@@ -68,8 +57,8 @@ export class Acceptor implements Poller, RunnerListener {
     this.#queue = queue;
     this.#runner = runner;
     this.#admission = runner.admission;
-    this.#orders = new RingReader(setup.link, ORDERS, queue.masterBell);
-    this.#bell = new Bell(this.#orders.words, WORKER_BELL);
+    this.#orders = new RingReader(setup.link, at.ORDERS, queue.masterBell);
+    this.#bell = new Bell(this.#orders.words, at.WORKER_BELL);
     this.#waiter = new Waiter(this.#bell);
     this.#standBy = new StandBy(setup, queue, this.#bell);
     this.#loop = new Loop(this.#bell, this);
@@ -78,7 +67,7 @@ export class Acceptor implements Poller, RunnerListener {
 
   /** Whether some lease may show this worker's heap. */
   get isPinned(): boolean {
-    return this.#runner.loans.count > 0 || Atomics.load(this.#orders.words, PINS) > 1;
+    return this.#runner.loans.count > 0 || Atomics.load(this.#orders.words, at.PINS) > 1;
   }
 
   get mustNotSleep(): boolean {
@@ -95,7 +84,7 @@ export class Acceptor implements Poller, RunnerListener {
 
   /** At the exit: frees what was released, and leaves the calls to the master. */
   close(): void {
-    Atomics.store(this.#orders.words, CLOSED, 1);
+    Atomics.store(this.#orders.words, at.CLOSED, 1);
     this.#loop.stop();
     this.#runner.close();
     const orders = this.#orders;
@@ -108,8 +97,8 @@ export class Acceptor implements Poller, RunnerListener {
   beforeReply(): void {
     const queue = this.#queue;
     if (!this.#admission.hasRoom) return;
-    if (!queue.peek(queue.tail)) this.#announce(WAKEABLE);
-    else if (this.#prefersAnother()) this.#announce(STANDING_BY);
+    if (!queue.peek(queue.tail)) this.#announce(at.WAKEABLE);
+    else if (this.#prefersAnother()) this.#announce(at.STANDING_BY);
   }
 
   afterReply(): void {
@@ -132,11 +121,11 @@ export class Acceptor implements Poller, RunnerListener {
       const outcome = this.#claim(tail);
       if (outcome === 'ran') return true;
       // If it said so once more, it could undo the master's waking it, and be woken for a second call too.
-      const isWakeable = Atomics.load(this.#orders.words, AVAILABLE) === WAKEABLE;
+      const isWakeable = Atomics.load(this.#orders.words, at.AVAILABLE) === at.WAKEABLE;
       if (queue.tail !== tail) continue;
-      if (outcome === 'waits') this.#announce(STANDING_BY);
-      else if (!isWakeable) this.#announce(WAKEABLE);
-      else this.#orders.words[JOBS] = runner.jobs.size;
+      if (outcome === 'waits') this.#announce(at.STANDING_BY);
+      else if (!isWakeable) this.#announce(at.WAKEABLE);
+      else this.#orders.words[at.JOBS] = runner.jobs.size;
       // The master may have looked for an available worker before that.
       if (queue.tail === tail) return false;
     }
@@ -153,7 +142,7 @@ export class Acceptor implements Poller, RunnerListener {
   }
 
   #waitStandingBy(): true {
-    this.#announce(STANDING_BY);
+    this.#announce(at.STANDING_BY);
     this.#standBy.wait();
     return true;
   }
@@ -176,7 +165,7 @@ export class Acceptor implements Poller, RunnerListener {
         this.#isOrderHeld = !this.#admission.mayBegin('own');
         if (this.#isOrderHeld) return 'waits';
         if (!this.#queue.tickets.claim(id, argument, this.#setup.claimer)) return 'nothing';
-        this.#announce(OCCUPIED);
+        this.#announce(at.OCCUPIED);
         this.#wasBroadcast = true;
         runner.begin(kind, id, reader);
         return 'ran';
@@ -217,7 +206,7 @@ export class Acceptor implements Poller, RunnerListener {
       if (this.#prefersAnother()) {
         if (this.#holdBack()) return 'waits';
       } else {
-        this.#announce(OCCUPIED);
+        this.#announce(at.OCCUPIED);
         if (!queue.claim(this.#setup.claimer)) continue;
         this.#wasBroadcast = false;
         this.#admission.noteClaim();
@@ -252,7 +241,7 @@ export class Acceptor implements Poller, RunnerListener {
   }
 
   #begin({ kind, id, number, reader }: QueueReader): void {
-    if ((kind & IN_PARCEL) === 0) {
+    if ((kind & at.IN_PARCEL) === 0) {
       this.#runner.begin(kind, id, reader);
       return;
     }
@@ -273,10 +262,10 @@ export class Acceptor implements Poller, RunnerListener {
   }
 
   #announce(availability: number): void {
-    if (availability === OCCUPIED && !this.#isAvailable) return;
+    if (availability === at.OCCUPIED && !this.#isAvailable) return;
     const { words } = this.#orders;
-    this.#isAvailable = availability !== OCCUPIED;
-    words[JOBS] = this.#runner.jobs.size;
-    Atomics.store(words, AVAILABLE, availability);
+    this.#isAvailable = availability !== at.OCCUPIED;
+    words[at.JOBS] = this.#runner.jobs.size;
+    Atomics.store(words, at.AVAILABLE, availability);
   }
 }

@@ -43,16 +43,15 @@ export class Replies {
     return share;
   }
 
-  send(kind: number, ticket: number, argument: number, message: Message): void {
-    this.write(kind, ticket, argument, message);
+  send(kind: number, ticket: number, argument: number, message: Message | undefined): void {
+    if (message === undefined) this.#ring.write(kind, ticket, argument);
+    else this.write(kind, ticket, argument, message);
     this.#masterBell.ring();
   }
 
   /** For a reply with no message. */
   signal(kind: number, ticket: number): void {
-    this.#ring.write(kind, ticket, 0);
-    this.#masterBell.ring();
-    this.#waitForRoom();
+    this.#publish(kind, ticket, 0, undefined);
   }
 
   /** A busy loop can be held back only by blocking it. */
@@ -69,13 +68,9 @@ export class Replies {
     return cost;
   }
 
-  #publish(kind: number, ticket: number, argument: number, message: Message): void {
+  /** It waits until all replies are in the ring, where the master gets them even if this thread blocks or dies. */
+  #publish(kind: number, ticket: number, argument: number, message: Message | undefined): void {
     this.send(kind, ticket, argument, message);
-    this.#waitForRoom();
-  }
-
-  /** Until all replies are in the ring, where the master gets them even if this thread blocks or dies. */
-  #waitForRoom(): void {
     while (this.#mayBlock && this.#ring.isBackedUp) this.#ring.waitForReader();
   }
 

@@ -72,8 +72,6 @@ export class Runner implements JobHost, ExecutionHost {
   /** For `decode` to fill, so that a call without structs or containers needs no list. */
   readonly #visits: Tenure[] = [];
   #teamwork: Teamwork | undefined;
-  /** Most calls have the task of the one before. */
-  #last: { name?: string; task?: Tasks[string] } = {};
 
   constructor(
     setup: Setup,
@@ -109,8 +107,7 @@ export class Runner implements JobHost, ExecutionHost {
   /** Begins a call that this worker has claimed. One that is aborted needs no message. */
   begin(order: number, ticket: number, reader: Reader | undefined): void {
     const job = new Job(order, ticket, reader?.recurringString() ?? '', this.now, this);
-    if (job.name !== this.#last.name) this.#last = { name: job.name, task: this.#tasks.get(job.name) };
-    const { task } = this.#last;
+    const task = this.#tasks.get(job.name);
     let inputs = NO_INPUTS;
     let refusal = task === undefined ? this.#unknownTask(job.name) : undefined;
     try {

@@ -4,18 +4,7 @@
 import type { Message } from '../codec/message.js';
 import { type Envelope, type Parcel, pack, unpack } from '../codec/parcel.js';
 import type { Bell } from './bell.js';
-import {
-  BACKED_UP,
-  IN_PARCEL,
-  KIND,
-  READ,
-  RECORD_HEADER,
-  RING_SIZE,
-  type RingPlace,
-  WAKE_WRITER,
-  WRAP,
-  WRITTEN,
-} from './layout.js';
+import * as at from './layout.js';
 import { findRoom, Records, recordSize } from './records.js';
 
 /** Past this offset an empty ring starts again at 0, so that small messages touch few pages. */
@@ -27,7 +16,7 @@ export type PostParcel = (index: number, envelope: Envelope) => void;
 
 export class RingWriter {
   readonly #records: Records;
-  readonly #place: RingPlace;
+  readonly #place: at.RingPlace;
   readonly #readerBell: Bell;
   readonly #post: PostParcel;
   /** Records that found the ring full, from `#waitingFrom` on. */
@@ -40,7 +29,7 @@ export class RingWriter {
   /** Whether records wait for room. */
   isBackedUp = false;
 
-  constructor(link: SharedArrayBuffer, place: RingPlace, readerBell: Bell, post: PostParcel) {
+  constructor(link: SharedArrayBuffer, place: at.RingPlace, readerBell: Bell, post: PostParcel) {
     this.#records = new Records(link);
     this.#place = place;
     this.#readerBell = readerBell;
@@ -56,7 +45,12 @@ export class RingWriter {
     const fits = mayFit && this.#publish(kind, id, argument, message);
     if (!fits) {
       const envelope = message === undefined ? undefined : pack(message, !isKept);
-      this.#waiting.push({ kind: message === undefined ? kind : kind | IN_PARCEL, id, argument, envelope });
+      this.#waiting.push({
+        kind: message === undefined ? kind : kind | at.IN_PARCEL,
+        id,
+        argument,
+        envelope,
+      });
       this.flush();
     }
     if (!isKept) message?.recycle();
@@ -90,16 +84,16 @@ export class RingWriter {
   waitForReader(): void {
     // The reader may have cleared the request on account of an earlier read.
     this.#askToBeWoken();
-    Atomics.wait(this.#records.words, this.#place.words + READ, this.#read);
+    Atomics.wait(this.#records.words, this.#place.words + at.READ, this.#read);
     this.flush();
   }
 
   #askToBeWoken(): void {
-    Atomics.store(this.#records.words, this.#place.words + WAKE_WRITER, 1);
+    Atomics.store(this.#records.words, this.#place.words + at.WAKE_WRITER, 1);
   }
 
   #isEmpty(): boolean {
-    this.#read = Atomics.load(this.#records.words, this.#place.words + READ);
+    this.#read = Atomics.load(this.#records.words, this.#place.words + at.READ);
     return this.#read === this.#written;
   }
 
@@ -115,32 +109,32 @@ export class RingWriter {
 
   #publish(kind: number, id: number, argument: number, message: Message | undefined): boolean {
     const offset = this.#findRoom(
-      message === undefined ? RECORD_HEADER : recordSize(message.length) + RESERVE,
+      message === undefined ? at.RECORD_HEADER : recordSize(message.length) + RESERVE,
     );
     if (offset < 0) return false;
     const { start } = this.#place;
-    if (offset !== this.#written) this.#records.words[((start + this.#written) >> 2) + KIND] = WRAP;
+    if (offset !== this.#written) this.#records.words[((start + this.#written) >> 2) + at.KIND] = at.WRAP;
     this.#written = offset + this.#records.store(start + offset, kind, id, argument, message);
     this.#storeWritten();
     return true;
   }
 
   #storeWritten(): void {
-    const flag = this.isBackedUp ? BACKED_UP : 0;
-    Atomics.store(this.#records.words, this.#place.words + WRITTEN, this.#written | flag);
+    const flag = this.isBackedUp ? at.BACKED_UP : 0;
+    Atomics.store(this.#records.words, this.#place.words + at.WRITTEN, this.#written | flag);
   }
 
   #findRoom(size: number): number {
     const next = this.#written;
     if (next + size < (this.#read > next ? this.#read : WARM_BYTES)) return next;
     if (this.#isEmpty() && size < next) return 0;
-    return findRoom(size, this.#read, next, RING_SIZE);
+    return findRoom(size, this.#read, next, at.RING_SIZE);
   }
 }
 
 /** After `next`, its fields are those of the record. */
 export class RingReader extends Records {
-  readonly #place: RingPlace;
+  readonly #place: at.RingPlace;
   readonly #writerBell: Bell;
   /** Those that have arrived before their records were read, by index. */
   readonly parcels = new Map<number, Parcel>();
@@ -152,7 +146,7 @@ export class RingReader extends Records {
   #written = 0;
   #released = 0;
 
-  constructor(link: SharedArrayBuffer, place: RingPlace, writerBell: Bell) {
+  constructor(link: SharedArrayBuffer, place: at.RingPlace, writerBell: Bell) {
     super(link);
     this.#place = place;
     this.#writerBell = writerBell;
@@ -165,8 +159,8 @@ export class RingReader extends Records {
 
   /** Whether anything is unread. `next` goes only as far as this has seen, so that it cannot chase the writer. */
   look(): boolean {
-    const word = Atomics.load(this.words, this.#place.words + WRITTEN);
-    this.#written = word & ~BACKED_UP;
+    const word = Atomics.load(this.words, this.#place.words + at.WRITTEN);
+    this.#written = word & ~at.BACKED_UP;
     this.isWriterBackedUp = word !== this.#written;
     return this.#read !== this.#written;
   }
@@ -174,13 +168,13 @@ export class RingReader extends Records {
   next(): boolean {
     if (this.#read === this.#written) return false;
     const { start } = this.#place;
-    const offset = this.words[((start + this.#read) >> 2) + KIND] === WRAP ? 0 : this.#read;
+    const offset = this.words[((start + this.#read) >> 2) + at.KIND] === at.WRAP ? 0 : this.#read;
     const size = this.load(start + offset);
-    if ((this.kind & IN_PARCEL) !== 0) {
+    if ((this.kind & at.IN_PARCEL) !== 0) {
       const parcel = this.parcels.get(this.#nextParcel);
       if (parcel === undefined) return false;
       this.parcels.delete(this.#nextParcel++);
-      this.kind &= ~IN_PARCEL;
+      this.kind &= ~at.IN_PARCEL;
       this.reader = unpack(parcel);
     }
     this.#read = offset + size;
@@ -193,10 +187,10 @@ export class RingReader extends Records {
     const { words } = this.#place;
     this.#released = this.#read;
     this.unload();
-    Atomics.store(this.words, words + READ, this.#read);
-    if (Atomics.load(this.words, words + WAKE_WRITER) === 0) return;
-    Atomics.store(this.words, words + WAKE_WRITER, 0);
+    Atomics.store(this.words, words + at.READ, this.#read);
+    if (Atomics.load(this.words, words + at.WAKE_WRITER) === 0) return;
+    Atomics.store(this.words, words + at.WAKE_WRITER, 0);
     this.#writerBell.ring();
-    Atomics.notify(this.words, words + READ);
+    Atomics.notify(this.words, words + at.READ);
   }
 }

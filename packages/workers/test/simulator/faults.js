@@ -10,7 +10,7 @@ export const FAULTS = {
     [
       'transport/ring.ts',
       'if (!isBackedUp && !this.isBackedUp) return;',
-      'if (!isBackedUp) Atomics.store(this.#records.words, this.#place.words + WAKE_WRITER, 0); $&',
+      'if (!isBackedUp) Atomics.store(this.#records.words, this.#place.words + at.WAKE_WRITER, 0); $&',
     ],
   ],
   /** A retiring worker keeps its slot until its last stream has ended. */

@@ -9,11 +9,9 @@ import { collectTasks } from '../../protocol/load.js';
 import { type Cycle, type Module, type ModuleSource, withZones } from '../../protocol/module.js';
 import { runHook } from '../../trace/step-tracer.js';
 import { Declarations } from '../../zones/declarations.js';
-import type { Call } from '../dispatch/call.js';
 import { failureIn, Reporter } from '../events.js';
 import type { BufferStore } from '../memory/buffers.js';
 import { type OwnedHeap, Owner } from '../memory/owners.js';
-import type { Totals } from '../metrics/meter.js';
 import type { Plan } from '../options.js';
 import { hasSubscribers, type Tracer } from '../tracer.js';
 import { importInMaster } from './import.js';
@@ -37,6 +35,8 @@ export class Generation implements GroupHost {
   readonly reporter: Reporter;
   readonly queueBuffer: SharedArrayBuffer;
   readonly zones: Declarations;
+  /** Set once every `initModule` has run. */
+  group: WorkerGroup | undefined = undefined;
   readonly #context: MasterContext;
   readonly #plan: Plan;
   readonly #cycle: Cycle;
@@ -47,8 +47,6 @@ export class Generation implements GroupHost {
   readonly #owner = new Owner(undefined, (pins) => pins === 0 && this.#free());
   readonly #kept = new KeptMemory();
   #spans: Spans = [];
-  /** Set once every `initModule` has run. */
-  #group: WorkerGroup | undefined;
   #hasStarted = false;
   #stopError: CyclepoolError | undefined;
 
@@ -96,8 +94,8 @@ export class Generation implements GroupHost {
       this.#context.keepAlive.open();
       // A bad reload must fail while the old generation can still serve on.
       const least = this.#cycle.generation === 1 ? 0 : 1;
-      this.#group = new WorkerGroup(this.#plan.workers, least, this.#context, this);
-      await this.#group.ready;
+      this.group = new WorkerGroup(this.#plan.workers, least, this.#context, this);
+      await this.group.ready;
       if (this.#stopError !== undefined) throw this.#stopError;
       await this.zones.bringIntoForce();
       if (this.#stopError !== undefined) throw this.#stopError;
@@ -105,7 +103,7 @@ export class Generation implements GroupHost {
       if (this.reporter.tracer !== undefined)
         this.reporter.trace({ type: 'error', error: failureIn('the start', error) });
       // Its workers are ready, if it was a zone that failed.
-      this.#group?.stop(new CyclepoolError('ERR_CLOSED', 'The start has failed.'));
+      this.group?.stop(new CyclepoolError('ERR_CLOSED', 'The start has failed.'));
       await this.finish();
       await this.zones
         .undo()
@@ -115,24 +113,16 @@ export class Generation implements GroupHost {
     }
     this.reporter.emit({ type: 'generation-ready' });
     this.#hasStarted = true;
-    onReady(this.#group);
+    onReady(this.group);
   }
 
   get isIdle(): boolean {
-    return this.#hasStarted && this.#group?.isIdle === true;
-  }
-
-  unreadStreams(): Call[] {
-    return this.#group?.unreadStreams() ?? [];
+    return this.#hasStarted && this.group?.isIdle === true;
   }
 
   stop(error: CyclepoolError): void {
     this.#stopError ??= error;
-    this.#group?.stop(error);
-  }
-
-  addTo(totals: Totals): void {
-    this.#group?.addTo(totals);
+    this.group?.stop(error);
   }
 
   async exitMaster(): Promise<void> {
@@ -147,7 +137,7 @@ export class Generation implements GroupHost {
 
   /** Waits for the last worker, then destroys the cycle pool. */
   async finish(): Promise<void> {
-    await this.#group?.gone;
+    await this.group?.gone;
     this.#context.buffers.putQueue(this.queueBuffer);
     this.reporter.steps.watchCleanups(this.#cycle.pool);
     try {

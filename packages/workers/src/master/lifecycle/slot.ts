@@ -1,5 +1,5 @@
 import { CyclepoolError } from '@cyclepool/core';
-import { after, type Cancel, clock } from '../../real-time.js';
+import { clock } from '../../real-time.js';
 import * as ms from '../../timing.js';
 import type { Ending, Worker } from './worker.js';
 
@@ -16,7 +16,6 @@ export class Slot {
   #streak = 0;
   #backOffEnd = 0;
   #filledAt = 0;
-  #cancelRefill: Cancel | undefined;
 
   constructor(index: number) {
     this.index = index;
@@ -31,7 +30,6 @@ export class Slot {
   vacate({ reason, error }: Ending): void {
     const wasWorking = this.worker?.link.replies.wasUsed || clock.now() - this.#filledAt > ms.STABLE;
     this.worker = undefined;
-    this.cancelRefill();
     if (wasWorking && reason !== 'start-failed') this.#streak = 0;
     this.#backOffEnd =
       error === undefined
@@ -51,28 +49,12 @@ export class Slot {
   }
 
   get isStarting(): boolean {
-    return this.worker?.isStarting === true;
+    return this.worker?.state === 'starting';
   }
 
   /** From when on it may get a new worker: after the back-off, or once its own takes no more calls. */
   get freeAt(): number {
     if (this.worker !== undefined) return this.worker.replaceableAt;
     return this.failure === undefined ? this.#backOffEnd : Infinity;
-  }
-
-  /** Calls `refill` at that time, unless it is filled by then. */
-  scheduleRefill(refill: () => void): void {
-    const { freeAt } = this;
-    if (freeAt === Infinity) return;
-    this.#cancelRefill ??= after(Math.max(freeAt - clock.now(), 0), () => {
-      this.#cancelRefill = undefined;
-      if (this.freeAt <= freeAt) refill();
-      else this.scheduleRefill(refill);
-    });
-  }
-
-  cancelRefill(): void {
-    this.#cancelRefill?.();
-    this.#cancelRefill = undefined;
   }
 }

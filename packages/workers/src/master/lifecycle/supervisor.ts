@@ -126,7 +126,7 @@ export class Supervisor implements MasterContext {
   }
 
   metrics(): Metrics {
-    return this.meter.read(this.#generations);
+    return this.meter.read(this.#groups);
   }
 
   /** The start is the first reload. `inContext` is for `initModule`. */
@@ -161,6 +161,10 @@ export class Supervisor implements MasterContext {
     return [...this.workers].sort((a, b) => a.gauge.generation - b.gauge.generation || a.slot - b.slot);
   }
 
+  get #groups(): WorkerGroup[] {
+    return [...this.#generations].flatMap(({ group }) => group ?? []);
+  }
+
   get #isIdle(): boolean {
     return [...this.#generations].every(({ isIdle }) => isIdle);
   }
@@ -170,8 +174,7 @@ export class Supervisor implements MasterContext {
    * in which they began nothing. Its turn makes Node emit the event again.
    */
   #beforeExit(): void {
-    const unreadStreams = (): Call[] =>
-      [...this.#generations].flatMap((generation) => generation.unreadStreams());
+    const unreadStreams = (): Call[] => this.#groups.flatMap((group) => group.unreadStreams());
     if (this.#current === undefined || (this.#closing !== undefined && unreadStreams().length === 0)) return;
     const settled = this.meter.completed + this.meter.failed;
     const wasQuiet = this.#settledAtRest === settled;

@@ -7,6 +7,7 @@
 import { CyclepoolError } from '@cyclepool/core';
 import { withoutContext } from '../../context.js';
 import { BATCH } from '../../protocol/messages.js';
+import { clock } from '../../real-time.js';
 import type { Call } from '../dispatch/call.js';
 import { Dispatcher, type DispatchHost } from '../dispatch/dispatcher.js';
 import type { InputEncoder } from '../dispatch/input-encoder.js';
@@ -16,7 +17,7 @@ import type { Totals } from '../metrics/meter.js';
 import type { Settings } from '../options.js';
 import { copyOf, Failure } from '../results/failure.js';
 import { Deadline } from '../timers.js';
-import { Autoscaler } from './autoscaler.js';
+import { Autoscaler, type AutoscalerHost } from './autoscaler.js';
 import type { KeepAlive } from './keep-alive.js';
 import { Slot } from './slot.js';
 import type { Ending, Worker, WorkerHost } from './worker.js';
@@ -41,7 +42,7 @@ export interface GroupHost {
   onVacated(worker: Worker): void;
 }
 
-export class WorkerGroup implements WorkerHost, DispatchHost {
+export class WorkerGroup implements WorkerHost, DispatchHost, AutoscalerHost {
   /** Resolves when its first workers are ready. Rejects at the first failure, and the others are then stopped. */
   readonly ready: Promise<void>;
   /** Resolves when the last worker has exited for good. */
@@ -51,9 +52,7 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
   readonly #settings: Settings;
   readonly #keepAlive: KeepAlive;
   readonly #host: GroupHost;
-  /** The slots before this one always have a worker. The autoscaler has the others, if there are any. */
-  readonly #minimum: number;
-  readonly #autoscaler: Autoscaler | undefined;
+  readonly #autoscaler: Autoscaler;
   readonly #shutdownDeadline = new Deadline();
   /** Those in the slots, and those that were replaced while they drain. */
   #workers: readonly Worker[] = [];
@@ -67,23 +66,15 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
     this.#host = host;
     this.slots = Array.from({ length: size }, (_, index) => new Slot(index));
     this.dispatcher = new Dispatcher(this.slots, settings.concurrency, inputs, host.queueBuffer, this);
-    this.#minimum = Math.min(settings.minWorkers, size);
-    if (this.#minimum < size)
-      this.#autoscaler = new Autoscaler(
-        this.slots,
-        this.#minimum,
-        settings.idleTimeout,
-        this.dispatcher,
-        (slot) => this.#fill(slot),
-      );
+    this.#autoscaler = new Autoscaler(settings, this);
     this.gone = new Promise((resolve) => {
       this.#onGone = resolve;
     });
     this.ready = new Promise((resolve, reject) => {
       this.#phase = { name: 'starting', resolve, reject };
     });
-    for (const slot of this.slots.slice(0, Math.max(this.#minimum, least)))
-      if (this.#phase.name === 'starting') this.#fill(slot);
+    for (const slot of this.slots.slice(0, Math.max(settings.minWorkers, least)))
+      if (this.#phase.name === 'starting') this.fill(slot);
     this.#serveIfReady();
   }
 
@@ -122,14 +113,14 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
       );
     }
     this.dispatcher.submit(call);
-    this.#autoscaler?.considerGrowing();
+    this.#autoscaler.considerGrowing();
     this.#keepAlive.update();
   }
 
   /** For the calls of one broadcast, which are for these slots. */
   broadcast(slots: readonly number[], calls: readonly Call[]): void {
     this.dispatcher.broadcast(slots, calls);
-    if (this.#autoscaler !== undefined) this.#reconcile();
+    if (this.#settings.minWorkers < this.slots.length) this.#autoscaler.review();
     this.#keepAlive.update();
   }
 
@@ -169,8 +160,8 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
 
   onReady(): void {
     this.#serveIfReady();
-    this.#autoscaler?.noteReady();
-    this.#autoscaler?.considerGrowing();
+    this.#autoscaler.readyAt = clock.now();
+    this.#autoscaler.considerGrowing();
     this.onChange();
   }
 
@@ -184,6 +175,28 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
 
   onVacated(worker: Worker): void {
     this.#host.onVacated(worker);
+  }
+
+  isKept({ index }: Slot): boolean {
+    return (
+      this.dispatcher.routes.hasBroadcastsFor(index) || (index < this.#settings.minWorkers && this.#hasWork)
+    );
+  }
+
+  fill(slot: Slot): void {
+    if (slot.worker !== undefined) slot.vacate({ reason: 'retired' });
+    try {
+      const worker = withoutContext(() => this.#host.spawn(slot.index, this));
+      this.#workers = [...this.#workers, worker];
+      slot.fill(worker);
+    } catch (error) {
+      this.#vacate(slot, { reason: 'start-failed', error: error as CyclepoolError });
+      this.#reconcile();
+    }
+  }
+
+  get #hasWork(): boolean {
+    return this.#phase.name === 'serving' || this.dispatcher.queue.hasWaiting;
   }
 
   #beginDraining(reason: 'quit' | 'stop' | 'reload'): void {
@@ -200,7 +213,7 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
   }
 
   onChange(): void {
-    if (this.#phase.name === 'serving') this.#autoscaler?.considerShrinking();
+    if (this.#phase.name === 'serving') this.#autoscaler.considerShrinking();
     this.#keepAlive.update();
     let isAnyOut = false;
     for (const worker of this.#workers) {
@@ -217,18 +230,6 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
 
   #isGivenUp(): boolean {
     return this.slots.every(({ failure }) => failure !== undefined);
-  }
-
-  #fill(slot: Slot): void {
-    if (slot.worker !== undefined) slot.vacate({ reason: 'retired' });
-    try {
-      const worker = withoutContext(() => this.#host.spawn(slot.index, this));
-      this.#workers = [...this.#workers, worker];
-      slot.fill(worker);
-    } catch (error) {
-      this.#vacate(slot, { reason: 'start-failed', error: error as CyclepoolError });
-      this.#reconcile();
-    }
   }
 
   #vacate(slot: Slot, ending: Ending): void {
@@ -252,23 +253,14 @@ export class WorkerGroup implements WorkerHost, DispatchHost {
   #reconcile(): void {
     const phase = this.#phase;
     if (phase.name !== 'serving' && phase.name !== 'draining') return;
-    const { queue, routes } = this.dispatcher;
-    const hasWork = phase.name === 'serving' || queue.hasWaiting;
-    let isNeeded = false;
-    for (const slot of this.slots) {
-      const isWanted = (): boolean =>
-        routes.hasBroadcastsFor(slot.index) || (hasWork && slot.index < this.#minimum);
-      if (isWanted()) slot.scheduleRefill(() => isWanted() && this.#fill(slot));
-      else slot.cancelRefill();
-      if (hasWork || isWanted()) isNeeded = true;
-      else slot.worker?.dismiss(phase.reason);
-    }
-    this.#autoscaler?.considerGrowing();
+    const unneeded = this.#hasWork ? [] : this.slots.filter((slot) => !this.isKept(slot));
+    if (phase.name === 'draining') for (const { worker } of unneeded) worker?.dismiss(phase.reason);
+    this.#autoscaler.review();
     this.#keepAlive.update();
-    if (isNeeded || this.#workers.length > 0) return;
+    if (unneeded.length < this.slots.length || this.#workers.length > 0) return;
     this.#shutdownDeadline.clear();
     this.#phase = { name: 'gone' };
-    this.#autoscaler?.close();
+    this.#autoscaler.close();
     this.dispatcher.close();
     this.#onGone();
   }

@@ -119,10 +119,6 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     this.#thread.init(setup, transfer).catch((cause) => this.#terminate(this.#death({ cause })));
   }
 
-  get isStarting(): boolean {
-    return this.#state.name === 'starting';
-  }
-
   /** Known once it is dismissed, or has failed. */
   get exitReason(): ExitReason | undefined {
     return this.#state.ending?.reason;
