@@ -97,7 +97,7 @@ export class Acceptor implements Poller, RunnerListener {
   beforeReply(): void {
     const queue = this.#queue;
     if (!this.#admission.hasRoom) return;
-    if (!queue.peek(queue.tail)) this.#announce(at.WAKEABLE);
+    if (!(queue.peek(queue.knownTail) || queue.peek(queue.tail))) this.#announce(at.WAKEABLE);
     else if (this.#prefersAnother()) this.#announce(at.STANDING_BY);
   }
 
@@ -114,7 +114,7 @@ export class Acceptor implements Poller, RunnerListener {
     if (this.#fetching !== undefined) return this.#beginFetched(this.#fetching);
     for (;;) {
       // Before the orders, so that no call is claimed ahead of an order that was given before it.
-      const { tail } = queue;
+      const tail = queue.knownTail;
       const obeyed = this.#obey();
       if (obeyed !== 'nothing') return obeyed === 'ran';
       if (isInFlood || !this.#admission.mayBegin('call')) return false;

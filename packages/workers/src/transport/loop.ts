@@ -28,6 +28,8 @@ export class Loop {
   #isStopped = false;
   /** `nextTick` may be a test's fake. Then each step takes a turn of the event loop. */
   #ticks: 'untried' | 'real' | 'fake' = 'untried';
+  /** How many polls in a row have found work, up to 2. */
+  #streak = 0;
   #sliceEnd = 0;
 
   /** It first polls when the bell is rung. */
@@ -98,9 +100,13 @@ export class Loop {
   #pollOrWait(start: number): boolean {
     // The bell must stay as it is for a sleep that is under way.
     if (this.#isAsleep) return this.#poller.poll(start);
+    // In a flow it stays rung, which spares the others a write. A lone call would pay for that with one more poll.
+    if (this.#streak > 1 && this.#poller.poll(start)) return true;
     for (let now = start; ; now = clock.now()) {
       this.#bell.clear();
-      if (this.#poller.poll(now)) return true;
+      const hasWorked = this.#poller.poll(now);
+      this.#streak = hasWorked ? Math.min(this.#streak + 1, 2) : 0;
+      if (hasWorked) return true;
       if (now > this.#sliceEnd || !this.#poller.wait(now)) return false;
     }
   }

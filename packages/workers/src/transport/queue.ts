@@ -79,13 +79,20 @@ export class QueueReader extends Records {
   readonly tickets: Tickets = new Tickets(this.words);
   readonly masterBell: Bell = new Bell(this.words, at.MASTER_BELL);
   number = 0;
+  #tail = 0;
 
   get head(): number {
     return Atomics.load(this.words, at.HEAD);
   }
 
   get tail(): number {
-    return Atomics.load(this.words, at.TAIL);
+    this.#tail = Atomics.load(this.words, at.TAIL);
+    return this.#tail;
+  }
+
+  /** The tail, or an earlier one that may have calls before it. The master keeps writing that word, so reading it is slow. */
+  get knownTail(): number {
+    return ((this.#tail - this.number) | 0) > 1 ? this.#tail : this.tail;
   }
 
   /** Loads the first call before `tail` that may be open, if there is one. If it has a preference, it was open. */

@@ -5,6 +5,9 @@ import type { Message } from '../codec/message.js';
 import { Reader } from '../codec/reader.js';
 import { ARGUMENT, ID, KIND, LENGTH, RECORD_HEADER } from './layout.js';
 
+/** Up to this length, a loop over words is the quickest copy. */
+const SHORT_MESSAGE = 512;
+
 export function recordSize(length: number): number {
   return RECORD_HEADER + length + (-length & 15);
 }
@@ -42,8 +45,13 @@ export class Records {
     words[at + ID] = id;
     words[at + ARGUMENT] = argument;
     words[at + LENGTH] = length;
-    if (message !== undefined)
+    if (message === undefined) return RECORD_HEADER;
+    if (length > SHORT_MESSAGE) {
       copyBytes(this.#inPlace.bytes, offset + RECORD_HEADER, message.bytes, 0, length);
+    } else {
+      const source = message.words;
+      for (let i = 0, to = at + RECORD_HEADER / 4; i * 4 < length; i++) words[to + i] = source[i];
+    }
     return recordSize(length);
   }
 
