@@ -80,11 +80,7 @@ export class Reporter {
       if (detail.type === 'error') process.emitWarning(detail.error);
       return;
     }
-    const event = {
-      ...detail,
-      time: wallTime(),
-      generation: this.#generation,
-    };
+    const event = { ...detail, time: wallTime(), generation: this.#generation };
     // In a microtask, so that a listener which calls the master never finds it halfway through a change.
     withoutContext(() =>
       Promise.resolve(event)

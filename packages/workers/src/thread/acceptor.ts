@@ -43,7 +43,7 @@ export class Acceptor implements Poller, RunnerListener {
   /** Whether the order that is loaded is a broadcast that may not begin yet. */
   #isOrderHeld = false;
   /** Whether AVAILABLE may be set. */
-  #isAvailable = false;
+  #isAvailable = true;
   /** Whether the last job that it began was a broadcast. */
   #wasBroadcast = false;
   #fetching: Fetching | undefined;
@@ -183,8 +183,6 @@ export class Acceptor implements Poller, RunnerListener {
         return 'nothing';
       default:
         this.#admission.allowance = argument;
-        // The master sets AVAILABLE along with the first ALLOW.
-        this.#isAvailable = true;
         return 'nothing';
     }
   }

@@ -54,7 +54,7 @@ export const QUEUE_END = QUEUE_START + QUEUE_SIZE;
 export const WORKER_BELL = 0;
 /**
  * Whether the worker would take a call: one of the three values below. The worker writes it. The master reads it,
- * sets it for a worker that is to begin serving, and clears it to wake one.
+ * sets it before the worker starts, and clears it to wake one.
  */
 export const AVAILABLE = 1;
 /** It has no room, or is about to look at the queue. */

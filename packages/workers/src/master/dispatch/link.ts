@@ -75,6 +75,8 @@ export class Link implements CallHolder, Fetching, Watched {
     this.host = host;
     this.#words = new Int32Array(link);
     this.#rules = { heaps, keepBuffers };
+    // A new worker may sleep on until there is a call.
+    this.#words[at.AVAILABLE] = at.WAKEABLE;
     this.#queue = queue;
     this.#onRest = onRest;
     this.bell = new Bell(this.#words, at.WORKER_BELL);
@@ -118,11 +120,6 @@ export class Link implements CallHolder, Fetching, Watched {
 
   get isIdle(): boolean {
     return this.calls.size === 0 && this.#queue.claimedBy(this.claimer).length === 0;
-  }
-
-  /** For a worker that has become ready. It may sleep on until there is a call. */
-  admit(): void {
-    Atomics.store(this.#words, at.AVAILABLE, at.WAKEABLE);
   }
 
   allow(count: number): void {

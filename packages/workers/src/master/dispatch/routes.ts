@@ -75,7 +75,6 @@ export class Routes {
 
   admit(link: Link): void {
     this.#routes[link.slot].ready = link;
-    link.admit();
     this.hasWork = true;
   }
 

@@ -42,6 +42,8 @@ export class Supervisor implements MasterContext {
   readonly keepAlive: KeepAlive;
   readonly zones: ZoneRegistry;
   readonly workers: Set<Worker> = new Set();
+  /** That of the generation that takes new calls. */
+  plan: Plan;
   /** The parent of the user's pools. */
   readonly #pools: Pool;
   /** Each removes a listener of the process. */
@@ -50,7 +52,6 @@ export class Supervisor implements MasterContext {
   readonly #generations = new Set<Generation>();
   /** The one that takes new calls. */
   #current: { generation: Generation; group: WorkerGroup } | undefined;
-  #plan: Plan;
   #lastNumber = 0;
   #tracer: Tracer | undefined;
   /** The end of the line of reloads. Never rejects. */
@@ -72,7 +73,7 @@ export class Supervisor implements MasterContext {
     this.buffers = new BufferStore(settings.heapSize);
     this.zones = new ZoneRegistry(settings.keepBuffers);
     this.#pools = heap.createPool({ name: 'master', blockSize: 112 });
-    this.#plan = plan;
+    this.plan = plan;
     explainExhaustion(
       this.#pools,
       () => "This is the master's heap. Destroy its pools sooner, or raise heapSize.",
@@ -103,10 +104,6 @@ export class Supervisor implements MasterContext {
     return this.#current.group;
   }
 
-  get plan(): Plan {
-    return this.#plan;
-  }
-
   get state(): 'serving' | 'reloading' | 'ending' | 'ended' {
     if (this.#closing !== undefined) return this.#generations.size === 0 ? 'ended' : 'ending';
     return this.#generations.size > 1 ? 'reloading' : 'serving';
@@ -133,7 +130,7 @@ export class Supervisor implements MasterContext {
   reload(changes: Partial<Plan>, inContext: InContext): Promise<void> {
     return withoutContext(() => {
       const update = (): void => this.keepAlive.update();
-      const reload = this.#reloads.then(() => this.#succeed({ ...this.#plan, ...changes }, inContext));
+      const reload = this.#reloads.then(() => this.#succeed({ ...this.plan, ...changes }, inContext));
       this.#reloads = reload.then(update, update);
       return reload;
     });
@@ -205,7 +202,7 @@ export class Supervisor implements MasterContext {
       // The switch is made in the same turn as the last check for a quit.
       await generation.start(inContext, (group) => {
         this.#current = { generation, group };
-        this.#plan = plan;
+        this.plan = plan;
         old?.group.drain('reload');
       });
     } catch (error) {

@@ -218,9 +218,8 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
 
     const { slot } = this;
     this.#stopWatchingExit?.();
-    for (const error of deleteRecordedFiles(this.#heap)) {
+    for (const error of deleteRecordedFiles(this.#heap))
       this.report(`the deletion of the files of ${this.#name}`, error);
-    }
     const isTold = this.#host.dispatcher.disconnect(this.link, new Failure(ending.error, 'shared'));
     // A failed start is for the generation to report: once, however many follow it.
     if (ending.error !== undefined && !isTold && ending.reason !== 'start-failed') {

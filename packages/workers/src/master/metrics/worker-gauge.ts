@@ -1,5 +1,6 @@
 import type { HeapSnapshot, HeapStats } from '@cyclepool/core';
 import { type Region, readHeap, readStats, readUsage } from '@cyclepool/core/internal';
+import type { Setup } from '../../protocol/messages.js';
 import { clock } from '../../real-time.js';
 import type { Activity } from '../../trace/events.js';
 import { BusyTime } from '../../transport/busy-time.js';
@@ -41,12 +42,7 @@ export class WorkerGauge implements SampledWorker {
   readonly #queue: CallQueue;
   readonly #busyTime: BusyTime;
 
-  constructor(
-    setup: { generation: number; link: SharedArrayBuffer },
-    heap: Region,
-    link: Link,
-    queue: CallQueue,
-  ) {
+  constructor(setup: Setup, heap: Region, link: Link, queue: CallQueue) {
     this.slot = link.slot;
     this.generation = setup.generation;
     this.#heap = heap;
