@@ -38,7 +38,7 @@ export const FAULTS = {
   /** The pool grows although a starting worker would take the call. */
   'grows-too-soon': [['master/lifecycle/autoscaler.ts', /excess\(STARTING\)/g, 'excess(STARTING + 1)']],
   /** A call that waits in the backlog does not pin the lease in its input. */
-  'pins-too-late': [['master/dispatch/dispatcher.ts', 'else this.#host.inputs.pin(call);', '']],
+  'pins-too-late': [['master/dispatch/dispatcher.ts', 'else this.#inputs.pin(call);', '']],
   /** A worker whose heap is full of leases goes on taking calls. */
   'never-rests': [['thread/runner.ts', 'this.admission.noteFull()', '']],
   /** Work begins while a finished call's output has yet to leave. */

@@ -128,6 +128,23 @@ const PLAIN_END = { waits: 'not', ends: 'returns', abort: undefined, timeout: un
 const THEMES = {
   mixed: () => ({}),
   'large results': ({ resultSize }) => ({ resultSize: resultSize + 201, waits: 'turn', after: 'nothing' }),
+  'unread parts': ({ resultSize, waits }, place) => ({
+    ...PLAIN_END,
+    command: place % 3 === 0 ? 'stream' : 'run',
+    count: 14,
+    reader: 'pauses',
+    inputSize: 0,
+    resultSize: resultSize + 201,
+    waits: place % 3 === 0 || waits !== 'not' ? 'turn' : 'gate',
+    after: place % 6 === 0 ? 'rest' : 'nothing',
+  }),
+  bells: ({ command }, place) => ({
+    ...PLAIN_END,
+    command: command === 'broadcast' ? command : 'run',
+    waits: 'gate',
+    after: place % 2 === 0 ? 'quiet' : 'bell',
+    isFollowed: false,
+  }),
   'large inputs': ({ inputSize }) => ({ inputSize: inputSize + 400 }),
   teams: ({ command }) => ({ command: command === 'stream' ? 'parallel' : command }),
   'quick tasks': ({ waits }) => ({ waits: waits === 'timer' ? 'microtask' : 'not' }),
@@ -161,6 +178,12 @@ const THEMES = {
 };
 /** What some themes need of the master. */
 const THEME_OPTIONS = {
+  'unread parts': ({ concurrency }) => ({ workers: 1, concurrency: concurrency + 2 }),
+  bells: ({ workers }) => ({
+    workers: Math.max(workers - 1, 1),
+    concurrency: Infinity,
+    maxTasksPerWorker: Infinity,
+  }),
   'streams beside teams': ({ concurrency }) => ({ concurrency: concurrency + 1 }),
   broadcasts: ({ maxTasksPerWorker }) => ({
     maxTasksPerWorker: maxTasksPerWorker === Infinity ? 2 : Infinity,
