@@ -236,8 +236,7 @@ export class Dispatcher implements Poller {
   /** Whether it matters which worker gets the call: a busy one could take it from an idle one, or heaps hold leases. */
   #isChoosy({ kind }: Call): boolean {
     if (this.#concurrency > 1) return true;
-    if (this.queue.size >= this.#size) return false;
-    return kind === BORROW || this.#links.some(({ host }) => host.leases.count > 0);
+    return (kind === BORROW || this.#inputs.owners.hasLoans) && this.queue.size < this.#size;
   }
 
   /** Of the workers that are at least this available, the first with the fewest jobs, and then the fewest leases. */

@@ -17,33 +17,33 @@ const NONE: readonly Call[] = [];
 
 /** Gives calls their messages, and keeps the leases that their inputs show intact. */
 export class InputEncoder {
-  readonly #owners: OwnerTable;
+  readonly owners: OwnerTable;
   readonly #rules: Rules;
   readonly #teamRules: Rules;
 
   constructor(rules: Rules, owners: OwnerTable) {
-    this.#owners = owners;
+    this.owners = owners;
     this.#rules = { ...rules, maxDepth: MAX_INPUT_DEPTH, maxInlineBuffer: MAX_INLINE_INPUT };
     this.#teamRules = { ...this.#rules, isSharedOnly: true };
   }
 
   /** For a call that has to wait for its message. What only an encoding can find is encoded now. */
   pin(call: Call): void {
-    if (call.kind === BATCH || !this.#owners.hasLoans) return;
+    if (call.kind === BATCH || !this.owners.hasLoans) return;
     const views: SharedView[] = [];
     if (!findSharedViews(call.input, views)) this.encode(call);
-    else if (views.length > 0) call.pins = this.#owners.pin(views, call.pins);
+    else if (views.length > 0) call.pins = this.owners.pin(views, call.pins);
   }
 
   /** For the inputs of a stream or a map, whose calls are made only as it is read. The pins are by index. */
   pinEach(inputs: Iterable<unknown>): Pins[] {
     const pins: Pins[] = [];
-    if (!this.#owners.hasLoans) return pins;
+    if (!this.owners.hasLoans) return pins;
     let index = 0;
     for (const input of inputs) {
       const views: SharedView[] = [];
       findSharedViews(input, views);
-      if (views.length > 0) pins[index] = this.#owners.pin(views);
+      if (views.length > 0) pins[index] = this.owners.pin(views);
       index++;
     }
     return pins;
@@ -71,7 +71,7 @@ export class InputEncoder {
   /** False if the call is aborted, which a getter in its input may have done too. */
   #give(call: Call, message: Message, views: SharedView[] | undefined): boolean {
     if (call.isSettled || call.abortion !== undefined) return false;
-    if (views !== undefined && views.length > 0) call.pins = this.#owners.pin(views, call.pins);
+    if (views !== undefined && views.length > 0) call.pins = this.owners.pin(views, call.pins);
     call.message = message;
     return true;
   }

@@ -204,8 +204,8 @@ export class Link implements CallHolder, Fetching, Watched {
   /** Reads up to `limit` replies, and sends the orders that waited for room. Returns how many it read. */
   poll(limit: number): number {
     const { ring } = this.replies;
+    if (!ring.look() && !this.#orders.isBackedUp) return 0;
     let count = 0;
-    ring.look();
     try {
       for (; count < limit && ring.next(); count++) {
         if (ring.kind === RETIRING) this.host.dismiss('retired');

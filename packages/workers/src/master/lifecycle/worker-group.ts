@@ -217,8 +217,9 @@ export class WorkerGroup implements WorkerHost, DispatchHost, AutoscalerHost {
     this.#keepAlive.update();
     let isAnyOut = false;
     for (const worker of this.#workers) {
+      if (worker.replaceableAt === Infinity && !worker.link.isResting) continue;
       worker.exitIfDrained();
-      isAnyOut ||= worker.replaceableAt !== Infinity || worker.link.isResting;
+      isAnyOut = true;
     }
     if (isAnyOut || this.isDraining) this.#reconcile();
   }
