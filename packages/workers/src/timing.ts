@@ -12,7 +12,9 @@ export const MAX_DOZE = 5;
 /** A worker that stands by looks again after this long, and while a flood lasts after ever longer. */
 export const FIRST_STAND_BY = 0.25;
 export const MAX_STAND_BY = 2;
+/** The flow of calls is measured over this long. In a flood it is longer, or each pause of the master would end that. */
 export const FLOW_SAMPLE = 0.1;
+export const FLOOD_SAMPLE = 5;
 
 // Running.
 /** After this long of calls, or of a stream's parts, timers and I/O get a turn. */

@@ -52,7 +52,8 @@ export class StandBy {
 
   /** Sets `isInFlood`, and returns it. Tasks that await need no core, so they make no flood. */
   checkFlood(now: number, isFree: boolean): boolean {
-    if (this.#floodCalls !== Infinity && now > this.#sampledAt + ms.FLOW_SAMPLE) {
+    const sample = this.isInFlood ? ms.FLOOD_SAMPLE : ms.FLOW_SAMPLE;
+    if (this.#floodCalls !== Infinity && now > this.#sampledAt + sample) {
       const { head, lastAwaited } = this.#queue;
       const calls = (head - this.#head) | 0;
       const hasAwaited = (lastAwaited - this.#head) >>> 0 <= calls;

@@ -19,7 +19,7 @@ const LIMITS = {
   'real-time.ts': { ARE_TIMERS_FAKE: false },
   'master/memory/buffers.ts': { BALLAST: 0 },
   'transport/ring.ts': { WARM_BYTES: 192, RESERVE: 32 },
-  'timing.ts': { SPIN: 0.001, SHORT_DOZE: 0.005, FLOW_SAMPLE: 0.02 },
+  'timing.ts': { SPIN: 0.001, SHORT_DOZE: 0.005, FLOW_SAMPLE: 0.02, FLOOD_SAMPLE: 0.05 },
   'teams/words.ts': { ROUND_PIECES: 2, VALUES_SIZE: 64 },
   'codec/format.ts': { MAX_INLINE_BUFFER: 200, MAX_INLINE_INPUT: 400 },
   'protocol/messages.ts': { STREAM_WINDOW },

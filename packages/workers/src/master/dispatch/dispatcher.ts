@@ -139,12 +139,6 @@ export class Dispatcher implements Poller {
     this.routes.failWaiting(failure);
   }
 
-  /** The same, and then aborts the others. */
-  abortAll(failure: Failure): void {
-    this.failWaiting(failure);
-    for (const call of [...this.queue.callsWithTickets]) call.abort(failure);
-  }
-
   /** After the last worker's exit. */
   close(): void {
     this.#cancelReminder?.();

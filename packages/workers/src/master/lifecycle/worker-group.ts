@@ -154,7 +154,9 @@ export class WorkerGroup implements WorkerHost, DispatchHost, AutoscalerHost {
     if (phase.name === 'starting') phase.reject(error);
     this.#shutdownDeadline.clear();
     this.#beginDraining('stop');
-    this.dispatcher.abortAll(new Failure(error, 'shared'));
+    const failure = new Failure(error, 'shared');
+    this.dispatcher.failWaiting(failure);
+    for (const call of [...this.dispatcher.queue.callsWithTickets]) call.abort(failure);
     this.#reconcile();
   }
 

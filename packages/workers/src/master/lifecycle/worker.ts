@@ -222,9 +222,8 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
       this.report(`the deletion of the files of ${this.#name}`, error);
     const isTold = this.#host.dispatcher.disconnect(this.link, new Failure(ending.error, 'shared'));
     // A failed start is for the generation to report: once, however many follow it.
-    if (ending.error !== undefined && !isTold && ending.reason !== 'start-failed') {
+    if (ending.error !== undefined && !isTold && ending.reason !== 'start-failed')
       this.#reporter.emit({ type: 'error', slot, error: ending.error }, this.gauge.workerId);
-    }
     this.gauge.addTo(this.meter.past);
     this.#enter({ name: 'exited', ending });
     this.#reporter.tracer?.unwatch(this.gauge);
