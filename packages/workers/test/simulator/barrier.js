@@ -10,7 +10,7 @@ export function meet(run, then) {
   const shared = new TeamWords(thread.setup.queue);
   // As a Member does, when it enters an operation and when it leaves it.
   const countStep = () => {
-    new Int32Array(thread.setup.link)[layout.TEAM_STEPS]++;
+    if (!thread.isDead) new Int32Array(thread.setup.link)[layout.TEAM_STEPS]++;
     run.metAt = thread.scheduler.now;
   };
   let waiter;

@@ -20,6 +20,7 @@ import {
   STREAM_WINDOW,
   TICKET_COUNT,
 } from '../manual.js';
+import { isCalledOff } from '../requests.js';
 
 /** Returns what `submit` does. */
 export function checkAdmission({ ledger, options, scheduler }, call, submit) {
@@ -64,7 +65,10 @@ export function checkRoom({ ledger, options: { concurrency }, scheduler }, reque
   ledger.check(!hasRetired(thread), `The retired ${thread.name} takes a call.`);
   const hasRested = ({ rest, isInOperation }) => rest.latestEnd > 0 || isInOperation;
   const isRelief = (slot) => slot !== thread.slot && !slot.isGivenUp && !slot.threads.some(hasRested);
-  const mustRest = scheduler.now < thread.rest.earliestEnd && thread.generation.slots.some(isRelief);
+  // The loan of a borrow that is aborted is released unseen.
+  const mayBeRelieved = thread.runs.some((run) => run.call.command === 'borrow' && isCalledOff(run.request));
+  const mustRest =
+    !mayBeRelieved && scheduler.now < thread.rest.earliestEnd && thread.generation.slots.some(isRelief);
   ledger.check(!mustRest, `Leases fill the heap of ${thread.name}, and it takes a call.`);
 }
 

@@ -35,7 +35,7 @@ export function checkWaits(world, generation) {
         return taker !== undefined && slot.index === request.slot;
       return !mayRest(taker) && hasRoom(taker, world.options.concurrency);
     };
-    if (generation.slots.some(isFree)) demandBeginning(world, request, waiting);
+    if (generation.slots.some(isFree)) demandBeginning(world, request);
   }
 }
 
@@ -104,10 +104,12 @@ function patienceFor(generation, taker) {
   return hasOneAway ? BLOCKED_WAIT : 0;
 }
 
-function demandBeginning({ ledger, duties }, { call, generation }, waiting) {
+function demandBeginning({ ledger, duties }, { call, generation }) {
   const message = `Call ${call.id} waits, though a worker has room for it.`;
   const patience = patienceFor(generation);
-  const fetches = waiting.filter((each) => isQueued(each) && holderOf(each) !== undefined);
+  const fetches = unsettledIn(generation).filter(
+    (each) => isQueued(each) && !hasBegun(each) && holderOf(each) !== undefined,
+  );
   const within = patience + Math.max(0, ...fetches.map(({ claims }) => FETCH_WAIT * 2 ** (claims - 1)));
   if (within === 0) ledger.fault(message);
   else duties.demand(message, { within, state: ledger.story.length });
