@@ -9,6 +9,7 @@ import { checkKeepAlive } from './checks/process.js';
 import { checkStarts } from './checks/slots.js';
 import { checkWaits } from './checks/waits.js';
 import { Duties } from './duties.js';
+import { mayRest } from './facts.js';
 import { Ledger } from './ledger.js';
 import { Memory } from './memory.js';
 import { Ports } from './ports.js';
@@ -161,7 +162,10 @@ export class World {
       release: () => this.#user.release(index),
       block: () => worker?.block(command.milliseconds),
       unblock: () => worker?.unblock(),
-      stall: () => this.master.block(command.milliseconds),
+      stall: () => {
+        for (const { rest } of this.workers.filter(mayRest)) rest.latestEnd += command.milliseconds;
+        this.master.block(command.milliseconds);
+      },
       kill: () => {
         if (command.at === 'once') worker?.kill(command.operations);
         else if (worker !== undefined) worker.doom = command;
