@@ -28,7 +28,7 @@ import { StandBy } from './stand-by.js';
 type Outcome = 'ran' | 'waits' | 'nothing';
 
 /** A call that it has claimed, and whose parcel it waits for. */
-type Fetching = { kind: number; ticket: number; number: number; parcel: Parcel | undefined };
+type Fetching = { kind: number; ticket: number; number: number };
 
 export class Acceptor implements Poller, RunnerListener {
   readonly #setup: Setup;
@@ -40,6 +40,8 @@ export class Acceptor implements Poller, RunnerListener {
   readonly #loop: Loop;
   readonly #waiter: Waiter;
   readonly #standBy: StandBy;
+  /** For calls, by their numbers. One may come ahead of its claim, and then another worker may take the call. */
+  readonly #parcels = new Map<number, Parcel>();
   /** Whether the order that is loaded is a broadcast that may not begin yet. */
   #isOrderHeld = false;
   /** Whether AVAILABLE may be set. */
@@ -75,10 +77,9 @@ export class Acceptor implements Poller, RunnerListener {
   }
 
   receive({ parcel, isForCall, key }: Delivery): void {
-    // A call may have been taken back while its parcel was on the way.
-    if (this.#runner.isClosed || (isForCall && this.#fetching?.number !== key)) discardParcel(parcel);
-    else if (isForCall && this.#fetching !== undefined) this.#fetching.parcel = parcel;
-    else this.#orders.parcels.set(key, parcel);
+    const parcels = isForCall ? this.#parcels : this.#orders.parcels;
+    if (this.#runner.isClosed || parcels.has(key)) discardParcel(parcel);
+    else parcels.set(key, parcel);
     this.#loop.wake();
   }
 
@@ -90,7 +91,7 @@ export class Acceptor implements Poller, RunnerListener {
     const orders = this.#orders;
     orders.look();
     while (orders.next()) if (orders.kind === RELEASE) this.#runner.loans.release(orders.id);
-    if (this.#fetching?.parcel !== undefined) discardParcel(this.#fetching.parcel);
+    for (const parcel of this.#parcels.values()) discardParcel(parcel);
   }
 
   /** The program may answer the reply with another call, and the master must know by then that this worker has room. */
@@ -111,6 +112,7 @@ export class Acceptor implements Poller, RunnerListener {
     runner.now = now;
     const isInFlood = this.#standBy.checkFlood(now, runner.isIdle && this.#admission.hasRoom);
     runner.replies.flush();
+    if (this.#parcels.size > 0) this.#dropStaleParcels();
     if (this.#fetching !== undefined) return this.#beginFetched(this.#fetching);
     for (;;) {
       // Before the orders, so that no call is claimed ahead of an order that was given before it.
@@ -243,20 +245,31 @@ export class Acceptor implements Poller, RunnerListener {
       this.#runner.begin(kind, id, reader);
       return;
     }
-    this.#fetching = { kind, ticket: id, number, parcel: undefined };
+    this.#fetching = { kind, ticket: id, number };
     this.#admission.isFetching = true;
-    this.#runner.replies.signal(FETCH, id);
+    if (!this.#beginFetched(this.#fetching)) this.#runner.replies.signal(FETCH, id);
   }
 
   /** False while it has to wait. */
-  #beginFetched({ kind, ticket, parcel }: Fetching): boolean {
+  #beginFetched({ kind, ticket, number }: Fetching): boolean {
+    const parcel = this.#parcels.get(number);
     if (parcel === undefined && !this.#queue.tickets.isAborted(ticket)) return false;
     if (!this.#admission.mayBegin('own')) return false;
     this.#queue.tickets.receive(ticket);
+    this.#parcels.delete(number);
     this.#fetching = undefined;
     this.#admission.isFetching = false;
     this.#runner.begin(kind, ticket, parcel && unpack(parcel));
     return true;
+  }
+
+  #dropStaleParcels(): void {
+    const { head } = this.#queue;
+    for (const [number, parcel] of this.#parcels) {
+      if (((head - number) | 0) <= 0 || number === this.#fetching?.number) continue;
+      this.#parcels.delete(number);
+      discardParcel(parcel);
+    }
   }
 
   #announce(availability: number): void {

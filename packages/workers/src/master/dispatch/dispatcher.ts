@@ -208,10 +208,10 @@ export class Dispatcher implements Poller {
 
   #enqueue(call: Call, offset: number, isParcel: boolean): void {
     const { queue } = this;
-    const mayPrefer = this.#size > 1 && this.#isChoosy(call) && queue.hasOnlyPreferred;
+    const mayPrefer = this.#size > 1 && (isParcel || this.#isChoosy(call)) && queue.hasOnlyPreferred;
     // One that stands by may be about to take an earlier call that has no preference.
-    const chosen = mayPrefer ? this.#leastBusy(STANDING_BY) : undefined;
-    const preferred = chosen?.jobs === 0 ? chosen.claimer : 0;
+    const chosen = mayPrefer || isParcel ? this.#leastBusy(mayPrefer ? STANDING_BY : WAKEABLE) : undefined;
+    const preferred = mayPrefer && chosen?.jobs === 0 ? chosen.claimer : 0;
     chosen?.reserve();
     queue.push(call, offset, isParcel, preferred);
     chosen?.expect(call);

@@ -18,6 +18,8 @@ export class Fetcher {
   readonly #queue: CallQueue;
   readonly #link: Fetching;
   readonly #hasOthers: boolean;
+  /** The number of the last call whose parcel went ahead. */
+  #ahead: number | undefined;
   #cancelTimer: Cancel | undefined;
 
   constructor(queue: CallQueue, link: Fetching, hasOthers: boolean) {
@@ -26,13 +28,20 @@ export class Fetcher {
     this.#hasOthers = hasOthers;
   }
 
+  /** Ahead of the claim, if it can be sent again. So a free worker can begin the call while the master is blocked. */
+  offer(call: Call): void {
+    if (call.message === undefined || call.message.attachments?.hasMoved) return;
+    this.#ahead = this.#queue.numberOf(call);
+    this.#link.post(pack(call.message, false), true, this.#ahead);
+  }
+
   answer(call: Call): void {
     const queue = this.#queue;
     const { message, ticket } = call;
     if (message === undefined) return;
     const number = queue.numberOf(call);
     const hasMoved = message.attachments?.hasMoved === true;
-    if (this.#link.isWorking) {
+    if (this.#link.isWorking && number !== this.#ahead) {
       this.#link.post(pack(message, hasMoved), true, number);
       if (hasMoved) {
         // What has been moved to this worker cannot be given to another, so the call counts as begun.

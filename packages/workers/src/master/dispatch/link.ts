@@ -2,19 +2,7 @@ import { encodeThrown } from '../../codec/encode.js';
 import type { Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
 import type { Envelope } from '../../codec/parcel.js';
-import {
-  ABORT,
-  ALLOW,
-  BROADCAST,
-  CLAIM_FIRST,
-  CREDIT,
-  type Delivery,
-  FETCH,
-  FULL,
-  RELEASE,
-  RETIRING,
-  type Setup,
-} from '../../protocol/messages.js';
+import * as protocol from '../../protocol/messages.js';
 import { after, type Cancel } from '../../real-time.js';
 import * as ms from '../../timing.js';
 import { Bell } from '../../transport/bell.js';
@@ -35,7 +23,7 @@ export interface LinkHost extends ReplyHost {
   readonly abortTimeout: number;
   /** Whether it is ready or draining. */
   readonly isWorking: boolean;
-  post(delivery: Delivery, transfer: Envelope['transfer']): void;
+  post(delivery: protocol.Delivery, transfer: Envelope['transfer']): void;
   dismiss(reason: 'retired'): void;
   /** An aborted call has outlasted `abortTimeout`. */
   onStuck(call: Call): void;
@@ -49,7 +37,7 @@ export class Link implements CallHolder, Fetching, Watched {
   activeAt = 0;
   readonly calls = new Set<Call>();
   /** How many of those there are, by kind. */
-  readonly counts: number[] = new Array(BROADCAST + 1).fill(0);
+  readonly counts: number[] = new Array(protocol.BROADCAST + 1).fill(0);
   readonly claimer: number;
   readonly slot: number;
   readonly bell: Bell;
@@ -68,7 +56,7 @@ export class Link implements CallHolder, Fetching, Watched {
   #cancelRest: Cancel | undefined;
 
   /** `onRest` hears when a rest begins or ends. */
-  constructor(setup: Setup, queue: CallQueue, host: LinkHost, onRest: () => void) {
+  constructor(setup: protocol.Setup, queue: CallQueue, host: LinkHost, onRest: () => void) {
     const { link, heaps, keepBuffers } = setup;
     this.claimer = setup.claimer;
     this.slot = setup.slot;
@@ -124,7 +112,7 @@ export class Link implements CallHolder, Fetching, Watched {
 
   allow(count: number): void {
     this.allowance = count;
-    this.#orders.write(ALLOW, 0, count);
+    this.#orders.write(protocol.ALLOW, 0, count);
     if (this.#queue.size > 0 || this.availability !== at.WAKEABLE) this.bell.ring();
   }
 
@@ -142,6 +130,7 @@ export class Link implements CallHolder, Fetching, Watched {
   /** For a call that was queued with this worker in mind. */
   expect(call: Call): void {
     this.#chosen = { ticket: call.ticket, number: this.#queue.numberOf(call) };
+    this.fetcher.offer(call);
   }
 
   /** It needs a free ticket. The call keeps its message, in case the worker dies first. */
@@ -155,13 +144,13 @@ export class Link implements CallHolder, Fetching, Watched {
 
   release(loan: number): void {
     this.#keepBehindCalls();
-    this.#order(RELEASE, loan, 0);
+    this.#order(protocol.RELEASE, loan, 0);
     this.#rests = 0;
     if (this.isResting) this.#endRest();
   }
 
   addCredit({ ticket }: Call, credit: number): void {
-    this.#order(CREDIT, ticket, credit);
+    this.#order(protocol.CREDIT, ticket, credit);
   }
 
   setPins(pins: number): void {
@@ -208,9 +197,9 @@ export class Link implements CallHolder, Fetching, Watched {
     let count = 0;
     try {
       for (; count < limit && ring.next(); count++) {
-        if (ring.kind === RETIRING) this.host.dismiss('retired');
-        else if (ring.kind === FULL) this.#beginRest();
-        else if (ring.kind === FETCH) this.fetcher.answer(this.#queue.callWith(ring.id));
+        if (ring.kind === protocol.RETIRING) this.host.dismiss('retired');
+        else if (ring.kind === protocol.FULL) this.#beginRest();
+        else if (ring.kind === protocol.FETCH) this.fetcher.answer(this.#queue.callWith(ring.id));
         else this.replies.read();
       }
     } finally {
@@ -231,9 +220,9 @@ export class Link implements CallHolder, Fetching, Watched {
       const hasBegun = queue.hasBegun(call);
       const mayRetry = !hasBegun && !call.isSettled && ++call.deaths < MAX_DEATHS;
       this.replies.wasUsed ||= hasBegun;
-      if (mayRetry && call.kind !== BROADCAST && queue.retry(call)) continue;
+      if (mayRetry && call.kind !== protocol.BROADCAST && queue.retry(call)) continue;
       queue.freeTicket(call);
-      if (mayRetry && call.kind === BROADCAST) {
+      if (mayRetry && call.kind === protocol.BROADCAST) {
         this.remove(call);
         broadcasts.putBack(call);
       } else {
@@ -272,7 +261,7 @@ export class Link implements CallHolder, Fetching, Watched {
   /** Orders go ahead of the calls that wait, but calls for which this worker has room do not wait. */
   #keepBehindCalls(): void {
     if (this.allowance > 0 && this.#queue.size > 0)
-      this.#orders.write(CLAIM_FIRST, this.replies.answered, this.#queue.writer.tail);
+      this.#orders.write(protocol.CLAIM_FIRST, this.replies.answered, this.#queue.writer.tail);
   }
 
   #interrupt(call: Call): void {
@@ -280,7 +269,7 @@ export class Link implements CallHolder, Fetching, Watched {
       watchAbort(call, this.#queue, this, this.host.abortTimeout, () => this.#giveUpOn(call));
     const reason = Message.take();
     encodeThrown(reason, call.abortion?.thrown, this.#rules);
-    this.#order(ABORT, call.ticket, 0, reason);
+    this.#order(protocol.ABORT, call.ticket, 0, reason);
   }
 
   #giveUpOn(call: Call): void {

@@ -5,20 +5,7 @@ import type { SharedView } from '../../codec/binaries.js';
 import { decode } from '../../codec/decode.js';
 import { notCloneable } from '../../codec/errors.js';
 import type { Rules } from '../../codec/format.js';
-import {
-  BATCH,
-  BROADCAST,
-  DONE,
-  FAILURE,
-  FLUSHED,
-  FULL_LOAD,
-  ITEM,
-  KIND_MASK,
-  LOAN,
-  PART,
-  PRINTED,
-  subjectOf,
-} from '../../protocol/messages.js';
+import * as protocol from '../../protocol/messages.js';
 import type { RingReader } from '../../transport/ring.js';
 import type { Leases } from '../memory/leases.js';
 import type { Meter } from '../metrics/meter.js';
@@ -59,14 +46,14 @@ export class ReplyReader {
   /** For the record that the ring has loaded. */
   read(): void {
     const call = this.#queue.callWith(this.ring.id);
-    const reply = this.ring.kind & KIND_MASK;
+    const reply = this.ring.kind & protocol.KIND_MASK;
     this.wasUsed = true;
-    if (reply <= DONE) {
+    if (reply <= protocol.DONE) {
       const outcome = this.#readOutcome(call, reply);
-      if (call.kind !== BROADCAST) this.answered = (this.answered + 1) | 0;
-      if ((this.ring.kind & PRINTED) !== 0) this.printing.set(call, outcome);
+      if (call.kind !== protocol.BROADCAST) this.answered = (this.answered + 1) | 0;
+      if ((this.ring.kind & protocol.PRINTED) !== 0) this.printing.set(call, outcome);
       else this.#conclude(call, outcome);
-    } else if (reply === FLUSHED) {
+    } else if (reply === protocol.FLUSHED) {
       const outcome = this.printing.get(call);
       this.printing.delete(call);
       this.#conclude(call, outcome);
@@ -83,21 +70,21 @@ export class ReplyReader {
   /** For a reply that ends its call: a result, a lease, a batch's load or a Failure. */
   #readOutcome(call: Call, reply: number): unknown {
     const { view, end } = this.ring.reader;
-    const items = call.kind === BATCH && !call.isSettled ? (call.input as Batch).results.length : 0;
-    const own = reply === DONE ? 0 : 1;
+    const items = call.kind === protocol.BATCH && !call.isSettled ? (call.input as Batch).results.length : 0;
+    const own = reply === protocol.DONE ? 0 : 1;
     this.tasks += own;
     call.noteEnd(view.getFloat64(end - 16, true), view.getFloat64(end - 8, true), items + own);
-    return reply === DONE ? this.ring.argument / FULL_LOAD : this.#readValue(call, reply);
+    return reply === protocol.DONE ? this.ring.argument / protocol.FULL_LOAD : this.#readValue(call, reply);
   }
 
   /** For a reply that does not end its call: a batch's item, a stream's part, or progress. */
   #readInterim(call: Call, reply: number): void {
     const outcome = this.#readValue(call, reply);
-    if (reply === ITEM) {
+    if (reply === protocol.ITEM) {
       this.tasks++;
       this.#host.meter[outcome instanceof Failure ? 'failed' : 'completed']++;
       (call.input as Batch).add(outcome);
-    } else if (reply === PART) {
+    } else if (reply === protocol.PART) {
       call.extras?.receiver?.receive(outcome, this.ring.argument);
     } else {
       const report = (error: unknown): void => this.#host.report(`onProgress of task "${call.task}"`, error);
@@ -108,16 +95,16 @@ export class ReplyReader {
 
   #readValue(call: Call, reply: number): unknown {
     const { reader, argument } = this.ring;
-    const views: SharedView[] | undefined = reply === LOAN ? [] : undefined;
+    const views: SharedView[] | undefined = reply === protocol.LOAN ? [] : undefined;
     const visits: Tenure[] | undefined = views && [];
     let value: unknown;
     try {
       value = decode(reader, this.#heaps, views, visits);
     } catch (cause) {
-      if (reply === LOAN) this.#host.release(argument);
-      return new Failure(notCloneable(subjectOf(reply, call.task), cause), 'shared');
+      if (reply === protocol.LOAN) this.#host.release(argument);
+      return new Failure(notCloneable(protocol.subjectOf(reply, call.task), cause), 'shared');
     }
-    if (reply === FAILURE) return new Failure(value, 'own');
+    if (reply === protocol.FAILURE) return new Failure(value, 'own');
     return views === undefined
       ? value
       : this.#host.leases.open(argument, reader.counts(), value, views, visits as Tenure[]);
