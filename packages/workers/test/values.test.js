@@ -231,6 +231,20 @@ describe('buffers', () => {
     expect([inHeaps.map(isShared), beside.map(isShared)]).toEqual([Array(4).fill(false), [true, true]]);
   });
 
+  test('run copies the views of a heap whose memory has a new buffer object, by growth or by a post', async () => {
+    const memory = new WebAssembly.Memory({ initial: 1, maximum: 3, shared: true });
+    const { evaluate } = await start({ config: { memory } });
+    const task = ({ cycle: { config } }, { Heap }) => {
+      const ptr = new Heap({ buffer: config.memory.buffer, offset: 8192, size: 8192 }).alloc(8);
+      config.memory.grow(1);
+      const { buffer } = config.memory;
+      return [buffer, structuredClone(buffer)].flatMap((each) =>
+        [ptr, 70_000].map((at) => new Uint8Array(each, at, 8)),
+      );
+    };
+    expect((await evaluate(task)).map(isShared)).toEqual([false, true, false, true]);
+  });
+
   test('growable shared memory stays shared, and its view follows it', async () => {
     const { master } = await start();
     const buffer = new SharedArrayBuffer(4, { maxByteLength: 16 });

@@ -90,7 +90,7 @@ export class Allocator implements Region {
     i32[header + HEAP_SIZE] = size;
     i32[header + VERSION] = VERSION_VALUE;
     i32[header + MAGIC] = MAGIC_VALUE;
-    noteHeap(buffer, offset);
+    noteHeap(offset);
   }
 
   allocate(payload: number, alignment: number, kind: number): Ptr {

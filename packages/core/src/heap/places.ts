@@ -1,5 +1,6 @@
-// Where heaps lie in a buffer. One at the start is known by its header. Others cannot be found without
-// reading the whole buffer, so each thread notes those that it builds or is told of.
+// Where heaps lie in a buffer. One at the start is known by its header.
+// Other heaps cannot be found without reading the whole buffer, so each thread notes the offsets of those that it builds
+// or is told of. It does not note their buffers: one memory has a new buffer object after each post, and after it grows.
 
 import { HEAP_SIZE, MAGIC, MAGIC_VALUE, MIN_HEAP_SIZE, SALT } from './layout.js';
 
@@ -11,23 +12,21 @@ export interface Place {
 }
 
 /** Registered, so that two copies of this package know each other's heaps. */
-const PLACES = Symbol.for('cyclepool.places');
-const NONE: readonly number[] = [];
+const OFFSETS = Symbol.for('cyclepool.heapOffsets');
 
-function places(): WeakMap<SharedArrayBuffer, number[]> {
-  const global = globalThis as { [PLACES]?: WeakMap<SharedArrayBuffer, number[]> };
-  global[PLACES] ??= new WeakMap();
-  return global[PLACES];
+function offsets(): Set<number> {
+  const global = globalThis as { [OFFSETS]?: Set<number> };
+  global[OFFSETS] ??= new Set([0]);
+  return global[OFFSETS];
 }
 
-export function noteHeap(buffer: SharedArrayBuffer, offset: number): void {
-  const noted = notedHeaps(buffer);
-  if (offset !== 0 && !noted.includes(offset)) places().set(buffer, [...noted, offset]);
+export function noteHeap(offset: number): void {
+  offsets().add(offset);
 }
 
-/** The offsets, other than 0, at which this buffer is known to have had a heap. */
-export function notedHeaps(buffer: SharedArrayBuffer): readonly number[] {
-  return places().get(buffer) ?? NONE;
+/** The offsets, other than 0, at which this buffer is known to have a heap. */
+export function notedHeaps(buffer: SharedArrayBuffer): number[] {
+  return [...offsets()].filter((offset) => offset !== 0 && headerAt(buffer, offset) !== undefined);
 }
 
 function headerAt(buffer: SharedArrayBuffer, offset: number): Int32Array | undefined {
@@ -38,10 +37,11 @@ function headerAt(buffer: SharedArrayBuffer, offset: number): Int32Array | undef
 
 /** Whether any of the bytes from `start` up to `end` belong to a heap. */
 export function overlapsHeap(buffer: SharedArrayBuffer, start: number, end: number): boolean {
-  return [0, ...notedHeaps(buffer)].some((offset) => {
-    const header = headerAt(buffer, offset);
-    return header !== undefined && end > offset && start < offset + (header[HEAP_SIZE] >>> 0);
-  });
+  for (const offset of offsets()) {
+    const header = end > offset ? headerAt(buffer, offset) : undefined;
+    if (header !== undefined && start < offset + (header[HEAP_SIZE] >>> 0)) return true;
+  }
+  return false;
 }
 
 /** The same for all buffer objects of one memory, if that starts with a heap. It recognises one that was posted, as `===` cannot. */

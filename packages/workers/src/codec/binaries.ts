@@ -217,8 +217,7 @@ export function readBinaries(
       buffer = (source === HEAP ? heaps : source === EARLIER ? buffers : attachment)[
         count
       ] as ArrayBufferLike;
-    if (source === SHARED)
-      for (const offset of reader.counts()) noteHeap(buffer as SharedArrayBuffer, offset);
+    if (source === SHARED) reader.counts().forEach(noteHeap);
     if (source !== EARLIER) buffers.push(buffer);
 
     const index = reader.byte();

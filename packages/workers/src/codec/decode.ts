@@ -14,7 +14,6 @@ import { closeAll, noteMoved } from './discard.js';
 import { readErrorShell } from './errors.js';
 import * as tags from './format.js';
 import { readKeys } from './keys.js';
-import { sharedBufferOf } from './kinds.js';
 import type { Reader } from './reader.js';
 
 const NOTHING: readonly never[] = [];
@@ -236,7 +235,7 @@ class GraphReader {
       }
       default: {
         const host = this.#attachment[reader.count()] as object;
-        for (const offset of reader.counts()) noteHeap(sharedBufferOf(host) as SharedArrayBuffer, offset);
+        reader.counts().forEach(noteHeap);
         return host;
       }
     }
