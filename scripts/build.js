@@ -13,6 +13,10 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const PUBLIC_ENTRIES = { index: 'src/index.ts', core: 'packages/core/src/index.ts' };
 // V8 cannot fold a constant that it has to load from another module.
 const inputOptions = { optimization: { inlineConst: { mode: 'all', pass: 3 } } };
+/** For the same reason core stays one file, although the loader of kernels, which is loaded late, uses only a part of it. */
+const codeSplitting = {
+  groups: [{ name: 'pools', test: /packages.core.src.(?!files|internal|kernel.(?!api)).*(?<!\.d)\.ts$/ }],
+};
 
 /** Those tools cannot follow how master/lifecycle/piscina-thread.ts loads these, which it hides from bundlers. */
 const FOR_TRACERS = `
@@ -49,13 +53,13 @@ const targets = {
     outDir: 'dist',
     builds: () => [
       // For browsers and bundlers.
-      { entry: PUBLIC_ENTRIES, inputOptions, dts: false },
+      { entry: PUBLIC_ENTRIES, inputOptions, outputOptions: { codeSplitting }, dts: false },
       // For Node, whose threads start sooner on CommonJS.
       {
         entry: { ...PUBLIC_ENTRIES, 'cyclepool-worker': 'packages/workers/src/thread/entry.ts' },
         inputOptions,
         format: 'cjs',
-        outputOptions: { strict: true },
+        outputOptions: { strict: true, codeSplitting },
         // So that a user's compiler knows Symbol.dispose, whatever its `lib`.
         banner: { dts: '/// <reference lib="esnext.disposable" />' },
         dts: { entry: Object.values(PUBLIC_ENTRIES), compilerOptions: { stripInternal: true } },

@@ -14,6 +14,7 @@ const CORE_VALUES = [
   'defineStruct',
   'formatPool',
   'inspectHeap',
+  'loadKernel',
 ];
 const CORE_TYPES = [
   'Cleanup',
@@ -23,6 +24,7 @@ const CORE_TYPES = [
   'HeapSnapshot',
   'HeapStats',
   'InternerKeys',
+  'Kernel',
   'PoolEvent',
   'PoolOptions',
   'PoolSnapshot',
@@ -56,13 +58,14 @@ const NODE_TYPES = [
   'Zone',
 ];
 const MEMBERS = {
-  Heap: 'alloc allocAligned allocZeroed buffer check createPool f64 free i32 stats u32 u8 view',
+  Heap: 'alloc allocAligned allocZeroed buffer check createPool f64 free i32 offset stats u32 u8 view',
   Pool: 'addCleanup alloc allocAligned allocUnaligned allocZeroed array child copy destroy destroyAsync free from heap inspect max reset resetAsync resize',
   PoolArray: 'destroy get length push resize set view',
   Interner: 'find intern key keys size',
   Chain: 'append clear length views',
   Master: 'borrow broadcast createPool inspect map metrics parallel quit reload run stats stop stream zone',
   Zone: 'add clear delete deleteIf entries expire expiresIn get has incr keys set size stats update',
+  Kernel: 'exports withPool',
   Lease: 'release value',
   Team: 'barrier for gather rank reduce size',
   StructType: 'addressOf array at create name offsets size toObject',

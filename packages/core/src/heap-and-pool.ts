@@ -28,6 +28,8 @@ import { THREAD_BOUND } from './thread-bound.js';
 /** A fixed piece of shared memory, with malloc and free. Any thread may read it; only its owner may allocate. */
 export class Heap {
   readonly buffer: SharedArrayBuffer;
+  /** Where in `buffer` the heap starts, as `inspectHeap` needs it. */
+  readonly offset: number;
   /** This and the other views cover the whole buffer. */
   readonly u8: Uint8Array;
   readonly i32: Int32Array;
@@ -42,6 +44,7 @@ export class Heap {
     const allocator = new Allocator(settings);
     this.#allocator = allocator;
     this.buffer = settings.buffer;
+    this.offset = settings.offset;
     this.u8 = allocator.u8;
     this.i32 = allocator.i32;
     this.u32 = new Uint32Array(this.buffer, 0, allocator.i32.length);

@@ -10,6 +10,7 @@ export { Heap, Pool } from './heap-and-pool.js';
 export { formatPool } from './inspect/format-pool.js';
 export { type HeapSnapshot, inspectHeap } from './inspect/inspect-heap.js';
 export type { PoolSnapshot } from './inspect/snapshot.js';
+export { type Kernel, loadKernel } from './kernel/api.js';
 export type { Cleanup } from './pool/cleanup.js';
 export type { PoolOptions } from './pool/options.js';
 export type { PoolEvent } from './pool/watcher.js';

@@ -9,9 +9,18 @@ export { deleteRecordedFiles } from './files/records.js';
 export { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, type Region, regionOf } from './heap/layout.js';
 export { notedHeaps, noteHeap, overlapsHeap, type Place, saltOf } from './heap/places.js';
 export { readStats, readUsage } from './heap/stats.js';
+export {
+  createMemory,
+  FIRST_PLACE,
+  MEMORY_SIZE,
+  memoryOf,
+  noteMemory,
+  PAGE_SIZE,
+} from './heap/wasm-memory.js';
 export { readHeap } from './inspect/inspect-heap.js';
 export { bytesIn, type Spans } from './inspect/spans.js';
 export {
+  abandonOnDamage,
   callCleanups,
   endPool,
   explainExhaustion,
@@ -26,3 +35,4 @@ export { Flattener, Inflater } from './structs/plain.js';
 export { shapeFor } from './structs/shape.js';
 export { Tenure } from './tenure.js';
 export { THREAD_BOUND } from './thread-bound.js';
+export type { Memory } from './web-assembly.js';

@@ -65,6 +65,14 @@ export function watchBlocks(pool: Pool, listener: () => void): void {
   pool.allocator.onNextBlock = listener;
 }
 
+/** For an owner that will not go on with a heap in which a kernel's stack has overflowed. */
+export function abandonOnDamage({ allocator }: Pool, listener: (error: Error) => void): void {
+  allocator.onDamage = (error) => {
+    allocator.damage ??= error;
+    listener(error);
+  };
+}
+
 /** Has out-of-memory errors of the pool's heap end with this advice. */
 export function explainExhaustion(pool: Pool, explain: () => string): void {
   pool.allocator.explainExhaustion = explain;

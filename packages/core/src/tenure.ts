@@ -25,6 +25,7 @@ export class Tenure {
   readonly i32: Int32Array;
   /** The pool's own tenure. Another covers one large allocation, from `#start` up to `#end`, which may be freed sooner. */
   whole: Tenure = this;
+  onEnd: (() => void) | undefined = undefined;
   readonly #pool: Pool | undefined;
   #start: Ptr = 0;
   #end: Ptr = 0;
@@ -115,6 +116,7 @@ export class Tenure {
     this.isSure = false;
     this.anchor = ADRIFT;
     this.#cause = cause;
+    this.onEnd?.();
     if (this.#allocations !== undefined) for (const tenure of this.#allocations.values()) tenure.end();
   }
 

@@ -33,9 +33,10 @@ import {
   VERSION_VALUE,
 } from './layout.js';
 import { GUARD_SIZE, type Ledger, poison } from './ledger.js';
-import type { HeapOptions } from './options.js';
+import type { HeapSettings } from './options.js';
 import { noteHeap } from './places.js';
 import { readStats } from './stats.js';
+import { memoryIdOf } from './wasm-memory.js';
 
 /** Larger blocks are not kept as spares: beside using one, the cost of allocating it is nothing. */
 const MAX_SPARE_SIZE = 2 ** (SPARE_STACKS - 1);
@@ -63,12 +64,16 @@ export class Allocator implements Region {
   explainExhaustion: (() => string) | undefined = undefined;
   /** Hears when a pool has moved on to its next block. It may read the heap, and do nothing else to it. */
   onNextBlock: (() => void) | undefined = undefined;
+  /** Hears when a kernel's stack has overflowed, perhaps over the heap's own structures. */
+  onDamage: ((error: CyclepoolError) => void) | undefined = undefined;
+  /** Once set, allocations throw it and nothing is freed: a damaged free list could lead into another heap. */
+  damage: CyclepoolError | undefined = undefined;
   /** How many more bytes may become spares. */
   private spareRoom: number;
   /** The part of that room which large allocations leave alone. */
   private readonly roomForBlocks: number;
 
-  constructor({ buffer, offset, size, debug }: Required<HeapOptions>) {
+  constructor({ buffer, offset, size, debug }: HeapSettings) {
     const { i32, header, first, end } = regionOf(buffer, offset, size);
     this.i32 = i32;
     this.u8 = new Uint8Array(buffer);
@@ -90,11 +95,12 @@ export class Allocator implements Region {
     i32[header + HEAP_SIZE] = size;
     i32[header + VERSION] = VERSION_VALUE;
     i32[header + MAGIC] = MAGIC_VALUE;
-    noteHeap(offset);
+    if (memoryIdOf(buffer) === undefined) noteHeap(offset);
   }
 
   allocate(payload: number, alignment: number, kind: number): Ptr {
     const { i32, header } = this;
+    if (this.damage !== undefined) throw this.damage;
     const slack = alignment > 16 ? alignment - 16 : 0;
     const guard = kind === USER || kind === LARGE ? this.guard : 0;
     if (payload + guard + slack > this.end - this.first - CHUNK_HEADER) throw this.exhausted(payload, slack);
@@ -118,7 +124,7 @@ export class Allocator implements Region {
   }
 
   release(chunk: Ptr): void {
-    this.i32[this.header + USED] -= this.merge(chunk);
+    if (this.damage === undefined) this.i32[this.header + USED] -= this.merge(chunk);
   }
 
   /** Frees a chunk that `ledger` lists in debug mode, and returns the report of its overrun, if any. */

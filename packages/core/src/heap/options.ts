@@ -1,6 +1,8 @@
 import { checkInteger, checkType, invalidArgument, readOptions } from '../arguments.js';
 import { CyclepoolError } from '../errors.js';
 import { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, MIN_HEAP_SIZE } from './layout.js';
+import type { Place } from './places.js';
+import { createMemory, FIRST_PLACE, MEMORY_SIZE } from './wasm-memory.js';
 
 export interface HeapOptions {
   /** Bytes, from 4 KiB to 2 GiB. By default 256 MiB, or the rest of `buffer`. Pages commit as they are touched. */
@@ -11,14 +13,22 @@ export interface HeapOptions {
   buffer?: SharedArrayBuffer;
   /** Where in `buffer` the heap starts: a multiple of 16. */
   offset?: number;
+  /** Builds the heap in a new shared `WebAssembly.Memory`, so that `loadKernel` can work on its pools. */
+  wasm?: boolean;
+}
+
+export interface HeapSettings extends Place {
+  readonly debug: boolean;
 }
 
 /** Checks the options, fills in their defaults, and creates the buffer if none is given. */
-export function readHeapOptions(given: HeapOptions): Required<HeapOptions> {
-  const options = readOptions('the heap options', given, ['size', 'debug', 'buffer', 'offset']);
-  const { debug = false, offset = 0 } = options;
+export function readHeapOptions(given: HeapOptions): HeapSettings {
+  const options = readOptions('the heap options', given, ['size', 'debug', 'buffer', 'offset', 'wasm']);
+  const { debug = false, offset = 0, wasm = false, buffer } = options;
   checkType('debug', debug, 'boolean');
-  const buffer = options.buffer === undefined ? createBuffer(options) : options.buffer;
+  checkType('wasm', wasm, 'boolean');
+  if (buffer === undefined) return { ...createPlace(options), debug };
+  if (wasm) throw invalidArgument('buffer', 'left out with wasm: true, which makes its own', buffer);
   checkPlace(buffer, offset);
   const room = Math.min(buffer.byteLength, MAX_HEAP_SIZE) - offset;
   const { size = room } = options;
@@ -26,17 +36,18 @@ export function readHeapOptions(given: HeapOptions): Required<HeapOptions> {
   return { size, debug, buffer, offset };
 }
 
-function createBuffer({ size = DEFAULT_HEAP_SIZE, offset }: HeapOptions): SharedArrayBuffer {
-  if (offset) throw invalidArgument('offset', 'given together with buffer', offset);
-  checkInteger('size', size, MIN_HEAP_SIZE, MAX_HEAP_SIZE);
+function createPlace({ size = DEFAULT_HEAP_SIZE, offset = 0, wasm }: HeapOptions): Place {
+  if (offset !== 0) throw invalidArgument('offset', 'given together with buffer', offset);
+  checkInteger('size', size, MIN_HEAP_SIZE, wasm ? MEMORY_SIZE - FIRST_PLACE : MAX_HEAP_SIZE);
   if (typeof SharedArrayBuffer === 'undefined') {
     throw new CyclepoolError(
       'ERR_UNSUPPORTED',
       'A heap needs SharedArrayBuffer, but this page is not cross-origin isolated. Serve it with the headers "Cross-Origin-Opener-Policy: same-origin" and "Cross-Origin-Embedder-Policy: require-corp".',
     );
   }
+  if (wasm) return { buffer: createMemory(), offset: FIRST_PLACE, size };
   try {
-    return new SharedArrayBuffer(size);
+    return { buffer: new SharedArrayBuffer(size), offset, size };
   } catch (cause) {
     const message = `The system refused a heap of ${size} bytes. Ask for a smaller one.`;
     throw new CyclepoolError('ERR_OUT_OF_MEMORY', message, { cause });

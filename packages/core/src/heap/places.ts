@@ -1,8 +1,9 @@
-// Where heaps lie in a buffer. One at the start is known by its header.
+// Where heaps lie in a buffer. One at the start is known by its header, and those of `wasm: true` by their memory's mark.
 // Other heaps cannot be found without reading the whole buffer, so each thread notes the offsets of those that it builds
 // or is told of. It does not note their buffers: one memory has a new buffer object after each post, and after it grows.
 
 import { HEAP_SIZE, MAGIC, MAGIC_VALUE, MIN_HEAP_SIZE, SALT } from './layout.js';
+import { memoryIdOf } from './wasm-memory.js';
 
 /** Where one heap lies. */
 export interface Place {
@@ -37,6 +38,7 @@ function headerAt(buffer: SharedArrayBuffer, offset: number): Int32Array | undef
 
 /** Whether any of the bytes from `start` up to `end` belong to a heap. */
 export function overlapsHeap(buffer: SharedArrayBuffer, start: number, end: number): boolean {
+  if (memoryIdOf(buffer) !== undefined) return true;
   for (const offset of offsets()) {
     const header = end > offset ? headerAt(buffer, offset) : undefined;
     if (header !== undefined && start < offset + (header[HEAP_SIZE] >>> 0)) return true;
@@ -44,7 +46,7 @@ export function overlapsHeap(buffer: SharedArrayBuffer, start: number, end: numb
   return false;
 }
 
-/** The same for all buffer objects of one memory, if that starts with a heap. It recognises one that was posted, as `===` cannot. */
+/** The same for all buffer objects of a memory that cyclepool has made. It recognises one that was posted, as `===` cannot. */
 export function saltOf(buffer: SharedArrayBuffer): number | undefined {
-  return headerAt(buffer, 0)?.[SALT];
+  return memoryIdOf(buffer) ?? headerAt(buffer, 0)?.[SALT];
 }

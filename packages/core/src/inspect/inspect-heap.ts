@@ -61,7 +61,7 @@ function attach(buffer: SharedArrayBuffer, offset: number): Region {
   if (header[MAGIC] !== MAGIC_VALUE) {
     throw new CyclepoolError(
       'ERR_INVALID_ARGUMENT',
-      `No heap starts at offset ${offset} of this buffer. Pass the buffer and offset that the heap was created with.`,
+      `No heap starts at offset ${offset} of this buffer. Pass the heap's buffer and its offset.`,
     );
   }
   if (header[VERSION] !== VERSION_VALUE) {

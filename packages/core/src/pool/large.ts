@@ -16,12 +16,13 @@ import { allocSmall } from './small.js';
 import type { PoolState } from './state.js';
 import type { AllocationPurpose } from './watcher.js';
 
-/** An `alignment` of 0 asks for none, and lets an empty record be reused. */
+/** An `alignment` of 0 asks for none, and lets an empty record be reused. `emptyRecord` is one that the caller knows of. */
 export function allocLarge(
   pool: PoolState,
   size: number,
   alignment: number,
   purpose: AllocationPurpose,
+  emptyRecord = 0,
 ): Ptr {
   const { i32, budget, watcher } = pool;
   budget?.require(size);
@@ -30,7 +31,7 @@ export function allocLarge(
   budget?.add(size);
   watcher?.noteAlloc(address, size, 'large', purpose);
 
-  let record = alignment === 0 ? findEmptyRecord(pool) : 0;
+  let record = emptyRecord || (alignment === 0 ? findEmptyRecord(pool) : 0);
   try {
     record ||= pushRecord(pool);
   } catch (error) {

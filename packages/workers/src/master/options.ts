@@ -4,7 +4,6 @@ import { type ResourceLimits, SHARE_ENV } from 'node:worker_threads';
 import {
   checkInteger,
   checkType,
-  DEFAULT_HEAP_SIZE,
   invalidArgument,
   MAX_HEAP_SIZE,
   readOptions,
@@ -40,8 +39,10 @@ export interface MasterOptions<Config = Untyped> extends ReloadOptions<Config> {
   threads?: boolean;
   /** Has a Buffer arrive as a Buffer, and not as a Uint8Array. */
   keepBuffers?: boolean;
-  /** Bytes in each thread's heap. By default 256 MiB. */
+  /** Bytes in each thread's heap. By default 256 MiB, or with `wasm` as much of that as fits. */
   heapSize?: number;
+  /** Puts all heaps in one shared `WebAssembly.Memory` of 2 GiB, so that `loadKernel` can work on their pools. */
+  wasm?: boolean;
   /** Puts each thread's heap in debug mode. */
   debug?: boolean;
   /** How many calls may wait for a worker. Beyond it, calls reject. */
@@ -76,7 +77,8 @@ export interface Plan {
   config: unknown;
 }
 
-type PassedOn = 'abortTimeout' | 'resourceLimits' | 'execArgv' | 'env' | 'workerData' | 'onEvent';
+type PassedOn =
+  'heapSize' | 'abortTimeout' | 'resourceLimits' | 'execArgv' | 'env' | 'workerData' | 'onEvent';
 /** What holds for a master's whole life. */
 export type Settings = Required<Omit<MasterOptions, keyof Plan | PassedOn>> & Pick<MasterOptions, PassedOn>;
 
@@ -94,7 +96,8 @@ const DEFAULTS: Settings = {
   concurrency: 1,
   threads: true,
   keepBuffers: false,
-  heapSize: DEFAULT_HEAP_SIZE,
+  heapSize: undefined,
+  wasm: false,
   debug: false,
   maxQueue: Infinity,
   startTimeout: 30_000,
@@ -119,8 +122,9 @@ export function readMasterOptions(all: MasterOptions): { settings: Settings; pla
   const defaults = options.threads === false ? { ...DEFAULTS, startTimeout: Infinity } : DEFAULTS;
   const settings: Settings = { ...defaults, ...Object.fromEntries(given) };
 
-  checkInteger('heapSize', settings.heapSize, MIN_THREAD_HEAP, MAX_HEAP_SIZE);
-  for (const key of ['threads', 'keepBuffers', 'debug', 'signals', 'unref'] as const)
+  if (settings.heapSize !== undefined)
+    checkInteger('heapSize', settings.heapSize, MIN_THREAD_HEAP, MAX_HEAP_SIZE);
+  for (const key of ['threads', 'keepBuffers', 'debug', 'wasm', 'signals', 'unref'] as const)
     checkType(key, settings[key], 'boolean');
   for (const key of ['startTimeout', 'shutdownTimeout', 'killTimeout', 'idleTimeout'] as const)
     checkTimeout(key, settings[key]);

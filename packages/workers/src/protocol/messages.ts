@@ -4,7 +4,7 @@
 // Piscina carries the parcels that some records wait for, and the worker's notices. Comlink carries init and exit.
 
 import type { MessagePort } from 'node:worker_threads';
-import type { Place } from '@cyclepool/core/internal';
+import type { Memory, Place } from '@cyclepool/core/internal';
 import type { Parcel } from '../codec/parcel.js';
 import type { Observation } from '../trace/events.js';
 import type { ZoneSetup } from '../zones/worker-zones.js';
@@ -91,6 +91,8 @@ export interface Setup {
   heap: Place;
   /** The buffer of the master's heap, then that of the worker's own. */
   heaps: readonly [SharedArrayBuffer, SharedArrayBuffer];
+  /** With `wasm: true`, the memory whose buffer both of those are. */
+  memory: Memory | undefined;
   queue: SharedArrayBuffer;
   link: SharedArrayBuffer;
   /** If its generation declares any. */

@@ -23,6 +23,7 @@ export class Admission {
   readonly #externalAtStart: number;
   #tasks = 0;
   #isRetiring = false;
+  #isDamaged = false;
 
   constructor(setup: Setup, cycle: WorkerCycle, replies: Replies) {
     this.#setup = setup;
@@ -38,7 +39,7 @@ export class Admission {
 
   mayBegin(work: Work): boolean {
     // A finished call still needs the thread, which any work could block.
-    if (this.flushing > 0 || this.#replies.isBackedUp) return false;
+    if (this.#isDamaged || this.flushing > 0 || this.#replies.isBackedUp) return false;
     if (work === 'call') return this.hasRoom && this.#replies.allowsMore();
     if (work === 'own') return true;
     return !this.#isRetiring && this.#tasks + Number(this.isFetching) < this.#setup.maxTasks;
@@ -65,6 +66,12 @@ export class Admission {
   /** For when leases have filled its heap. Its calls would fail at once, and so it would take most of the queue. */
   noteFull(): void {
     if (this.allowance > 0) this.#replies.signal(FULL, 0);
+    this.allowance = 0;
+  }
+
+  /** For when its heap cannot be trusted. */
+  noteDamage(): void {
+    this.#isDamaged = true;
     this.allowance = 0;
   }
 

@@ -1,6 +1,13 @@
 import type { MessagePort } from 'node:worker_threads';
 import { CyclepoolError, Heap, type Pool } from '@cyclepool/core';
-import { callCleanups, endPool, isThenable, KeptMemory } from '@cyclepool/core/internal';
+import {
+  abandonOnDamage,
+  callCleanups,
+  endPool,
+  isThenable,
+  KeptMemory,
+  noteMemory,
+} from '@cyclepool/core/internal';
 import { packThrown, unpackValue } from '../codec/parcel.js';
 import { collectTasks, loadModule } from '../protocol/load.js';
 import type { Delivery, Setup } from '../protocol/messages.js';
@@ -45,6 +52,7 @@ export class Lifecycle {
     this.#setup = setup;
     this.#notifier = new Notifier(port);
     this.#end = end;
+    if (setup.memory !== undefined) noteMemory(setup.heap.buffer, setup.memory);
     const cycle = {
       pool: new Heap({ ...setup.heap, debug }).createPool({ name: 'cycle' }),
       generation,
@@ -57,6 +65,7 @@ export class Lifecycle {
       this.#notifier.notify({ cyclepool: 'trace', observation });
     this.#heapWatcher = setup.isTraced ? new HeapWatcher(cycle.pool, send) : undefined;
     this.#steps = this.#heapWatcher === undefined ? UNTRACED : traceSteps(this.#heapWatcher, send);
+    abandonOnDamage(cycle.pool, (error) => this.#onDamage(error));
     if (!setup.hasThread) return;
     onFatalError((error) => this.#fail(error));
     process.on('exit', () => this.#onProcessExit());
@@ -154,6 +163,12 @@ export class Lifecycle {
     } catch (error) {
       this.#notifier.reportError(error, step);
     }
+  }
+
+  /** It begins no more work, and crashes a turn later, so that the call which did it can answer with its own error. */
+  #onDamage(error: Error): void {
+    this.#runner?.admission.noteDamage();
+    nextTurn(() => this.#exiting || this.#fail(error));
   }
 
   #fail(error: unknown): void {

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { CyclepoolError, type Heap } from '@cyclepool/core';
-import { endPool, KeptMemory, type Spans } from '@cyclepool/core/internal';
+import { endPool, KeptMemory, memoryOf, type Spans } from '@cyclepool/core/internal';
 import type { Rules } from '../../codec/format.js';
 import type { Message } from '../../codec/message.js';
 import { cloneValue, messageWith, pack } from '../../codec/parcel.js';
@@ -172,6 +172,7 @@ export class Generation implements GroupHost {
       inherited: parcels.slice(0, -1),
       heap,
       heaps: [this.#context.heap.buffer, heap.buffer] as const,
+      memory: memoryOf(heap.buffer),
       queue: this.queueBuffer,
       link,
       zones,

@@ -11,24 +11,31 @@ export class Slot {
   worker: Worker | undefined = undefined;
   /** Set when the slot is given up. */
   failure: CyclepoolError | undefined = undefined;
+  readonly #hasSpareRoom: () => boolean;
   #failedStarts = 0;
+  /** Whether its last start failed before there was a worker, as it does for lack of room. */
+  #wasRefused = false;
   /** Deaths in a row that no call can be blamed for. Each doubles the delay. */
   #streak = 0;
   #backOffEnd = 0;
   #filledAt = 0;
 
-  constructor(index: number) {
+  /** `hasSpareRoom` says whether a new worker may start beside one that is retiring. */
+  constructor(index: number, hasSpareRoom: () => boolean) {
     this.index = index;
+    this.#hasSpareRoom = hasSpareRoom;
   }
 
   fill(worker: Worker): void {
     this.worker = worker;
+    this.#wasRefused = false;
     this.#filledAt = clock.now();
   }
 
   /** Notes that its worker has ended, or is being replaced while it drains. */
   vacate({ reason, error }: Ending): void {
     const wasWorking = this.worker?.link.replies.wasUsed || clock.now() - this.#filledAt > ms.STABLE;
+    this.#wasRefused = this.worker === undefined;
     this.worker = undefined;
     if (wasWorking && reason !== 'start-failed') this.#streak = 0;
     this.#backOffEnd =
@@ -37,6 +44,13 @@ export class Slot {
         : clock.now() + Math.min(ms.FIRST_BACK_OFF * 2 ** this.#streak++, ms.MAX_BACK_OFF);
     if (reason === 'start-failed') this.#noteFailedStart(error as Error);
     else this.#failedStarts = 0;
+  }
+
+  /** One that lacked room tries again at once, even if it was given up. */
+  onRoom(): void {
+    if (!this.#wasRefused) return;
+    this.failure = undefined;
+    this.#failedStarts = this.#streak = this.#backOffEnd = 0;
   }
 
   #noteFailedStart(error: Error): void {
@@ -54,7 +68,7 @@ export class Slot {
 
   /** From when on it may get a new worker: after the back-off, or once its own takes no more calls. */
   get freeAt(): number {
-    if (this.worker !== undefined) return this.worker.replaceableAt;
+    if (this.worker !== undefined) return this.#hasSpareRoom() ? this.worker.replaceableAt : Infinity;
     return this.failure === undefined ? this.#backOffEnd : Infinity;
   }
 }

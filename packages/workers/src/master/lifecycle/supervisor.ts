@@ -1,5 +1,6 @@
 import { CyclepoolError, Heap, type Pool, type PoolOptions } from '@cyclepool/core';
 import {
+  DEFAULT_HEAP_SIZE,
   deleteRecordedFiles,
   endPool,
   explainExhaustion,
@@ -16,6 +17,8 @@ import type { Call } from '../dispatch/call.js';
 import { InputEncoder } from '../dispatch/input-encoder.js';
 import { BufferStore } from '../memory/buffers.js';
 import { type OwnedHeap, OwnerTable } from '../memory/owners.js';
+import { layOut } from '../memory/wasm-layout.js';
+import { type PlacesHost, WasmPlaces } from '../memory/wasm-places.js';
 import { Meter, type Metrics } from '../metrics/meter.js';
 import type { WorkerSnapshot, WorkerStats } from '../metrics/worker-gauge.js';
 import type { Plan, Settings } from '../options.js';
@@ -29,7 +32,7 @@ import type { Worker } from './worker.js';
 import type { WorkerGroup } from './worker-group.js';
 
 /** Takes a master from one generation to the next, and to its end: the counterpart of ngx_master_process_cycle. */
-export class Supervisor implements MasterContext {
+export class Supervisor implements MasterContext, PlacesHost {
   readonly startThread: StartThread;
   readonly settings: Settings;
   readonly heap: Heap;
@@ -39,6 +42,7 @@ export class Supervisor implements MasterContext {
   readonly inputs: InputEncoder;
   readonly meter: Meter = new Meter();
   readonly buffers: BufferStore;
+  readonly places: WasmPlaces | undefined;
   readonly keepAlive: KeepAlive;
   readonly zones: ZoneRegistry;
   readonly workers: Set<Worker> = new Set();
@@ -62,15 +66,17 @@ export class Supervisor implements MasterContext {
   #settledAtRest: number | undefined;
 
   constructor(startThread: StartThread, settings: Settings, plan: Plan) {
-    const heap = new Heap({ size: settings.heapSize, debug: settings.debug });
+    const { heapSize: size = DEFAULT_HEAP_SIZE, debug, threads, wasm } = settings;
+    this.places = wasm ? new WasmPlaces(layOut(settings.heapSize, plan.workers), threads, this) : undefined;
+    const heap = new Heap({ size, ...this.places?.master, debug });
     this.keepAlive = new KeepAlive(settings.unref ? () => this.#isIdle : undefined);
     this.rules = { heaps: [heap.buffer], keepBuffers: settings.keepBuffers };
     this.inputs = new InputEncoder(this.rules, this.owners);
     this.startThread = startThread;
     this.settings = settings;
     this.heap = heap;
-    this.ownedHeap = this.owners.addHeap({ buffer: heap.buffer, offset: 0, size: settings.heapSize }, []);
-    this.buffers = new BufferStore(settings.heapSize);
+    this.ownedHeap = this.owners.addHeap({ buffer: heap.buffer, offset: heap.offset, size }, []);
+    this.buffers = new BufferStore(size, this.places);
     this.zones = new ZoneRegistry(settings.keepBuffers);
     this.#pools = heap.createPool({ name: 'master', blockSize: 112 });
     this.plan = plan;
@@ -78,9 +84,9 @@ export class Supervisor implements MasterContext {
       this.#pools,
       () => "This is the master's heap. Destroy its pools sooner, or raise heapSize.",
     );
-    const region = regionOf(heap.buffer, 0, settings.heapSize);
+    const region = regionOf(heap.buffer, heap.offset, size);
     // If the whole process ends, no cleanup runs.
-    if (settings.threads) this.#listeners.push(listenToProcess('exit', () => deleteRecordedFiles(region)));
+    if (threads) this.#listeners.push(listenToProcess('exit', () => deleteRecordedFiles(region)));
     if (settings.unref) this.#listeners.push(listenToProcess('beforeExit', () => this.#beforeExit()));
     if (settings.signals) this.#listeners.push(this.#handleSignals());
   }
@@ -154,6 +160,10 @@ export class Supervisor implements MasterContext {
     return this.quit();
   }
 
+  onRoom(): void {
+    for (const group of this.#groups) group.onRoom();
+  }
+
   #listWorkers(): Worker[] {
     return [...this.workers].sort((a, b) => a.gauge.generation - b.gauge.generation || a.slot - b.slot);
   }
@@ -192,6 +202,7 @@ export class Supervisor implements MasterContext {
 
   async #succeed(plan: Plan, inContext: InContext): Promise<void> {
     if (this.#closing !== undefined) throw closedError();
+    this.places?.checkFit(plan.workers);
     if (hasSubscribers()) this.#tracer ??= new Tracer(this.#pools);
     const tracer = hasSubscribers() ? this.#tracer : undefined;
     const generation = new Generation(this, plan, ++this.#lastNumber, tracer);

@@ -13,6 +13,7 @@ import { Dispatcher, type DispatchHost } from '../dispatch/dispatcher.js';
 import type { InputEncoder } from '../dispatch/input-encoder.js';
 import { USABLE } from '../dispatch/routes.js';
 import type { Reporter } from '../events.js';
+import type { WasmPlaces } from '../memory/wasm-places.js';
 import type { Totals } from '../metrics/meter.js';
 import type { Settings } from '../options.js';
 import { copyOf, Failure } from '../results/failure.js';
@@ -33,6 +34,7 @@ export interface GroupContext {
   readonly settings: Settings;
   readonly inputs: InputEncoder;
   readonly keepAlive: KeepAlive;
+  readonly places: WasmPlaces | undefined;
 }
 
 export interface GroupHost {
@@ -60,11 +62,15 @@ export class WorkerGroup implements WorkerHost, DispatchHost, AutoscalerHost {
   #onGone: () => void = () => {};
 
   /** It starts at least `least` workers, even if fewer are to stay. */
-  constructor(size: number, least: number, { settings, inputs, keepAlive }: GroupContext, host: GroupHost) {
+  constructor(size: number, least: number, context: GroupContext, host: GroupHost) {
+    const { settings, inputs, keepAlive, places } = context;
+    // Beyond what its own empty slots and the next generation need.
+    const hasSpareRoom = (): boolean =>
+      places === undefined || places.freeCount > size + this.slots.filter(({ worker }) => !worker).length;
     this.#settings = settings;
     this.#keepAlive = keepAlive;
     this.#host = host;
-    this.slots = Array.from({ length: size }, (_, index) => new Slot(index));
+    this.slots = Array.from({ length: size }, (_, index) => new Slot(index, hasSpareRoom));
     this.dispatcher = new Dispatcher(this.slots, settings.concurrency, inputs, host.queueBuffer, this);
     this.#autoscaler = new Autoscaler(settings, this);
     this.gone = new Promise((resolve) => {
@@ -177,6 +183,11 @@ export class WorkerGroup implements WorkerHost, DispatchHost, AutoscalerHost {
 
   onVacated(worker: Worker): void {
     this.#host.onVacated(worker);
+  }
+
+  onRoom(): void {
+    for (const slot of this.slots) slot.onRoom();
+    this.#reconcile();
   }
 
   isKept({ index }: Slot): boolean {

@@ -1,0 +1,130 @@
+// Calls from JavaScript into a kernel.
+
+import { invalidArgument } from '../arguments.js';
+import { memoryIdOf } from '../heap/wasm-memory.js';
+import { type Handle, SHAPE } from '../structs/handle.js';
+import type { WasmFunction } from '../web-assembly.js';
+import { notInMemory } from './errors.js';
+import type { Stack } from './stack.js';
+
+/** Calling these takes a third of the time of reading the properties. */
+const getterOf = <T>(key: string): ((this: unknown) => T) =>
+  Object.getOwnPropertyDescriptor(Object.getPrototypeOf(Uint8Array.prototype), key)?.get as () => T;
+const bufferOf = getterOf<ArrayBufferLike>('buffer');
+const byteOffsetOf = getterOf<number>('byteOffset');
+
+/** Tells the buffer objects of one memory. A view that was posted has another than the pool. */
+export class BufferMatcher {
+  private readonly own: SharedArrayBuffer;
+  private readonly id: number | undefined;
+  private posted: ArrayBufferLike;
+
+  constructor(own: SharedArrayBuffer) {
+    this.own = this.posted = own;
+    this.id = memoryIdOf(own);
+  }
+
+  matches(buffer: ArrayBufferLike): boolean {
+    if (buffer === this.own || buffer === this.posted) return true;
+    if (memoryIdOf(buffer) !== this.id) return false;
+    this.posted = buffer;
+    return true;
+  }
+}
+
+/** Turns one parameter's arguments into what WebAssembly takes. That would turn anything else into 0. */
+class Parameter {
+  private readonly what: string;
+  private readonly buffers: BufferMatcher;
+  /** The last typed array, and its address. */
+  private view: object | null = null;
+  private address = 0;
+
+  constructor(what: string, buffers: BufferMatcher) {
+    this.what = what;
+    this.buffers = buffers;
+  }
+
+  convert(value: unknown): unknown {
+    if (typeof value === 'number') return value;
+    return value === this.view ? this.address : this.convertOther(value);
+  }
+
+  private convertOther(value: unknown): unknown {
+    if (ArrayBuffer.isView(value) && !(value instanceof DataView)) {
+      this.checkBuffer(bufferOf.call(value));
+      this.view = value;
+      this.address = byteOffsetOf.call(value);
+      return this.address;
+    }
+    if (typeof value === 'bigint' || typeof value === 'boolean') return value;
+    if (value === null) return 0;
+    if (ArrayBuffer.isView(value)) {
+      this.checkBuffer(value.buffer);
+      return value.byteOffset;
+    }
+    const shape = (value as Handle | undefined)?.[SHAPE];
+    if (shape === undefined)
+      throw invalidArgument(
+        this.what,
+        'a number, a bigint, a boolean, null, a typed array or a struct',
+        value,
+      );
+    const { $tenure: tenure, $address: address } = value as Handle;
+    tenure.check(shape.schema.name);
+    this.checkBuffer(bufferOf.call(tenure.u8));
+    return address;
+  }
+
+  private checkBuffer(buffer: ArrayBufferLike): void {
+    if (!this.buffers.matches(buffer)) throw notInMemory(this.what);
+  }
+}
+
+/** The function that users call. It names its first arguments, since a list of them would take longer than all the rest. */
+export function wrapExport(
+  name: string,
+  fn: WasmFunction,
+  stack: Stack,
+  buffers: BufferMatcher,
+): WasmFunction {
+  const count = fn.length;
+  const parameters = Array.from(
+    { length: count },
+    (_, i) => new Parameter(`Argument ${i + 1} of the kernel's ${name}`, buffers),
+  );
+  const [p0, p1, p2, p3, p4, p5] = parameters;
+  const few: WasmFunction = (a0, a1, a2, a3, a4, a5) => {
+    const outer = stack.enter();
+    let result: unknown;
+    try {
+      result = fn(
+        p0?.convert(a0),
+        p1?.convert(a1),
+        p2?.convert(a2),
+        p3?.convert(a3),
+        p4?.convert(a4),
+        p5?.convert(a5),
+      );
+    } catch (error) {
+      throw stack.unwind(outer, error);
+    }
+    stack.leave(outer);
+    return result;
+  };
+  const many: WasmFunction = (...args) => {
+    const outer = stack.enter();
+    let result: unknown;
+    try {
+      result = fn(...parameters.map((parameter, i) => parameter.convert(args[i])));
+    } catch (error) {
+      throw stack.unwind(outer, error);
+    }
+    stack.leave(outer);
+    return result;
+  };
+  return Object.defineProperties(count <= 6 ? few : many, {
+    name: { value: name },
+    length: { value: count },
+  });
+}

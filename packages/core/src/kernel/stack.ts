@@ -1,0 +1,106 @@
+// A kernel's C stack, and what each call has to check about it. It is one large allocation with the statics:
+//
+//   start     bottom                 top
+//   | guard   | stack, which grows down | statics |
+//
+// Nothing traps within the memory, so only the guard's bytes can show that the stack has overflowed.
+
+import { CyclepoolError } from '../errors.js';
+import type { Ptr } from '../heap/layout.js';
+import type { Pool } from '../heap-and-pool.js';
+import { type Tenure, tenureOf } from '../tenure.js';
+import { type Global, webAssembly } from '../web-assembly.js';
+
+export const GUARD_SIZE = 8192;
+/** Each of its bytes is 0xFD. */
+const GUARD_WORD = 0xfdfd_fdfd | 0;
+/** Each call looks at the top of the guard. These look at all of it: the first ones, and then one in so many. */
+const THOROUGH_CALLS = 1024;
+const THOROUGH_EVERY = 256;
+
+export class Stack {
+  /** The module's `__stack_pointer`. */
+  readonly pointer: Global;
+  private readonly pool: Pool;
+  private readonly tenure: Tenure;
+  private readonly guard: Int32Array;
+  private readonly bottom: Ptr;
+  private readonly top: Ptr;
+  private readonly name: string;
+  /** Whether a call is under way. Reading the pointer is slow, so only a call from within an import does. */
+  private isInUse = false;
+  private hasOverflowed = false;
+  private calls = 0;
+
+  constructor(pool: Pool, start: Ptr, top: Ptr, name: string) {
+    this.pointer = new (webAssembly().Global)({ value: 'i32', mutable: true }, top);
+    this.pool = pool;
+    this.tenure = tenureOf(pool);
+    this.guard = new Int32Array(pool.heap.buffer, start, GUARD_SIZE / 4).fill(GUARD_WORD);
+    this.bottom = start + GUARD_SIZE;
+    this.top = top;
+    this.name = name;
+  }
+
+  /** Throws unless the kernel's code may run. */
+  check(): void {
+    if (this.hasOverflowed) throw this.overflow();
+    if (this.tenure.isSure !== true) this.tenure.check('kernel');
+  }
+
+  /** Before a call. Returns the pointer if it is nested in another, and otherwise 0. */
+  enter(): Ptr {
+    this.check();
+    if (this.isInUse) return this.pointer.value;
+    this.isInUse = true;
+    return 0;
+  }
+
+  /** After a call that has returned. `outer` is what `enter` gave. */
+  leave(outer: Ptr): void {
+    const { guard } = this;
+    const last = GUARD_SIZE / 4 - 1;
+    const calls = ++this.calls;
+    this.isInUse = outer !== 0;
+    if (
+      calls < THOROUGH_CALLS ||
+      calls === THOROUGH_CALLS + THOROUGH_EVERY ||
+      guard[last] !== GUARD_WORD ||
+      guard[last - 1] !== GUARD_WORD ||
+      guard[last - 2] !== GUARD_WORD ||
+      guard[last - 3] !== GUARD_WORD
+    ) {
+      this.calls = Math.min(calls, THOROUGH_CALLS);
+      this.checkGuard(false, undefined);
+    }
+  }
+
+  /** After a call that has thrown, and so has left the pointer where it was. Returns the error to throw. */
+  unwind(outer: Ptr, error: unknown): unknown {
+    const isBelow = this.pointer.value < this.bottom;
+    this.pointer.value = outer || this.top;
+    this.isInUse = outer !== 0;
+    this.checkGuard(isBelow, { cause: error });
+    return error;
+  }
+
+  private checkGuard(isBelow: boolean, options: ErrorOptions | undefined): void {
+    const { guard } = this;
+    let differences = 0;
+    for (let i = 0; i < guard.length; i++) differences |= guard[i] ^ GUARD_WORD;
+    // After the pool's end the guard is somebody else's memory.
+    if (this.tenure.isSure !== true || this.hasOverflowed || (differences === 0 && !isBelow)) return;
+    this.hasOverflowed = true;
+    const error = this.overflow(options);
+    this.pool.allocator.onDamage?.(error);
+    throw error;
+  }
+
+  private overflow(options?: ErrorOptions): CyclepoolError {
+    return new CyclepoolError(
+      'ERR_CORRUPTION',
+      `The stack of ${this.name} has overflowed its ${this.top - this.bottom} bytes, and may have overwritten other memory. The kernel takes no more calls. Recurse less, or raise stackSize.`,
+      options,
+    );
+  }
+}

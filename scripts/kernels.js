@@ -1,0 +1,41 @@
+// Compiles the C of the examples, tests and benchmarks to the .wasm files beside it: `node scripts/kernels.js`.
+// Those are committed, so that nothing else needs a compiler. It needs Debian's clang-19 and lld-19.
+
+import { execFileSync } from 'node:child_process';
+import { chmodSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+const inRepository = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+/** As docs/kernels.md has them. */
+const FLAGS = `--target=wasm32 -O2 -fPIC -msimd128 -matomics -mbulk-memory -nostdlib -fvisibility=default
+  -Wl,--experimental-pic,-shared,--shared-memory,--max-memory=2147483648,--allow-undefined`.split(/\s+/);
+
+const FIXTURES = 'packages/core/test/fixtures/kernels';
+const replacing = (...pairs) =>
+  pairs.reduce((flags, [old, next]) => flags.map((flag) => flag.replace(old, next)), FLAGS);
+
+/** By binary: its source and its flags. */
+export const KERNELS = {
+  [`${FIXTURES}/main.wasm`]: [`${FIXTURES}/main.c`, FLAGS],
+  [`${FIXTURES}/main-2.wasm`]: [`${FIXTURES}/main.c`, [...FLAGS, '-DVERSION=2']],
+  [`${FIXTURES}/imports.wasm`]: [`${FIXTURES}/imports.c`, FLAGS],
+  [`${FIXTURES}/fixed.wasm`]: [
+    `${FIXTURES}/tiny.c`,
+    replacing(['--experimental-pic,-shared', '--no-entry,--import-memory']),
+  ],
+  [`${FIXTURES}/unshared.wasm`]: [`${FIXTURES}/tiny.c`, replacing([',--shared-memory', ''])],
+  [`${FIXTURES}/small-memory.wasm`]: [`${FIXTURES}/tiny.c`, replacing(['2147483648', '1073741824'])],
+};
+
+export function compileKernel(source, output, flags = FLAGS) {
+  execFileSync('clang-19', [...flags, '-Wall', '-Werror', source, '-o', output], {
+    cwd: inRepository(''),
+    stdio: 'inherit',
+  });
+  chmodSync(output, 0o644);
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url))
+  for (const [binary, [source, flags]] of Object.entries(KERNELS))
+    compileKernel(source, inRepository(binary), flags);
