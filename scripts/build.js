@@ -2,9 +2,9 @@
 // because `pnpm start --json` runs it first.
 
 import { createHash } from 'node:crypto';
-import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import './install.js';
 
@@ -41,7 +41,7 @@ export const { ${names.join(', ')} } = require('./${name}.cjs');
 
 /** Each file is compiled by itself, so that threads and processes can load theirs by URL. */
 const fileByFile = (files) => ({
-  entry: files,
+  entry: files.filter((file) => file.endsWith('.ts')),
   unbundle: true,
   dts: false,
   deps: { neverBundle: /^(?!@oxc-project)[@a-z][\w/.-]*$/ },
@@ -94,7 +94,7 @@ const targets = {
   },
   examples: {
     root: 'examples',
-    sources: ['access-log', 'bullmq', 'heat', 'http-server', 'kd-tree', 'lifecycle'].map(
+    sources: ['access-log', 'bullmq', 'edges', 'heat', 'http-server', 'kd-tree', 'lifecycle'].map(
       (name) => `examples/${name}`,
     ),
     outDir: 'examples/dist',
@@ -106,7 +106,7 @@ function sourceFiles(folders) {
   const files = folders.flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
   );
-  return files.filter((file) => /(?<!\.d)\.ts$/.test(file)).sort();
+  return files.filter((file) => /(?<!\.d)\.ts$|\.wasm$/.test(file)).sort();
 }
 
 function fingerprint(files) {
@@ -134,6 +134,8 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
     };
     await build({ ...common, ...config, ...options });
   }
+  for (const file of files.filter((each) => each.endsWith('.wasm')))
+    copyFileSync(file, join(config.outDir, relative(config.root, file)));
   finish?.();
   writeFileSync(stamp, current);
 }

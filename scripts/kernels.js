@@ -1,4 +1,4 @@
-// Compiles the C of the examples, tests and benchmarks to the .wasm files beside it: `node scripts/kernels.js`.
+// Compiles the C of the examples, tests and benchmarks to the .wasm files beside it: `pnpm build:kernels`.
 // Those are committed, so that nothing else needs a compiler. It needs Debian's clang-19 and lld-19.
 
 import { execFileSync } from 'node:child_process';
@@ -11,12 +11,20 @@ const inRepository = (path) => fileURLToPath(new URL(`../${path}`, import.meta.u
 const FLAGS = `--target=wasm32 -O2 -fPIC -msimd128 -matomics -mbulk-memory -nostdlib -fvisibility=default
   -Wl,--experimental-pic,-shared,--shared-memory,--max-memory=2147483648,--allow-undefined`.split(/\s+/);
 
+const BENCH = 'packages/bench/src/tasks';
 const FIXTURES = 'packages/core/test/fixtures/kernels';
 const replacing = (...pairs) =>
   pairs.reduce((flags, [old, next]) => flags.map((flag) => flag.replace(old, next)), FLAGS);
 
 /** By binary: its source and its flags. */
 export const KERNELS = {
+  'examples/edges/edges.wasm': ['examples/edges/edges.c', FLAGS],
+  // An ordinary module, for a memory of its own.
+  [`${BENCH}/edges-private.wasm`]: [
+    'examples/edges/edges.c',
+    replacing([/-Wl.*/, '-Wl,--no-entry,--export-all'], ['-fPIC', '-fno-PIC']),
+  ],
+  [`${BENCH}/costs.wasm`]: [`${BENCH}/costs.c`, FLAGS],
   [`${FIXTURES}/main.wasm`]: [`${FIXTURES}/main.c`, FLAGS],
   [`${FIXTURES}/main-2.wasm`]: [`${FIXTURES}/main.c`, [...FLAGS, '-DVERSION=2']],
   [`${FIXTURES}/imports.wasm`]: [`${FIXTURES}/imports.c`, FLAGS],

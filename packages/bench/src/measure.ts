@@ -69,6 +69,7 @@ export async function measure(
         ? [indexOf(target.for ?? contenders[0].name), i]
         : [i, indexOf(target.against)];
     const [slow, quick] = target.times?.map((name) => medians[indexOf(name)]) ?? [1, 1];
+    if ('atMostMore' in target) return medians[subject] <= medians[peer] + target.atMostMore;
     const share = 'faster' in target ? quick / slow / target.faster : target.atMost;
     const figures =
       target.note !== undefined ? [noted(target.note)] : countsCpu ? [medians, cpus] : [medians];

@@ -1,4 +1,4 @@
-// Builds and drives tasks/loops.c.
+// Builds and drives the C programs in tasks/.
 
 import { spawn, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
@@ -7,19 +7,18 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import type { Trial } from './suite.js';
 
-const SOURCE = fileURLToPath(new URL('../src/tasks/loops.c', import.meta.url));
+const SOURCES = fileURLToPath(new URL('../src/tasks', import.meta.url));
 
-/** The program's path, or undefined if there is no `cc` with OpenMP. It is built once in a folder. */
-export function buildLoops(folder: string): string | undefined {
-  const program = join(folder, 'loops');
-  // Fused operations would round differently from JavaScript's.
+/** The program's path, or undefined if there is no `cc` with OpenMP that takes these flags. It is built once in a folder. */
+export function buildWithOpenMp(folder: string, name: string, flags: string[]): string | undefined {
+  const program = join(folder, name);
   if (!existsSync(program))
-    spawnSync('cc', ['-O2', '-fopenmp', '-ffp-contract=off', SOURCE, '-o', program, '-lm']);
+    spawnSync('cc', ['-O2', '-fopenmp', ...flags, `${name}.c`, '-o', program, '-lm'], { cwd: SOURCES });
   return existsSync(program) ? program : undefined;
 }
 
 /** The program times itself. */
-export function startLoops(
+export function startNative(
   program: string,
   args: (string | number)[],
   schedule: string,

@@ -30,12 +30,13 @@ export interface Contender {
   /** Runs only in the contender's own process, so peers are imported here. */
   prepare(): Trial | Promise<Trial>;
   /**
-   * The first contender should be this many times faster than this one, or take at most this many times as long.
+   * The first contender should be this many times faster than this one, take at most this many times as long,
+   * or take at most this many nanoseconds more for each unit.
    * With `against`, it is this one that should, against the contender of that name. With `for`, it is
    * the contender of that name that should, against this one. With `times`, `faster` is a share of
    * the ratio between the times of those two. With `note`, it is about that figure, and not the time.
    */
-  target?: ({ faster: number } | { atMost: number }) & {
+  target?: ({ faster: number } | { atMost: number } | { atMostMore: number }) & {
     against?: string;
     for?: string;
     times?: [string, string];
@@ -73,6 +74,8 @@ export const SUITES = [
   'crowded',
   'map',
   'parallel',
+  'kernels',
+  'wasm',
   'backlog',
   'scaling',
   'structures',

@@ -12,7 +12,10 @@ function verdictOn(target: Row['target']): string {
   if (target === undefined) return '';
   const gain = target.times === undefined ? 'faster' : `the speed-up of ${target.times[1]}`;
   const loss = target.note === undefined ? 'slower' : `the ${target.note}`;
-  const aim = 'faster' in target ? `${target.faster}× ${gain}` : `at most ${target.atMost}× ${loss}`;
+  const aim =
+    'faster' in target
+      ? `${target.faster}× ${gain}`
+      : `at most ${'atMost' in target ? `${target.atMost}×` : `${target.atMostMore} ns`} ${loss}`;
   return `${aim}${target.against === undefined ? '' : ` than ${target.against}`}${target.for === undefined ? '' : ` for ${target.for}`}: ${target.met ? 'met' : 'MISSED'}`;
 }
 

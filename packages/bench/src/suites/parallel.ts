@@ -2,7 +2,7 @@
 
 import type { Master } from 'cyclepool';
 import { canPin } from '../measure.js';
-import { buildLoops, startLoops } from '../openmp.js';
+import { buildWithOpenMp, startNative } from '../openmp.js';
 import { startPiscina, taskFile } from '../pools.js';
 import type { Comparison, Contender, Settings } from '../suite.js';
 import { dotRange, fillGrid, mandelbrotRows, plainStencil, type Work } from '../tasks/kernels.js';
@@ -124,13 +124,14 @@ function emptyCalls(calls: number): Comparison {
 }
 
 export default ({ quick, folder }: Settings): Comparison[] => {
-  const program = buildLoops(folder);
+  // Fused operations would round differently from JavaScript's.
+  const program = buildWithOpenMp(folder, 'loops', ['-ffp-contract=off']);
   const onOpenMp = (job: Job, threads: number, target?: Target, schedule?: string): Contender[] => {
     if (program === undefined) return [];
     const prepare = () => ({
       units: job.steps,
       expected: expectedOf(job),
-      ...startLoops(program, [job.name, job.n, job.steps, threads], schedule ?? 'static'),
+      ...startNative(program, [job.name, job.n, job.steps, threads], schedule ?? 'static'),
     });
     return [{ name: `OpenMP, ${schedule ?? counted(threads, 'thread')}`, target, prepare }];
   };

@@ -64,6 +64,6 @@ export default defineModule({
     gcTime,
     wait,
     parts,
-    measure: (buffer: ArrayBuffer) => buffer.byteLength,
+    measure: (bytes: ArrayBuffer | Uint8Array) => bytes.byteLength,
   },
 });
