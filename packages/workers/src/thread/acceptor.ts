@@ -51,8 +51,8 @@ export class Acceptor implements Poller, RunnerListener {
   #fetching: Fetching | undefined;
   /** A CLAIM_FIRST that it has not finished with. */
   #claimFirst: { answered: number; tail: number } | undefined;
-  /** The last call that it left to a preferred worker, and whether that worker's time is up. */
-  #heldBack: { number: number; isOver: boolean } | undefined;
+  /** The number of the call that it is leaving to a preferred worker. */
+  #heldBack: number | undefined;
 
   constructor(setup: Setup, queue: QueueReader, runner: Runner) {
     this.#setup = setup;
@@ -134,7 +134,7 @@ export class Acceptor implements Poller, RunnerListener {
   }
 
   wait(now: number): boolean {
-    const needsTurn = !this.#runner.isIdle || this.#orders.awaitsParcel || this.#heldBack?.isOver === false;
+    const needsTurn = !this.#runner.isIdle || this.#orders.awaitsParcel || this.#heldBack !== undefined;
     if (!this.#setup.hasThread || !this.#admission.hasRoom || needsTurn) return false;
     if (this.#standBy.isInFlood) return this.#waitStandingBy();
     // After a broadcast all workers are awake, and this one would keep the core of another thread.
@@ -221,22 +221,20 @@ export class Acceptor implements Poller, RunnerListener {
 
   /** Whether the call that it has peeked at is to be left to another worker for now. */
   #prefersAnother(): boolean {
-    const { argument, number } = this.#queue;
-    if (argument === 0 || argument === this.#setup.claimer) return false;
-    return this.#heldBack?.number !== number || !this.#heldBack.isOver;
+    const { argument } = this.#queue;
+    return argument !== 0 && argument !== this.#setup.claimer && this.#queue.hasPreference;
   }
 
   /** Has the loop woken when that call is taken, or the time is up. False if it is taken already. */
   #holdBack(): boolean {
     const { tickets, id, number } = this.#queue;
-    if (this.#heldBack?.number === number) return true;
-    const heldBack = { number, isOver: false };
+    if (this.#heldBack === number) return true;
     const isOpen = tickets.waitWhileOpen(id, openInQueue(number), ms.HOLD_BACK, (isLate) => {
-      heldBack.isOver = isLate;
-      if (!isLate && this.#heldBack === heldBack) this.#heldBack = undefined;
+      if (isLate) this.#queue.dropPreferences();
+      if (this.#heldBack === number) this.#heldBack = undefined;
       this.#loop.wake();
     });
-    if (isOpen) this.#heldBack = heldBack;
+    if (isOpen) this.#heldBack = number;
     return isOpen;
   }
 

@@ -2,7 +2,7 @@
 //
 // One buffer for a generation:
 //
-//   | MASTER_BELL | HEAD, AWAITED | TAIL | WATCHED | cells | tickets | records ... | see teams/words.ts |
+//   | MASTER_BELL | HEAD, AWAITED, UNPREFERRED | TAIL | WATCHED | cells | tickets | records ... | see teams/words.ts |
 //
 //   cell, for call number n at n mod CELL_COUNT      one word: the offset of its record
 //   ticket                                           one word: see tickets.ts
@@ -34,6 +34,8 @@ export const MASTER_BELL = 0;
 export const HEAD = LINE;
 /** The number of a recent call that left its worker awaiting. Workers write and read it, as a hint only. */
 export const AWAITED = LINE + 1;
+/** The calls before this number have lost their preferred workers. Workers write and read it. */
+export const UNPREFERRED = LINE + 2;
 /** The number that the next call will get. The master writes it, and workers read it. */
 export const TAIL = 2 * LINE;
 /** 1 while the master wants its bell rung each time that a call begins. The master writes it, and workers read it. */

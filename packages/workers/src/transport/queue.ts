@@ -23,7 +23,7 @@ export class QueueWriter {
     this.#words = this.#records.words.fill(0, 0, at.CELLS);
     this.tickets = new Tickets(this.#words);
     this.masterBell = new Bell(this.#words, at.MASTER_BELL);
-    this.#words[at.HEAD] = this.#words[at.TAIL] = this.tail;
+    this.#words[at.HEAD] = this.#words[at.TAIL] = this.#words[at.UNPREFERRED] = this.tail;
     this.#words[at.AWAITED] = this.tail - 1;
   }
 
@@ -106,6 +106,16 @@ export class QueueReader extends Records {
       this.#pass();
     }
     return false;
+  }
+
+  /** For a call that names a worker: whether that still holds. */
+  get hasPreference(): boolean {
+    return (Atomics.load(this.words, at.UNPREFERRED) - this.number - 1) >>> 0 >= at.CELL_COUNT;
+  }
+
+  /** For when a preferred worker is late. Whoever takes its call may be preferred for the next, and so on. */
+  dropPreferences(): void {
+    Atomics.store(this.words, at.UNPREFERRED, this.tail);
   }
 
   claim(worker: number): boolean {

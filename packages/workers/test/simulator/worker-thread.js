@@ -24,7 +24,6 @@ export class WorkerThread extends Thread {
   /** When it last took or ended a call, was blocked or let go, or began to leave. */
   changedAt = 0;
   blockedAt = 0;
-  letGoAt = 0;
   /** The run that waits in a barrier, and the one that blocks it within its first synchronous stretch. */
   barrier = undefined;
   spinner = undefined;
@@ -35,6 +34,8 @@ export class WorkerThread extends Thread {
   /** Bounds on its rest after a full heap: see checks/limits.js. */
   rest = { count: 0, sureCount: 0, earliestEnd: 0, latestEnd: -1 };
   lostPosts = 0;
+  /** Whether even the word that a post has failed could not be posted. */
+  isUnreachable = false;
   unsentOutput = 0;
   /** What V8 would say that it uses. The Buffers that it has from the start do not count against it. */
   heapStatistics = { used_heap_size: 0, external_memory: START_BUFFERS };
@@ -75,6 +76,7 @@ export class WorkerThread extends Thread {
     if (this.world.postsToFail > 0) {
       this.world.postsToFail = 0;
       this.lostPosts++;
+      this.isUnreachable ||= typeof delivery.parcel.attachments === 'string';
       this.world.ledger.tell(`a post to ${this.name} fails`);
       throw new Error('The post has failed.');
     }
@@ -131,10 +133,7 @@ export class WorkerThread extends Thread {
   }
 
   unblock() {
-    if (this.isHeld) {
-      this.#noteChange('is let go');
-      this.letGoAt = this.changedAt;
-    }
+    if (this.isHeld) this.#noteChange('is let go');
     super.unblock();
   }
 

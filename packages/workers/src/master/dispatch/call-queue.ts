@@ -49,10 +49,13 @@ export class CallQueue implements CallHolder {
     return this.backlog.size > 0 || this.#findOldest(true) !== this.writer.tail;
   }
 
-  /** The oldest of those. */
+  /** The oldest of those that still needs a worker. One that was aborted after its claim stays until its worker answers. */
   get firstWaiting(): Call | undefined {
-    const oldest = this.#findOldest(true);
-    return oldest === this.writer.tail ? this.backlog.first : this.#unread[cellOf(oldest)];
+    for (let number = this.#findOldest(true); number !== this.writer.tail; number = (number + 1) | 0) {
+      const call = this.#unread[cellOf(number)];
+      if (call !== undefined && !call.isSettled && !this.hasBegun(call)) return call;
+    }
+    return this.backlog.first;
   }
 
   /** Whether each unclaimed call has a preferred worker. If not, one that is preferred next might take such a call. */

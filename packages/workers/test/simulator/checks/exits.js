@@ -37,7 +37,7 @@ export function checkExit({ ledger }, thread, reason) {
   const isOrderly = thread.exitCode === 0 && readyAt < Infinity;
   const isTrue = {
     'start-failed': readyAt === Infinity,
-    crashed: hasFailed && readyAt < Infinity,
+    crashed: (hasFailed || thread.isUnreachable) && readyAt < Infinity,
     terminated: isTerminated,
     retired: isOrderly && mayHaveRetired(thread),
     idle: isOrderly && thread.wasIdle,
@@ -52,6 +52,7 @@ export function checkTermination(world, thread) {
   const { ledger, options, scheduler } = world;
   const patience = Math.min(options.killTimeout, thread.readyAt === Infinity ? SIGN_OF_LIFE : Infinity);
   const isJustified =
+    thread.isUnreachable ||
     scheduler.now >= thread.leavingAt + patience ||
     heldBy(thread).some((request) => isToBlame(world, request));
   ledger.check(isJustified, `${thread.name} is terminated, though nothing there is overdue.`);

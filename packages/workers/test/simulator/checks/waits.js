@@ -90,8 +90,6 @@ function patienceFor(generation, taker) {
   const isAway = (thread) => {
     const { scheduler, changedAt, goneAt = 0 } = thread;
     if ((thread.isBlocked || thread.isClosing) && !thread.isDead) return true;
-    // It has had others take its call, which were themselves preferred for later ones.
-    if (thread.letGoAt > first?.madeAt && generation.slots.length > 1) return true;
     const isOut = !isInService(thread) || mayRest(thread);
     return (
       isOut &&
