@@ -1,46 +1,21 @@
-// Every JavaScript and TypeScript sample in the docs is compiled and run. A sample that starts with
-// `// NAME` is that file, for other samples of its page to load. `// → TEXT` is a line that it prints.
+// Every JavaScript and TypeScript sample in the docs is compiled and run. Those of kernels are run in system/.
 
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { compile } from './compile.js';
 import { declared, membersOf } from './declarations.js';
-import { inRepository, launchNode, tempFolder } from './helpers.js';
+import { inRepository, launchNode } from './helpers.js';
 import { brokenLinks, linksIn, pagesOf } from './manual.js';
+import { createProject, expectSamplesToPrint, KERNELS_PAGE, samplesIn } from './samples.js';
 
 const COMMAND = inRepository('packages/cli/bin.js');
 const pages = pagesOf(inRepository(''));
 const read = (page) => readFileSync(inRepository(page), 'utf8');
-const samplesOf = (page) => [...read(page).matchAll(/^```(ts|js)\n(.*?)^```/gms)];
 
-test.each(pages.filter((page) => samplesOf(page).length > 0))(
+test.each(pages.filter((page) => page !== KERNELS_PAGE && samplesIn(read(page)).length > 0))(
   'the samples of %s print what they say',
   async (page) => {
-    const folder = tempFolder();
-    mkdirSync(join(folder, 'node_modules'));
-    symlinkSync(inRepository(''), join(folder, 'node_modules/cyclepool'));
-    symlinkSync(inRepository('node_modules/comlink'), join(folder, 'node_modules/comlink'));
-    writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-    const samples = samplesOf(page).map(([, language, source], i) => {
-      const file = join(folder, /^\/\/ (\S+\.m?[jt]s)\b/.exec(source)?.[1] ?? `sample-${i}.${language}`);
-      writeFileSync(file, source);
-      return { file, prints: [...source.matchAll(/\/\/ → (.*)/g)].map(([, line]) => `${line}\n`).join('') };
-    });
-
-    expect(
-      compile(
-        samples.map(({ file }) => file).filter((file) => /\.m?ts$/.test(file)),
-        true,
-      ),
-    ).toEqual([]);
-    for (const { file, prints } of samples) {
-      expect(await launchNode([file.replace(/ts$/, 'js')], { cwd: folder }).ended).toEqual({
-        code: 0,
-        stdout: prints,
-        stderr: '',
-      });
-    }
+    const folder = createProject();
+    await expectSamplesToPrint(folder, read(page));
     const commands = [...read(page).matchAll(/^npx cyclepool (\w+ \w+\.mjs[^#\n]*)/gm)].map(([, line]) =>
       line.trim().split(' '),
     );
@@ -89,6 +64,7 @@ test('each option and member is in the index, and on the page that its row links
     ...described.flatMap((name) => membersOf(name).map((member) => [`\`${name}\``, member])),
     ...['size', 'evict', 'ttl'].map((option) => ['Of a zone', option]),
     ["Of a team's loop", 'grain'],
+    ...['imports', 'stackSize'].map((option) => ['Of a kernel', option]),
   ];
   const isDocumented = ([owner, member]) =>
     rows.some((row) => {
