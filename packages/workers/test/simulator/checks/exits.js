@@ -14,6 +14,7 @@ import {
 } from '../facts.js';
 import { SECOND_LOOK, SIGN_OF_LIFE } from '../manual.js';
 import { isCalledOff } from '../requests.js';
+import { patienceFor } from './waits.js';
 
 export function checkExitOrder({ ledger, options, scheduler: { now } }, thread) {
   const { generation, name } = thread;
@@ -120,7 +121,9 @@ function checkAbortTimeout({ duties, options, scheduler }, run) {
   const { thread, request, call } = run;
   const from = abortTimeOf(request, options);
   if (from === Infinity) return;
-  run.hasHeard ||= !thread.isBlocked && isCalledOff(request) && from <= scheduler.now;
+  // While a worker leaves a call to another, the orders behind that call wait too.
+  const isAttentive = !thread.isBlocked && patienceFor(thread.generation, thread) === 0;
+  run.hasHeard ||= isAttentive && isCalledOff(request) && from <= scheduler.now;
   const isInnocent = (other) =>
     !isCalledOff(other.request) || abortTimeOf(other.request, options) > scheduler.now;
   if (isShielded(run, !run.hasHeard, isInnocent)) return;

@@ -84,7 +84,7 @@ function checkBegun({ ledger, duties, options }, request) {
 }
 
 /** A worker may leave a call to another for a while, if that one is blocked or has just gone out of service. */
-function patienceFor(generation, taker) {
+export function patienceFor(generation, taker) {
   const { threads } = generation;
   const first = unsettledIn(generation).find((request) => isQueued(request) && !hasBegun(request));
   const isAway = (thread) => {
