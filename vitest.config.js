@@ -13,6 +13,16 @@ const LONG = [
 const FILES = {
   test: { include: ['{packages/*/test,examples/test,test}/*.test.{js,ts}'], exclude: LONG },
   long: { include: LONG },
+  // The tests of masters once more, each with `wasm: true`. See packages/workers/test/fixtures/mode.js.
+  wasm: {
+    include: ['packages/workers/test/*.test.js'],
+    exclude: [
+      '**/{barrier-schedules,simulator,zones,zones-{bounded,interrupted,match-a-map,memory-order,threads}}.test.js',
+      // They give the option themselves.
+      '**/{kernels,wasm-memory}.test.js',
+    ],
+    env: { CYCLEPOOL_TEST_WASM: '1' },
+  },
   // These need Chromium, Redis or the npm registry, so each has a script of its own.
   system: { include: ['test/system/*.test.js'] },
 };

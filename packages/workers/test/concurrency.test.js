@@ -1,6 +1,6 @@
-import { inspectHeap } from 'cyclepool';
 import { expect, test } from 'vitest';
 import { blockUntil } from './fixtures/journal.js';
+import { inspectHeap } from './fixtures/mode.js';
 import { code, coded, collect, range, rejection, start } from './helpers.js';
 
 const names = (count) => range(count).map((n) => `call ${n}`);

@@ -1,8 +1,9 @@
 // The AsyncLocalStorage context in which a master calls the program back.
 
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { defineModule, startMaster } from 'cyclepool';
+import { defineModule } from 'cyclepool';
 import { describe, expect, test } from 'vitest';
+import { startMaster } from './fixtures/mode.js';
 import { code, collect, printing, runProgram, start } from './helpers.js';
 
 const request = new AsyncLocalStorage();

@@ -2,8 +2,8 @@
 
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { EventEmitter, once } from 'node:events';
-import { inspectHeap } from 'cyclepool';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { inspectHeap } from './fixtures/mode.js';
 import { code, prepare, range, rejection, start } from './helpers.js';
 
 function listen() {

@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
-import { startMaster } from 'cyclepool';
 import { expect, onTestFinished } from 'vitest';
 import { launchNode } from '../../../test/helpers.js';
 import { createJournal, note, noted, read } from './fixtures/journal.js';
+import { startMaster } from './fixtures/mode.js';
 
 export { tempFolder } from '../../../test/helpers.js';
 

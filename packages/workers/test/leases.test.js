@@ -1,5 +1,5 @@
-import { inspectHeap } from 'cyclepool';
 import { expect, test } from 'vitest';
+import { inspectHeap } from './fixtures/mode.js';
 import { code, coded, collect, fixture, MiB, range, rejection, start } from './helpers.js';
 
 const isAll = (view, byte) => Buffer.alloc(view.length, byte).equals(view);

@@ -4,6 +4,7 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { inRepository, launchNode } from '../../../test/helpers.js';
+import { WASM } from './fixtures/mode.js';
 import { tempFolder } from './helpers.js';
 
 const IMPORTS = `import { isMainThread } from 'node:worker_threads';
@@ -12,7 +13,7 @@ import { defineModule, startMaster } from 'cyclepool';
 const define = (url = 'import.meta.url') =>
   `defineModule({ name: 'math', url: ${url}, tasks: { square: (n) => n * n } })`;
 const job = (module, more = '') =>
-  `startMaster({ modules: [${module}], workers: 2, unref: true, ${more} }).then((master) => master.run('square', 3)).then(console.log)`;
+  `startMaster({ modules: [${module}], workers: 2, unref: true, wasm: ${WASM}, ${more} }).then((master) => master.run('square', 3)).then(console.log)`;
 const WORKS = { code: 0, stdout: '9\n', stderr: '' };
 const fails = (message) => ({ code: 1, stdout: '', stderr: expect.stringMatching(message) });
 
@@ -68,7 +69,7 @@ test.each([
   ],
   [
     'an await of its own import, beside a timer',
-    `export default ${define()}; if (isMainThread) { setInterval(() => {}, 1000); await startMaster({ modules: [import.meta.url], startTimeout: Infinity }); }`,
+    `export default ${define()}; if (isMainThread) { setInterval(() => {}, 1000); await startMaster({ modules: [import.meta.url], startTimeout: Infinity, wasm: ${WASM} }); }`,
     /never finishes loading.*url: import\.meta\.url/,
   ],
   [
@@ -83,7 +84,7 @@ test.each([
 test('a worker may start a master of its own on another module', async () => {
   const files = {
     'main.mjs': `await ${job("'./outer.mjs'")};`,
-    'outer.mjs': `const inner = isMainThread || await startMaster({ modules: ['./inner.mjs'], workers: 1 });
+    'outer.mjs': `const inner = isMainThread || await startMaster({ modules: ['./inner.mjs'], workers: 1, wasm: ${WASM} });
 export default { name: 'outer', tasks: { square: (n) => inner.run('square', n) }, exitProcess: () => inner.quit() };`,
     'inner.mjs': `export default ${define()};`,
   };

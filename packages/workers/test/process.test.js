@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { launchNode } from '../../../test/helpers.js';
+import { WASM } from './fixtures/mode.js';
 import { fixture, printing, range, runProgram, tempFolder } from './helpers.js';
 
 function daemon(...args) {
@@ -121,11 +122,13 @@ test('a fake nextTick stalls no call', async () => {
   expect(await play('fake ticks').ended).toMatchObject({ code: 0, stdout: '100\n' });
 });
 
-test("neither side keeps a dead worker's heap that has passed through a call", async () => {
+test("neither side keeps a dead worker's heap that has passed through a call", async ({ skip }) => {
+  skip(WASM, 'a heap in the one memory is never collected');
   expect(await play('dead heap').ended).toMatchObject({ code: 0, stdout: 'true 0\n' });
 });
 
-test("the errors that a program keeps do not keep a dead worker's heap", async () => {
+test("the errors that a program keeps do not keep a dead worker's heap", async ({ skip }) => {
+  skip(WASM, 'a heap in the one memory is never collected');
   expect(await play('kept errors').ended).toMatchObject({ code: 0, stdout: '5 false\n' });
 });
 

@@ -115,7 +115,10 @@ test('a thread that cannot be created fails the start', async () => {
 test("a dead worker's buffer is reused, but not while a lease pins it", async () => {
   const { master } = await start();
   const mark = (value) =>
-    code(({ cycle }, _, next) => Atomics.exchange(cycle.pool.heap.i32, 1_000_000, next), value);
+    code(
+      ({ pool: { heap } }, _, next) => Atomics.exchange(heap.i32, heap.offset / 4 + 1_000_000, next),
+      value,
+    );
   const die = () => rejection(master.run('die', { how: 'process.exit' }));
   await master.run('evaluate', mark(1));
   await die();

@@ -1,6 +1,7 @@
 // A pool that grows from minWorkers, and shrinks again.
 
 import { expect, test } from 'vitest';
+import { WASM } from './fixtures/mode.js';
 import { code, coded, MiB, prepare, printing, range, rejection, runProgram, start } from './helpers.js';
 
 const NEVER = { minWorkers: 0, idleTimeout: Infinity };
@@ -116,7 +117,8 @@ test('a call is told if no worker can be started for it', async () => {
   });
 });
 
-test('the heap of an idle worker is collected, though the program allocates nothing', async () => {
+test('the heap of an idle worker is collected, though the program allocates nothing', async ({ skip }) => {
+  skip(WASM, 'a heap in the one memory is never collected');
   async function main({ start }) {
     const master = await start({ minWorkers: 0, idleTimeout: 0 });
     const registry = new FinalizationRegistry(() => master.quit().then(() => console.log('collected')));
@@ -129,7 +131,10 @@ test('the heap of an idle worker is collected, though the program allocates noth
   expect(await runProgram(main, { flags: ['--no-memory-reducer'] })).toEqual(printing('collected'));
 });
 
-test('so is that of one that has retired, crashed or been reloaded, also without threads', async () => {
+test('so is that of one that has retired, crashed or been reloaded, also without threads', async ({
+  skip,
+}) => {
+  skip(WASM, 'a heap in the one memory is never collected');
   async function main({ start }) {
     const ENDS = [
       [{ maxTasksPerWorker: 1 }, () => {}],

@@ -1,5 +1,5 @@
-import { startMaster } from 'cyclepool';
 import { expect, test } from 'vitest';
+import { startMaster } from './fixtures/mode.js';
 import { code, collect, fixture, rejection, start } from './helpers.js';
 
 async function theCaller(call) {

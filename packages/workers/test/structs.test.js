@@ -1,7 +1,8 @@
-import { Heap, startMaster } from 'cyclepool';
+import { Heap } from 'cyclepool';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { inRepository, launchNode } from '../../../test/helpers.js';
+import { startMaster, WASM } from './fixtures/mode.js';
 import { ARRAYS, buildInPool, differenceOf } from './fixtures/struct-graphs.js';
 import { containersIn, Link, listOf, outcomeOf, report, sumOf } from './fixtures/structs.js';
 import { code, coded, collect, fixture, MiB, rejection } from './helpers.js';
@@ -276,7 +277,7 @@ test("a field of an error that cannot be cloned takes none of the other fields' 
 
 test('structs need no code generation', async () => {
   const source = `const { startMaster } = require('cyclepool');
-    startMaster({ modules: ['${fixture('structs.js')}'], workers: 1 }).then(async (master) => {
+    startMaster({ modules: ['${fixture('structs.js')}'], workers: 1, wasm: ${WASM} }).then(async (master) => {
       const { value } = await master.borrow('list', 2);
       const refusal = await master.run('evaluate', { source: '() => 1' }).catch(({ name }) => name);
       console.log(value.next.n, (await master.run('list', 2)).n, refusal);

@@ -2,8 +2,8 @@
 
 import { existsSync, fstatSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inspectHeap } from 'cyclepool';
 import { describe, expect, test } from 'vitest';
+import { inspectHeap } from './fixtures/mode.js';
 import { coded, fixture, MiB, prepare, rejection, start, tempFolder } from './helpers.js';
 
 const EXIT_LINES = /^worker gen1 (exit|cleanup)|^task cleanup/;
