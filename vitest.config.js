@@ -23,7 +23,7 @@ const FILES = {
     ],
     env: { CYCLEPOOL_TEST_WASM: '1' },
   },
-  // These need Chromium, Redis or the npm registry, so each has a script of its own.
+  // These need Chromium, Redis, clang or the npm registry, so each has a script of its own.
   system: { include: ['test/system/*.test.js'] },
 };
 
