@@ -17,7 +17,11 @@ onmessage = ({ data }) => {
 };`;
 const PAGE = '<script type="module">import * as core from "./core.js"; window.core = core;</script>';
 
+const KERNEL = readFileSync(inRepository('packages/core/test/fixtures/kernels/main.wasm'));
+
 const server = createServer(({ url }, response) => {
+  if (url.endsWith('/main.wasm')) return response.end(KERNEL);
+  if (url.endsWith('.wasm')) return response.writeHead(404).end();
   const file = inRepository(`dist/${basename(url)}`);
   const isScript = url.endsWith('.js');
   response.writeHead(200, {
@@ -95,10 +99,77 @@ test('structs work in a page, and know when their pool has gone', async () => {
   expect(result).toEqual([...texts, '1,2', 'ERR_POOL_DESTROYED']);
 });
 
+test('a kernel loads from a URL, and works on a view in place', async () => {
+  const result = await inPage('/isolated/', async () => {
+    const { Heap, loadKernel } = window.core;
+    const pool = new Heap({ wasm: true, size: 2 ** 24 }).createPool();
+    const { exports } = await loadKernel(pool, new URL('main.wasm', location.href));
+    const relative = await loadKernel(pool, './main.wasm');
+    const bytes = pool.array(Uint8Array, 5);
+    exports.fill(bytes.subarray(1), 0, 3, 7);
+    return {
+      bytes: [...bytes],
+      sum: exports.sum(pool.from(new Float64Array([0.5, 2, 40])), 0, 3),
+      counts: [exports.count(), exports.count(), relative.exports.count()],
+    };
+  });
+  expect(result).toEqual({ bytes: [0, 7, 7, 7, 0], sum: 42.5, counts: [101, 102, 101] });
+});
+
+test('a tree from malloc is read as structs, and ends with the pool of withPool', async () => {
+  const result = await inPage('/isolated/', async () => {
+    const { defineStruct, Heap, loadKernel } = window.core;
+    const Node = defineStruct('Node', { left: 'self', right: 'self', value: 'i32' });
+    const heap = new Heap({ wasm: true, size: 2 ** 24 });
+    const kernel = await loadKernel(heap.createPool(), './main.wasm');
+    const before = heap.stats().used;
+    const pool = heap.createPool();
+    const root = Node.at(
+      pool,
+      kernel.withPool(pool, () => kernel.exports.tree(0, 5000)),
+    );
+    const walk = (node) => (node ? [...walk(node.left), node.value, ...walk(node.right)] : []);
+    const seen = { values: walk(root), sum: kernel.exports.sum_tree(root) };
+    pool.destroy();
+    heap.check();
+    return { ...seen, left: heap.stats().used - before };
+  });
+  expect(result).toEqual({ values: Array.from({ length: 5000 }, (_, i) => i), sum: 12_497_500, left: 0 });
+});
+
+test('the error of a kernel that the server lacks has its URL and the status', async () => {
+  const error = await inPage('/isolated/', () => {
+    const { Heap, loadKernel } = window.core;
+    const pool = new Heap({ wasm: true }).createPool();
+    return loadKernel(pool, new URL('missing.wasm', location.href)).catch(({ code, message }) => ({
+      code,
+      message,
+    }));
+  });
+  expect(error).toEqual({
+    code: 'ERR_INVALID_ARGUMENT',
+    message: expect.stringMatching(/\/isolated\/missing\.wasm.*status 404/),
+  });
+});
+
 test('a page that is not cross-origin isolated is told so', async () => {
   const error = await inPage('/plain/', () => {
     try {
       return new window.core.Heap();
+    } catch ({ code, message }) {
+      return { code, message };
+    }
+  });
+  expect(error).toEqual({
+    code: 'ERR_UNSUPPORTED',
+    message: expect.stringMatching(/not cross-origin isolated.*Cross-Origin-Embedder-Policy/),
+  });
+});
+
+test('it is told the same with wasm: true', async () => {
+  const error = await inPage('/plain/', () => {
+    try {
+      return new window.core.Heap({ wasm: true });
     } catch ({ code, message }) {
       return { code, message };
     }
