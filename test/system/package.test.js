@@ -1,10 +1,10 @@
 // The package as a new user gets it: installed with npm into an empty folder whose path has a space.
 
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { compile } from '../compile.js';
 import { inRepository, launchNode, tempFolder } from '../helpers.js';
 import { brokenLinks, pagesOf } from '../manual.js';
@@ -27,7 +27,29 @@ const job = (module) => `startMaster({ modules: ['${module}'], workers: 2 }).the
 });`;
 const IMPORT = "import { defineModule, PoolArray, startMaster } from 'cyclepool';\n";
 const REQUIRE = "const { defineModule, PoolArray, startMaster } = require('cyclepool');\n";
+const KERNEL_MODULE = `defineModule({ name: 'kernel', tasks: { async sum(values, { pool }) {
+  const { exports } = await loadKernel(pool, 'main.wasm');
+  return exports.sum(pool.from(values), 0, values.length);
+} } })`;
+const kernelJob = (
+  module,
+) => `startMaster({ modules: ['${module}'], workers: 1, wasm: true }).then(async (master) => {
+  const pool = new core.Heap({ wasm: true }).createPool();
+  const { exports } = await core.loadKernel(pool, 'main.wasm');
+  console.log(await master.run('sum', new Float64Array([1, 2, 3])), exports.count());
+  await master.quit();
+});`;
 const FILES = {
+  'kernel.mjs': `import { defineModule, loadKernel } from 'cyclepool';\nexport default ${KERNEL_MODULE};`,
+  'kernel.cjs': `const { defineModule, loadKernel } = require('cyclepool');\nmodule.exports = ${KERNEL_MODULE};`,
+  'kernel-main.mjs': `${IMPORT}import * as core from 'cyclepool/core';\n${kernelJob('./kernel.mjs')}`,
+  'kernel-main.cjs': `${REQUIRE}const core = require('cyclepool/core');\n${kernelJob('./kernel.cjs')}`,
+  'kernel-types.mts': `import { Heap, type Kernel, loadKernel } from 'cyclepool/core';
+const pool = new Heap({ wasm: true }).createPool();
+const options = { imports: { callback: (value: number) => value }, stackSize: 65536 };
+export const kernel: Kernel<{ count(): number }> = await loadKernel(pool, new URL('file:///main.wasm'), options);
+export const count: number = kernel.withPool(pool, () => kernel.exports.count());`,
+  'main.wasm': readFileSync(inRepository('packages/core/test/fixtures/kernels/main.wasm')),
   'my task.mjs': `${IMPORT}export default ${definition()};`,
   'my task.cjs': `${REQUIRE}module.exports = ${definition(false, ", echo: (value) => value, isMainThread: () => require('node:worker_threads').isMainThread")};`,
   'my task.mts': `${IMPORT}export default ${definition(true)};`,
@@ -73,6 +95,12 @@ test.each([{ modules: [require.resolve('./my task.cjs')], workers: 2 }, { module
   } finally {
     await master.quit();
   }
+});`,
+  'kernel.spec.js': `const { Heap, loadKernel } = require('cyclepool');
+test('a kernel', async () => {
+  const pool = new Heap({ wasm: true }).createPool();
+  const { exports } = await loadKernel(pool, 'main.wasm');
+  expect(exports.sum(pool.from(new Float64Array([1, 2, 3])), 0, 3)).toBe(6);
 });`,
 };
 const SETUPS = {
@@ -191,10 +219,57 @@ describe('from the tarball', () => {
     expect(files.filter((file) => !/cyclepool.dist.[^/]+$/.test(file))).toEqual([]);
   });
 
+  test.each(['mjs', 'cjs'])('a kernel runs in a worker and in a lone heap, from .%s', async (extension) => {
+    expect(await node(`kernel-main.${extension}`)).toEqual({ code: 0, stdout: '6 101\n', stderr: '' });
+  });
+
+  test.each(['mjs', 'cjs'])(
+    "only a program with a kernel loads the kernel's chunk, from .%s",
+    async (extension) => {
+      const dist = join(app, 'node_modules/cyclepool/dist');
+      for (const name of readdirSync(dist).filter((each) => each.startsWith('load-'))) {
+        renameSync(join(dist, name), join(scratch, name));
+        onTestFinished(() => renameSync(join(scratch, name), join(dist, name)));
+      }
+      expect(await node(`main.${extension}`)).toEqual({ ...DONE, stderr: '' });
+      expect(await node(`kernel-main.${extension}`)).toMatchObject({
+        code: 1,
+        stderr: expect.stringMatching(/Cannot find module '.*load-/),
+      });
+    },
+  );
+
+  test('the types of kernels need no DOM lib', () => {
+    expect(compile([join(app, 'kernel-types.mts')], false)).toEqual([]);
+  });
+
+  test("bundled for a browser, core needs nothing of Node, and keeps the kernel's chunk apart", () => {
+    const { metafile, warnings } = buildSync({
+      stdin: { contents: "export * from 'cyclepool/core';", resolveDir: app },
+      bundle: true,
+      splitting: true,
+      platform: 'browser',
+      format: 'esm',
+      outdir: join(app, 'browser'),
+      write: false,
+      metafile: true,
+      logLevel: 'silent',
+    });
+    const imports = Object.values(metafile.outputs).flatMap((output) => output.imports);
+    expect([warnings, imports.filter(({ external }) => external)]).toEqual([[], []]);
+    expect(imports.filter(({ path }) => /load-/.test(path))).toMatchObject([{ kind: 'dynamic-import' }]);
+  });
+
   test('under jest as it comes, it can be required, and runs a CommonJS module with threads and without', async () => {
-    const { code, stderr } = await node('node_modules/jest/bin/jest.js');
+    const { code, stderr } = await node('node_modules/jest/bin/jest.js', 'squares');
     expect(stderr).toMatch(/Tests: +2 passed, 2 total/);
     expect(stderr).not.toMatch(/did not exit|Warning/);
+    expect(code).toBe(0);
+  });
+
+  test('under jest as it comes, a kernel loads from a file', async () => {
+    const { code, stderr } = await node('node_modules/jest/bin/jest.js', 'kernel.spec');
+    expect(stderr).toMatch(/Tests: +1 passed, 1 total/);
     expect(code).toBe(0);
   });
 
