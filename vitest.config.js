@@ -19,7 +19,7 @@ const FILES = {
     exclude: [
       '**/{barrier-schedules,simulator,zones,zones-{bounded,interrupted,match-a-map,memory-order,threads}}.test.js',
       // They give the option themselves.
-      '**/{kernels,wasm-memory}.test.js',
+      '**/{kernels,wasm-*}.test.js',
     ],
     env: { CYCLEPOOL_TEST_WASM: '1' },
   },

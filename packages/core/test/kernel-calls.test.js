@@ -206,13 +206,13 @@ describe('a stack that overflows', () => {
       expectCode(call, 'ERR_CORRUPTION', OVERFLOW);
   });
 
-  test('is found after many calls too: at once if it writes all of its frames, and else within 256 calls', async () => {
+  test('is found after many calls too: at once if it writes all of its frames, and else within 1,024 calls', async () => {
     for (const stride of [1, 1024]) {
       const { c } = await withKernel({ stackSize: 64 * KiB });
       for (let i = 0; i < 5000; i++) c.version();
       const overflow = () => {
         c.descend(66, stride, 0);
-        for (let i = 0; i < 256 && stride > 1; i++) c.version();
+        for (let i = 0; i < 1024 && stride > 1; i++) c.version();
       };
       expectCode(overflow, 'ERR_CORRUPTION', OVERFLOW);
     }

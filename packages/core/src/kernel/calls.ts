@@ -1,6 +1,7 @@
 // Calls from JavaScript into a kernel.
 
 import { invalidArgument } from '../arguments.js';
+import { typeNameOf } from '../bytes.js';
 import { memoryIdOf } from '../heap/wasm-memory.js';
 import { type Handle, SHAPE } from '../structs/handle.js';
 import type { WasmFunction } from '../web-assembly.js';
@@ -51,9 +52,9 @@ class Parameter {
   }
 
   private convertOther(value: unknown): unknown {
-    if (ArrayBuffer.isView(value) && !(value instanceof DataView)) {
+    if (typeNameOf.call(value) !== undefined) {
       this.checkBuffer(bufferOf.call(value));
-      this.view = value;
+      this.view = value as object;
       this.address = byteOffsetOf.call(value);
       return this.address;
     }

@@ -13,17 +13,16 @@ import { type Global, webAssembly } from '../web-assembly.js';
 
 export const GUARD_SIZE = 8192;
 /** Each of its bytes is 0xFD. */
-const GUARD_WORD = 0xfdfd_fdfd | 0;
-/** Each call looks at the top of the guard. These look at all of it: the first ones, and then one in so many. */
+const GUARD_WORD = -7.845911676394542e298;
+/** Each call looks at the top of the guard. These look at all of it: so many at first, and then one in as many. */
 const THOROUGH_CALLS = 1024;
-const THOROUGH_EVERY = 256;
 
 export class Stack {
   /** The module's `__stack_pointer`. */
   readonly pointer: Global;
   private readonly pool: Pool;
   private readonly tenure: Tenure;
-  private readonly guard: Int32Array;
+  private readonly guard: Float64Array;
   private readonly bottom: Ptr;
   private readonly top: Ptr;
   private readonly name: string;
@@ -36,7 +35,7 @@ export class Stack {
     this.pointer = new (webAssembly().Global)({ value: 'i32', mutable: true }, top);
     this.pool = pool;
     this.tenure = tenureOf(pool);
-    this.guard = new Int32Array(pool.heap.buffer, start, GUARD_SIZE / 4).fill(GUARD_WORD);
+    this.guard = new Float64Array(pool.heap.buffer, start, GUARD_SIZE / 8).fill(GUARD_WORD);
     this.bottom = start + GUARD_SIZE;
     this.top = top;
     this.name = name;
@@ -59,12 +58,12 @@ export class Stack {
   /** After a call that has returned. `outer` is what `enter` gave. */
   leave(outer: Ptr): void {
     const { guard } = this;
-    const last = GUARD_SIZE / 4 - 1;
+    const last = GUARD_SIZE / 8 - 1;
     const calls = ++this.calls;
     this.isInUse = outer !== 0;
     if (
       calls < THOROUGH_CALLS ||
-      calls === THOROUGH_CALLS + THOROUGH_EVERY ||
+      calls === 2 * THOROUGH_CALLS ||
       guard[last] !== GUARD_WORD ||
       guard[last - 1] !== GUARD_WORD ||
       guard[last - 2] !== GUARD_WORD ||
@@ -86,10 +85,10 @@ export class Stack {
 
   private checkGuard(isBelow: boolean, options: ErrorOptions | undefined): void {
     const { guard } = this;
-    let differences = 0;
-    for (let i = 0; i < guard.length; i++) differences |= guard[i] ^ GUARD_WORD;
+    let intact = 0;
+    while (intact < guard.length && guard[intact] === GUARD_WORD) intact++;
     // After the pool's end the guard is somebody else's memory.
-    if (this.tenure.isSure !== true || this.hasOverflowed || (differences === 0 && !isBelow)) return;
+    if (this.tenure.isSure !== true || this.hasOverflowed || (intact === guard.length && !isBelow)) return;
     this.hasOverflowed = true;
     const error = this.overflow(options);
     this.pool.allocator.onDamage?.(error);
