@@ -1,5 +1,6 @@
 // Compiles the C of the examples, tests and benchmarks to the .wasm files beside it: `pnpm build:kernels`.
-// Those are committed, so that nothing else needs a compiler. It needs Debian's clang-19 and lld-19.
+// Those are committed, so that nothing else needs a compiler. It needs Debian's clang-19 and lld-19, and for one
+// test clang-14 and lld-14.
 
 import { execFileSync } from 'node:child_process';
 import { chmodSync } from 'node:fs';
@@ -16,7 +17,7 @@ const FIXTURES = 'packages/core/test/fixtures/kernels';
 const replacing = (...pairs) =>
   pairs.reduce((flags, [old, next]) => flags.map((flag) => flag.replace(old, next)), FLAGS);
 
-/** By binary: its source and its flags. */
+/** By binary: its source, its flags, and its compiler if that is not clang-19. */
 export const KERNELS = {
   'examples/edges/edges.wasm': ['examples/edges/edges.c', FLAGS],
   // An ordinary module, for a memory of its own.
@@ -27,6 +28,11 @@ export const KERNELS = {
   [`${BENCH}/costs.wasm`]: [`${BENCH}/costs.c`, FLAGS],
   [`${FIXTURES}/main.wasm`]: [`${FIXTURES}/main.c`, FLAGS],
   [`${FIXTURES}/main-2.wasm`]: [`${FIXTURES}/main.c`, [...FLAGS, '-DVERSION=2']],
+  [`${FIXTURES}/main-clang-14.wasm`]: [
+    `${FIXTURES}/main.c`,
+    [...replacing(['=wasm32', '=wasm32-unknown-emscripten']), '-nostdlibinc'],
+    'clang-14',
+  ],
   [`${FIXTURES}/imports.wasm`]: [`${FIXTURES}/imports.c`, FLAGS],
   [`${FIXTURES}/fixed.wasm`]: [
     `${FIXTURES}/tiny.c`,
@@ -36,8 +42,8 @@ export const KERNELS = {
   [`${FIXTURES}/small-memory.wasm`]: [`${FIXTURES}/tiny.c`, replacing(['2147483648', '1073741824'])],
 };
 
-export function compileKernel(source, output, flags = FLAGS) {
-  execFileSync('clang-19', [...flags, '-Wall', '-Werror', source, '-o', output], {
+export function compileKernel(source, output, flags = FLAGS, compiler = 'clang-19') {
+  execFileSync(compiler, [...flags, '-Wall', '-Werror', source, '-o', output], {
     cwd: inRepository(''),
     stdio: 'inherit',
   });
@@ -45,5 +51,5 @@ export function compileKernel(source, output, flags = FLAGS) {
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url))
-  for (const [binary, [source, flags]] of Object.entries(KERNELS))
-    compileKernel(source, inRepository(binary), flags);
+  for (const [binary, [source, ...how]] of Object.entries(KERNELS))
+    compileKernel(source, inRepository(binary), ...how);

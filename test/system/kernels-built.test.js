@@ -40,10 +40,13 @@ function rebuild(binary) {
 test('the edges example gets the same pixels when it is compiled anew', () =>
   expectSamePixels(rebuild('examples/edges/edges.wasm')));
 
-test.each(Object.keys(KERNELS))('%s has the imports and exports of its source', (binary) => {
-  const [fresh, committed] = [rebuild(binary), inRepository(binary)].map((file) => {
-    const module = new WebAssembly.Module(readFileSync(file));
-    return [WebAssembly.Module.imports(module), WebAssembly.Module.exports(module)];
-  });
-  expect(fresh).toEqual(committed);
-});
+test.each(Object.keys(KERNELS).filter((binary) => KERNELS[binary][2] === undefined))(
+  '%s has the imports and exports of its source',
+  (binary) => {
+    const [fresh, committed] = [rebuild(binary), inRepository(binary)].map((file) => {
+      const module = new WebAssembly.Module(readFileSync(file));
+      return [WebAssembly.Module.imports(module), WebAssembly.Module.exports(module)];
+    });
+    expect(fresh).toEqual(committed);
+  },
+);

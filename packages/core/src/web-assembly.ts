@@ -10,9 +10,10 @@ export interface Global {
   value: number;
 }
 
-interface Table {
+export interface Table {
   /** Returns the index of the first new slot. */
   grow(delta: number, value: unknown): number;
+  set(index: number, value: unknown): void;
 }
 
 /** As WebAssembly calls it, or exports it. */

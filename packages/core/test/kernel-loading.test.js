@@ -186,6 +186,17 @@ describe('linking', () => {
     expect(() => c.operate(3, 1, 1)).toThrow(WebAssembly.RuntimeError);
   });
 
+  test("pointers in the data are right with clang 14's linker too, which relocates them sooner", async () => {
+    const pool = newPool();
+    for (const _ of [1, 2]) {
+      const { exports: c } = await loadKernel(pool, kernelFile('main-clang-14'));
+      expect([c.count(), c.constructed_with()]).toEqual([101, 5]);
+      expect([...[0, 1, 2].map((which) => c.operate(which, 6, 3)), c.c_strlen(pool.copy('abc\0'))]).toEqual([
+        9, 18, 3, 3,
+      ]);
+    }
+  });
+
   test("exports has the module's functions, and no variable or function of the linker's", async () => {
     const { kernel, c } = await withKernel();
     expect(Object.keys(c).filter((name) => /^(__|exported|version)/.test(name))).toEqual(['version']);

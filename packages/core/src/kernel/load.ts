@@ -10,7 +10,7 @@ import { BufferMatcher, wrapExport } from './calls.js';
 import { type Needs, readNeeds } from './dylink.js';
 import { notInMemory } from './errors.js';
 import { Libc } from './libc.js';
-import { link, type Symbols } from './link.js';
+import { Linker, RELOCATE, type Symbols } from './link.js';
 import { C_ALIGNMENT } from './pool-malloc.js';
 import { type Compiled, compile } from './source.js';
 import { GUARD_SIZE, Stack } from './stack.js';
@@ -19,7 +19,7 @@ const DEFAULT_STACK_SIZE = 2 ** 20;
 const MIN_STACK_SIZE = 1024;
 /** The linker's own functions start so. */
 const INTERNAL = '__wasm_';
-const STARTERS = ['__wasm_apply_data_relocs', '__wasm_call_ctors'];
+const STARTERS = [RELOCATE, '__wasm_call_ctors'];
 
 interface Settings {
   readonly imports: Symbols;
@@ -80,10 +80,10 @@ class LoadedKernel {
       this.#stack = stack;
       this.#libc = new Libc(pool, memory);
       this.#buffers = new BufferMatcher(pool.heap.buffer);
-      this.#libc.functions.memset(statics, 0, needs.staticsSize);
       const given = new Map([...imports].map(([name, value]) => [name, guardImport(value, stack)]));
       const supplied = new Map(Object.entries(this.#libc.functions));
-      const raw = link(compiled, needs, { memory, statics, stackPointer: stack.pointer, given, supplied });
+      const environment = { memory, statics, stackPointer: stack.pointer, given, supplied };
+      const raw = new Linker(compiled, needs, environment).link();
       const functions = new Map<string, WasmFunction>();
       for (const [name, fn] of Object.entries(raw))
         if (typeof fn === 'function') functions.set(name, wrapExport(name, fn, stack, this.#buffers));
