@@ -2,7 +2,7 @@
 export { checkInteger, checkKeys, checkType, invalidArgument, isThenable, readOptions } from './arguments.js';
 export { arrive } from './arrive.js';
 export { copyBytes, typeNameOf } from './bytes.js';
-export { CROSSING, type Resident } from './crossing.js';
+export { CROSSING, type Passport, type Resident } from './crossing.js';
 export { messageOf, show } from './errors.js';
 export { fs, requireBuiltin } from './files/node.js';
 export { deleteRecordedFiles } from './files/records.js';

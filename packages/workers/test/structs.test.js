@@ -130,6 +130,25 @@ describe.each([true, false])('with threads: %s', (threads) => {
     );
   });
 
+  test('a stream or a map that is read after the release still gets the structs and containers of a lease', async () => {
+    const { master } = await start({ threads });
+    const [list, containers] = [await master.borrow('list', 3), await master.borrow('containers')];
+    const { value: head } = list;
+    const expected = report(containers.value);
+    const sums = master.stream('sums', { head });
+    const reports = master.map('report', [containers.value, containers.value]);
+    list.release();
+    containers.release();
+    // These would take the leases' memory.
+    await master.run('list', 1000);
+    await master.borrow('list', 50_000);
+    expect(await rejection(collect(master.stream('sums', { head })))).toMatchObject(
+      coded('ERR_NOT_CLONEABLE', /lease is released/),
+    );
+    expect(await collect(sums)).toEqual([6]);
+    expect(await collect(reports)).toEqual([expected, expected]);
+  });
+
   test("an input's handles last through the cleanups, and throw after the call, in map too", async () => {
     const { master, evaluate } = await start({ threads });
     const head = listOf(master.createPool(), 3);

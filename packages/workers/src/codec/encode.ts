@@ -1,15 +1,7 @@
 // Values to bytes, as format.ts lays them out.
 
 import { CyclepoolError } from '@cyclepool/core';
-import {
-  CROSSING,
-  Flattener,
-  type Handle,
-  messageOf,
-  notedHeaps,
-  type Resident,
-  show,
-} from '@cyclepool/core/internal';
+import { Flattener, type Handle, messageOf, notedHeaps, type Resident, show } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
 import { type Binary, BinaryWriter, checkBinary, isFixedBytes, type SharedView } from './binaries.js';
 import { notCloneable, writeErrorShell } from './errors.js';
@@ -17,6 +9,7 @@ import * as tags from './format.js';
 import { areSameKeys, writeKeys } from './keys.js';
 import { isPlainObject, kindOf, sharedBufferOf } from './kinds.js';
 import { Attachments, type Message } from './message.js';
+import { passportOf } from './passports.js';
 
 type Fields = Record<string, unknown>;
 
@@ -209,7 +202,7 @@ class GraphWriter {
 
   #resident(resident: Resident, depth: number): void {
     const message = this.#message;
-    const passport = resident[CROSSING](this.#rules.copiesHeapViews === true);
+    const passport = passportOf(resident, this.#rules.copiesHeapViews === true, this.#rules.passports);
     message.byte('anchor' in passport ? tags.RESIDENT : tags.FLATTENED);
     this.#value(passport.type, depth);
     if ('anchor' in passport) {

@@ -18,6 +18,8 @@
 //   MAP      count of keys and values | key, value ...
 //   SET      count | values
 
+import type { Passports } from './passports.js';
+
 export const UNDEFINED = 0;
 export const NULL = 1;
 export const FALSE = 2;
@@ -89,6 +91,8 @@ export interface Rules {
   readonly moved?: ReadonlySet<object>;
   /** Whether the buffers in `moved` are copied after all, each whole. */
   readonly copiesMoved?: boolean;
+  /** For structs and containers whose leases have been released since the call was made. */
+  readonly passports?: Passports;
   /** By default MAX_INLINE_BUFFER. */
   readonly maxInlineBuffer?: number;
   readonly maxDepth?: number;

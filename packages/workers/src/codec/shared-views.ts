@@ -1,16 +1,18 @@
-import { CROSSING } from '@cyclepool/core/internal';
+import { CROSSING, type Resident } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
 import type { SharedView } from './binaries.js';
 import { membersOf } from './encode.js';
 import { MAP, SET } from './format.js';
+import { keepPassport, type Passports } from './passports.js';
 
 const { types } = util;
 
 /**
  * Collects the views of shared memory that an encoding of the value would, but copies nothing and calls no getter.
- * Returns false if there may be more: behind a getter, or in a struct or a container.
+ * Returns false if there may be more: behind a getter, or in a struct or a container. With `passports`, it keeps
+ * theirs there, and collects their anchors.
  */
-export function findSharedViews(root: unknown, views: SharedView[]): boolean {
+export function findSharedViews(root: unknown, views: SharedView[], passports?: Passports): boolean {
   if (typeof root !== 'object' || root === null) return true;
   const objects = new Set([root]);
   let isComplete = true;
@@ -21,8 +23,11 @@ export function findSharedViews(root: unknown, views: SharedView[]): boolean {
     for (const object of objects) {
       if (ArrayBuffer.isView(object)) {
         if (types.isSharedArrayBuffer(object.buffer)) views.push(object as SharedView);
-      } else if (types.isProxy(object) || CROSSING in object) {
+      } else if (types.isProxy(object)) {
         isComplete = false;
+      } else if (CROSSING in object) {
+        if (passports === undefined) isComplete = false;
+        else meet(keepPassport(object as Resident, passports));
       } else if (Array.isArray(object)) {
         Object.values(object).forEach(meet);
       } else {

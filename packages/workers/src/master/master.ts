@@ -1,12 +1,13 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
 import { PRINT, summary, THREAD_BOUND } from '@cyclepool/core/internal';
 import { discard } from '../codec/discard.js';
+import type { Passports } from '../codec/passports.js';
 import { presentContext, withoutContext } from '../context.js';
 import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
 import type { Zone } from '../zones/api.js';
 import { lateDeclaration } from '../zones/names.js';
 import type { Master } from './api.js';
-import { Call, type Receiver } from './dispatch/call.js';
+import { Call, type CallSettings, type Receiver } from './dispatch/call.js';
 import { type CallOptions, readCall } from './dispatch/call-options.js';
 import { TeamCall } from './dispatch/team-call.js';
 import { loadPiscina } from './lifecycle/piscina-thread.js';
@@ -40,11 +41,12 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
   stream(task: string, input?: unknown, options: CallOptions = {}): AsyncIterableIterator<unknown> {
     const checked = readCall(task, options, 'call');
     const { keepAlive, inputs, meter } = this.#supervisor;
-    const pins = inputs.pinEach([input]);
+    const passports: Passports = new Map();
+    const pins = inputs.pinEach([input], passports);
     const submit = (receiver: Receiver, settle: (outcome: unknown) => void): Call => {
       const call = new Call(STREAM, task, input, settle, meter);
       call.pins = pins[0]?.splice(0);
-      return this.#submit(call, checked, receiver);
+      return this.#submit(call, { ...checked, passports }, receiver);
     };
     const open = (wake: () => void): Source => new StreamSource(submit, wake, keepAlive);
     return new ResultIterator('stream', task, open, checked?.signal, pins);
@@ -58,9 +60,11 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
     const signal = readCall(task, options, 'map')?.signal;
     checkIterable(inputs);
     const supervisor = this.#supervisor;
+    const passports: Passports = new Map();
     // Any other iterable may be endless, or give its inputs only once.
-    const pins = Array.isArray(inputs) || inputs instanceof Set ? supervisor.inputs.pinEach(inputs) : [];
-    const request = { task, inputs, signal, inContext: presentContext(), pins };
+    const pins =
+      Array.isArray(inputs) || inputs instanceof Set ? supervisor.inputs.pinEach(inputs, passports) : [];
+    const request = { task, inputs, signal, inContext: presentContext(), pins, passports };
     return new ResultIterator('map', task, (wake) => new MapSource(supervisor, request, wake), signal, pins);
   }
 
@@ -187,7 +191,7 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
     return promise;
   }
 
-  #submit(call: Call, options: CallOptions | undefined, receiver?: Receiver): Call {
+  #submit(call: Call, options: CallSettings | undefined, receiver?: Receiver): Call {
     try {
       if (options !== undefined) call.apply(options, receiver);
       this.#supervisor.group.submit(call);

@@ -1,6 +1,7 @@
 import { CyclepoolError } from '@cyclepool/core';
 import { discard } from '../../codec/discard.js';
 import type { Message } from '../../codec/message.js';
+import type { Passports } from '../../codec/passports.js';
 import {
   BATCH,
   BORROW,
@@ -34,10 +35,14 @@ interface TeamOfCall {
   fail(member: Call, failure: Failure): void;
 }
 
+/** A stream brings the passports that were kept for its input. */
+export type CallSettings = CallOptions & { readonly passports?: Passports };
+
 /** What few calls have. It is kept apart, because a million may be queued. */
 interface Extras {
   readonly signal: AbortSignal | undefined;
   readonly transfer: readonly object[] | undefined;
+  readonly passports: Passports | undefined;
   readonly progress: Progress | undefined;
   readonly receiver: Receiver | undefined;
   readonly team: TeamOfCall | undefined;
@@ -121,12 +126,13 @@ export class Call implements Abortable {
 
   /** For options that have been checked. Throws if the signal has fired already. */
   apply(
-    { signal, timeout, transfer, onProgress }: CallOptions,
+    { signal, timeout, transfer, onProgress, passports }: CallSettings,
     receiver?: Receiver,
     team?: TeamOfCall,
   ): void {
     if (signal?.aborted) throw signal.reason;
     const extras: Extras = {
+      passports,
       signal,
       transfer: transfer?.length ? [...transfer] : undefined,
       progress: onProgress && new Progress(onProgress),

@@ -3,6 +3,7 @@ import { PrivateMemory, type SharedView } from '../../codec/binaries.js';
 import { notCloneable } from '../../codec/errors.js';
 import { MAX_INLINE_INPUT, type Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
+import type { Passports } from '../../codec/passports.js';
 import { findSharedViews } from '../../codec/shared-views.js';
 import { encodeAndMove } from '../../codec/transfer.js';
 import { BATCH } from '../../protocol/messages.js';
@@ -36,13 +37,13 @@ export class InputEncoder {
   }
 
   /** For the inputs of a stream or a map, whose calls are made only as it is read. The pins are by index. */
-  pinEach(inputs: Iterable<unknown>): Pins[] {
+  pinEach(inputs: Iterable<unknown>, passports: Passports): Pins[] {
     const pins: Pins[] = [];
     if (!this.owners.hasLoans) return pins;
     let index = 0;
     for (const input of inputs) {
       const views: SharedView[] = [];
-      findSharedViews(input, views);
+      findSharedViews(input, views, passports);
       if (views.length > 0) pins[index] = this.owners.pin(views);
       index++;
     }
@@ -54,7 +55,8 @@ export class InputEncoder {
     const { kind, task, input, extras } = first;
     const message = Message.take();
     const views: SharedView[] | undefined = typeof input === 'object' ? [] : undefined;
-    const rules = extras?.team === undefined ? this.#rules : this.#teamRules;
+    let rules = extras?.team === undefined ? this.#rules : this.#teamRules;
+    if (extras?.passports?.size) rules = { ...rules, passports: extras.passports };
     message.string(task);
     try {
       if (kind === BATCH) (input as Batch).writeTo(message);

@@ -1,5 +1,7 @@
 import { invalidArgument } from '@cyclepool/core/internal';
 import { discard } from '../../codec/discard.js';
+import type { Rules } from '../../codec/format.js';
+import type { Passports } from '../../codec/passports.js';
 import type { InContext } from '../../context.js';
 import { BATCH } from '../../protocol/messages.js';
 import { type Cancel, nextTurn } from '../../real-time.js';
@@ -29,12 +31,14 @@ interface Request {
   readonly inContext: InContext;
   /** By index, for inputs that have yet to be read. */
   readonly pins: readonly Pins[];
+  readonly passports: Passports;
 }
 
 /** The calls behind `map`. It reads inputs a little ahead, runs them in batches, and hands out the results in order. */
 export class MapSource implements Source {
   readonly #supervisor: Supervisor;
   readonly #request: Request;
+  readonly #rules: Rules;
   readonly #source: Iterator<unknown> | AsyncIterator<unknown>;
   readonly #isAsync: boolean;
   readonly #wake: () => void;
@@ -56,8 +60,9 @@ export class MapSource implements Source {
     signal?.throwIfAborted();
     this.#supervisor = supervisor;
     this.#request = request;
+    this.#rules = { ...supervisor.rules, passports: request.passports };
     this.#wake = wake;
-    this.#inputs = new Inputs(supervisor.rules, supervisor.owners);
+    this.#inputs = new Inputs(this.#rules, supervisor.owners);
     this.#isAsync = Symbol.asyncIterator in Object(inputs);
     this.#source = inContext(() =>
       this.#isAsync
@@ -161,7 +166,7 @@ export class MapSource implements Source {
   #seal(): void {
     if (this.#inputs.count === 0) return;
     this.#batches.push(new Batch(this.#inputs));
-    this.#inputs = new Inputs(this.#supervisor.rules, this.#supervisor.owners);
+    this.#inputs = new Inputs(this.#rules, this.#supervisor.owners);
   }
 
   #sealEarly(): void {
