@@ -3,19 +3,28 @@
 /** The product knows a port by its class's name. */
 class MessagePort {
   hasMoved = false;
-  /** A thread, or the port in whose queue it waits. */
-  owner;
   other;
   /** Only the port that keeps a master's process alive has a listener. */
   hasListener = false;
   isRefed = false;
   messages = [];
   #ports;
+  /** Private, or the product's search of an input for leases would find all that the scenario has. */
+  #owner;
 
   constructor(ports, owner) {
     this.#ports = ports;
     this.owner = owner;
     this.isClosed = owner.isDead;
+  }
+
+  /** A thread, or the port in whose queue it waits. */
+  get owner() {
+    return this.#owner;
+  }
+
+  set owner(owner) {
+    this.#owner = owner;
   }
 
   get thread() {
