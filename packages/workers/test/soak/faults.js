@@ -6,21 +6,25 @@ const DEATHS = ['exception', 'rejection', 'exit', 'late exception'];
 
 /** Brings about deaths and reloads in a life. */
 export class Faults {
-  counts = { crashes: 0, terminations: 0, reloads: 0, traps: 0 };
+  counts;
   /** How many workers the traps had terminated in each place. */
   sprung = Object.fromEntries(PLACES.map((place) => [place, 0]));
   #life;
+  #kinds;
 
   constructor(life) {
     this.#life = life;
+    this.#kinds = life.settings.wasm ? [...KINDS, 'overflows'] : KINDS;
+    this.counts = Object.fromEntries(this.#kinds.map((kind) => [kind, 0]));
   }
 
   causeAny() {
     const { dice } = this.#life.world;
-    const kind = dice.pick(KINDS);
+    const kind = dice.pick(this.#kinds);
     this.counts[kind]++;
     if (kind === 'traps') return this.setTrap(dice.pick(PLACES), dice.below(8));
     if (kind === 'reloads') return this.#life.reload();
+    if (kind === 'overflows') return this.#overflow();
     return kind === 'crashes' ? this.#crash(dice.pick(DEATHS)) : this.#terminate(dice.oneIn(4));
   }
 
@@ -43,6 +47,13 @@ export class Faults {
     judge.expectDeath(settings.concurrency - (isLate ? 0 : 1), false);
     const call = master.run('die', { n: takeNumbers(config.marks, 1), how });
     return judge.judgeFault(call, isLate ? 'success' : 'ERR_WORKER_DIED');
+  }
+
+  /** Its call gets the error, and then its worker crashes. */
+  #overflow() {
+    const { master, judge, settings, config } = this.#life;
+    judge.expectDeath(settings.concurrency - 1, false);
+    return judge.judgeFault(master.run('overflow', takeNumbers(config.marks, 1)), 'ERR_CORRUPTION');
   }
 
   /** Aborts a task that does not heed it. */

@@ -19,6 +19,8 @@ const NAMES = [
   'traces wrong',
   'traps never sprung',
   'backlogs without leases',
+  'kernels unused',
+  'overflows ignored',
   'shares of cancelled calls off',
   'RSS growing',
 ];

@@ -1,3 +1,4 @@
+import { isNode } from './tree.js';
 import { fingerprintsOf, isShared, viewsIn } from './views.js';
 
 /** A value with more is not passed on whole, or the values of a chain would grow without end. */
@@ -16,6 +17,7 @@ function pickPart(value, dice) {
   if (views.length <= MAX_VIEWS && views.every(isShared) && dice.oneIn(2)) return value;
   const view = dice.pick(views.filter(isShared));
   if (dice.oneIn(3)) return view;
+  if (isNode(view)) return view.left ?? view;
   const from = dice.below(view.length);
   return view.subarray(from, dice.between(from + 1, view.length));
 }

@@ -2,7 +2,7 @@
 
 import { describe } from './caller.js';
 import { beginningsIn, flawIn, SETTLED } from './marks.js';
-import { failureMessage } from './order.js';
+import { failureMessage, TRAP_MESSAGE } from './order.js';
 import { isForAll } from './tally.js';
 
 /** Broadcasts and teams in flight. Each waits for every slot, so with no limit one stuck worker would hold up all lanes. */
@@ -128,6 +128,7 @@ export class Judge {
     if (order?.misstep === 'throws in a piece') return message === failureMessage(n);
     if (order?.misstep !== undefined) return code === 'ERR_INVALID_ARGUMENT' && /disagree/.test(message);
     if (order?.ending !== 'throws' || (kind === 'stream' && read < order.parts)) return false;
+    if (order.kernel !== undefined) return message === TRAP_MESSAGE;
     if (!isForAll(kind)) return message === failureMessage(order.n);
     return Array.from({ length: call.tasks }, (_, slot) => failureMessage(n + slot)).includes(message);
   }

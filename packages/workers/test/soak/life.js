@@ -10,17 +10,20 @@ import { createMarks } from './marks.js';
 import { Passer } from './passer.js';
 import { Passes } from './passes.js';
 import { Shelf } from './shelf.js';
-import { HEAP_SIZE } from './sizes.js';
+import { HEAP_SIZE, placeOf } from './sizes.js';
 import { isForAll } from './tally.js';
 import { Workload } from './workload.js';
 
 const CUES = 2 ** 13;
+/** The memory of `wasm: true` has 62 places for heaps of HEAP_SIZE. Leases may pin so many, so that no start lacks room. */
+const MAX_PINNED_HEAPS = 32;
 
 /** What a master's events have told. */
 class Log {
   /** The events that tell of deaths and errors. */
   mishaps = [];
   idleExits = 0;
+  onWorkerExit = () => {};
   exited;
   #onExit = () => {};
 
@@ -33,6 +36,7 @@ class Log {
   onEvent = (event) => {
     if ('error' in event && event.error !== undefined) this.mishaps.push(event);
     if (event.type === 'worker-exit' && event.reason === 'idle') this.idleExits++;
+    if (event.type === 'worker-exit') this.onWorkerExit();
     if (event.type === 'master-exit') this.#onExit();
   };
 }
@@ -58,6 +62,7 @@ export class Life {
       alarms: createAlarms(),
       /** Shared, and never written. Task `n` notifies the word at `n` mod the length. */
       cues: new Int32Array(new SharedArrayBuffer(4 * CUES)),
+      hasKernel: settings.wasm === true,
     };
     const log = new Log();
     const master = await startMaster({
@@ -81,6 +86,7 @@ export class Life {
     this.#caller = new Caller(master, world.findings, this.#shelf);
     this.#workload = new Workload(world.dice, config, settings.workers);
     this.log = log;
+    if (settings.wasm) log.onWorkerExit = () => this.#makeRoom();
   }
 
   /** Makes one call of the mix, and checks it. */
@@ -99,7 +105,13 @@ export class Life {
     if (isForAll(kind)) this.#broadcasts--;
     world.headway++;
     this.judge.judge(call, outcome);
+    world.wasmTally.add(this.settings.wasm, call, outcome);
     collectAlarms(this.config.alarms, world.findings);
+  }
+
+  #makeRoom() {
+    const pinned = this.master.stats().filter(({ state }) => state === 'exited');
+    if (pinned.length > MAX_PINNED_HEAPS) this.#shelf.release(0);
   }
 
   /** Keeps `lanes` calls in flight, for as long as `goesOn` says so before each. */
@@ -114,7 +126,12 @@ export class Life {
   inspect() {
     for (const snapshot of this.master.inspect()) {
       const blocks = snapshot.pools.flatMap((pool) => pool.blocks);
-      if (blocks.some(({ address, size, used }) => used > size || address + size > HEAP_SIZE))
+      const start = this.settings.wasm && blocks.length > 0 ? placeOf(blocks[0].address) : 0;
+      if (
+        blocks.some(
+          ({ address, size, used }) => used > size || address < start || address + size > start + HEAP_SIZE,
+        )
+      )
         this.world.findings.add('traces wrong', 'a block out of bounds', snapshot);
     }
   }

@@ -1,4 +1,4 @@
-// One master for very many calls, amid faults, bursts and jams.
+// A master for very many calls, amid faults, bursts and jams.
 
 import { MOMENTS } from './cancellation.js';
 import { Faults } from './faults.js';
@@ -9,6 +9,8 @@ import { Tally } from './tally.js';
 
 const LANES = 64;
 const CALLS_A_BURST = 20_000;
+/** A shorter life has a burst after each such share of its calls, and so one of each sort. */
+const SHARE_A_BURST = 0.4;
 const CALLS_A_JAM = 1000;
 /** A jam has so many calls with large inputs, and so many behind them that get leases. */
 const JAM = { large: 8, behind: 12 };
@@ -45,17 +47,28 @@ function list(counts) {
     .join(', ');
 }
 
-export async function soakLongLife(world, plan) {
+/** Two lives share the calls and the faults. That with `wasm` comes last, since its pages outlast it until a collection. */
+export async function soakLongLives(world, { calls, faults, concurrency }) {
+  for (const wasm of [false, true]) {
+    const half = (count) => (wasm ? Math.ceil : Math.floor)(count / 2);
+    if (!world.findings.areEnough)
+      await live(world, { calls: half(calls), faults: half(faults), concurrency, wasm });
+  }
+}
+
+async function live(world, plan) {
   const { dice, findings } = world;
-  const { calls, concurrency } = plan;
+  const { calls, concurrency, wasm } = plan;
   if (calls === 0) return;
-  findings.context = 'the long life';
+  const name = wasm ? 'long life with wasm' : 'long life';
+  findings.context = `the ${name}`;
+  const callsABurst = Math.min(CALLS_A_BURST, SHARE_A_BURST * calls);
   const began = performance.now();
   const tally = new Tally();
   const passes = new Passes();
   const life = await Life.start(
     world,
-    { workers: 4, concurrency, killTimeout: 1000 },
+    { workers: 4, concurrency, killTimeout: 1000, wasm },
     calls + plan.faults,
     tally,
     passes,
@@ -109,7 +122,7 @@ export async function soakLongLife(world, plan) {
 
   async function driveUntil(end, mix) {
     await life.drive(mix, LANES, () => {
-      if (made >= (bursts + 1) * CALLS_A_BURST) pending.push(burst(mix, end - made));
+      if (made >= (bursts + 1) * callsABurst) pending.push(burst(mix, end - made));
       else if (made >= jamAt) pending.push(jam(mix, end - made));
       if (made >= end) return false;
       count();
@@ -129,7 +142,7 @@ export async function soakLongLife(world, plan) {
 
   const seconds = Math.round((performance.now() - began) / 1000);
   console.log(
-    `a long life: ${tally.made} calls, ${bursts} bursts, ${jams} jams, ${list(faults.counts)}, in ${seconds} s`,
+    `a ${name}: ${tally.made} calls, ${bursts} bursts, ${jams} jams, ${list(faults.counts)}, in ${seconds} s`,
   );
   tally.report(1 / 3, findings);
   passes.print();

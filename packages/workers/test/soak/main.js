@@ -6,12 +6,13 @@ import { openDescriptors } from './descriptors.js';
 import { Dice } from './dice.js';
 import { Findings } from './findings.js';
 import { Life, reportHang } from './life.js';
-import { soakLongLife } from './long-life.js';
+import { soakLongLives } from './long-life.js';
 import { soakShortLives } from './short-lives.js';
 import { stalled } from './stall.js';
 import { Tally } from './tally.js';
 import { watchThreads } from './threads.js';
 import { soakTrappedLives } from './trapped-life.js';
+import { WasmTally } from './wasm-tally.js';
 import { soakZones } from './zones.js';
 
 const USAGE =
@@ -54,11 +55,12 @@ async function liveAll(world, options) {
   console.error(`${calls} calls amid ${faults} faults, and ${lives} short lives, seed ${seed}`);
   const descriptors = openDescriptors();
 
-  await soakLongLife(world, options);
+  await soakLongLives(world, options);
   await soakShortLives(world, lives);
   if (faults > 0 && !world.findings.areEnough) await soakTrappedLives(world);
 
   world.findings.context = 'all lives';
+  world.wasmTally.report(world.findings);
   const open = openDescriptors();
   if (descriptors === undefined || open === undefined) {
     console.log('Descriptors are not measured on this system.');
@@ -75,6 +77,7 @@ async function soakCalls(options) {
     dice: new Dice(options.seed),
     findings: new Findings(),
     threads: watchThreads(),
+    wasmTally: new WasmTally(),
     /** For the tasks' files. */
     folder: mkdtempSync(join(tmpdir(), 'cyclepool-')),
     inFlight: new Set(),

@@ -3,6 +3,7 @@ import { openSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineModule, deleteFileOnCleanup } from 'cyclepool';
 import { raise } from './alarms.js';
+import { buildTree, exerciseKernel, installKernel, prepareOverflow, trapIn } from './kernel.js';
 import { BEGUN, CLEANED, EXCUSED, takeNumbers } from './marks.js';
 import { workTogether } from './member.js';
 import { failureMessage, plainOrder, resultOf } from './order.js';
@@ -13,6 +14,8 @@ import { hasFingerprints } from './views.js';
 /** The numbers of this thread's cleanups that have not run. */
 const waiting = new Set();
 const storage = new AsyncLocalStorage();
+/** From then on no task may begin on this thread. */
+let hasOverflowed = false;
 
 /** Marks a beginning, and registers a cleanup that marks its run. With a file, that is async. */
 function begin(pool, { folder, marks }, n, withFile) {
@@ -51,6 +54,8 @@ function start(order, n, task) {
   if (input !== undefined && !isPayload(input.payload, input, order.n))
     throw new Error(`The input of task ${n} is damaged.`);
   if (storage.getStore() !== undefined) raise(config.alarms, 'stores leaked', n);
+  if (hasOverflowed) raise(config.alarms, 'overflows ignored', n);
+  if (order.kernel !== undefined) exerciseKernel(order.kernel, task);
   if (order.entersStore) storage.enterWith(n);
   if (passed !== undefined) watchLeases(passed, n, task);
   if (cue !== undefined) {
@@ -62,6 +67,7 @@ function start(order, n, task) {
 }
 
 function produce({ result, movesResult }, n, part, task) {
+  if (result.form === 'tree') return buildTree(task, n + part, result.size);
   if (result.form !== 'words') return makePayload(result, n, part);
   const words = movesResult ? new Int32Array(wordsIn(result)) : task.pool.array(Int32Array, wordsIn(result));
   if (movesResult) task.transfer(words.buffer);
@@ -72,7 +78,8 @@ async function untilAborted(task) {
   if (!task.aborted) await new Promise((resolve) => task.signal.addEventListener('abort', resolve));
 }
 
-async function finish({ ending }, n, task) {
+async function finish({ ending, kernel }, n, task) {
+  if (ending === 'throws' && kernel !== undefined) trapIn(task);
   if (ending === 'throws') throw new Error(failureMessage(n));
   if (ending === 'lingers') return untilAborted(task);
   if (ending === 'awaits') await new Promise(setImmediate);
@@ -92,8 +99,10 @@ function orderIn(input) {
 
 export default defineModule({
   name: 'soak',
-  initProcess({ pool, config }) {
+  initProcess(cycle) {
+    const { pool, config } = cycle;
     begin(pool, config, takeNumbers(config.marks, 1), true);
+    return config.hasKernel ? installKernel(cycle) : undefined;
   },
   exitProcess: removeTrap,
   tasks: {
@@ -139,6 +148,12 @@ export default defineModule({
       if (how === 'rejection') void Promise.reject(error);
       else setImmediate(() => JSON.parse(error.message));
       return how === 'late exception' ? undefined : new Promise(() => {});
+    },
+    async overflow(n, task) {
+      begin(task.pool, task.cycle.config, n, false);
+      const overflow = await prepareOverflow(task);
+      hasOverflowed = true;
+      overflow();
     },
     /** It sets `began`, so that the abort finds it running. */
     hang({ n, began, spins }, task) {

@@ -25,6 +25,8 @@ export function plainOrder(n) {
     ending: n % 3 === 0 ? 'awaits' : 'returns',
     /** How one member of a team makes it fail. */
     misstep: undefined,
+    /** What it has the kernel do first: see `exerciseKernel`. If it then throws, that is by a trap. */
+    kernel: undefined,
   };
 }
 
@@ -37,6 +39,8 @@ export function isResult(value, { result, passed }, n, part = 0) {
   if (passed === undefined || part > 0) return isPayload(value, result, n, part);
   return isPayload(value?.payload, result, n) && hasFingerprints(value.passed, passed.fingerprints);
 }
+
+export const TRAP_MESSAGE = 'unreachable';
 
 export function failureMessage(n) {
   return `Task ${n} has failed as planned.`;

@@ -1,8 +1,10 @@
 // Inputs and results whose contents say which task they belong to.
 //
 // A shape has a `form` and a `size`. The forms are 'words', 'text', 'wide text', 'texts', 'shared' and 'blob'. The last
-// two cross in a parcel, whatever their size. A size is in bytes, but for wide text in characters.
+// two cross in a parcel, whatever their size. A size is in bytes, but for wide text in characters. A result may also
+// be a 'tree' of so many nodes, which only the kernel makes.
 
+import { isTree } from './tree.js';
 import { hasFingerprint } from './views.js';
 
 /** Of each string in `texts`. It is below MAX_INLINE_STRING, so the message is as large as the payload. */
@@ -48,6 +50,7 @@ export function makePayload(shape, n, part = 0) {
 
 export function isPayload(value, shape, n, part = 0) {
   const { form, size } = shape;
+  if (form === 'tree') return isTree(value, n + part, size);
   if (form === 'blob') return value instanceof Blob && value.size === size && value.type === `${n}/${part}`;
   if (form === 'text' || form === 'wide text') return value === textOf(form, size, n, part);
   if (form === 'texts') {

@@ -7,7 +7,7 @@ import { Life } from './life.js';
 import { Passes } from './passes.js';
 import { KINDS, Tally } from './tally.js';
 
-function pickSettings(dice) {
+function pickSettings(dice, number) {
   const threads = !dice.oneIn(16);
   const workers = threads ? dice.pick([1, 2, 2, 3, 3, 4]) : 1;
   return {
@@ -20,6 +20,7 @@ function pickSettings(dice) {
     maxQueue: dice.oneIn(8) ? dice.between(16, 32) : undefined,
     keepBuffers: dice.oneIn(4),
     debug: dice.oneIn(4),
+    wasm: number % 3 === 1,
   };
 }
 
@@ -39,7 +40,7 @@ function pickMix(dice) {
 
 async function live(world, number, tally, counts) {
   const { dice, findings } = world;
-  const settings = pickSettings(dice);
+  const settings = pickSettings(dice, number);
   const mix = pickMix(dice);
   // In a pool that shrinks, many calls wait for a thread to start.
   const calls = dice.between(40, settings.minWorkers === undefined ? 400 : 100);

@@ -24,6 +24,8 @@ const SMALL_FORMS = ['words', 'words', 'words', 'words', 'text', 'text', 'wide t
 const HEADERS = 192;
 
 export const HEAP_SIZE = 32 * MIB;
+/** With `wasm: true`, where the heap starts that has this address. The first does so at 64 KiB. */
+export const placeOf = (address) => address - ((address - 64 * KIB) % HEAP_SIZE);
 export const CELL_COUNT = 1024;
 /** Calls at once. The most is above CELL_COUNT and REPLIES_AT_ONCE, and the least is below. */
 export const CROWD = [900, 5000];
@@ -35,6 +37,9 @@ export const MANY_PARTS = [3000, 6000];
 export const MUCH_PROGRESS = [800, 1600];
 /** Enough for batches to grow towards MAX_BATCH. */
 export const MANY_INPUTS = [1000, 4000];
+
+/** Nodes. A few trees take several blocks of their pool. */
+export const treeShape = (dice) => ({ form: 'tree', size: dice.between(1, dice.oneIn(50) ? 2000 : 30) });
 
 /** Each limit adds about `budget` bytes to the mean size, so the larger it is, the rarer. */
 export function pickShape(dice, budget) {

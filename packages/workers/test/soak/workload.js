@@ -13,7 +13,15 @@ import { Cancellation } from './cancellation.js';
 import { takeNumbers } from './marks.js';
 import { plainOrder } from './order.js';
 import { makePayload } from './payload.js';
-import { bulkyShape, largeShape, MANY_INPUTS, MANY_PARTS, MUCH_PROGRESS, pickShape } from './sizes.js';
+import {
+  bulkyShape,
+  largeShape,
+  MANY_INPUTS,
+  MANY_PARTS,
+  MUCH_PROGRESS,
+  pickShape,
+  treeShape,
+} from './sizes.js';
 import { isForAll } from './tally.js';
 
 const MISSTEPS = ['throws in a piece', 'disagrees', 'returns early'];
@@ -78,6 +86,18 @@ export class Workload {
     order.movesResult = dice.oneIn(16);
     if (hasStores) order.entersStore = dice.oneIn(8);
     if (dice.oneIn(50 * count)) order.ending = 'throws';
+    if (this.#config.hasKernel && !isBulky && dice.oneIn(3)) this.#addKernel(order);
+  }
+
+  #addKernel(order) {
+    const dice = this.#dice;
+    order.kernel = {
+      // The largest are beyond a pool's small allocations.
+      churnSize: dice.pick([16, 200, 200, 6000]),
+      churnsOwnPool: dice.oneIn(2),
+      catchesTrap: dice.oneIn(8),
+    };
+    if (!dice.oneIn(4)) order.result = treeShape(dice);
   }
 
   /** Adds to a call's first order what only its kind can do, and what its cancellation needs. */
