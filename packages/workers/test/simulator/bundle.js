@@ -4,7 +4,14 @@ import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
 import { build } from 'esbuild';
-import { MAX_BATCH, MAX_UNREAD_PROGRESS, SPARE_BATCHES, STREAM_WINDOW, TICKET_COUNT } from './manual.js';
+import {
+  MAX_BATCH,
+  MAX_UNREAD_PROGRESS,
+  MEMORY_SIZE,
+  SPARE_BATCHES,
+  STREAM_WINDOW,
+  TICKET_COUNT,
+} from './manual.js';
 
 /** By file and name. A few short calls meet each limit. The first two leave out what only real threads can show. */
 const LIMITS = {
@@ -33,6 +40,7 @@ const LIMITS = {
   },
   'master/results/map.ts': { MAX_BATCH, SPARE_BATCHES },
   'master/metrics/histogram.ts': { DROPPED_BITS: 26 },
+  'heap/wasm-memory.ts': { MEMORY_SIZE },
   'pool/layout.ts': { DEFAULT_BLOCK_SIZE: 512 },
 };
 /** The one file that is replaced whole. */

@@ -51,6 +51,22 @@ export const FAULTS = {
   'queue-overflows': [['master/lifecycle/worker-group.ts', 'waiting >= maxQueue', 'waiting > maxQueue']],
   /** Buffers do not count towards maxWorkerMemory. */
   'buffers-uncounted': [['thread/admission.ts', 'javaScript + gained', 'javaScript']],
+  /** The place of an ended worker is freed while a lease pins its heap. */
+  'frees-pinned-place': [
+    [
+      'master/lifecycle/worker.ts',
+      'if (pins === 0) this.#host',
+      "if (this.#settings.wasm ? this.state === 'exited' && (this.puts = (this.puts ?? 0) + 1) === 1 : pins === 0) this.#host",
+    ],
+  ],
+  /** A slot that was given up for lack of room is not tried again. */
+  'stays-given-up': [['master/lifecycle/slot.ts', 'if (!this.#wasRefused', '$& || this.failure']],
+  /** A retiring worker's replacement takes the room that a reload needs. */
+  'takes-reserved-room': [['master/lifecycle/worker-group.ts', 'freeCount > size', 'freeCount >= size']],
+  /** A retiring worker's replacement waits, though there is room to spare. */
+  'waits-despite-room': [['master/lifecycle/worker-group.ts', 'freeCount > size', '$& + 1']],
+  /** A reload begins although two generations of its size do not fit. */
+  'reload-too-large': [['master/lifecycle/supervisor.ts', 'this.places?.checkFit(plan.workers);', '']],
   /** A member does not look again before it sleeps in the barrier. */
   'sleeps-without-looking': BARRIER_FAULTS['sleeps-without-looking'],
 };

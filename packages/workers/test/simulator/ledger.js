@@ -11,9 +11,17 @@ import {
   noteRelease,
 } from './checks/limits.js';
 import { checkNothingHeldUp, checkOrder } from './checks/order.js';
-import { checkRejection, checkResolution } from './checks/outcomes.js';
-import { checkQuit, checkReload } from './checks/process.js';
-import { checkGivenUp, checkStart, createSlot, noteVacancy } from './checks/slots.js';
+import { checkRejection, checkResolution, noteStranded } from './checks/outcomes.js';
+import { checkFreeing, checkPlace, checkRefusal, fits } from './checks/places.js';
+import { checkOversizedReload, checkQuit, checkReload } from './checks/process.js';
+import {
+  checkGivenUp,
+  checkStart,
+  createSlot,
+  noteRefusedStart,
+  noteRoomFor,
+  noteVacancy,
+} from './checks/slots.js';
 import { hasBegun, heldBy, isMember, isRunning, unsettledIn } from './facts.js';
 import { isBackedUp, isMarkedBegun } from './requests.js';
 
@@ -117,12 +125,15 @@ export class Ledger {
     return () => (promise.isPending = false);
   }
 
-  /** Returns what to call with its generation's number and its error, if any. */
-  addReload() {
+  /** Returns what to call with its error, if any. */
+  addReload(workers) {
+    const world = this.#world;
     const settle = this.addPromise('reload');
-    return (number, error) => {
+    const number = fits(world, workers) ? world.sizes.push(workers) : undefined;
+    return (error) => {
       settle();
-      checkReload(this.#world, this.generations[number - 1], error);
+      if (number === undefined) checkOversizedReload(world, error);
+      else checkReload(world, this.generations[number - 1], error);
     };
   }
 
@@ -171,7 +182,8 @@ export class Ledger {
     if (type === 'slot-given-up') checkGivenUp(world, generation.slots[slot]);
     if (type === 'error') {
       const isAmiss = (thread) => thread.hasFailed || thread.isTerminated;
-      this.check(generation.threads.some(isAmiss), 'An error is reported, though nothing has failed.');
+      const hasCause = generation.threads.some(isAmiss) || generation.slots[slot]?.isGivenUp;
+      this.check(hasCause, 'An error is reported, though nothing has failed.');
     }
     this.hasMasterExited ||= type === 'master-exit';
   }
@@ -181,8 +193,31 @@ export class Ledger {
     const slot = generation.slots[thread.setup.slot];
     Object.assign(thread, { generation, slot });
     checkStart(this.#world, thread);
+    if (this.#world.options.wasm) {
+      checkPlace(this.#world, thread);
+      thread.hasPlace = true;
+    }
     generation.threads.push(thread);
     slot.threads.push(thread);
+  }
+
+  noteRefusal(reporter, index, error) {
+    const generation = this.generations.find((each) => each.reporter === reporter);
+    this.tell(`slot ${index} of generation ${generation.number} finds no room`);
+    checkRefusal(this.#world, error);
+    noteRefusedStart(this.#world, generation, generation.slots[index]);
+    generation.grownAt = this.#now;
+    if (!generation.isReady) this.#stop(generation);
+  }
+
+  noteRoom(offset) {
+    const world = this.#world;
+    const thread = world.workers.find(({ hasPlace, setup }) => hasPlace && setup.heap.offset === offset);
+    this.tell(`the place of ${thread?.name} is free`);
+    checkFreeing(world, thread);
+    if (thread !== undefined) thread.hasPlace = false;
+    noteStranded(this);
+    for (const { slots } of this.generations) slots.forEach(noteRoomFor);
   }
 
   noteExitOrder(thread) {
@@ -316,7 +351,9 @@ export class Ledger {
 
   #addGeneration(reporter) {
     const number = this.generations.length + 1;
-    const slots = Array.from({ length: this.#world.sizes[number - 1] }, (_, index) => createSlot(index));
+    const length = this.#world.sizes[number - 1];
+    this.check(length !== undefined, 'A reload has begun, though its workers do not fit.');
+    const slots = Array.from({ length }, (_, index) => createSlot(index));
     const times = { grownAt: 0, drainedAt: Infinity, stoppedAt: Infinity };
     this.generations.push({ number, reporter, slots, threads: [], requests: [], isReady: false, ...times });
   }

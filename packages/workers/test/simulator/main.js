@@ -4,6 +4,7 @@ import { inspect, parseArgs } from 'node:util';
 import fc from 'fast-check';
 import { loadBarrier } from '../barrier-schedules/explore.js';
 import { bundle } from './bundle.js';
+import { sum } from './facts.js';
 import { FAULTS } from './faults.js';
 import { programs } from './programs.js';
 import { Realms } from './realms.js';
@@ -43,7 +44,7 @@ try {
 }
 const realms = new Realms(await bundle(FAULTS[options.fault]));
 const runBarrier = await loadBarrier(FAULTS[options.fault]);
-const totals = { calls: 0, aborted: 0, workers: 0, killed: 0, steps: 0 };
+const totals = { calls: 0, aborted: 0, workers: 0, killed: 0, steps: 0, wasm: 0, refusals: 0 };
 const rejections = [];
 Error.stackTraceLimit = 0;
 process.on('unhandledRejection', (reason) => reason === DEATH || rejections.push(reason));
@@ -57,6 +58,8 @@ async function simulate(program, seed) {
   totals.aborted += ledger.calls.filter(({ abortedAt }) => abortedAt < Infinity).length;
   totals.workers += workers.length;
   totals.killed += workers.filter(({ exitCode }) => exitCode === undefined).length;
+  totals.wasm += Number(program.options.wasm === true);
+  totals.refusals += sum(ledger.generations, ({ slots }) => sum(slots, ({ refusals }) => refusals));
   totals.steps += scheduler.steps;
   await new Promise(setImmediate);
   for (const reason of rejections.splice(0)) ledger.fault(`An unhandled rejection: ${inspect(reason)}`);
@@ -108,7 +111,7 @@ for (let count = 1; count <= options.scenarios; count++) {
   await new Promise((resolve) => process.stdout.write('', resolve));
   process.exit(1);
 }
-const { calls, aborted, workers, killed, steps } = totals;
+const { calls, aborted, workers, killed, steps, wasm, refusals } = totals;
 console.log(
-  `${options.scenarios} scenarios have passed: ${calls} calls, of which ${aborted} were cancelled; ${workers} workers, of which ${killed} were killed; ${steps} steps.`,
+  `${options.scenarios} scenarios have passed: ${calls} calls, of which ${aborted} were cancelled; ${workers} workers, of which ${killed} were killed; ${steps} steps. ${wasm} scenarios had wasm: true, in which ${refusals} starts found no room.`,
 );

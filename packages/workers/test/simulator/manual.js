@@ -17,6 +17,9 @@ export const STABLE_LIFE = 10_000;
 export const MAX_FAILED_STARTS = 5;
 /** A call fails when so many workers have died with it before it began. */
 export const MAX_DEATHS = 5;
+export const PAGE_SIZE = 2 ** 16;
+/** With `wasm: true`, no heap lies below this. */
+export const FIRST_PLACE = 2 ** 16;
 
 export const backOffAfter = (deaths) => Math.min(50 * 2 ** deaths, 5000);
 export const restAfter = (rests) => Math.min(100 * 2 ** rests, 5000);
@@ -28,3 +31,4 @@ export const MIN_PART_COST = 256;
 export const MAX_UNREAD_PROGRESS = 4;
 export const MAX_BATCH = 3;
 export const SPARE_BATCHES = 1;
+export const MEMORY_SIZE = 2 ** 20;

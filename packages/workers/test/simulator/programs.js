@@ -1,6 +1,7 @@
 // Random programs on the public API. The first choice of each list is the plainest, which shrinking moves towards.
 
 import fc from 'fast-check';
+import { FIRST_PLACE, MEMORY_SIZE } from './manual.js';
 import { LONG } from './scheduler.js';
 
 const oneOf = (...choices) => fc.constantFrom(...choices);
@@ -190,6 +191,30 @@ const THEME_OPTIONS = {
   }),
 };
 
+/** How many places the memory of `wasm: true` has beyond those of two generations. With heaps of 64 KiB it has 14 in all. */
+const AMPLE = Infinity;
+const sparePlaces = seldom(undefined, 2, AMPLE, AMPLE, AMPLE, 0, 0, 1, 2, 3);
+
+function wasmOptions(spare, { workers }) {
+  if (spare === undefined) return {};
+  if (spare === AMPLE) return { wasm: true };
+  const heaps = 1 + 2 * workers + spare;
+  return { wasm: true, heapSize: 16 * Math.floor((MEMORY_SIZE - FIRST_PLACE) / heaps / 16) };
+}
+
+/** Every other call leaves a lease on a worker that soon ends. */
+function pinning({ resultSize }, place, ends) {
+  if (place % 2 === 1) return {};
+  return {
+    ...PLAIN_END,
+    command: 'borrow',
+    resultSize: resultSize + 40,
+    ends,
+    isPassedLease: false,
+    after: 'rest',
+  };
+}
+
 const plans = fc.record({
   theme: oneOf('mixed', 'mixed', 'mixed', 'large results', 'leases', ...Object.keys(THEMES)),
   /** Whether most calls are cancelled. */
@@ -210,18 +235,29 @@ const plans = fc.record({
     abortTimeout: oneOf(LONG, LONG, 45),
   }),
   commands: fc.array(commands, { minLength: 0, maxLength: 24, size: 'max' }),
+  spare: sparePlaces,
+  /** Where places are few: how the workers that have lent end, if leases are to use the places up. */
+  lenders: oneOf(undefined, 'retire', 'crash'),
 });
 
-export const programs = plans.map(({ theme, isFickle, options, hooks, commands }) => {
+export const programs = plans.map(({ theme, isFickle, options, hooks, commands, spare, lenders }) => {
+  const pins = spare < AMPLE && lenders !== undefined;
   let count = 0;
   const adapt = (call) => {
     const place = count++;
     const abort =
       call.abort ?? (isFickle ? [1, 20, 'at once', 6, 50, undefined][(place + call.count) % 6] : undefined);
-    return { ...call, abort, ...THEMES[theme](call, place) };
+    return {
+      ...call,
+      abort,
+      ...THEMES[theme](call, place),
+      ...(pins && pinning(call, place, lenders === 'crash' ? 'crashes' : 'returns')),
+    };
   };
+  const themed = { ...options, ...THEME_OPTIONS[theme]?.(options) };
+  if (pins && lenders === 'retire') themed.maxTasksPerWorker = Math.min(themed.maxTasksPerWorker, 2);
   return {
-    options: { ...options, ...THEME_OPTIONS[theme]?.(options) },
+    options: { ...themed, ...wasmOptions(spare, themed) },
     hooks,
     commands: commands.map((each) => ('waits' in each ? adapt(each) : each)),
   };

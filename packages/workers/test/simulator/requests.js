@@ -1,9 +1,12 @@
 // All that the simulator reads of the product's own records. A request is a call, a batch of a map, or a broadcast in
 // one slot. From outside nobody sees where a batch ends, or which worker has taken a call that has not begun.
 
-/** Has a realm tell the ledger of each request and each claim, of a quit, and of each event before `onEvent` hears it. */
+/**
+ * Has a realm tell the ledger of each request and each claim, of a quit, of each start that is refused and each place
+ * that is freed, and of each event before `onEvent` hears it.
+ */
 export function watchProduct(realm) {
-  const { Dispatcher, Reporter, Supervisor, Tickets } = realm.exports;
+  const { Dispatcher, Generation, Reporter, Supervisor, Tickets, WasmPlaces } = realm.exports;
   const before = ({ prototype }, name, watch) => {
     const method = prototype[name];
     prototype[name] = function (...args) {
@@ -22,6 +25,17 @@ export function watchProduct(realm) {
   });
   before(Supervisor, 'quit', (ledger) => ledger.noteQuit());
   before(Reporter, 'emit', (ledger, reporter, event) => ledger.noteEvent(reporter, event));
+  before(WasmPlaces, 'put', (ledger, _, { offset }) => ledger.noteRoom(offset));
+  const { spawn } = Generation.prototype;
+  Generation.prototype.spawn = function (slot, ...args) {
+    try {
+      return spawn.call(this, slot, ...args);
+    } catch (error) {
+      const { scheduler, ledger } = realm.thread.world;
+      scheduler.observe(() => ledger.noteRefusal(this.reporter, slot, error));
+      throw error;
+    }
+  };
   const { claim } = Tickets.prototype;
   Tickets.prototype.claim = function (ticket, ...args) {
     const isClaimed = claim.call(this, ticket, ...args);

@@ -14,6 +14,8 @@ export class WorkerThread extends Thread {
   isClosing = false;
   /** Whether the master has heard of its end. */
   isGone = false;
+  /** Whether its heap takes up a place in the memory of `wasm: true`. */
+  hasPlace = false;
   startedAt = this.scheduler.now;
   /** When the master heard that it was ready. */
   readyAt = Infinity;

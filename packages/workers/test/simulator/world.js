@@ -5,6 +5,7 @@ import { checkDeadlines } from './checks/exits.js';
 import { checkCallsOver, checkHeapsEmpty, checkMasterOver } from './checks/leftovers.js';
 import { checkMapsFed } from './checks/limits.js';
 import { checkCounts, checkGauges, checkStats } from './checks/metrics.js';
+import { checkPlacesFreed } from './checks/places.js';
 import { checkKeepAlive } from './checks/process.js';
 import { checkStarts } from './checks/slots.js';
 import { checkWaits } from './checks/waits.js';
@@ -145,6 +146,7 @@ export class World {
       checkStarts(this, generation);
       checkDeadlines(this, generation);
     }
+    checkPlacesFreed(this);
     checkMapsFed(this);
     checkKeepAlive(this);
     if (this.#user.master !== undefined && scheduler.random() < 0.25)

@@ -45,7 +45,7 @@ function hasCause(world, call, code, message) {
     case 'ERR_WORKER_DIED':
       return requests.some(hasDied);
     case 'ERR_WORKER_INIT':
-      return isStranded(ledger, call);
+      return call.wasStranded || isStranded(ledger, call);
     case 'ERR_QUEUE_FULL':
       return call.command === 'parallel' ? mayLackTicket(call) : call.mayBeRefused && requests.length === 0;
     case 'ERR_NOT_CLONEABLE':
@@ -77,6 +77,12 @@ function hasDied(request) {
   if (!claimer?.isDead) return false;
   if (hasBegun(request)) return runs.some(({ isAnswered }) => !isAnswered);
   return isLost || deaths >= MAX_DEATHS || hasMovedTo(request, claimer);
+}
+
+/** For when slots that were given up may come back. The calls that they have failed may not have rejected yet. */
+export function noteStranded(ledger) {
+  for (const call of ledger.calls)
+    if (call.isPending && call.generation !== undefined) call.wasStranded ||= isStranded(ledger, call);
 }
 
 function isStranded({ generations }, { command, generation, requests }) {

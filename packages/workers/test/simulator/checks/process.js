@@ -24,6 +24,13 @@ export function checkQuit({ ledger, process }) {
   ledger.check(isOver, 'The master quits by itself, though the program goes on.');
 }
 
+/** For a reload to more workers than fit twice. */
+export function checkOversizedReload({ ledger }, error) {
+  const isRefused =
+    error?.code === 'ERR_INVALID_ARGUMENT' || (error?.code === 'ERR_CLOSED' && ledger.isClosed);
+  ledger.check(isRefused, `A reload that does not fit has ended with ${error?.code}.`);
+}
+
 /** `generation` is the new one, if it was begun. */
 export function checkReload({ ledger }, generation, error) {
   if (error === undefined) {
@@ -32,7 +39,10 @@ export function checkReload({ ledger }, generation, error) {
     ledger.check(isDone, 'A reload has ended before the old workers.');
     return;
   }
-  const hasCause =
-    error.code === 'ERR_CLOSED' ? ledger.isClosed : generation?.threads.some(({ isGone }) => isGone);
+  const hasCause = {
+    ERR_CLOSED: ledger.isClosed,
+    ERR_OUT_OF_MEMORY: generation?.slots.some(({ refusals }) => refusals > 0),
+    ERR_WORKER_INIT: generation?.threads.some(({ isGone }) => isGone),
+  }[error.code];
   ledger.check(hasCause && !generation?.isReady, `A reload has rejected with ${error.code} ${error.message}`);
 }

@@ -24,6 +24,7 @@ import {
   TICKET_COUNT,
 } from '../manual.js';
 import { holderOf } from '../requests.js';
+import { hasSpareRoom } from './places.js';
 
 /** The ledger does not see all that the master takes for a worker's use. So it has bounds for the back-off. */
 export const createSlot = (index) => ({
@@ -35,6 +36,9 @@ export const createSlot = (index) => ({
   mostDeaths: 0,
   earliestStart: 0,
   longestBackOff: 0,
+  /** How many starts have found no room, and when its last one did, if so. */
+  refusals: 0,
+  refusedAt: undefined,
 });
 
 export function noteVacancy({ scheduler: { now } }, thread, reason) {
@@ -44,9 +48,28 @@ export function noteVacancy({ scheduler: { now } }, thread, reason) {
   slot.failedStarts = hasStarted ? 0 : slot.failedStarts + 1;
   if (hasStarted && mayHaveWorked(thread, now)) slot.fewestDeaths = 0;
   if (hasStarted && thread.runs.length > 0) slot.mostDeaths = 0;
-  if (!['crashed', 'terminated', 'start-failed'].includes(reason)) return;
+  if (['crashed', 'terminated', 'start-failed'].includes(reason)) backOff(slot, now);
+}
+
+function backOff(slot, now) {
   slot.earliestStart = now + backOffAfter(slot.fewestDeaths++);
   slot.longestBackOff = backOffAfter(slot.mostDeaths++);
+}
+
+/** A start that finds no room needs the same cause as any, and is a failed one. */
+export function noteRefusedStart(world, generation, slot) {
+  const { now } = world.scheduler;
+  checkStart(world, { generation, slot, name: `a refused worker of slot ${slot.index}` });
+  slot.failedStarts++;
+  slot.refusals++;
+  slot.refusedAt = now;
+  backOff(slot, now);
+}
+
+/** For when a place has become free. A slot that lacked room begins afresh. */
+export function noteRoomFor(slot) {
+  const { index, threads, refusals, refusedAt } = slot;
+  if (refusedAt !== undefined) Object.assign(slot, createSlot(index), { threads, refusals });
 }
 
 const mayHaveWorked = ({ claims, startedAt }, now) =>
@@ -65,10 +88,12 @@ export function checkStart(world, thread) {
   if (last !== undefined && !last.isGone) {
     const isLeaving = last.readyAt < Infinity && (!isInService(last) || isEnding(thread.generation));
     ledger.check(isLeaving, `The slot of ${name} has a worker already.`);
+    ledger.check(hasSpareRoom(world, thread.generation), `${name} takes the room that a reload needs.`);
     slot.failedStarts = 0;
     if (mayHaveWorked(last, scheduler.now)) slot.fewestDeaths = 0;
   }
   slot.longestBackOff = 0;
+  slot.refusedAt = undefined;
   ledger.check(slot.failedStarts < MAX_FAILED_STARTS, `The slot of ${name} should have been given up.`);
   ledger.check(scheduler.now >= slot.earliestStart, `The back-off before ${name} is too short.`);
   ledger.check(isNeeded(world, thread), `Nothing needs ${name}.`);
@@ -109,9 +134,9 @@ export function checkStarts(world, generation) {
     !(holderOf(request) && (hasMovedTo(request, request.claimer) || request.claimer.lostPosts));
   const waiting = requests.filter(isWaiting);
   const oldest = waiting.find(isQueued);
-  const vacant = generation.slots.filter(isVacant);
+  const vacant = generation.slots.filter((slot) => isVacant(slot, hasSpareRoom(world, generation)));
   for (const slot of vacant) {
-    const { index, threads } = slot;
+    const { index, threads, refusals } = slot;
     ledger.check(slot.failedStarts < MAX_FAILED_STARTS, `Slot ${index} should have been given up.`);
     const isKept = index < options.minWorkers && (!isEnding(generation) || oldest !== undefined);
     // A retired worker that is blocked or has crashed may have the broadcast.
@@ -119,7 +144,8 @@ export function checkStarts(world, generation) {
       waiting.some((request) => request.slot === index && hasTurn(request)) &&
       !livingIn(slot).some(({ isBlocked, hasFailed }) => isBlocked || hasFailed);
     const message = `Slot ${index} of generation ${generation.number} stays empty.`;
-    if (isKept || isCalled) duties.demand(message, { from: latestStartOf(slot), state: threads.length });
+    if (isKept || isCalled)
+      duties.demand(message, { from: latestStartOf(slot), state: threads.length + refusals });
   }
   const spare = vacant.filter((slot) => slot.index >= options.minWorkers);
   if (oldest === undefined || spare.length === 0) return;
@@ -150,13 +176,13 @@ const isRetired = (thread) =>
   !thread.isTerminated &&
   (hasRetired(thread) || thread.leavingAt < Infinity);
 
-function isVacant({ isGivenUp, threads }) {
+function isVacant({ isGivenUp, threads }, hasRoom) {
   const last = threads.at(-1);
-  return !isGivenUp && (last === undefined || last.isGone || isRetired(last));
+  return !isGivenUp && (last === undefined || last.isGone || (hasRoom && isRetired(last)));
 }
 
-function latestStartOf({ threads, longestBackOff }) {
+function latestStartOf({ threads, longestBackOff, refusedAt }) {
   const last = threads.at(-1);
   if (last?.isGone === false) return last.leavingAt === Infinity ? 0 : last.leavingAt + QUICK_EXIT;
-  return longestBackOff === 0 ? 0 : last.goneAt + longestBackOff;
+  return longestBackOff === 0 ? 0 : (refusedAt ?? last.goneAt) + longestBackOff;
 }

@@ -3,8 +3,8 @@
 import { meet } from '../barrier.js';
 import { isMarked, marked, showsLent } from './values.js';
 
-/** Two of these fit into a heap. */
-const HOARD = 24_000;
+/** A share of the heap. Two of these fit. */
+const HOARD = 24_000 / 2 ** 16;
 
 export function createModule(thread) {
   const { world } = thread;
@@ -34,7 +34,7 @@ export function createModule(thread) {
       ledger.cleanUp(run);
       throw error;
     }
-    if (call.hoards) allocate(run, () => task.pool.alloc(HOARD));
+    if (call.hoards) allocate(run, () => task.pool.alloc(Math.floor(HOARD * world.options.heapSize)));
     // It would overwrite a lease whose memory was freed too soon.
     if (call.lent) allocate(run, () => task.pool.array(Uint8Array, call.lent.from.resultSize));
     checkLent(run);

@@ -20,10 +20,9 @@ export class User {
   }
 
   async reload(workers) {
-    const settle = this.#ledger.addReload();
-    const number = this.#thread.world.sizes.push(workers);
+    const settle = this.#ledger.addReload(workers);
     const error = await this.master.reload({ workers }).catch((thrown) => thrown);
-    settle(number, error);
+    settle(error);
   }
 
   async end(how) {

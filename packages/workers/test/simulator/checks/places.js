@@ -1,0 +1,78 @@
+// With `wasm: true`: where each heap lies, how long it keeps its place, and what is refused for lack of one.
+
+import { hasBegun, isRunning } from '../facts.js';
+import { FIRST_PLACE, MEMORY_SIZE } from '../manual.js';
+import { isCalledOff, isSettled } from '../requests.js';
+
+const placesIn = ({ wasm, heapSize }) =>
+  wasm ? Math.floor((MEMORY_SIZE - FIRST_PLACE) / heapSize) - 1 : Infinity;
+const holdersIn = ({ workers }) => workers.filter(({ hasPlace }) => hasPlace);
+const freePlacesIn = (world) => placesIn(world.options) - holdersIn(world).length;
+
+/** Whether two generations of so many workers fit. */
+export const fits = ({ options }, workers) => 2 * workers <= placesIn(options);
+
+/** Whether a new worker may start beside one that is retiring. */
+export function hasSpareRoom(world, { slots }) {
+  const empty = slots.filter(({ threads }) => threads.at(-1)?.isGone !== false);
+  return freePlacesIn(world) > slots.length + empty.length;
+}
+
+/** For a thread that is about to take its place. */
+export function checkPlace(world, { name, setup: { heap, heaps } }) {
+  const { ledger, options } = world;
+  const { buffer, offset, size } = heap;
+  const isInside = offset >= FIRST_PLACE && offset + size <= MEMORY_SIZE - options.heapSize;
+  ledger.check(
+    buffer === heaps[0] && size === options.heapSize && isInside,
+    `The heap of ${name} is not in a worker's place.`,
+  );
+  for (const other of holdersIn(world)) {
+    const isApart = Math.abs(other.setup.heap.offset - offset) >= size;
+    ledger.check(isApart, `The heap of ${name} overlaps that of ${other.name}.`);
+  }
+}
+
+/** For a start that has failed before it had a thread. */
+export function checkRefusal(world, { code, message }) {
+  const pinned = holdersIn(world).filter(({ isGone }) => isGone).length;
+  const isTrue = code === 'ERR_OUT_OF_MEMORY' && message.includes(`leases pin ${pinned} `);
+  world.ledger.check(isTrue && freePlacesIn(world) === 0, `A start is refused with ${code} ${message}`);
+}
+
+const lenderOf = ({ lent }) => lent?.from.runs[0].thread;
+const isHeld = ({ command, outcome, isReleased }) =>
+  command === 'borrow' && outcome === 'resolved' && !isReleased;
+
+/** An empty view shows no memory, and of a map's inputs only the first has the view. */
+function surelyPins(call, thread) {
+  if (isHeld(call) && call.runs[0].thread === thread) return true;
+  if (lenderOf(call) !== thread || call.lent.from.resultSize === 0) return false;
+  const isWaiting = (request) => !hasBegun(request) && !isSettled(request) && !isCalledOff(request);
+  return (
+    isHeld(call) ||
+    call.runs.some((run) => isRunning(run) && run.input?.item === 0) ||
+    (call.command !== 'map' && call.requests.some(isWaiting))
+  );
+}
+
+function mayPin(call, thread) {
+  if (isHeld(call)) return call.runs[0].thread === thread || lenderOf(call) === thread;
+  return lenderOf(call) === thread && !call.requests.every(isSettled);
+}
+
+/** `thread` is the one that has the place, if any. */
+export function checkFreeing({ ledger }, thread) {
+  if (!thread?.isGone) ledger.fault('A place is freed twice, or while its worker lives.');
+  else if (ledger.calls.some((call) => surelyPins(call, thread)))
+    ledger.fault(`The place of ${thread.name} is freed while a lease pins it.`);
+}
+
+/** For when no thread can take a step. */
+export function checkPlacesFreed(world) {
+  const { ledger } = world;
+  for (const thread of holdersIn(world)) {
+    const isNeeded = !thread.isGone || ledger.calls.some((call) => mayPin(call, thread));
+    ledger.check(isNeeded, `Nothing pins the heap of ${thread.name}, and it keeps its place.`);
+  }
+}
