@@ -71,9 +71,10 @@ export class Autoscaler {
     const call = host.dispatcher.queue.firstWaiting;
     if (call === undefined) return;
     const blockedAt = Math.max(call.madeAt, this.readyAt) + ms.BLOCKED;
+    // A start that finds no room may fail the call, and so free the room for another.
     const isWanted = (): boolean =>
       host.dispatcher.routes.excess(STARTING) > 0 ||
-      (now >= blockedAt && !host.slots.some(({ isStarting }) => isStarting));
+      (now >= blockedAt && !call.isSettled && !host.slots.some(({ isStarting }) => isStarting));
     // Empty ones first: beside a worker that is retiring, a new one may have no room yet.
     for (const isEmpty of [true, false]) {
       for (const slot of this.#spares)
