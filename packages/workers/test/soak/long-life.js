@@ -4,6 +4,7 @@ import { MOMENTS } from './cancellation.js';
 import { Faults } from './faults.js';
 import { Life } from './life.js';
 import { Passes } from './passes.js';
+import { RSS_SAMPLES, reportRss, sampleRss } from './rss.js';
 import { BULKY_CALLS, CELL_COUNT, CROWD } from './sizes.js';
 import { Tally } from './tally.js';
 
@@ -25,21 +26,6 @@ const MIX = {
   passes: 2,
   hasLongMaps: true,
 };
-const RSS_SAMPLES = 20;
-/** RSS has levelled off if its last quarter is at most this many times its second. Judged only on long runs. */
-const MAX_RSS_GROWTH = 1.15;
-const MIN_CALLS_TO_JUDGE_RSS = 500_000;
-
-function reportRss(rss, isJudged, findings) {
-  const quarter = (n) =>
-    rss.slice((n * RSS_SAMPLES) / 4, ((n + 1) * RSS_SAMPLES) / 4).reduce((a, b) => a + b, 0);
-  const growth = quarter(3) / quarter(1);
-  console.log(`  RSS in MiB: ${rss.join(' ')}`);
-  console.log(
-    `  RSS, last quarter over second: ${growth.toFixed(2)} (${isJudged ? `at most ${MAX_RSS_GROWTH}` : 'too short a run to judge'})`,
-  );
-  if (isJudged && growth > MAX_RSS_GROWTH) findings.add('RSS growing', growth);
-}
 
 function list(counts) {
   return Object.entries(counts)
@@ -85,8 +71,10 @@ async function live(world, plan) {
   function count() {
     for (; moments.at(-1) === made; moments.pop()) pending.push(faults.causeAny());
     if (++made < ((rss.length + 1) * calls) / RSS_SAMPLES) return;
-    rss.push(Math.round(process.memoryUsage.rss() / 2 ** 20));
-    console.error(`${made} calls, RSS ${rss.at(-1)} MiB`);
+    rss.push(sampleRss(wasm));
+    console.error(
+      `${made} calls, RSS ${rss.at(-1).rest} MiB${wasm ? `, and ${rss.at(-1).wasm} in wasm` : ''}`,
+    );
   }
 
   function callAtOnce(length, call) {
@@ -148,5 +136,5 @@ async function live(world, plan) {
   passes.print();
   passes.judge(made, findings);
   console.log(`  traps sprung: ${list(faults.sprung)}`);
-  reportRss(rss, made >= MIN_CALLS_TO_JUDGE_RSS, findings);
+  reportRss(rss, made, wasm, findings);
 }
