@@ -65,11 +65,10 @@ export function watchBlocks(pool: Pool, listener: () => void): void {
   pool.allocator.onNextBlock = listener;
 }
 
-/** For an owner that will not go on with a heap in which a kernel's stack has overflowed. */
-export function abandonOnDamage({ allocator }: Pool, listener: (error: Error) => void): void {
+/** For an owner that will not go on with a heap in which a kernel's stack has overflowed. Allocations then throw what it returns. */
+export function abandonOnDamage({ allocator }: Pool, listener: (error: Error) => Error): void {
   allocator.onDamage = (error) => {
-    allocator.damage ??= error;
-    listener(error);
+    allocator.damage ??= listener(error);
   };
 }
 

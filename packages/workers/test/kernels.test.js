@@ -148,6 +148,19 @@ test("an endless recursion does not reach the master's heap, and fails the other
   expect([new Set(bytes), sumOf(await master.run('tree', 10))]).toEqual([new Set([5]), 45]);
 });
 
+test("a call that allocates between another's overflow and the crash is told that its worker has died", async () => {
+  const { run } = await start({ concurrency: 2, config: { stackSize: 65_536 } });
+  const bystander = run(async ({ pool }) => {
+    await new Promise((resolve) => (globalThis.resume = resolve));
+    return pool.alloc(500_000);
+  });
+  const culprit = run((_, { c }) => globalThis.resume() ?? c.descend(66, 1, 0));
+  expect(await Promise.all([bystander, culprit].map(rejection))).toMatchObject([
+    { code: 'ERR_WORKER_DIED', cause: { code: 'ERR_CORRUPTION' } },
+    { code: 'ERR_CORRUPTION' },
+  ]);
+});
+
 test('a lease of a tree that C has built stays whole through a crash, a termination and reloads', async () => {
   const { master, terminate, reload } = await start({ killTimeout: 50 });
   const leases = [];

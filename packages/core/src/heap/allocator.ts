@@ -67,7 +67,7 @@ export class Allocator implements Region {
   /** Hears when a kernel's stack has overflowed, perhaps over the heap's own structures. */
   onDamage: ((error: CyclepoolError) => void) | undefined = undefined;
   /** Once set, allocations throw it and nothing is freed: a damaged free list could lead into another heap. */
-  damage: CyclepoolError | undefined = undefined;
+  damage: Error | undefined = undefined;
   /** How many more bytes may become spares. */
   private spareRoom: number;
   /** The part of that room which large allocations leave alone. */

@@ -166,9 +166,10 @@ export class Lifecycle {
   }
 
   /** It begins no more work, and crashes a turn later, so that the call which did it can answer with its own error. */
-  #onDamage(error: Error): void {
+  #onDamage(cause: Error): Error {
     this.#runner?.admission.noteDamage();
-    nextTurn(() => this.#exiting || this.#fail(error));
+    nextTurn(() => this.#exiting || this.#fail(cause));
+    return new CyclepoolError('ERR_WORKER_DIED', `This worker is crashing. ${cause.message}`, { cause });
   }
 
   #fail(error: unknown): void {
