@@ -37,8 +37,9 @@ const blur = (a: number, b: number, c: number, d: number, e: number): number =>
 
 export const IN_JAVASCRIPT: Steps = {
   grey(source, target, width, _, from, to) {
-    const pixels = new Int32Array(source.buffer, source.byteOffset, to * width);
-    for (let i = from * width; i < pixels.length; i++) {
+    const end = to * width;
+    const pixels = new Int32Array(source.buffer, source.byteOffset, end);
+    for (let i = from * width; i < end; i++) {
       const pixel = pixels[i];
       target[i] = (77 * (pixel & 255) + 150 * ((pixel >> 8) & 255) + 29 * ((pixel >> 16) & 255)) >> 8;
     }

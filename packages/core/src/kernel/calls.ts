@@ -1,14 +1,13 @@
 // Calls from JavaScript into a kernel.
 
 import { invalidArgument } from '../arguments.js';
-import { typeNameOf } from '../bytes.js';
 import { memoryIdOf } from '../heap/wasm-memory.js';
 import { type Handle, SHAPE } from '../structs/handle.js';
 import type { WasmFunction } from '../web-assembly.js';
 import { notInMemory } from './errors.js';
 import type { Stack } from './stack.js';
 
-/** Calling these takes a third of the time of reading the properties. */
+/** Calling these is quicker than reading the properties, most of all where several types of array come by. */
 const getterOf = <T>(key: string): ((this: unknown) => T) =>
   Object.getOwnPropertyDescriptor(Object.getPrototypeOf(Uint8Array.prototype), key)?.get as () => T;
 const bufferOf = getterOf<ArrayBufferLike>('buffer');
@@ -52,9 +51,9 @@ class Parameter {
   }
 
   private convertOther(value: unknown): unknown {
-    if (typeNameOf.call(value) !== undefined) {
+    if (ArrayBuffer.isView(value) && 'BYTES_PER_ELEMENT' in value) {
       this.checkBuffer(bufferOf.call(value));
-      this.view = value as object;
+      this.view = value;
       this.address = byteOffsetOf.call(value);
       return this.address;
     }
@@ -99,14 +98,17 @@ export function wrapExport(
     const outer = stack.enter();
     let result: unknown;
     try {
-      result = fn(
-        p0?.convert(a0),
-        p1?.convert(a1),
-        p2?.convert(a2),
-        p3?.convert(a3),
-        p4?.convert(a4),
-        p5?.convert(a5),
-      );
+      result =
+        count <= 2
+          ? fn(p0?.convert(a0), p1?.convert(a1))
+          : fn(
+              p0?.convert(a0),
+              p1?.convert(a1),
+              p2?.convert(a2),
+              p3?.convert(a3),
+              p4?.convert(a4),
+              p5?.convert(a5),
+            );
     } catch (error) {
       throw stack.unwind(outer, error);
     }

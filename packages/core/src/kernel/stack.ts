@@ -65,9 +65,7 @@ export class Stack {
       calls < THOROUGH_CALLS ||
       calls === 2 * THOROUGH_CALLS ||
       guard[last] !== GUARD_WORD ||
-      guard[last - 1] !== GUARD_WORD ||
-      guard[last - 2] !== GUARD_WORD ||
-      guard[last - 3] !== GUARD_WORD
+      guard[last - 1] !== GUARD_WORD
     ) {
       this.calls = Math.min(calls, THOROUGH_CALLS);
       this.checkGuard(false, undefined);
