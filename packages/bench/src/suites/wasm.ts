@@ -16,6 +16,8 @@ function comparison(title: string, unit: string, workers: number, work: Work): C
   return {
     title,
     unit,
+    // The target is within the difference between two processes.
+    rounds: 15,
     contenders: [
       { name: 'With wasm: true', prepare: prepare(true) },
       { name: 'Without', target: { atMost: 1.1 }, prepare: prepare(false) },

@@ -36,7 +36,7 @@ export class BufferMatcher {
 class Parameter {
   private readonly what: string;
   private readonly buffers: BufferMatcher;
-  /** The last typed array, and its address. */
+  /** The last view, and its address. */
   private view: object | null = null;
   private address = 0;
 
@@ -47,22 +47,29 @@ class Parameter {
 
   convert(value: unknown): unknown {
     if (typeof value === 'number') return value;
-    return value === this.view ? this.address : this.convertOther(value);
+    if (value === this.view) return this.address;
+    return ArrayBuffer.isView(value) ? this.remember(value) : this.convertOther(value);
+  }
+
+  private remember(view: ArrayBufferView): number {
+    let buffer: ArrayBufferLike;
+    let address: number;
+    try {
+      buffer = bufferOf.call(view);
+      address = byteOffsetOf.call(view);
+    } catch {
+      // It is a DataView. Asking first would slow every typed array.
+      ({ buffer, byteOffset: address } = view);
+    }
+    this.checkBuffer(buffer);
+    this.view = view;
+    this.address = address;
+    return address;
   }
 
   private convertOther(value: unknown): unknown {
-    if (ArrayBuffer.isView(value) && 'BYTES_PER_ELEMENT' in value) {
-      this.checkBuffer(bufferOf.call(value));
-      this.view = value;
-      this.address = byteOffsetOf.call(value);
-      return this.address;
-    }
     if (typeof value === 'bigint' || typeof value === 'boolean') return value;
     if (value === null) return 0;
-    if (ArrayBuffer.isView(value)) {
-      this.checkBuffer(value.buffer);
-      return value.byteOffset;
-    }
     const shape = (value as Handle | undefined)?.[SHAPE];
     if (shape === undefined)
       throw invalidArgument(

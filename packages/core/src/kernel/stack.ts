@@ -12,6 +12,7 @@ import { type Tenure, tenureOf } from '../tenure.js';
 import { type Global, webAssembly } from '../web-assembly.js';
 
 export const GUARD_SIZE = 8192;
+const LAST_WORD = GUARD_SIZE / 8 - 1;
 /** Each of its bytes is 0xFD. */
 const GUARD_WORD = -7.845911676394542e298;
 /** Each call looks at the top of the guard. These look at all of it: so many at first, and then one in as many. */
@@ -29,7 +30,9 @@ export class Stack {
   /** Whether a call is under way. Reading the pointer is slow, so only a call from within an import does. */
   private isInUse = false;
   private hasOverflowed = false;
-  private calls = 0;
+  /** How often it has looked at all of the guard, and how many calls may pass before the next time. */
+  private checks = 0;
+  private glances = 0;
 
   constructor(pool: Pool, start: Ptr, top: Ptr, name: string) {
     this.pointer = new (webAssembly().Global)({ value: 'i32', mutable: true }, top);
@@ -58,18 +61,9 @@ export class Stack {
   /** After a call that has returned. `outer` is what `enter` gave. */
   leave(outer: Ptr): void {
     const { guard } = this;
-    const last = GUARD_SIZE / 8 - 1;
-    const calls = ++this.calls;
     this.isInUse = outer !== 0;
-    if (
-      calls < THOROUGH_CALLS ||
-      calls === 2 * THOROUGH_CALLS ||
-      guard[last] !== GUARD_WORD ||
-      guard[last - 1] !== GUARD_WORD
-    ) {
-      this.calls = Math.min(calls, THOROUGH_CALLS);
+    if (--this.glances < 0 || guard[LAST_WORD] !== GUARD_WORD || guard[LAST_WORD - 1] !== GUARD_WORD)
       this.checkGuard(false, undefined);
-    }
   }
 
   /** After a call that has thrown, and so has left the pointer where it was. Returns the error to throw. */
@@ -83,6 +77,7 @@ export class Stack {
 
   private checkGuard(isBelow: boolean, options: ErrorOptions | undefined): void {
     const { guard } = this;
+    this.glances = ++this.checks < THOROUGH_CALLS ? 0 : THOROUGH_CALLS - 1;
     let intact = 0;
     while (intact < guard.length && guard[intact] === GUARD_WORD) intact++;
     // After the pool's end the guard is somebody else's memory.
