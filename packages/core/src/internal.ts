@@ -8,7 +8,7 @@ export { fs, requireBuiltin } from './files/node.js';
 export { deleteRecordedFiles } from './files/records.js';
 export { DEFAULT_HEAP_SIZE, MAX_HEAP_SIZE, type Region, regionOf } from './heap/layout.js';
 export { notedHeaps, noteHeap, overlapsHeap, type Place, saltOf } from './heap/places.js';
-export { readStats, readUsage } from './heap/stats.js';
+export { endOfUse, readStats, readUsage } from './heap/stats.js';
 export {
   createMemory,
   FIRST_PLACE,

@@ -66,9 +66,12 @@ export function watchBlocks(pool: Pool, listener: () => void): void {
 }
 
 /** For an owner that will not go on with a heap in which a kernel's stack has overflowed. Allocations then throw what it returns. */
-export function abandonOnDamage({ allocator }: Pool, listener: (error: Error) => Error): void {
-  allocator.onDamage = (error) => {
-    allocator.damage ??= listener(error);
+export function abandonOnDamage(
+  { allocator }: Pool,
+  listener: (error: Error, reached: number) => Error,
+): void {
+  allocator.onDamage = (error, reached) => {
+    allocator.damage ??= listener(error, reached);
   };
 }
 

@@ -111,7 +111,16 @@ describe.each([false, true])('with debug: %s', (debug) => {
     const [live, ...freed] = [64, 8, 9000].map((size) => c.c_malloc(size));
     pool.reset();
     for (const ptr of [...freed, 0]) c.c_free(ptr);
-    for (const ptr of [...ended, ...freed, live + 1, live + 16, own.allocZeroed(32) + 16, 16, -16]) {
+    for (const ptr of [
+      ...ended,
+      ...freed,
+      live + 1,
+      live + 16,
+      own.allocZeroed(32) + 16,
+      own.alloc(9000),
+      16,
+      -16,
+    ]) {
       expectCode(() => c.c_free(ptr), 'ERR_INVALID_POINTER', /called free with/);
       expectCode(() => c.c_realloc(ptr, 8), 'ERR_INVALID_POINTER', /called realloc with/);
     }

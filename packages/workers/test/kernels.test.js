@@ -161,6 +161,22 @@ test("a call that allocates between another's overflow and the crash is told tha
   ]);
 });
 
+test.each([
+  ['is terminated if the overflow reaches its allocations', 4 * MiB, ['crashed', 'crashed']],
+  ['stays if the overflow reaches only its free memory', 256 * MiB, ['crashed']],
+])('a worker whose heap lies below an endless recursion %s', async (_, heapSize, reasons) => {
+  const { master, broadcast, event, eventsOf } = await start({ workers: 2, heapSize });
+  const recurse = ({ cycle }, { c }) => cycle.worker === 1 && c.descend(2 ** 30, 1, 0);
+  expect(await rejection(broadcast(recurse))).toMatchObject({
+    code: expect.stringMatching(/CORRUPTION|DIED/),
+  });
+  await event('worker-exit', reasons.length);
+  expect((await master.broadcast('tree', 3000)).map(sumOf)).toEqual([sumUpTo(3000), sumUpTo(3000)]);
+  expect(eventsOf('worker-exit').map(({ reason, error }) => [reason, error.cause.code])).toEqual(
+    reasons.map((reason) => [reason, 'ERR_CORRUPTION']),
+  );
+});
+
 test('a lease of a tree that C has built stays whole through a crash, a termination and reloads', async () => {
   const { master, terminate, reload } = await start({ killTimeout: 50 });
   const leases = [];

@@ -64,8 +64,8 @@ export class Allocator implements Region {
   explainExhaustion: (() => string) | undefined = undefined;
   /** Hears when a pool has moved on to its next block. It may read the heap, and do nothing else to it. */
   onNextBlock: (() => void) | undefined = undefined;
-  /** Hears when a kernel's stack has overflowed, perhaps over the heap's own structures. */
-  onDamage: ((error: CyclepoolError) => void) | undefined = undefined;
+  /** Hears when a kernel's stack has overflowed, perhaps over the heap's own structures, and at least down to `reached`. */
+  onDamage: ((error: CyclepoolError, reached: number) => void) | undefined = undefined;
   /** Once set, allocations throw it and nothing is freed: a damaged free list could lead into another heap. */
   damage: Error | undefined = undefined;
   /** How many more bytes may become spares. */

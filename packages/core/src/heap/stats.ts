@@ -19,7 +19,10 @@ import {
   SPARES,
   sizeOf,
   USED,
+  walkChunks,
 } from './layout.js';
+
+const MAX_WALKS = 1000;
 
 export interface HeapStats {
   /** Bytes in the whole heap. */
@@ -49,6 +52,17 @@ export function readUsage({ i32, header }: Region): Omit<HeapStats, 'largestFree
     used: clamp(i32[header + USED]),
     peak: clamp(i32[header + PEAK]),
   };
+}
+
+/** Where the last of its chunks' headers and allocations ends, or Infinity if its chunks do not add up. Another thread may call it. */
+export function endOfUse(region: Region): number {
+  let end = region.first;
+  const visit = (chunk: Ptr, size: number, kind: number): void => {
+    end = kind === FREE ? chunk : chunk + size;
+  };
+  // A walk also goes astray when the owner merges the chunk that it is at.
+  for (let walks = 0; walks < MAX_WALKS; walks++) if (walkChunks(region, visit) === region.end) return end;
+  return Infinity;
 }
 
 /** Either a chunk on the highest free list, or a run of free chunks and spares around some spare. */

@@ -4,7 +4,7 @@ import type { Pool } from '../heap-and-pool.js';
 
 /** A WebAssembly module's instance, with its statics and its stack in a pool. It lives as long as that pool. */
 // biome-ignore lint/suspicious/noExplicitAny: a module's types are not known, unless the user gives them
-export interface Kernel<Exports = Record<string, (...args: any[]) => any>> {
+export interface Kernel<Exports = Record<string, any>> {
   /** The module's functions. A typed array, a struct or a `StructArray` as an argument goes as its address. */
   readonly exports: Exports;
   /** Runs `fn`, which is synchronous. Meanwhile the kernel allocates from `pool`, and what it allocates ends with that. */
@@ -13,7 +13,7 @@ export interface Kernel<Exports = Record<string, (...args: any[]) => any>> {
 
 export interface KernelOptions {
   /** By name: functions that the module may import, and the addresses of variables. They replace the loader's own. */
-  imports?: Readonly<Record<string, ((...args: never[]) => unknown) | number>>;
+  imports?: object;
   /** In bytes. By default 1 MiB. */
   stackSize?: number;
 }

@@ -29,7 +29,7 @@ export interface Needs {
 export function readNeeds({ module, name }: Compiled): Needs {
   const [section] = webAssembly().Module.customSections(module, 'dylink.0');
   if (section === undefined)
-    throw wronglyBuilt(name, 'it is not position-independent, having no dylink.0 section');
+    throw wronglyBuilt(name, 'it is not position-independent, or its dylink.0 section has been stripped');
   const damaged = (why: string): Error =>
     cannotLoad(name, `its dylink.0 section is damaged: ${why}. Build it again.`);
   const weak = new Set<string>();

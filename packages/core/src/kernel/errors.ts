@@ -1,7 +1,7 @@
 import { CyclepoolError } from '../errors.js';
 
 const FLAGS =
-  'Compile it with -fPIC -matomics -mbulk-memory, and link it with --experimental-pic -shared --shared-memory --max-memory=2147483648 --allow-undefined.';
+  'Compile it with -fPIC -matomics -mbulk-memory -fvisibility=default, and link it with --experimental-pic -shared --shared-memory --max-memory=2147483648 --allow-undefined.';
 
 /** `name` is the module's, as `compile` gives it. */
 export function cannotLoad(name: string, why: string, cause?: unknown): CyclepoolError {

@@ -95,7 +95,7 @@ export class Linker {
       if (value === undefined) missing.add(each.name);
     }
     if (missing.size === 0) return imports;
-    const advice = `Define them in its source, or pass them in the option imports. The loader has only ${[...SIGNATURES.keys()].join(', ')}.`;
+    const advice = `Define them in its source, or pass them in the option imports: a function for a function, and an address for a variable. The loader has only ${[...SIGNATURES.keys()].join(', ')}.`;
     throw cannotLoad(name, `it imports what nobody defines: ${[...missing].join(', ')}. ${advice}`);
   }
 

@@ -39,6 +39,8 @@ export class PoolMalloc {
   private readonly max: number;
   /** The first freed allocation of each class. */
   private lists: Int32Array | undefined = undefined;
+  /** Tells its own large allocations from the pool's others. */
+  private readonly large = new Set<Ptr>();
   /** Those of freed large allocations. The pool itself would find only the newest again. */
   private readonly records: Ptr[] = [];
 
@@ -87,6 +89,7 @@ export class PoolMalloc {
     const { pool, records, i32 } = this;
     while (records.length > 0 && i32[((records.at(-1) as Ptr) >> 2) + LARGE_ALLOCATION] !== 0) records.pop();
     const ptr = allocLarge(pool, size, alignment, 'data', records.at(-1));
+    this.large.add(ptr);
     pool.watcher?.flush();
     return ptr;
   }
@@ -95,7 +98,7 @@ export class PoolMalloc {
   sizeOf(ptr: Ptr): number {
     const sizeClass = this.classOf(ptr);
     if (sizeClass !== 0) return (sizeClass << 4) - HEADER;
-    const record = recordOf(this.pool, ptr);
+    const record = this.large.has(ptr) ? recordOf(this.pool, ptr) : 0;
     return record === 0 ? -1 : this.i32[record + LARGE_SIZE];
   }
 
@@ -104,8 +107,9 @@ export class PoolMalloc {
     const { i32 } = this;
     const sizeClass = this.classOf(ptr);
     if (sizeClass === 0) {
-      const record = recordOf(this.pool, ptr);
-      if (record !== 0) this.records.push(record << 2);
+      const record = this.large.delete(ptr) ? recordOf(this.pool, ptr) : 0;
+      if (record === 0) return false;
+      this.records.push(record << 2);
       return this.pool.free(ptr);
     }
     this.lists ??= new Int32Array(CLASSES);

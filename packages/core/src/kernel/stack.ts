@@ -63,28 +63,34 @@ export class Stack {
     const { guard } = this;
     this.isInUse = outer !== 0;
     if (--this.glances < 0 || guard[LAST_WORD] !== GUARD_WORD || guard[LAST_WORD - 1] !== GUARD_WORD)
-      this.checkGuard(false, undefined);
+      this.checkGuard(this.top, undefined);
   }
 
   /** After a call that has thrown, and so has left the pointer where it was. Returns the error to throw. */
   unwind(outer: Ptr, error: unknown): unknown {
-    const isBelow = this.pointer.value < this.bottom;
+    const reached = this.pointer.value;
     this.pointer.value = outer || this.top;
     this.isInUse = outer !== 0;
-    this.checkGuard(isBelow, { cause: error });
+    this.checkGuard(reached, { cause: error });
     return error;
   }
 
-  private checkGuard(isBelow: boolean, options: ErrorOptions | undefined): void {
+  /** The stack is known to have `reached` down to that address. */
+  private checkGuard(reached: number, options: ErrorOptions | undefined): void {
     const { guard } = this;
     this.glances = ++this.checks < THOROUGH_CALLS ? 0 : THOROUGH_CALLS - 1;
     let intact = 0;
     while (intact < guard.length && guard[intact] === GUARD_WORD) intact++;
     // After the pool's end the guard is somebody else's memory.
-    if (this.tenure.isSure !== true || this.hasOverflowed || (intact === guard.length && !isBelow)) return;
+    if (
+      this.tenure.isSure !== true ||
+      this.hasOverflowed ||
+      (intact === guard.length && reached >= this.bottom)
+    )
+      return;
     this.hasOverflowed = true;
     const error = this.overflow(options);
-    this.pool.allocator.onDamage?.(error);
+    this.pool.allocator.onDamage?.(error, reached);
     throw error;
   }
 

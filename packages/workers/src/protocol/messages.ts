@@ -127,7 +127,7 @@ export type Notice =
   | { cyclepool: 'trace'; observation: Observation }
   /** For a reply. */
   | { cyclepool: 'parcel'; parcel: Parcel; index: number }
-  /** The worker's init failed or it crashed, with this error, and it has begun to exit by itself. */
-  | { cyclepool: 'failing'; parcel: Parcel }
+  /** The worker's init failed or it crashed, with this error, and it has begun to exit by itself. If a kernel's stack has overflowed, it has `reached` at least down to that address. */
+  | { cyclepool: 'failing'; parcel: Parcel; reached: number | undefined }
   /** A failure that rejects no call. */
   | { cyclepool: 'error'; parcel: Parcel; where: string };

@@ -65,7 +65,7 @@ export class Lifecycle {
       this.#notifier.notify({ cyclepool: 'trace', observation });
     this.#heapWatcher = setup.isTraced ? new HeapWatcher(cycle.pool, send) : undefined;
     this.#steps = this.#heapWatcher === undefined ? UNTRACED : traceSteps(this.#heapWatcher, send);
-    abandonOnDamage(cycle.pool, (error) => this.#onDamage(error));
+    abandonOnDamage(cycle.pool, (error, reached) => this.#onDamage(error, reached));
     if (!setup.hasThread) return;
     onFatalError((error) => this.#fail(error));
     process.on('exit', () => this.#onProcessExit());
@@ -165,10 +165,11 @@ export class Lifecycle {
     }
   }
 
-  /** It begins no more work, and crashes a turn later, so that the call which did it can answer with its own error. */
-  #onDamage(cause: Error): Error {
+  /** It begins no more work, and exits a turn later, so that the call which did it can answer with its own error. */
+  #onDamage(cause: Error, reached: number): Error {
     this.#runner?.admission.noteDamage();
-    nextTurn(() => this.#exiting || this.#fail(cause));
+    this.#notifyOfFailure(cause, reached);
+    nextTurn(() => void this.exit(1));
     return new CyclepoolError('ERR_WORKER_DIED', `This worker is crashing. ${cause.message}`, { cause });
   }
 
@@ -177,9 +178,13 @@ export class Lifecycle {
       this.#notifier.reportError(error, 'its exit');
       return;
     }
-    const { parcel, transfer } = packThrown(error);
-    this.#notifier.notify({ cyclepool: 'failing', parcel }, transfer);
+    this.#notifyOfFailure(error, undefined);
     void this.exit(1);
+  }
+
+  #notifyOfFailure(error: unknown, reached: number | undefined): void {
+    const { parcel, transfer } = packThrown(error);
+    this.#notifier.notify({ cyclepool: 'failing', parcel, reached }, transfer);
   }
 
   /** After `process.exit` nothing can be awaited, so this only calls what the orderly end has not. */

@@ -26,8 +26,6 @@ export interface MasterContext extends GroupContext, WorkerContext {
   /** How the master writes values. */
   readonly rules: Rules;
   readonly buffers: BufferStore;
-  /** The workers that run, or whose heaps are pinned by leases. */
-  readonly workers: Set<Worker>;
 }
 
 /** One configuration's life in the master: its cycle pool, its hooks and its group. */

@@ -7,7 +7,7 @@
 // A failed start or a crash jumps to exiting, a termination to dying, and the thread's end to exited, from anywhere.
 
 import { CyclepoolError, type ErrorCode } from '@cyclepool/core';
-import { deleteRecordedFiles, messageOf, type Region, regionOf } from '@cyclepool/core/internal';
+import { deleteRecordedFiles, endOfUse, messageOf, type Region, regionOf } from '@cyclepool/core/internal';
 import { type Envelope, type Parcel, unpackValue, withoutAttachments } from '../../codec/parcel.js';
 import { listenToProcess } from '../../process-events.js';
 import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
@@ -56,6 +56,8 @@ export interface WorkerContext {
   readonly meter: Meter;
   readonly zones: ZoneRegistry;
   readonly owners: OwnerTable;
+  /** Those that run, or whose heaps are pinned by leases. */
+  readonly workers: Set<Worker>;
 }
 
 export class Worker implements ThreadListener, LinkHost, LeasesHost {
@@ -75,6 +77,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
   readonly #host: WorkerHost;
   readonly #thread: Thread;
   readonly #zones: ZoneRegistry;
+  readonly #workers: ReadonlySet<Worker>;
   /** Its number in the zones' locks, if it has zones. */
   readonly #writer: number | undefined;
   readonly #stopWatchingExit: Cancel | undefined;
@@ -86,7 +89,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
 
   /** `transfer` is for the parcels in `setup`. */
   constructor(
-    { startThread, settings, meter, zones, owners }: WorkerContext,
+    { startThread, settings, meter, zones, owners, workers }: WorkerContext,
     reporter: Reporter,
     generation: Owner,
     setup: Setup,
@@ -104,6 +107,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     this.#reporter = reporter;
     this.#host = host;
     this.#zones = zones;
+    this.#workers = workers;
     this.#writer = setup.zones?.writer;
     this.#thread = startThread(this);
     this.leases = new Leases(owners, heap, generation, this);
@@ -194,6 +198,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
       this.report(`${notice.where}, in ${this.#name}`, thrownIn(notice.parcel));
     } else if (notice.cyclepool === 'failing') {
       if (state.name !== 'dying') this.#beginExit(this.#death({ cause: thrownIn(notice.parcel) }));
+      if (notice.reached !== undefined) this.#terminateOverwritten(notice.reached);
     } else if (state.name === 'starting') {
       this.#enter({ name: 'ready' });
       this.gauge.readyAt = clock.now();
@@ -261,6 +266,15 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
       this.#enter({ name: 'overdue', ending }, patience, () => this.#terminate(ending));
       this.#thread.exit();
     });
+  }
+
+  /** A stack that overflows writes downward. A worker whose allocations it has reached could loop for ever, or give wrong results. */
+  #terminateOverwritten(reached: number): void {
+    const message = `The stack of a kernel in ${this.#name} has overflowed into this worker's heap.`;
+    for (const other of this.#workers) {
+      if (other.#heap.first < this.#heap.first && endOfUse(other.#heap) > reached)
+        other.#terminate(other.#death({ cause: new CyclepoolError('ERR_CORRUPTION', message) }));
+    }
   }
 
   #kill(culprit: string, option: 'killTimeout' | 'abortTimeout', advice: string): void {
