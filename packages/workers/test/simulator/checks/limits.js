@@ -43,11 +43,12 @@ function excessOf(generation, slots, { maxQueue, concurrency }) {
   const left = generation.slots.map(({ threads }) =>
     threads.flatMap((thread) => (isInService(thread) ? [] : heldBy(thread).filter(isQueued))),
   );
-  const streams = left.flat().filter(isStream).length;
+  // A retired worker may outlive its slot, and its calls then take no room from the other slots.
+  const apart = left.flatMap((held, i) => (generation.slots[i].isGivenUp ? held : held.filter(isStream)));
   const closed = left.filter(({ length }) => length > concurrency).length;
   const room = (each, count) => (count > 0 ? each * count : 0);
   return [
-    calls - streams - room(concurrency, slots.length),
+    calls - apart.length - room(concurrency, slots.length),
     calls - room(Math.min(concurrency, TICKET_COUNT), slots.length - closed),
   ];
 }
