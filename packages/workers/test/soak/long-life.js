@@ -33,12 +33,12 @@ function list(counts) {
     .join(', ');
 }
 
-/** Two lives share the calls and the faults. That with `wasm` comes last, since its pages outlast it until a collection. */
+/** A second life, with `wasm`, has a third as many calls and faults. It comes last, since its pages outlast it until a collection. */
 export async function soakLongLives(world, { calls, faults, concurrency }) {
   for (const wasm of [false, true]) {
-    const half = (count) => (wasm ? Math.ceil : Math.floor)(count / 2);
+    const share = (count) => (wasm ? Math.ceil(count / 3) : count);
     if (!world.findings.areEnough)
-      await live(world, { calls: half(calls), faults: half(faults), concurrency, wasm });
+      await live(world, { calls: share(calls), faults: share(faults), concurrency, wasm });
   }
 }
 
