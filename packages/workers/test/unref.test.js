@@ -69,6 +69,27 @@ test('a stream that nobody reads is aborted, and the call behind it is served', 
   expect(await runProgram(main)).toEqual(printing('finally', 'behind', 'ERR_CLOSED'));
 });
 
+test('a quit is finished though an unread stream times out after the master has let go', async () => {
+  async function main({ start, code, noted }) {
+    const master = await start({
+      unref: true,
+      onEvent: ({ type }) => type === 'master-exit' && console.log(type),
+    });
+    async function* slowToEnd({ signal }, { note }) {
+      yield 'part';
+      await new Promise((resolve) => signal.addEventListener('abort', resolve));
+      note('aborted');
+      await new Promise((resolve) => setTimeout(resolve, 100));
+    }
+    const alive = setInterval(() => {}, 1000);
+    await master.stream('evaluate', code(slowToEnd), { timeout: 1000 }).next();
+    void master.quit();
+    await noted('aborted');
+    clearInterval(alive);
+  }
+  expect(await runProgram(main)).toEqual(printing('master-exit'));
+});
+
 test("the program's own beforeExit listener can still make a call", async () => {
   async function main({ start }) {
     const master = await start({

@@ -181,6 +181,8 @@ export class Supervisor implements MasterContext, PlacesHost {
    * in which they began nothing. Its turn makes Node emit the event again.
    */
   #beforeExit(): void {
+    // The timeout of an unread stream may have given it work again.
+    if (!this.#isIdle) this.keepAlive.update();
     const unreadStreams = (): Call[] => this.#groups.flatMap((group) => group.unreadStreams());
     if (this.#current === undefined || (this.#closing !== undefined && unreadStreams().length === 0)) return;
     const settled = this.meter.completed + this.meter.failed;

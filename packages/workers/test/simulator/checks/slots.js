@@ -107,6 +107,8 @@ function isNeeded({ options, master, scheduler }, { generation, slot }) {
   const wasWaiting = ({ runs }) => runs.length === 0 || runs[0].step > master.stepNumber;
   const requests = unsettledIn(generation);
   if (requests.some((request) => request.slot === index && wasWaiting(request))) return true;
+  // A team that waits for its turn keeps each slot's worker, even if the slot was given up when the team was made.
+  if (slot.refusals > 0 && !requests.every(hasTurn)) return true;
   const calls = requests.filter(isQueued);
   const oldest = calls.find(wasWaiting);
   if (oldest === undefined) return false;
