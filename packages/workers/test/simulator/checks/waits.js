@@ -69,7 +69,8 @@ function checkBegun({ ledger, duties, options }, request) {
   if (!isRunning(run)) {
     const isHeldUp = thread.isBlocked && (!run.isAnswered || run.awaitsOutput);
     ledger.check(isHeldUp, `The task of call ${call.id} has ended, and the call waits on.`);
-    const due = { from: abortTime, within: options.abortTimeout };
+    // The master looks four times in a timeout, and so sees late that another call has ceased to hold the thread.
+    const due = { from: abortTime, within: options.abortTimeout * (thread.runs.length > 1 ? 1.25 : 1) };
     duties.demand(`Call ${call.id} has ended and is aborted, and does not settle.`, due);
     return;
   }
