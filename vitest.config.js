@@ -2,9 +2,10 @@ import { defineConfig } from 'vitest/config';
 
 // They have a script of their own, which keeps `pnpm test` within two minutes on two cores.
 const LONG = [
-  'packages/core/test/random-sequences.test.js',
-  'packages/workers/test/{barrier-schedules,order,simulator,structs,teams-same-bits,values-match-structured-clone,wasm-turnover}.test.js',
-  'packages/workers/test/zones-{bounded,interrupted,match-a-map,threads}.test.js',
+  'packages/core/test/{kernel-malloc,overlapping-ends,random-sequences}.test.js',
+  'packages/workers/test/{barrier-schedules,changed-runtime,order,process,simulator,structs}.test.js',
+  'packages/workers/test/{teams-{failures,placement,same-bits},values-match-structured-clone,wasm-*}.test.js',
+  'packages/workers/test/zones-{bounded,interrupted,match-a-map,reload,threads}.test.js',
   'packages/bench/test/*.test.js',
   'packages/cli/test/{bench,recording}.test.js',
   'examples/test/{edges,heat,http-server,kd-tree}.test.js',
