@@ -120,10 +120,11 @@ export class PoolMalloc {
     return true;
   }
 
-  /** 0 unless it is a live small allocation. */
+  /** 0 unless it is a live small allocation. The seal alone cannot tell: the heap's own, on a large one, may pass by chance. */
   private classOf(ptr: Ptr): number {
+    if ((ptr & 15) !== 0 || this.i32[(ptr >> 2) + OWNER] !== this.address) return 0;
     const sizeClass = this.i32[(ptr >> 2) + SEAL] ^ ptr ^ this.salt;
-    return (ptr & 15) === 0 && sizeClass >>> 0 < CLASSES ? sizeClass : 0;
+    return sizeClass >>> 0 < CLASSES ? sizeClass : 0;
   }
 
   private reuse(lists: Int32Array, sizeClass: number): Ptr {
