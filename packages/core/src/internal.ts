@@ -1,7 +1,23 @@
 // What packages/workers needs from core and users do not get.
-export { checkInteger, checkKeys, checkType, invalidArgument, isThenable, readOptions } from './arguments.js';
+export {
+  checkInteger,
+  checkKeys,
+  checkSize,
+  checkType,
+  invalidArgument,
+  isThenable,
+  readOptions,
+} from './arguments.js';
 export { arrive } from './arrive.js';
-export { copyBytes, typeNameOf } from './bytes.js';
+export {
+  copyBytes,
+  elementSize,
+  type TypedArray,
+  type TypedArrayType,
+  toBytes,
+  typeNameOf,
+  zero,
+} from './bytes.js';
 export { CROSSING, type Passport, type Resident } from './crossing.js';
 export { messageOf, show } from './errors.js';
 export { fs, requireBuiltin } from './files/node.js';

@@ -7,5 +7,5 @@ export type { WorkerStats } from './master/metrics/worker-gauge.js';
 export type { MasterOptions, ReloadOptions } from './master/options.js';
 export { type Cycle, defineModule, type Module, type Task, type WorkerCycle } from './protocol/module.js';
 export { startMaster } from './start.js';
-export type { Team } from './teams/api.js';
+export type { TaskTeam, Team } from './teams/api.js';
 export type { Zone } from './zones/api.js';

@@ -31,7 +31,7 @@ const AS_IT_IS = 5;
 const NODE_BUFFER = 254;
 const WHOLE_BUFFER = 255;
 
-const TYPE_NAMES = [
+export const TYPE_NAMES: readonly (string | undefined)[] = [
   undefined,
   ...'Uint8 Float64 Int32 Uint32 Float32 Int8 Uint8Clamped Int16 Uint16 Float16 BigInt64 BigUint64'
     .split(' ')
@@ -86,7 +86,8 @@ export class BinaryWriter {
       const view = binary === buffer ? undefined : (binary as ArrayBufferView);
       const isShared =
         this.#rules.heaps.includes(buffer as SharedArrayBuffer) || util.types.isSharedArrayBuffer(buffer);
-      if (!isShared && this.#rules.isSharedOnly) throw new PrivateMemory(`it holds ${show(binary)}`);
+      if (!isShared && this.#rules.isSharedOnly && binary.byteLength > 0)
+        throw new PrivateMemory(`it holds ${show(binary)}`);
       const isMoved = this.#rules.moved?.has(buffer) === true;
       if (isMoved && !this.#rules.copiesMoved) {
         this.#asItIs(binary);

@@ -77,6 +77,12 @@ export interface Master<M extends AnyModule = UntypedModule> extends AsyncDispos
     ...args: Arguments<InputOf<M, Name>, [options?: Omit<CallOptions, 'transfer'>]>
   ): Promise<Copied<ResultOf<M, Name>>[]>;
 
+  /** As `parallel`, but with no copy: the members' memory and the team's arrays stay allocated until the lease is released. */
+  borrowParallel<Name extends TaskName<M>>(
+    task: Name,
+    ...args: Arguments<InputOf<M, Name>, [options?: Omit<CallOptions, 'transfer'>]>
+  ): Promise<Lease<ResultOf<M, Name>[]>>;
+
   /** A pool in the master's heap, for inputs that workers read without a copy. It ends with the master at the latest. */
   createPool(options?: PoolOptions): Pool;
 

@@ -1,19 +1,18 @@
 import type { Pool, PoolOptions } from '@cyclepool/core';
 import { PRINT, summary, THREAD_BOUND } from '@cyclepool/core/internal';
-import { discard } from '../codec/discard.js';
 import type { Passports } from '../codec/passports.js';
 import { presentContext, withoutContext } from '../context.js';
 import { BORROW, BROADCAST, RUN, STREAM } from '../protocol/messages.js';
 import type { Zone } from '../zones/api.js';
 import { lateDeclaration } from '../zones/names.js';
 import type { Master } from './api.js';
-import { Call, type CallSettings, type Receiver } from './dispatch/call.js';
+import { Call, type CallSettings, dropOutcome, type Receiver } from './dispatch/call.js';
 import { type CallOptions, readCall } from './dispatch/call-options.js';
 import { TeamCall } from './dispatch/team-call.js';
 import { loadPiscina } from './lifecycle/piscina-thread.js';
 import { Supervisor } from './lifecycle/supervisor.js';
 import type { WorkerGroup } from './lifecycle/worker-group.js';
-import type { Lease } from './memory/lease.js';
+import { type Lease, OpenLease } from './memory/lease.js';
 import type { Metrics } from './metrics/meter.js';
 import type { WorkerSnapshot, WorkerStats } from './metrics/worker-gauge.js';
 import { type Plan, type ReloadOptions, readReloadOptions, type Settings } from './options.js';
@@ -80,14 +79,18 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
     return results;
   }
 
-  async parallel(task: string, input?: unknown, options: CallOptions = {}): Promise<unknown[]> {
-    const { group } = this.#supervisor;
-    const team = new TeamCall(group.usableSlots());
-    const checked = readCall(task, options, 'parallel');
-    const outcomes = await this.#callEach(group, team.slots, task, input, checked, team);
-    const failure = outcomes[team.culprit ?? 0];
-    if (failure instanceof Failure) throw rejection(failure, outcomes);
-    return outcomes;
+  parallel(task: string, input?: unknown, options: CallOptions = {}): Promise<unknown[]> {
+    return this.#callTeam(task, input, options, false);
+  }
+
+  async borrowParallel(task: string, input?: unknown, options: CallOptions = {}): Promise<Lease<unknown[]>> {
+    const leases = (await this.#callTeam(task, input, options, true)) as Lease<unknown>[];
+    return new OpenLease(
+      leases.map(({ value }) => value),
+      () => {
+        for (const lease of leases) lease.release();
+      },
+    );
   }
 
   createPool(options?: PoolOptions): Pool {
@@ -142,6 +145,16 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
     return this.quit();
   }
 
+  async #callTeam(task: string, input: unknown, options: CallOptions, lends: boolean): Promise<unknown[]> {
+    const { group } = this.#supervisor;
+    const team = new TeamCall(group.usableSlots(), lends);
+    const checked = readCall(task, options, 'parallel');
+    const outcomes = await this.#callEach(group, team.slots, task, input, checked, team);
+    const failure = outcomes[team.culprit ?? 0];
+    if (failure instanceof Failure) throw rejection(failure, outcomes);
+    return outcomes;
+  }
+
   /** Gives the outcome in each slot. It waits for all: after the first failure, others may still be reading the input. */
   #callEach(
     group: WorkerGroup,
@@ -157,7 +170,9 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
       const calls = slots.map((_, i) => {
         const settle = (outcome: unknown): void => {
           outcomes[i] = outcome;
-          if (--left === 0) resolve(outcomes);
+          if (--left > 0) return;
+          team?.end();
+          resolve(outcomes);
         };
         return new Call(BROADCAST, task, input, settle, this.#supervisor.meter);
       });
@@ -205,7 +220,7 @@ class RunningMaster implements Record<Exclude<keyof Master, `$${string}`>, unkno
 
 /** What to throw. Nobody will get the other outcomes. */
 function rejection(failure: Failure, outcomes: readonly unknown[]): unknown {
-  outcomes.forEach(discard);
+  outcomes.forEach(dropOutcome);
   return failure.forCaller();
 }
 

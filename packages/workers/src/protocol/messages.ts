@@ -23,6 +23,8 @@ export type CallKind = typeof RUN | typeof BORROW | typeof BATCH | typeof STREAM
 export const WITH_PROGRESS = 1 << 8;
 /** Added to a broadcast: it is a member of the team whose turn it is. */
 export const IN_TEAM = 1 << 9;
+/** Added to a member: its result is to be lent, as that of a BORROW is. */
+export const FOR_LEASE = 1 << 10;
 /** Takes the added flags off a call or a reply. */
 export const KIND_MASK = 0xff;
 
@@ -41,29 +43,29 @@ export const ALLOW = 9;
  */
 export const CLAIM_FIRST = 10;
 
-// Replies. The ID is the call's ticket. The first four end their call, and the last two float64s of their message
+// Replies. The ID is the call's ticket. The first three end their call, and the last two float64s of their message
 // say when it began and ended, by the clock that all threads share.
 export const RESULT = 1;
-/** The ARGUMENT is the loan. The message has the result, then the spans of the memory that is lent. */
-export const LOAN = 2;
-export const FAILURE = 3;
+export const FAILURE = 2;
 /** Ends a batch, or a call that was aborted before its task ran. The ARGUMENT is the batch's load. */
-export const DONE = 4;
+export const DONE = 3;
 /** The result for one input of a batch. */
-export const ITEM = 5;
+export const ITEM = 4;
 /** What a stream's task has yielded. The ARGUMENT is its cost. */
-export const PART = 6;
-export const PROGRESS = 7;
+export const PART = 5;
+export const PROGRESS = 6;
 /** The worker has claimed a call whose parcel it does not have. It does nothing else until that comes, or an abort. */
-export const FETCH = 8;
+export const FETCH = 7;
 /** The output of a call whose reply was PRINTED has reached the master. */
-export const FLUSHED = 9;
+export const FLUSHED = 8;
 /** The worker has reached a limit, and claims no more. It has no ID. */
-export const RETIRING = 10;
+export const RETIRING = 9;
 /** Leases have filled the worker's heap, and it claims no more until the next ALLOW. It has no ID. */
-export const FULL = 11;
+export const FULL = 10;
 /** Added to a reply: output is under way, and the call is to settle only after it. */
 export const PRINTED = 1 << 8;
+/** Added to a RESULT or a FAILURE: memory is lent, for a lease or to a team. The ARGUMENT is the loan, and its spans follow the value. */
+export const WITH_LOAN = 1 << 9;
 /** A stream's task pauses while its unread parts cost this much. A part costs its bytes, but at least the minimum. */
 export const STREAM_WINDOW = 2 ** 20;
 export const MIN_PART_COST = 256;

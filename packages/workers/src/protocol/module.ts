@@ -1,6 +1,6 @@
 import type { Pool } from '@cyclepool/core';
 import { checkKeys, checkType, defineProperty, invalidArgument } from '@cyclepool/core/internal';
-import type { Team } from '../teams/api.js';
+import type { TaskTeam, Team } from '../teams/api.js';
 import type { Zone, ZoneOptions } from '../zones/api.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: what a user has not given a type must not need casts
@@ -44,7 +44,14 @@ export type Tasks<Config = Untyped> = Record<
   string,
   (input: Untyped, task: Task<Config>, team?: Untyped) => unknown
 >;
-type TeamTasks<Config> = Record<string, (input: Untyped, task: Task<Config>, team: Team) => unknown>;
+type TeamTasks<Config> = Record<string, (input: Untyped, task: Task<Config>, team: TaskTeam) => unknown>;
+/** A task whose team was inferred can also be called with a plain `Team`, which a test may build by hand. */
+type AlsoWithTeam<F> = F extends (input: infer Input, task: infer OwnTask, team: infer Given) => infer Result
+  ? Team extends Given
+    ? F
+    : F & ((input: Input, task: OwnTask, team: Team) => Result)
+  : F;
+type Testable<T> = { [Name in keyof T]: AlsoWithTeam<T[Name]> };
 
 /** Hooks and tasks. Each may be async. A module's top-level variables are per thread. */
 export interface Module<T = Tasks, Inherited = Untyped, Config = Untyped> {
@@ -91,8 +98,8 @@ export function defineModule<
   Url extends Module['url'] = Module['url'],
 >(
   module: Module<T & TeamTasks<Config>, Inherited, Config> & { url?: Url },
-): Module<T, Inherited, Config> &
-  ([keyof T] extends [never] ? unknown : { tasks: T }) &
+): Module<Testable<T>, Inherited, Config> &
+  ([keyof T] extends [never] ? unknown : { tasks: Testable<T> }) &
   (undefined extends Url ? unknown : { url: string | URL }) {
   checkKeys('a module', module, ['name', 'url', 'tasks', ...HOOKS]);
   checkModule(module, 'The module');

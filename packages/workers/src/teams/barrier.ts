@@ -5,15 +5,8 @@ import type { Setup } from '../protocol/messages.js';
 import { clock } from '../real-time.js';
 import * as ms from '../timing.js';
 import { BackOff, pause } from '../transport/waiter.js';
-import { COUNT, GRAIN, lineOf, OPERATION, PHASE, placeOf, TAKEN, TeamWords } from './words.js';
-
-export const LEAVE = 0;
-export const BARRIER = 1;
-export const GATHER = 2;
-export const FOR = 3;
-export const REDUCE = 4;
-/** By operation. */
-export const NAMES = ['', 'team.barrier', 'team.gather', 'team.for', 'team.reduce'];
+import { describe, LEAVE, type Operation, operation } from './operations.js';
+import { COUNT, DETAIL, GRAIN, KIND, lineOf, PHASE, placeOf, TAKEN, TeamWords } from './words.js';
 
 const SPINS_A_CLOCK_READ = 32;
 
@@ -47,11 +40,11 @@ export class Barrier {
   }
 
   /** Returns when all have arrived for the same thing. Throws if they disagree, or the team has failed. */
-  meet(operation: number, count: number, grain: number): void {
+  meet(own: Operation): void {
     const { words, floats } = this.shared;
     const { phase } = this;
     let isLast = true;
-    this.#arrive(operation, count, grain);
+    this.#arrive(own);
     for (let other = 0; other < this.size; other++) {
       if (other === this.rank) continue;
       if (!this.#hasArrived(other)) {
@@ -60,9 +53,10 @@ export class Barrier {
       }
       const place = placeOf(other, phase);
       const isSame =
-        words[place + OPERATION] === operation &&
-        floats[(place + COUNT) >> 1] === count &&
-        floats[(place + GRAIN) >> 1] === grain;
+        words[place + KIND] === own.kind &&
+        words[place + DETAIL] === own.detail &&
+        floats[(place + COUNT) >> 1] === own.count &&
+        floats[(place + GRAIN) >> 1] === own.grain;
       if (!isSame) throw this.#disagreement(other);
     }
     if (isLast) this.shared.ring();
@@ -71,15 +65,16 @@ export class Barrier {
 
   /** For a member whose task has returned. It waits for nobody. */
   leave(): void {
-    this.#arrive(LEAVE, 0, 0);
+    this.#arrive(operation(LEAVE));
     this.shared.ring();
   }
 
-  #arrive(operation: number, count: number, grain: number): void {
+  #arrive({ kind, count, grain, detail }: Operation): void {
     const { words, floats } = this.shared;
     const { rank, phase } = this;
     const place = placeOf(rank, phase);
-    words[place + OPERATION] = operation;
+    words[place + KIND] = kind;
+    words[place + DETAIL] = detail;
     floats[(place + COUNT) >> 1] = count;
     floats[(place + GRAIN) >> 1] = grain;
     // All have done with the last phase's pieces, and none can come to the next one's before this store.
@@ -126,9 +121,7 @@ export class Barrier {
   #describe(rank: number): string {
     const { words, floats } = this.shared;
     const place = placeOf(rank, this.phase);
-    const operation = words[place + OPERATION];
-    if (operation === LEAVE) return `member ${rank} has returned from its task`;
-    const loop = ` with a count of ${floats[(place + COUNT) >> 1]} and a grain of ${floats[(place + GRAIN) >> 1]}`;
-    return `member ${rank} has called ${NAMES[operation]}${operation >= FOR ? loop : ''}`;
+    const [count, grain] = [floats[(place + COUNT) >> 1], floats[(place + GRAIN) >> 1]];
+    return `member ${rank} ${describe(operation(words[place + KIND], count, grain, words[place + DETAIL]))}`;
   }
 }

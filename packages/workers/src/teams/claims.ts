@@ -1,5 +1,6 @@
 // Who runs which piece of a round. Each member has an equal share, which it works through from the front, so that a
 // loop which is repeated finds its data in the same core's cache. Then it takes from the back of the others' shares.
+// A search has one share, that of member 0, from whose front all take.
 //
 // TAKEN counts the claims from the front in its low half, and those from the back in its high half. A claim holds
 // if the two added up to less than the share. Each member makes at most one that does not, so neither half overflows.
@@ -9,11 +10,14 @@ import { placeOf, TAKEN } from './words.js';
 
 const FROM_FRONT = 1;
 const FROM_BACK = 1 << 16;
+/** Counts as more claims than a share has pieces. */
+const CLOSED = 1 << 15;
 
 export class Claims {
   readonly #barrier: Barrier;
   readonly #words: Int32Array;
   #pieces = 0;
+  #shares = 0;
   /** How many shares it has been through. */
   #visited = 0;
   /** The present share: its word, its first piece, its length, and whether this member knows it to be empty. */
@@ -27,8 +31,9 @@ export class Claims {
     this.#words = barrier.shared.words;
   }
 
-  begin(pieces: number): void {
+  begin(pieces: number, isSearch: boolean): void {
     this.#pieces = pieces;
+    this.#shares = isSearch ? 1 : this.#barrier.size;
     this.#visited = 0;
     this.#isEmpty = true;
   }
@@ -45,9 +50,16 @@ export class Claims {
     return -1;
   }
 
+  /** For a search that has found a match. All pieces before it are taken, and no other is needed. */
+  close(): void {
+    Atomics.or(this.#words, this.#word, CLOSED);
+    this.#isEmpty = true;
+  }
+
   /** To the next share that may have pieces left, if there is one. */
   #moveOn(): boolean {
-    const { rank, size, phase } = this.#barrier;
+    const { rank, phase } = this.#barrier;
+    const size = this.#shares;
     while (this.#visited < size) {
       const owner = (rank + this.#visited++) % size;
       this.#word = placeOf(owner, phase) + TAKEN;

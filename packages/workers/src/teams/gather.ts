@@ -10,9 +10,11 @@ import { orNotCloneable } from '../codec/errors.js';
 import type { Message } from '../codec/message.js';
 import { messageWith, type Parcel, unpackValue } from '../codec/parcel.js';
 import { Reader } from '../codec/reader.js';
-import { type Barrier, GATHER } from './barrier.js';
+import type { Barrier } from './barrier.js';
+import { GATHER, operation } from './operations.js';
 import { VALUES, VALUES_SIZE } from './words.js';
 
+const GATHERING = operation(GATHER);
 const SUBJECT = 'The value of team.gather';
 /** The first byte of a member's room. */
 const FOLLOWS = 0;
@@ -63,7 +65,7 @@ export class Gatherer {
     if (fits) copyBytes(reader.bytes, start + rank * room + 1, message.bytes, 0, message.length);
     if (rank === 0) barrier.shared.nameAfter(threads.threadId);
     message.recycle();
-    barrier.meet(GATHER, 0, 0);
+    barrier.meet(GATHERING);
 
     const values: unknown[] = [];
     const posters: number[] = [];
@@ -88,7 +90,7 @@ export class Gatherer {
     if (this.#channels.length === 0) this.#open();
     if (own !== undefined)
       for (const channel of this.#channels) orNotCloneable(SUBJECT, () => channel?.postMessage(own));
-    barrier.meet(GATHER, 0, 0);
+    barrier.meet(GATHERING);
     for (const rank of posters) {
       const channel = this.#channels[rank] as unknown as MessagePort | undefined;
       values[rank] = orNotCloneable(SUBJECT, () =>
@@ -105,6 +107,6 @@ export class Gatherer {
       const name = `${shared.name} ${Math.min(rank, other)} ${Math.max(rank, other)}`;
       this.#channels.push(other === rank ? undefined : new threads.BroadcastChannel(name));
     }
-    barrier.meet(GATHER, 0, 0);
+    barrier.meet(GATHERING);
   }
 }

@@ -2,7 +2,7 @@
 //
 //   | SIZE, NUMBER, CULPRIT, BELL, THREAD | a rank for each slot | a line for each member | partials | values |
 //
-//   a member's line   | PHASE | for each parity: TAKEN, OPERATION, COUNT, GRAIN |
+//   a member's line   | PHASE | for each parity: TAKEN, KIND, DETAIL, COUNT, GRAIN | for each parity: a note |
 //
 // Each operation ends in a barrier, and a member's phase counts its barriers. Nobody can be two phases ahead of
 // another, so what is written for a phase needs only two places, which the phase's parity chooses between. Those are
@@ -29,7 +29,7 @@ const NUMBER = SIZE + 1;
 const CULPRIT = SIZE + 2;
 /** Members sleep on it. It is odd while any may be asleep, and each ring moves it on. */
 export const BELL: number = SIZE + 3;
-/** The `threadId` of member 0. It writes it in a `gather`, and all read it. */
+/** The `threadId` of member 0. It writes it before it posts or shares anything, and all read it. */
 const THREAD = SIZE + 4;
 /** The master writes them, and each member reads its own. */
 const RANKS = SIZE + 2 * LINE;
@@ -38,19 +38,22 @@ export const lineOf = (rank: number): number => LINES + rank * 2 * LINE;
 
 /** In a member's line: the last phase for which it has arrived. It writes that and the line's two places, and all read them. */
 export const PHASE = 0;
-export const placeOf = (rank: number, phase: number): number => lineOf(rank) + 2 + 6 * (phase & 1);
+export const placeOf = (rank: number, phase: number): number => lineOf(rank) + 8 * (phase & 1);
+/** What the member tells the others about a new array: see first-heap.ts. */
+export const noteOf = (rank: number, phase: number): number => lineOf(rank) + LINE + (phase & 1);
 
-// These count from a place.
+// These count from a place. The first place starts with PHASE, so that both fit into one cache line.
 /** How many pieces have been taken from the member's share of a loop: see claims.ts. All members write and read it. */
-export const TAKEN = 0;
-/** What the member has arrived for. COUNT and GRAIN are float64s. */
-export const OPERATION = 1;
-export const COUNT = 2;
-export const GRAIN = 4;
+export const TAKEN = 1;
+/** What the member has arrived for: see operations.ts. COUNT and GRAIN are float64s. */
+export const KIND = 2;
+export const DETAIL = 3;
+export const COUNT = 4;
+export const GRAIN = 6;
 
 /** A loop with more pieces takes several rounds, with a barrier after each. */
 export const ROUND_PIECES = 4096;
-/** For each parity, a float64 for each piece of a `reduce`. Whoever runs the piece writes it, and all read it. */
+/** For each parity, a float64 for each piece that gives a number. Whoever runs the piece writes it, and all read it. */
 export const PARTIALS: number = lineOf(MAX_WORKERS);
 /** A byte offset. For each parity, the members share this many bytes for the values of a `gather`. */
 export const VALUES: number = PARTIALS * 4 + 2 * ROUND_PIECES * 8;
@@ -71,9 +74,13 @@ export class TeamWords {
     return this.words[SIZE];
   }
 
+  get thread(): number {
+    return this.words[THREAD];
+  }
+
   /** No other team of the process has it, since a thread belongs to one generation. */
   get name(): string {
-    return `cyclepool team ${this.words[THREAD]} ${this.words[NUMBER]}`;
+    return `cyclepool team ${this.thread} ${this.words[NUMBER]}`;
   }
 
   /** The rank of the first member to fail, or -1. */

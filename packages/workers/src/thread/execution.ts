@@ -3,10 +3,11 @@ import { encodeThrown } from '../codec/encode.js';
 import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
 import type { InContext } from '../context.js';
-import { BATCH, BORROW, DONE, FAILURE, ITEM, PART, RESULT, STREAM } from '../protocol/messages.js';
+import { BATCH, DONE, FAILURE, ITEM, PART, RESULT, STREAM } from '../protocol/messages.js';
 import type { Tasks } from '../protocol/module.js';
 import { clock } from '../real-time.js';
-import type { Team } from '../teams/api.js';
+import type { TaskTeam } from '../teams/api.js';
+import type { TeamArrays } from '../teams/arrays.js';
 import type { Member } from '../teams/member.js';
 import { TeamView } from '../teams/view.js';
 import * as ms from '../timing.js';
@@ -36,8 +37,8 @@ export interface ExecutionHost {
  */
 export class Execution {
   readonly job: Job;
-  /** For a borrow: its pool's memory. */
-  readonly kept: KeptMemory | undefined;
+  /** The memory to lend: that of a borrow's pool, and the arrays of a team. */
+  kept: KeptMemory | undefined;
   /** These three make its last reply. A load of 1 is all the time or size that a batch is allowed. */
   reply: number = DONE;
   message: Message = Message.take();
@@ -50,7 +51,7 @@ export class Execution {
 
   constructor(job: Job, task: Tasks[string], inputs: readonly unknown[], host: ExecutionHost) {
     this.job = job;
-    this.kept = job.kind === BORROW ? new KeptMemory() : undefined;
+    this.kept = job.lends ? new KeptMemory() : undefined;
     this.host = host;
     this.task = task;
     this.inputs = inputs;
@@ -80,7 +81,7 @@ export class Execution {
   }
 
   /** Outside `parallel`, a task that declares two parameters gets none. It may have a third with a default of its own. */
-  private joinTeam(): Team | undefined {
+  private joinTeam(): TaskTeam | undefined {
     const { job } = this;
     if (!job.isInTeam && this.task.length === 2) return undefined;
     job.member = this.host.memberFor(job);
@@ -156,8 +157,19 @@ export class Execution {
       this.message.recycle();
       return false;
     }
+    if (job.member?.arrays?.holdsMemory) this.endArrays(job.member.arrays);
     if (job.kind !== BATCH || this.reply === FAILURE || !this.sendItem()) this.index = this.inputs.length;
     return true;
+  }
+
+  /** Other members may still use them, and only the master knows when all have ended. */
+  private endArrays(arrays: TeamArrays): void {
+    if (this.job.isInTeam) this.kept ??= new KeptMemory();
+    try {
+      arrays.end(this.kept);
+    } catch (error) {
+      this.failCleanup(error);
+    }
   }
 
   /** At once, so that a death later in the batch does not lose it. Returns whether the batch may go on. */

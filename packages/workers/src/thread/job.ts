@@ -2,7 +2,15 @@ import type { Pool } from '@cyclepool/core';
 import { endPool, type KeptMemory, type Tenure } from '@cyclepool/core/internal';
 import { closeAll } from '../codec/discard.js';
 import { checkTransfer } from '../codec/transfer.js';
-import { BROADCAST, IN_TEAM, KIND_MASK, STREAM_WINDOW, WITH_PROGRESS } from '../protocol/messages.js';
+import {
+  BORROW,
+  BROADCAST,
+  FOR_LEASE,
+  IN_TEAM,
+  KIND_MASK,
+  STREAM_WINDOW,
+  WITH_PROGRESS,
+} from '../protocol/messages.js';
 import type { Task, WorkerCycle } from '../protocol/module.js';
 import type { Member } from '../teams/member.js';
 import type { HeapWatcher } from '../trace/heap-watcher.js';
@@ -25,6 +33,8 @@ export class Job {
   readonly cycle: WorkerCycle;
   readonly beganAt: number;
   readonly isInTeam: boolean;
+  /** Whether its result is lent, and not copied. */
+  readonly lends: boolean;
   /** The running task's part in its team, if it has been given one. */
   member: Member | undefined = undefined;
   /** The running task's pool, if it has asked for one. */
@@ -50,6 +60,7 @@ export class Job {
     this.beganAt = beganAt;
     this.cycle = host.cycle;
     this.isInTeam = (order & IN_TEAM) !== 0;
+    this.lends = this.kind === BORROW || (order & FOR_LEASE) !== 0;
     this.hasListener = (order & WITH_PROGRESS) !== 0;
     this.host = host;
   }

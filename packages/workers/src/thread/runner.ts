@@ -9,20 +9,21 @@ import type { Reader } from '../codec/reader.js';
 import { encodeAndMove } from '../codec/transfer.js';
 import { copiesOfContext, type InContext } from '../context.js';
 import {
-  BORROW,
+  FAILURE,
   FLUSHED,
   FULL_LOAD,
-  LOAN,
   PRINTED,
   PROGRESS,
   RESULT,
   type Setup,
   STREAM,
   subjectOf,
+  WITH_LOAN,
 } from '../protocol/messages.js';
 import type { Tasks, WorkerCycle } from '../protocol/module.js';
 import { clock } from '../real-time.js';
-import { Member, Teamwork } from '../teams/member.js';
+import { Teamwork } from '../teams/crew.js';
+import { Member } from '../teams/member.js';
 import type { HeapWatcher } from '../trace/heap-watcher.js';
 import type { Bell } from '../transport/bell.js';
 import type { QueueReader } from '../transport/queue.js';
@@ -146,12 +147,12 @@ export class Runner implements JobHost, ExecutionHost {
 
   memberFor(job: Job): Member {
     if (job.isInTeam) this.#teamwork ??= new Teamwork(this.#setup);
-    return new Member(job, this.#setup.keepBuffers, job.isInTeam ? this.#teamwork : undefined);
+    return new Member(job, this.#setup, job.isInTeam ? this.#teamwork : undefined);
   }
 
   encode(job: Job, reply: number, message: Message, value: unknown): Message {
     const transfer = reply === PROGRESS ? undefined : job.takeTransfer();
-    const lends = job.kind === BORROW && reply === RESULT;
+    const lends = job.lends && reply === RESULT;
     try {
       encodeAndMove(message, value, lends ? this.#lending : this.copying, transfer);
       return message;
@@ -182,7 +183,7 @@ export class Runner implements JobHost, ExecutionHost {
 
   #lend(job: Job, reply: number, memory: KeptMemory, message: Message): void {
     const loan = this.loans.add(memory);
-    if (reply !== RESULT) {
+    if (reply !== RESULT && !(reply === FAILURE && job.isInTeam)) {
       this.loans.release(loan);
       this.#reply(job, reply, 0, message);
       return;
@@ -190,7 +191,7 @@ export class Runner implements JobHost, ExecutionHost {
     const spans = memory.spans();
     message.counts(spans);
     this.replies.noteLent(bytesIn(spans));
-    this.#reply(job, LOAN, loan, message);
+    this.#reply(job, reply | WITH_LOAN, loan, message);
   }
 
   #reply(job: Job, reply: number, argument: number, message: Message): void {

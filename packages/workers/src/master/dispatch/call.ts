@@ -7,6 +7,7 @@ import {
   BORROW,
   BROADCAST,
   type CallKind,
+  FOR_LEASE,
   IN_TEAM,
   RUN,
   STREAM,
@@ -14,7 +15,7 @@ import {
 } from '../../protocol/messages.js';
 import { type Cancel, clock, nextTurn } from '../../real-time.js';
 import { OpenLease } from '../memory/lease.js';
-import { type Pins, unpinAll } from '../memory/owners.js';
+import { type Owner, type Pins, unpinAll } from '../memory/owners.js';
 import type { Meter } from '../metrics/meter.js';
 import { Failure, LoopLeft } from '../results/failure.js';
 import { Progress } from '../results/progress.js';
@@ -30,9 +31,12 @@ export interface Receiver {
   receive(outcome: unknown, cost: number): void;
 }
 
-/** Hears when a member of a `parallel` call is aborted or fails. */
+/** See team-call.ts. */
 interface TeamOfCall {
+  readonly lends: boolean;
+  readonly members: readonly Call[];
   fail(member: Call, failure: Failure): void;
+  hold(owner: Owner): void;
 }
 
 /** A stream brings the passports that were kept for its input. */
@@ -121,7 +125,13 @@ export class Call implements Abortable {
   get recordKind(): number {
     const { kind, extras } = this;
     if (extras === undefined) return kind;
-    return kind | (extras.progress ? WITH_PROGRESS : 0) | (extras.team ? IN_TEAM : 0);
+    const { progress, team } = extras;
+    return kind | (progress ? WITH_PROGRESS : 0) | (team ? IN_TEAM : 0) | (team?.lends ? FOR_LEASE : 0);
+  }
+
+  /** Whether its result is a lease. */
+  get lends(): boolean {
+    return this.kind === BORROW || this.extras?.team?.lends === true;
   }
 
   /** For options that have been checked. Throws if the signal has fired already. */
@@ -196,8 +206,7 @@ export class Call implements Abortable {
       if (this.kind !== BATCH) this.meter.completed++;
       this.close(outcome);
     } else {
-      discard(outcome instanceof OpenLease ? outcome.value : outcome);
-      if (outcome instanceof OpenLease) outcome.release();
+      dropOutcome(outcome);
       this.fail();
     }
   }
@@ -224,4 +233,10 @@ export class Call implements Abortable {
     settle?.(outcome);
     if (this.extras?.signal !== undefined) unwatchSignal(this.extras.signal, this);
   }
+}
+
+/** For a result or a lease that nobody will get. */
+export function dropOutcome(outcome: unknown): void {
+  discard(outcome instanceof OpenLease ? outcome.value : outcome);
+  if (outcome instanceof OpenLease) outcome.release();
 }

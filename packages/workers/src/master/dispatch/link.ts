@@ -220,6 +220,8 @@ export class Link implements CallHolder, Fetching, Watched {
       const hasBegun = queue.hasBegun(call);
       const mayRetry = !hasBegun && !call.isSettled && ++call.deaths < MAX_DEATHS;
       this.replies.wasUsed ||= hasBegun;
+      // The team's arrays lie in the heap of member 0, which has had no chance to lend them.
+      if (hasBegun && call.extras?.team?.members[0] === call) call.extras.team.hold(this.host.leases.owner);
       if (mayRetry && call.kind !== protocol.BROADCAST && queue.retry(call)) continue;
       queue.freeTicket(call);
       if (mayRetry && call.kind === protocol.BROADCAST) {

@@ -1,6 +1,6 @@
 // What the replies of one worker mean for their calls.
 
-import type { Tenure } from '@cyclepool/core/internal';
+import type { Spans, Tenure } from '@cyclepool/core/internal';
 import type { SharedView } from '../../codec/binaries.js';
 import { decode } from '../../codec/decode.js';
 import { notCloneable } from '../../codec/errors.js';
@@ -16,8 +16,7 @@ import type { CallQueue } from './call-queue.js';
 
 export interface ReplyHost {
   readonly meter: Meter;
-  readonly leases: Pick<Leases, 'count' | 'open'>;
-  release(loan: number): void;
+  readonly leases: Leases;
   /** Tells of a failure that rejects no call. */
   report(where: string, error: unknown): void;
 }
@@ -94,19 +93,26 @@ export class ReplyReader {
   }
 
   #readValue(call: Call, reply: number): unknown {
-    const { reader, argument } = this.ring;
-    const views: SharedView[] | undefined = reply === protocol.LOAN ? [] : undefined;
+    const { reader, kind, argument } = this.ring;
+    const hasLoan = (kind & protocol.WITH_LOAN) !== 0;
+    const views: SharedView[] | undefined = hasLoan && call.lends ? [] : undefined;
     const visits: Tenure[] | undefined = views && [];
-    let value: unknown;
+    let outcome: unknown;
+    let spans: Spans | undefined;
     try {
-      value = decode(reader, this.#heaps, views, visits);
+      const value = decode(reader, this.#heaps, views, visits);
+      outcome = reply === protocol.FAILURE ? new Failure(value, 'own') : value;
+      if (hasLoan) spans = reader.counts();
     } catch (cause) {
-      if (reply === protocol.LOAN) this.#host.release(argument);
-      return new Failure(notCloneable(protocol.subjectOf(reply, call.task), cause), 'shared');
+      outcome = new Failure(notCloneable(protocol.subjectOf(reply, call.task), cause), 'shared');
     }
-    if (reply === protocol.FAILURE) return new Failure(value, 'own');
-    return views === undefined
-      ? value
-      : this.#host.leases.open(argument, reader.counts(), value, views, visits as Tenure[]);
+    if (!hasLoan) return outcome;
+    const { leases } = this.#host;
+    const loan = leases.addLoan(argument, spans ?? []);
+    call.extras?.team?.hold(loan);
+    if (views !== undefined && !(outcome instanceof Failure))
+      return leases.open(loan, outcome, views, visits as Tenure[]);
+    loan.unpin();
+    return outcome;
   }
 }

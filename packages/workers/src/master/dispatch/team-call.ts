@@ -1,4 +1,5 @@
 import type { TeamWords } from '../../teams/words.js';
+import { type Owner, type Pins, unpinAll } from '../memory/owners.js';
 import type { Failure } from '../results/failure.js';
 import type { Call } from './call.js';
 
@@ -9,15 +10,31 @@ export class TeamCall {
   readonly members: Call[] = [];
   /** The rank of the member whose failure was the first. */
   culprit: number | undefined = undefined;
+  /** Whether the members' results are leases. */
+  readonly lends: boolean;
+  readonly #pins: Pins = [];
   /** From its turn on. */
   #shared: TeamWords | undefined;
 
-  constructor(slots: readonly number[]) {
+  constructor(slots: readonly number[], lends: boolean) {
     this.slots = slots;
+    this.lends = lends;
   }
 
   get isOver(): boolean {
     return this.members.every(({ isSettled }) => isSettled);
+  }
+
+  /** Keeps memory that a member may still touch, until all have ended: a loan, or the heap of a dead worker. */
+  hold(owner: Owner): void {
+    if (this.isOver) return;
+    owner.pin();
+    this.#pins.push(owner);
+  }
+
+  /** At once when it is over, so that the next team finds the room free. */
+  end(): void {
+    unpinAll(this.#pins);
   }
 
   takeTurn(shared: TeamWords): void {

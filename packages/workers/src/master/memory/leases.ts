@@ -14,10 +14,11 @@ export interface LeasesHost {
 export class Leases {
   /** How many are not released. */
   count = 0;
+  /** That of the whole heap. */
+  readonly owner: Owner;
   readonly #table: OwnerTable;
   readonly #place: Place;
   readonly #host: LeasesHost;
-  readonly #owner: Owner;
   #heap: OwnedHeap | undefined;
 
   /** A lease may show what the worker has inherited, so its heap pins its `generation`. */
@@ -25,7 +26,7 @@ export class Leases {
     this.#table = table;
     this.#place = place;
     this.#host = host;
-    this.#owner = new Owner(generation, (pins) => {
+    this.owner = new Owner(generation, (pins) => {
       if (pins === 0 && this.#heap !== undefined) table.removeHeap(place);
       host.onPins(pins);
     });
@@ -33,18 +34,23 @@ export class Leases {
 
   /** For when the worker has built its heap. */
   enter(): void {
-    this.#heap = this.#table.addHeap(this.#place, [this.#owner]);
+    this.#heap = this.#table.addHeap(this.#place, [this.owner]);
   }
 
-  /** `spans` are the loan's memory, `views` are those of shared memory in the value, and `visits` end with the lease. */
-  open<T>(id: number, spans: Spans, value: T, views: SharedView[], visits: Tenure[]): Lease<T> {
+  /** `spans` are its memory. The caller has its one pin. */
+  addLoan(id: number, spans: Spans): Owner {
     const heap = this.#heap as OwnedHeap;
-    const loan = new Owner(this.#owner, (pins) => {
+    const loan = new Owner(this.owner, (pins) => {
       if (pins > 0) return;
       this.#table.removeLoan(heap, spans);
       this.#host.release(id);
     });
     this.#table.addLoan(heap, spans, loan);
+    return loan;
+  }
+
+  /** It takes over the loan's pin. `views` are those of shared memory in the value, and `visits` end with the lease. */
+  open<T>(loan: Owner, value: T, views: SharedView[], visits: Tenure[]): Lease<T> {
     const pins = this.#table.pin(views, [loan]);
     this.count++;
     return new OpenLease(value, () => {
@@ -56,6 +62,6 @@ export class Leases {
 
   /** For when the worker's thread has ended. */
   close(): void {
-    this.#owner.unpin();
+    this.owner.unpin();
   }
 }
