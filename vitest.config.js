@@ -5,6 +5,7 @@ const LONG = [
   'packages/core/test/{kernel-malloc,overlapping-ends,random-sequences}.test.js',
   'packages/workers/test/{barrier-schedules,changed-runtime,order,process,simulator,structs}.test.js',
   'packages/workers/test/{teams-{failures,placement,same-bits},values-match-structured-clone,wasm-*}.test.js',
+  'packages/workers/test/team-{arrays,output-matches-serial}.test.js',
   'packages/workers/test/zones-{bounded,interrupted,match-a-map,reload,threads}.test.js',
   'packages/bench/test/*.test.js',
   'packages/cli/test/{bench,recording}.test.js',

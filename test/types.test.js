@@ -25,3 +25,7 @@ test('a copy of a struct has ordinary arrays', () => {
 test('a team, the results of parallel and toArray are inferred', () => {
   expect(compile([inRepository('test/fixtures/typed-teams.ts')], false)).toEqual([]);
 });
+
+test("a team's output is inferred, and a task still takes a Team that was built by hand", () => {
+  expect(compile([inRepository('test/fixtures/typed-team-output.ts')], false)).toEqual([]);
+});

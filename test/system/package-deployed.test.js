@@ -49,8 +49,8 @@ test("it runs when bundled by webpack, with the guide's configuration", async ()
 
 test.each([
   ['node', process.execPath, [], []],
-  ['bun', join(app, 'node_modules/.bin/bun'), [], ['a large gather']],
-  ['deno', join(app, 'node_modules/.bin/deno'), ['run', '--allow-all'], ['a large gather']],
+  ['bun', join(app, 'node_modules/.bin/bun'), [], ['a large gather', "a team's array"]],
+  ['deno', join(app, 'node_modules/.bin/deno'), ['run', '--allow-all'], ['a large gather', "a team's array"]],
 ])('on %s, each feature works or is refused', async (_, command, args, refused) => {
   const options = { cwd: app, env: { ...env, DENO_NO_UPDATE_CHECK: '1', DENO_DIR: join(scratch, 'deno') } };
   const { code, stdout, stderr } = await launch(command, [...args, 'on-any-runtime.mjs'], options).ended;
@@ -59,5 +59,5 @@ test.each([
   expect(lines.filter((line) => !line.endsWith(': ok'))).toEqual(
     refused.map((name) => expect.stringMatching(`^${name}: ERR_UNSUPPORTED On Bun and Deno`)),
   );
-  expect([code, lines.length]).toEqual([0, 14]);
+  expect([code, lines.length]).toEqual([0, 16]);
 });

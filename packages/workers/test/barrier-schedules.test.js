@@ -14,6 +14,8 @@ const FINDINGS = {
   'last-is-overlooked': /before all have arrived/,
   'woken-is-arrived': /throws for no reason/,
   'claim-in-two-steps': /runs twice/,
+  'search-out-of-order': /with the match|Nothing orders/,
+  'one-note': /with the address|Nothing orders/,
   'plain-arrival': /Nothing orders/,
 };
 

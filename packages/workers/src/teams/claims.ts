@@ -15,7 +15,6 @@ const CLOSED = 1 << 15;
 
 export class Claims {
   readonly #barrier: Barrier;
-  readonly #words: Int32Array;
   #pieces = 0;
   #shares = 0;
   /** How many shares it has been through. */
@@ -28,7 +27,10 @@ export class Claims {
 
   constructor(barrier: Barrier) {
     this.#barrier = barrier;
-    this.#words = barrier.shared.words;
+  }
+
+  get #words(): Int32Array {
+    return this.#barrier.shared.words;
   }
 
   begin(pieces: number, isSearch: boolean): void {

@@ -83,7 +83,8 @@ export class Teamwork implements Crew {
   readonly #claims: Claims;
   readonly #firstHeap: FirstHeap;
 
-  constructor(setup: Setup, barrier: Barrier = new Barrier(setup)) {
+  constructor(setup: Setup) {
+    const barrier = new Barrier(setup);
     this.barrier = barrier;
     this.gatherer = new Gatherer(barrier);
     this.words = new Int32Array(setup.link);

@@ -19,6 +19,10 @@ export const BARRIER_FAULTS = {
       'Atomics.load(this.#words, this.#word); Atomics.store(this.#words, this.#word, taken + ($1));',
     ],
   ],
+  /** A search takes its pieces as other loops do, and so skips some before its match. */
+  'search-out-of-order': [['teams/claims.ts', 'isSearch ? 1 : ', '']],
+  /** The note for one array overwrites that for the one before. */
+  'one-note': [['teams/words.ts', 'LINE + (phase & 1)', 'LINE']],
   /** An arrival is a plain store, which is right only where the processor keeps stores in order. */
   'plain-arrival': [
     [

@@ -9,8 +9,10 @@ import { build } from 'esbuild';
 const SOURCE = fileURLToPath(new URL('../../src', import.meta.url));
 const ENTRY = [
   'teams/barrier',
-  'teams/claims',
+  'teams/crew',
   'teams/member',
+  'teams/operations',
+  'teams/view',
   'teams/words',
   'transport/layout',
   'real-time',

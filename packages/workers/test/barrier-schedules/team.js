@@ -8,9 +8,19 @@ const combine = (total, next) => (total * 31 + next) % 1_000_003;
 const describe = (call) => (call === undefined ? 'return' : Object.values(call).join(' '));
 
 function drawCall(random) {
-  const method = ['barrier', 'barrier', 'for', 'reduce'][random(4)];
-  return method === 'barrier' ? { method } : { method, count: random(13), grain: 1 + random(2) };
+  const method = ['barrier', 'barrier', 'for', 'reduce', 'find', 'locate'][random(6)];
+  return method === 'barrier' || method === 'locate'
+    ? { method }
+    : { method, count: random(13), grain: 1 + random(2) };
 }
+
+/** Two of them, so that a later match can be found first. */
+const matchesOf = ({ count, grain }) =>
+  [(count * 5 + grain) % 14, (count * 5 + grain + 2) % 14].filter((i) => i < count);
+const firstMatch = (call, from, to) =>
+  matchesOf(call)
+    .sort((a, b) => a - b)
+    .find((i) => i >= from && i < to) ?? -1;
 
 export class Team {
   /** The name of the step before which its victim has died, if it has. */
@@ -100,10 +110,13 @@ export class Team {
   #runMember(rank, views) {
     const { source, scheduler, buffer, link } = this.#world;
     const note = (name, action) => scheduler.step(name, undefined, () => void action());
-    const barrier = new source.Barrier({ queue: buffer, link, slot: this.#slots[rank], cores: this.#cores });
-    Object.assign(barrier.shared, views);
-    const teamwork = { barrier, claims: new source.Claims(barrier), gatherer: { close() {} } };
-    const member = new source.Member({ aborted: false }, false, teamwork);
+    const setup = { queue: buffer, link, slot: this.#slots[rank], cores: this.#cores, memory: {} };
+    const teamwork = new source.Teamwork(setup);
+    Object.assign(teamwork.barrier.shared, views);
+    // Its count of steps is no part of the barrier.
+    teamwork.words = undefined;
+    const member = new source.Member({ aborted: false }, setup, teamwork);
+    const team = new source.TeamView(member);
     const throwOwn = () => {
       note('fails', () => this.#causes.add(rank));
       throw OWN_ERROR;
@@ -114,15 +127,18 @@ export class Team {
         const body = (from, to) => {
           if (fails) throwOwn();
           note(`runs piece ${from}`, () => this.#checkPiece(index, from, to));
-          return 100 * index + from;
+          return method === 'find' ? firstMatch({ count, grain }, from, to) : 100 * index + from;
         };
-        if (fails && method === 'barrier') throwOwn();
+        if (fails && count === undefined) throwOwn();
         note(`calls ${method}`, () => this.#begun[rank]++);
-        const loop = { count, body, initial: 1, options: { grain } };
+        const { ARRAY, operation } = source;
         let total;
-        if (method === 'barrier') member.barrier();
-        else if (method === 'for') member.loop({ ...loop, operation: source.FOR });
-        else total = member.loop({ ...loop, operation: source.REDUCE, combine });
+        if (method === 'locate')
+          total = member.perform(ARRAY, (crew) =>
+            crew.locate(operation(ARRAY), { address: 100 * index + rank }),
+          ).address;
+        else if (method === 'reduce') total = team.reduce(count, body, combine, 1, { grain });
+        else total = team[method](count, body, { grain });
         note('passes', () => this.#checkPassing(rank, index, total));
       }
       note('returns', () => this.#begun[rank]++);
@@ -158,6 +174,12 @@ export class Team {
     const runs = this.#runs[index];
     this.#check(Math.min(...this.#begun) > index, `${passes} before all have arrived.`);
     this.#check(!this.#differAt(index), `${passes}, though the members disagree.`);
+    if (method === 'locate') this.#check(total === 100 * index, `${passes} with the address ${total}.`);
+    const match = method === 'find' ? firstMatch({ count, grain }, 0, count) : -1;
+    if (method === 'find')
+      this.#check(total === match, `${passes} with the match ${total}, and not ${match}.`);
+    // The pieces behind a match may be skipped.
+    if (match >= 0) return;
     this.#check(
       runs.length === count && !runs.includes(undefined),
       `${passes} without exactly its pieces run.`,
