@@ -295,7 +295,7 @@ describe('from the tarball', () => {
   test('a library that was written for any release compiles, with its declarations', () => {
     cpSync(inRepository('test/fixtures/releases'), join(app, 'releases'), { recursive: true });
     const files = readdirSync(join(app, 'releases')).map((name) => join(app, 'releases', name));
-    expect([files.length, compile(files, true)]).toEqual([2, []]);
+    expect([files.length, compile(files, true)]).toEqual([3, []]);
   });
 
   test('TypeScript runs natively where Node can, and elsewhere the error says what to do', async () => {

@@ -46,12 +46,12 @@ export type Tasks<Config = Untyped> = Record<
 >;
 type TeamTasks<Config> = Record<string, (input: Untyped, task: Task<Config>, team: TaskTeam) => unknown>;
 /** A task whose team was inferred can also be called with a plain `Team`, which a test may build by hand. */
-type AlsoWithTeam<F> = F extends (input: infer Input, task: infer OwnTask, team: infer Given) => infer Result
+type WithTeam<F> = F extends (input: infer Input, task: infer OwnTask, team: infer Given) => infer Result
   ? Team extends Given
-    ? F
-    : F & ((input: Input, task: OwnTask, team: Team) => Result)
-  : F;
-type Testable<T> = { [Name in keyof T]: AlsoWithTeam<T[Name]> };
+    ? unknown
+    : (input: Input, task: OwnTask, team: Team) => Result
+  : unknown;
+type Testable<T> = T & { [Name in keyof T]: WithTeam<T[Name]> };
 
 /** Hooks and tasks. Each may be async. A module's top-level variables are per thread. */
 export interface Module<T = Tasks, Inherited = Untyped, Config = Untyped> {
