@@ -33,10 +33,10 @@ export interface Team {
 }
 
 /** What a piece of `collect` writes its values to. It ends with the piece. */
-interface Out<Value> {
+type Out<Value> = {
   push(value: Value): void;
   append(array: (TypedArray & ArrayLike<Value>) | readonly Value[]): void;
-}
+};
 
 /** The team that a task gets. It may gain members, so build only a `Team` by hand. */
 export interface TaskTeam extends Team {
