@@ -10,6 +10,7 @@ test('2,000 scenarios keep the promises of the manual', { timeout: 180_000 }, ()
   const { status, stdout } = simulate('--scenarios', '2000');
   expect(stdout).toMatch(/^2000 scenarios have passed: \d{5} calls, of which \d{4} were cancelled/);
   expect(stdout).toMatch(/ \d{3} scenarios had wasm: true, in which \d{3,} starts found no room/);
+  expect(stdout).toMatch(/ \d{3,} teams had an array, and \d{2,} leases of teams were passed on/);
   expect(status).toBe(0);
 });
 

@@ -1,6 +1,11 @@
 // A stand-in for a team's barrier. The real one cannot run here, since a thread that waits within a step goes on only
 // after those that overtook it. This one blocks the thread between steps, and hears of a failure by the real words.
 
+/** Has `team.array` wait for nobody. Only member 0 calls it, and the others take its array once they have met. */
+export function skipLocating({ exports: { Teamwork } }) {
+  Teamwork.prototype.locate = (_, own) => own;
+}
+
 /** Calls back with true once all members have come, or with false once the team has failed. */
 export function meet(run, then) {
   const { call, thread } = run;

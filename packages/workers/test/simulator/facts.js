@@ -7,9 +7,26 @@ export const sum = (list, valueFor) => list.reduce((total, each) => total + valu
 export const isRunning = ({ cleanups, thread }) => cleanups === 0 && !thread.isDead;
 export const isQueued = ({ slot }) => slot === undefined;
 export const isStream = ({ call }) => call.command === 'stream';
-export const isMember = ({ call }) => call.command === 'parallel';
+export const isMember = ({ call }) => call.isTeam;
 export const hasBegun = ({ runs }) => runs.length > 0;
 export const hasTurn = ({ teamsAhead }) => teamsAhead.every(isSettled);
+
+/** Whether the program has its lease. */
+export const hasLease = ({ lends, outcome, isReleased }) => lends && outcome === 'resolved' && !isReleased;
+export const usesArray = (run) => run.array !== undefined && isRunning(run);
+/** Whether its worker may lend some memory at its end. */
+export const mayLend = ({ call, rank }) => call.lends || (call.builds && rank === 0);
+
+/** Whether it surely needs the lease in its input. An empty view shows no memory, and only a map's first input has the view. */
+export function isUsingLent(call) {
+  if (!(call.lent?.size > 0)) return false;
+  const isWaiting = (request) => !hasBegun(request) && !isSettled(request) && !isCalledOff(request);
+  return (
+    hasLease(call) ||
+    call.runs.some((run) => isRunning(run) && run.input?.item === 0) ||
+    (call.command !== 'map' && call.requests.some(isWaiting))
+  );
+}
 
 export const unsettledIn = ({ requests }) => requests.filter((request) => !isSettled(request));
 export const heldBy = (thread) => thread.claims.filter((request) => holderOf(request) === thread);

@@ -67,6 +67,16 @@ export const FAULTS = {
   'waits-despite-room': [['master/lifecycle/worker-group.ts', 'freeCount > size', '$& + 1']],
   /** A reload begins although two generations of its size do not fit. */
   'reload-too-large': [['master/lifecycle/supervisor.ts', 'this.places?.checkFit(plan.workers);', '']],
+  /** A team's arrays are freed as soon as member 0 has ended. */
+  'team-loan-not-held': [['master/dispatch/reply.ts', 'call.extras?.team?.hold(loan);', '']],
+  /** The place of a dead member 0 is freed while the others use its arrays. */
+  'dead-heap-not-held': [['master/dispatch/link.ts', 'call.extras.team.hold(this.host.leases.owner);', ';']],
+  /** A team keeps what it holds after its last member has ended. */
+  'team-never-lets-go': [['master/dispatch/team-call.ts', 'unpinAll(this.#pins);', '']],
+  /** A member 0 that throws frees the team's arrays itself. */
+  'failure-frees-arrays': [['thread/runner.ts', ' && !(reply === FAILURE && job.isInTeam)', '']],
+  /** A `borrowParallel` that fails keeps the leases of the members that have returned. */
+  'failed-team-keeps-leases': [['master/master.ts', 'outcomes.forEach(dropOutcome);', '']],
   /** A member does not look again before it sleeps in the barrier. */
   'sleeps-without-looking': BARRIER_FAULTS['sleeps-without-looking'],
 };

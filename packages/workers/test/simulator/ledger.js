@@ -22,6 +22,7 @@ import {
   noteRoomFor,
   noteVacancy,
 } from './checks/slots.js';
+import { checkArraysFreed } from './checks/team-arrays.js';
 import { hasBegun, heldBy, isMember, isRunning, unsettledIn } from './facts.js';
 import { isBackedUp, isMarkedBegun } from './requests.js';
 
@@ -70,10 +71,13 @@ export class Ledger {
 
   addCall(command) {
     const { command: kind, timeout = Infinity } = command;
+    const isTeam = kind === 'parallel' || kind === 'borrowParallel';
     const call = {
       ...command,
-      ...(kind === 'parallel' && { progress: 0, arrivals: [], ranks: new Set() }),
-      isForAll: kind === 'broadcast' || kind === 'parallel',
+      ...(isTeam && { progress: 0, arrivals: [], ranks: new Set() }),
+      isTeam,
+      isForAll: kind === 'broadcast' || isTeam,
+      lends: kind === 'borrow' || kind === 'borrowParallel',
       id: this.calls.length,
       timeout: kind === 'map' ? Infinity : timeout,
       requests: [],
@@ -267,13 +271,25 @@ export class Ledger {
     return run;
   }
 
-  noteMember(call, { rank, size }, { generation }) {
+  noteMember(member, { rank, size }) {
+    const { call } = member;
+    const { generation } = member.thread;
+    member.rank = rank;
     const isPlaced = size === call.requests.length && rank < size && !call.ranks.has(rank);
     this.check(isPlaced, `Team ${call.id} has a wrong rank or size.`);
     call.ranks.add(rank);
     const isRival = (run) =>
       run.call !== call && isMember(run) && run.thread.generation === generation && isRunning(run);
     this.check(!this.runs.some(isRival), `Team ${call.id} runs beside another.`);
+  }
+
+  noteArray({ call, thread }, { buffer, byteOffset }) {
+    this.tell(`team ${call.id} has an array on ${thread.name}`);
+    call.array = { thread, buffer, address: byteOffset, isFreed: false };
+  }
+
+  noteFreeing(thread, spans) {
+    checkArraysFreed(this.#world, thread, spans);
   }
 
   noteInput(call) {

@@ -44,7 +44,17 @@ try {
 }
 const realms = new Realms(await bundle(FAULTS[options.fault]));
 const runBarrier = await loadBarrier(FAULTS[options.fault]);
-const totals = { calls: 0, aborted: 0, workers: 0, killed: 0, steps: 0, wasm: 0, refusals: 0 };
+const totals = {
+  calls: 0,
+  aborted: 0,
+  workers: 0,
+  killed: 0,
+  steps: 0,
+  wasm: 0,
+  refusals: 0,
+  arrays: 0,
+  teamLeases: 0,
+};
 const rejections = [];
 Error.stackTraceLimit = 0;
 process.on('unhandledRejection', (reason) => reason === DEATH || rejections.push(reason));
@@ -60,6 +70,8 @@ async function simulate(program, seed) {
   totals.killed += workers.filter(({ exitCode }) => exitCode === undefined).length;
   totals.wasm += Number(program.options.wasm === true);
   totals.refusals += sum(ledger.generations, ({ slots }) => sum(slots, ({ refusals }) => refusals));
+  totals.arrays += ledger.calls.filter(({ array }) => array !== undefined).length;
+  totals.teamLeases += ledger.calls.filter(({ lent }) => lent?.from.isTeam).length;
   totals.steps += scheduler.steps;
   await new Promise(setImmediate);
   for (const reason of rejections.splice(0)) ledger.fault(`An unhandled rejection: ${inspect(reason)}`);
@@ -111,7 +123,7 @@ for (let count = 1; count <= options.scenarios; count++) {
   await new Promise((resolve) => process.stdout.write('', resolve));
   process.exit(1);
 }
-const { calls, aborted, workers, killed, steps, wasm, refusals } = totals;
+const { calls, aborted, workers, killed, steps, wasm, refusals, arrays, teamLeases } = totals;
 console.log(
-  `${options.scenarios} scenarios have passed: ${calls} calls, of which ${aborted} were cancelled; ${workers} workers, of which ${killed} were killed; ${steps} steps. ${wasm} scenarios had wasm: true, in which ${refusals} starts found no room.`,
+  `${options.scenarios} scenarios have passed: ${calls} calls, of which ${aborted} were cancelled; ${workers} workers, of which ${killed} were killed; ${steps} steps. ${wasm} scenarios had wasm: true, in which ${refusals} starts found no room. ${arrays} teams had an array, and ${teamLeases} leases of teams were passed on.`,
 );

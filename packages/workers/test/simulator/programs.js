@@ -215,6 +215,20 @@ function pinning({ resultSize }, place, ends) {
   };
 }
 
+/** What is added to a call once its theme has settled its kind. */
+const teamwork = fc.record({
+  /** Which kind of call becomes a `borrowParallel`. */
+  replaces: oneOf([], [], ['parallel'], ['parallel'], ['parallel', 'borrow']),
+  /** Whether the team makes an array, and if so, how member 0 then ends. */
+  firstEnds: oneOf(undefined, undefined, undefined, 'returns', 'returns', 'throws', 'exits'),
+});
+
+function withTeamwork(call, { replaces, firstEnds }) {
+  const command = replaces.includes(call.command) ? 'borrowParallel' : call.command;
+  const builds = firstEnds !== undefined && (command === 'parallel' || command === 'borrowParallel');
+  return { ...call, command, ...(builds && { builds, meets: true, firstEnds }) };
+}
+
 const plans = fc.record({
   theme: oneOf('mixed', 'mixed', 'mixed', 'large results', 'leases', ...Object.keys(THEMES)),
   /** Whether most calls are cancelled. */
@@ -238,21 +252,24 @@ const plans = fc.record({
   spare: sparePlaces,
   /** Where places are few: how the workers that have lent end, if leases are to use the places up. */
   lenders: oneOf(undefined, 'retire', 'crash'),
+  /** The calls take these in turn. */
+  teams: fc.array(teamwork, { minLength: 1, maxLength: 4 }),
 });
 
-export const programs = plans.map(({ theme, isFickle, options, hooks, commands, spare, lenders }) => {
+export const programs = plans.map(({ theme, isFickle, options, hooks, commands, spare, lenders, teams }) => {
   const pins = spare < AMPLE && lenders !== undefined;
   let count = 0;
   const adapt = (call) => {
     const place = count++;
     const abort =
       call.abort ?? (isFickle ? [1, 20, 'at once', 6, 50, undefined][(place + call.count) % 6] : undefined);
-    return {
+    const adapted = {
       ...call,
       abort,
       ...THEMES[theme](call, place),
       ...(pins && pinning(call, place, lenders === 'crash' ? 'crashes' : 'returns')),
     };
+    return withTeamwork(adapted, teams[place % teams.length]);
   };
   const themed = { ...options, ...THEME_OPTIONS[theme]?.(options) };
   if (pins && lenders === 'retire') themed.maxTasksPerWorker = Math.min(themed.maxTasksPerWorker, 2);

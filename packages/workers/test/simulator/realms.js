@@ -1,6 +1,7 @@
 // Each thread has its own instance of the product, in a context whose microtasks run only when they are told to.
 
 import { createContext, Script } from 'node:vm';
+import { skipLocating } from './barrier.js';
 import { createGlobals } from './node.js';
 import { watchProduct } from './requests.js';
 
@@ -13,6 +14,7 @@ class Realm {
   constructor(script) {
     this.exports = script.runInContext(this.#context)(createGlobals(this));
     watchProduct(this);
+    skipLocating(this);
   }
 
   runMicrotasks() {

@@ -3,10 +3,10 @@
 
 /**
  * Has a realm tell the ledger of each request and each claim, of a quit, of each start that is refused and each place
- * that is freed, and of each event before `onEvent` hears it.
+ * or loan that is freed, and of each event before `onEvent` hears it.
  */
 export function watchProduct(realm) {
-  const { Dispatcher, Generation, Reporter, Supervisor, Tickets, WasmPlaces } = realm.exports;
+  const { Dispatcher, Generation, KeptMemory, Reporter, Supervisor, Tickets, WasmPlaces } = realm.exports;
   const before = ({ prototype }, name, watch) => {
     const method = prototype[name];
     prototype[name] = function (...args) {
@@ -26,6 +26,7 @@ export function watchProduct(realm) {
   before(Supervisor, 'quit', (ledger) => ledger.noteQuit());
   before(Reporter, 'emit', (ledger, reporter, event) => ledger.noteEvent(reporter, event));
   before(WasmPlaces, 'put', (ledger, _, { offset }) => ledger.noteRoom(offset));
+  before(KeptMemory, 'free', (ledger, memory) => ledger.noteFreeing(realm.thread, memory.spans()));
   const { spawn } = Generation.prototype;
   Generation.prototype.spawn = function (slot, ...args) {
     try {

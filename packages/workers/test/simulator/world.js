@@ -8,9 +8,10 @@ import { checkCounts, checkGauges, checkStats } from './checks/metrics.js';
 import { checkPlacesFreed } from './checks/places.js';
 import { checkKeepAlive } from './checks/process.js';
 import { checkStarts } from './checks/slots.js';
+import { checkArraysLeft } from './checks/team-arrays.js';
 import { checkWaits } from './checks/waits.js';
 import { Duties } from './duties.js';
-import { mayRest } from './facts.js';
+import { mayRest, sum } from './facts.js';
 import { Ledger } from './ledger.js';
 import { Memory } from './memory.js';
 import { Ports } from './ports.js';
@@ -147,6 +148,7 @@ export class World {
       checkDeadlines(this, generation);
     }
     checkPlacesFreed(this);
+    checkArraysLeft(this);
     checkMapsFed(this);
     checkKeepAlive(this);
     if (this.#user.master !== undefined && scheduler.random() < 0.25)
@@ -214,7 +216,9 @@ export class World {
       const metrics = master.metrics();
       checkGauges(this, metrics);
       checkCounts(this, metrics);
-      checkStats(this, master.stats(), user.leases.length);
+      // That of a team counts on each member's worker.
+      const leases = sum(user.leases, ({ call }) => call.runs.length);
+      checkStats(this, master.stats(), leases);
     });
     if (scheduler.random() >= 0.3) {
       yield* this.#stage(releaseAll);

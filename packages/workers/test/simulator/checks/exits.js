@@ -67,12 +67,22 @@ function isToBlame({ options, scheduler: { now }, master }, request) {
   if (thread.stepNumber > master.stepNumber || thread.isInOperation || thread.isDead) return true;
   const run = runs.at(-1);
   if (run === undefined || !(isRunning(run) || thread.isClosing)) return false;
-  const isDeaf = thread.isBlocked && thread.blockedAt < abortTime;
+  const isDeaf = thread.isBlocked && thread.blockedAt < Math.min(abortTime, failureTimeOf(run.call));
   const hasMet = thread.runs.some((other) => other !== run && other.metAt > now - options.abortTimeout + 1);
   return (
     !hasMet &&
     !isShielded(run, isDeaf, (other) => !isCalledOff(other.request) && other === other.request.runs[0])
   );
+}
+
+/** When a member of a team first threw or died. That aborts the others, though it starts no timeout. */
+function failureTimeOf({ isTeam, runs }) {
+  const timeOf = ({ error, endedAt = Infinity, isAnswered, thread }) =>
+    Math.min(
+      error === undefined ? Infinity : endedAt,
+      thread.isDead && !isAnswered ? thread.changedAt : Infinity,
+    );
+  return isTeam ? Math.min(...runs.map(timeOf)) : Infinity;
 }
 
 /** Whether another call keeps an aborted task from ending. `isDeaf` if the worker has not heard of the abort. */

@@ -1,12 +1,15 @@
 // The limits on calls: maxQueue, concurrency, retirement, the rest of a full worker, and how far anything runs ahead.
 
 import {
+  hasLease,
   hasRetired,
   heldBy,
   isInService,
+  isMember,
   isQueued,
   isRunning,
   isStream,
+  mayLend,
   mayRest,
   sum,
   unsettledIn,
@@ -66,8 +69,10 @@ export function checkRoom({ ledger, options: { concurrency }, scheduler }, reque
   ledger.check(!hasRetired(thread), `The retired ${thread.name} takes a call.`);
   const hasRested = ({ rest, isInOperation }) => rest.latestEnd > 0 || isInOperation;
   const isRelief = (slot) => slot !== thread.slot && !slot.isGivenUp && !slot.threads.some(hasRested);
-  // The loan of a borrow that is aborted is released unseen.
-  const mayBeRelieved = thread.runs.some((run) => run.call.command === 'borrow' && isCalledOff(run.request));
+  // The loan of a borrow that is aborted is released unseen, and so is that of a team which gives no lease.
+  const isReleasedUnseen = (run) =>
+    isMember(run) ? !(run.call.lends && run.call.outcome === 'resolved') : isCalledOff(run.request);
+  const mayBeRelieved = thread.runs.some((run) => mayLend(run) && isReleasedUnseen(run));
   const mustRest =
     !mayBeRelieved && scheduler.now < thread.rest.earliestEnd && thread.generation.slots.some(isRelief);
   ledger.check(!mustRest, `Leases fill the heap of ${thread.name}, and it takes a call.`);
@@ -76,11 +81,11 @@ export function checkRoom({ ledger, options: { concurrency }, scheduler }, reque
 /** The ledger is sure only of the large leases that the program holds, and of no release that may be on its way. */
 export function noteFullHeap({ scheduler }, { thread, request }) {
   const { rest, runs } = thread;
-  const loans = runs.filter(({ call }) => call.command === 'borrow');
+  const loans = runs.filter(mayLend);
   if (loans.length === 0) return;
-  const isHeld = ({ call }) => call.hoards && call.outcome === 'resolved' && !call.isReleased;
+  const isHeld = ({ call }) => call.hoards && hasLease(call);
   const isKept = ({ call, cleanups, error }) =>
-    cleanups === 0 || error !== undefined || (call.outcome === 'resolved' && !call.isReleased);
+    cleanups === 0 || (error !== undefined && !call.isTeam) || hasLease(call);
   const isSure = isQueued(request) && loans.some(isHeld) && loans.every(isKept);
   if (isSure && !mayRest(thread)) rest.earliestEnd = scheduler.now + restAfter(rest.sureCount++) - 1;
   rest.latestEnd = scheduler.calm + restAfter(rest.count++) + 2;
@@ -88,7 +93,7 @@ export function noteFullHeap({ scheduler }, { thread, request }) {
 
 export function noteRelease(call) {
   call.isReleased = true;
-  Object.assign(call.runs[0].thread.rest, { earliestEnd: 0, sureCount: 0 });
+  for (const { thread } of call.runs) Object.assign(thread.rest, { earliestEnd: 0, sureCount: 0 });
 }
 
 const leastCostOf = ({ resultSize }) => Math.max(resultSize, MIN_PART_COST);

@@ -47,7 +47,7 @@ function hasCause(world, call, code, message) {
     case 'ERR_WORKER_INIT':
       return call.wasStranded || isStranded(ledger, call);
     case 'ERR_QUEUE_FULL':
-      return call.command === 'parallel' ? mayLackTicket(call) : call.mayBeRefused && requests.length === 0;
+      return call.isTeam ? mayLackTicket(call) : call.mayBeRefused && requests.length === 0;
     case 'ERR_NOT_CLONEABLE':
       return requests.some((request) => !hasBegun(request) && request.claimer?.lostPosts > 0);
     case 'ERR_CLOSED':

@@ -1,8 +1,8 @@
 // With `wasm: true`: where each heap lies, how long it keeps its place, and what is refused for lack of one.
 
-import { hasBegun, isRunning } from '../facts.js';
+import { hasLease, isUsingLent, mayLend, usesArray } from '../facts.js';
 import { FIRST_PLACE, MEMORY_SIZE } from '../manual.js';
-import { isCalledOff, isSettled } from '../requests.js';
+import { isSettled } from '../requests.js';
 
 const placesIn = ({ wasm, heapSize }) =>
   wasm ? Math.floor((MEMORY_SIZE - FIRST_PLACE) / heapSize) - 1 : Infinity;
@@ -40,25 +40,22 @@ export function checkRefusal(world, { code, message }) {
   world.ledger.check(isTrue && freePlacesIn(world) === 0, `A start is refused with ${code} ${message}`);
 }
 
-const lenderOf = ({ lent }) => lent?.from.runs[0].thread;
-const isHeld = ({ command, outcome, isReleased }) =>
-  command === 'borrow' && outcome === 'resolved' && !isReleased;
-
-/** An empty view shows no memory, and of a map's inputs only the first has the view. */
 function surelyPins(call, thread) {
-  if (isHeld(call) && call.runs[0].thread === thread) return true;
-  if (lenderOf(call) !== thread || call.lent.from.resultSize === 0) return false;
-  const isWaiting = (request) => !hasBegun(request) && !isSettled(request) && !isCalledOff(request);
-  return (
-    isHeld(call) ||
-    call.runs.some((run) => isRunning(run) && run.input?.item === 0) ||
-    (call.command !== 'map' && call.requests.some(isWaiting))
-  );
+  if (hasLease(call) && call.runs.some((run) => run.thread === thread)) return true;
+  return call.lent?.thread === thread && isUsingLent(call);
 }
 
 function mayPin(call, thread) {
-  if (isHeld(call)) return call.runs[0].thread === thread || lenderOf(call) === thread;
-  return lenderOf(call) === thread && !call.requests.every(isSettled);
+  const isLender = call.lent?.thread === thread;
+  const runs = call.runs.filter((run) => run.thread === thread);
+  if (hasLease(call)) return runs.length > 0 || isLender;
+  if (call.requests.every(isSettled)) return false;
+  if (isLender || !call.isTeam) return isLender;
+  // The master cannot know whether a member 0 that has died had made any arrays.
+  const [first] = call.requests;
+  const hasDied =
+    first.claimer === thread && (first.isLost || first.runs.some(({ isAnswered }) => !isAnswered));
+  return hasDied || runs.some(mayLend);
 }
 
 /** `thread` is the one that has the place, if any. */
@@ -66,6 +63,8 @@ export function checkFreeing({ ledger }, thread) {
   if (!thread?.isGone) ledger.fault('A place is freed twice, or while its worker lives.');
   else if (ledger.calls.some((call) => surelyPins(call, thread)))
     ledger.fault(`The place of ${thread.name} is freed while a lease pins it.`);
+  else if (ledger.calls.some(({ array, runs }) => array?.thread === thread && runs.some(usesArray)))
+    ledger.fault(`The place of ${thread.name} is freed while a member uses an array there.`);
 }
 
 /** For when no thread can take a step. */

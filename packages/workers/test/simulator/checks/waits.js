@@ -74,7 +74,10 @@ function checkBegun({ ledger, duties, options }, request) {
     duties.demand(`Call ${call.id} has ended and is aborted, and does not settle.`, due);
     return;
   }
-  const from = isMember(request) && call.requests.some(isSettled) && call.meets ? 0 : abortTime;
+  // Once they have the array, the members may end one by one.
+  const hasFailed =
+    run.array === undefined ? call.requests.some(isSettled) && call.meets : hasTeamFailed(call);
+  const from = isMember(request) && hasFailed ? 0 : abortTime;
   if (thread.barrier === run) duties.demand(`Team ${call.id} has failed, and a member waits on.`, { from });
   if (thread.isBlocked) return;
   const within = patienceFor(request.generation, thread);

@@ -2,11 +2,13 @@
 
 import './web-assembly.js';
 
+export { KeptMemory } from '@cyclepool/core/internal';
 export { Dispatcher } from '../../../src/master/dispatch/dispatcher.ts';
 export { Reporter } from '../../../src/master/events.ts';
 export { Generation } from '../../../src/master/lifecycle/generation.ts';
 export { Supervisor } from '../../../src/master/lifecycle/supervisor.ts';
 export { WasmPlaces } from '../../../src/master/memory/wasm-places.ts';
+export { Teamwork } from '../../../src/teams/crew.ts';
 export { BELL, TeamWords } from '../../../src/teams/words.ts';
 export { Lifecycle } from '../../../src/thread/lifecycle.ts';
 export * as layout from '../../../src/transport/layout.ts';

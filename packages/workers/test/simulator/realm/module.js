@@ -1,7 +1,7 @@
 // The module of every scenario. Its tasks do as their call's command says, and tell the ledger.
 
 import { meet } from '../barrier.js';
-import { isMarked, marked, showsLent } from './values.js';
+import { arrayOf, isMarked, marked, showsArray, showsLent } from './values.js';
 
 /** A share of the heap. Two of these fit. */
 const HOARD = 24_000 / 2 ** 16;
@@ -36,7 +36,7 @@ export function createModule(thread) {
     }
     if (call.hoards) allocate(run, () => task.pool.alloc(Math.floor(HOARD * world.options.heapSize)));
     // It would overwrite a lease whose memory was freed too soon.
-    if (call.lent) allocate(run, () => task.pool.array(Uint8Array, call.lent.from.resultSize));
+    if (call.lent) allocate(run, () => task.pool.array(Uint8Array, call.lent.size));
     checkLent(run);
     for (let i = 0; i < call.progress; i++) {
       task.progress(valueFor(call, `progress ${i}`));
@@ -77,18 +77,18 @@ export function createModule(thread) {
   }
 
   /** Of a map's inputs, only the middle one ends as the command says. */
-  function end(run) {
+  function end(run, ends = run.call.ends) {
     const { call } = run;
     if (thread.isDead) return;
     checkLent(run);
     if (call.command === 'map' && run.key !== call.count >> 1) return;
-    if (call.ends === 'throws') throw (run.error = `thrown by ${call.id}`);
-    if (call.ends === 'exits') thread.exitProcess(3);
-    if (call.ends === 'crashes') thread.post('crashes', () => thread.throwUncaught('A crash.'));
-    if (call.ends === 'blocks') thread.post('blocks', () => world.isEnding || thread.block(Infinity));
-    if (call.ends === 'hogs') thread.heapStatistics.used_heap_size = 2 ** 30;
-    if (call.ends === 'leaks') thread.heapStatistics.external_memory += 2 ** 21;
-    if (call.ends !== 'prints') return;
+    if (ends === 'throws') throw (run.error = `thrown by ${call.id}`);
+    if (ends === 'exits') thread.exitProcess(3);
+    if (ends === 'crashes') thread.post('crashes', () => thread.throwUncaught('A crash.'));
+    if (ends === 'blocks') thread.post('blocks', () => world.isEnding || thread.block(Infinity));
+    if (ends === 'hogs') thread.heapStatistics.used_heap_size = 2 ** 30;
+    if (ends === 'leaks') thread.heapStatistics.external_memory += 2 ** 21;
+    if (ends !== 'prints') return;
     run.isUnwritten = run.isPrinting = true;
     thread.print(
       () => (run.isUnwritten = false),
@@ -103,10 +103,11 @@ export function createModule(thread) {
 
   function resultFor(run, label, task) {
     const { call, input } = run;
-    const lends = call.command === 'borrow';
+    const { lends } = call;
     const bytes = lends ? allocate(run, () => task.pool.array(Uint8Array, call.resultSize)) : undefined;
     const value = valueFor(call, label, bytes);
     if (lends && input.lent !== undefined) value.lent = input.lent;
+    if (call.builds) value.array = run.array;
     if (call.moves === 'port') value.port = ports.open(thread);
     if (call.moves === 'port') task.transfer(value.port);
     if (call.moves === 'buffer' && !lends) task.transfer(value.bytes.buffer);
@@ -124,21 +125,54 @@ export function createModule(thread) {
     return wait(run, task, true)?.then(finish) ?? finish();
   }
 
+  function afterMeeting(run, team, action) {
+    return new Promise((resolve) => meet(run, resolve)).then((hasMet) => {
+      if (hasMet) return action();
+      team.barrier();
+      return ledger.fault(`A member of team ${run.call.id} has passed a barrier after its failure.`);
+    });
+  }
+
+  /** Here the members meet first, to get the array. So member 0 may end while the last one waits, and then writes. */
+  function build(run, task, team) {
+    const { call } = run;
+    const { key, size } = arrayOf(call);
+    const isLast = team.rank === team.size - 1;
+    const checkArray = () => {
+      const isIntact = thread.isDead || run.array === undefined || showsArray(run, call);
+      ledger.check(isIntact, `The array of team ${call.id} is damaged.`);
+    };
+    const finish = () => {
+      if (thread.isDead) return undefined;
+      checkArray();
+      marked(run.array, key);
+      if (isLast) end(run);
+      else if (team.rank === 0) end(run, call.firstEnds);
+      return resultFor(run, team.rank, task);
+    };
+    allocate(run, () => task.pool.addCleanup(checkArray));
+    if (team.rank === 0) {
+      run.metAt = world.scheduler.now;
+      const array = allocate(run, () => team.array(Uint8Array, size));
+      if (!thread.isDead) ledger.noteArray(run, marked(array, key));
+    }
+    return afterMeeting(run, team, () => {
+      run.array = new Uint8Array(call.array.buffer, call.array.address, size);
+      return (isLast ? wait(run, task, false)?.then(finish) : undefined) ?? finish();
+    });
+  }
+
   /** The last member is the odd one: only it waits, and it ends as the command says before it meets the others. */
   function member(input, task, team) {
     const run = begin(input, task);
     const { call } = run;
     const isOdd = team.rank === team.size - 1;
-    if (!thread.isDead) ledger.noteMember(call, team, thread);
+    if (!thread.isDead) ledger.noteMember(run, team);
+    if (call.builds) return build(run, task, team);
     const finish = () => thread.isDead || resultFor(run, team.rank, task);
     const proceed = () => {
       if (isOdd) end(run);
-      if (!call.meets) return finish();
-      return new Promise((resolve) => meet(run, resolve)).then((hasMet) => {
-        if (hasMet) return finish();
-        team.barrier();
-        return ledger.fault(`A member of team ${call.id} has passed a barrier after its failure.`);
-      });
+      return call.meets ? afterMeeting(run, team, finish) : finish();
     };
     return (isOdd ? wait(run, task, true)?.then(proceed) : undefined) ?? proceed();
   }

@@ -1,7 +1,19 @@
 // The program on the master's thread. It makes the calls, and tells the ledger how each has settled.
 
 import { startMaster } from '../../../src/start.ts';
-import { isMarked, marked, showsLent } from './values.js';
+import { arrayOf, isMarked, marked, showsArray, showsLent } from './values.js';
+
+const resultsOf = ({ call, lease }) => (call.isTeam ? lease.value : [lease.value]);
+
+/** A team's array, or else the last result's bytes. `thread` is the one whose heap has it. */
+function partToPass(loan) {
+  const { call } = loan;
+  const results = resultsOf(loan);
+  const { array, bytes, key } = results.at(-1);
+  if (call.builds) return { view: array, ...arrayOf(call), thread: call.array.thread };
+  const { thread } = call.runs.find(({ rank = 0 }) => rank === results.length - 1);
+  return { view: bytes, key, size: call.resultSize, thread };
+}
 
 export class User {
   master = undefined;
@@ -51,7 +63,7 @@ export class User {
     };
     if (call.abort === 'before') call.abortNow();
     const lender = call.isPassedLease ? this.leases.at(-1) : undefined;
-    if (lender !== undefined) call.lent = { view: lender.lease.value.bytes, from: lender.call };
+    if (lender !== undefined) call.lent = { ...partToPass(lender), from: lender.call };
     const input = this.#inputFor(call, 0);
     const options = this.#optionsFor(call, input, controller.signal);
     const settling = this[call.command](call, input, options, () => this.#releaseOf(lender));
@@ -90,8 +102,18 @@ export class User {
 
   async parallel(call, input, { signal, timeout }, letGo) {
     const results = await this.#make(call, 'member', input, { signal, timeout }, letGo);
-    this.#ledger.check(results.length === call.requests.length, `Team ${call.id} has left out a member.`);
-    for (const [rank, result] of results.entries()) this.#receive(call, rank, result);
+    this.#receiveTeam(call, results);
+    const isShared = ({ array }) => array?.buffer === call.array.buffer;
+    this.#ledger.check(
+      !call.builds || !results.some(isShared),
+      `The array of team ${call.id} is not copied.`,
+    );
+  }
+
+  async borrowParallel(call, input, { signal, timeout }, letGo) {
+    const lease = await this.#make(call, 'member', input, { signal, timeout }, letGo);
+    this.#receiveTeam(call, lease.value);
+    this.leases.push({ call, lease });
   }
 
   stream(call, input, options, letGo) {
@@ -110,12 +132,13 @@ export class User {
   }
 
   checkLeases() {
-    for (const { call, lease } of this.leases) {
-      const isIntact = isMarked(lease.value.bytes, `${call.id} 0`, call.resultSize);
-      this.#ledger.check(
-        isIntact && showsLent(lease.value, call),
-        `The lease of call ${call.id} is damaged.`,
-      );
+    for (const loan of this.leases) {
+      const { call } = loan;
+      const isIntact = (result, rank) =>
+        isMarked(result.bytes, `${call.id} ${rank}`, call.resultSize) &&
+        showsLent(result, call) &&
+        showsArray(result, call);
+      this.#ledger.check(resultsOf(loan).every(isIntact), `The lease of call ${call.id} is damaged.`);
     }
   }
 
@@ -165,7 +188,7 @@ export class User {
     const { id, command, isForAll, inputSize, moves, lent } = call;
     const input = { id, item, bytes: marked(new Uint8Array(inputSize), id) };
     // A team takes no private view. A shared one needs a parcel.
-    if (command === 'parallel')
+    if (call.isTeam)
       input.bytes = marked(
         inputSize > 150 ? new Uint8Array(new SharedArrayBuffer(inputSize)) : Array(inputSize),
         id,
@@ -190,9 +213,15 @@ export class User {
     };
   }
 
+  #receiveTeam(call, results) {
+    this.#ledger.check(results.length === call.requests.length, `Team ${call.id} has left out a member.`);
+    for (const [rank, result] of results.entries()) this.#receive(call, rank, result);
+  }
+
   #receive(call, label, value) {
     const key = `${call.id} ${label}`;
-    const isOwn = value?.key === key && isMarked(value.bytes, key, call.resultSize);
+    const isOwn =
+      value?.key === key && isMarked(value.bytes, key, call.resultSize) && showsArray(value, call);
     this.#ledger.check(isOwn, `In place of "${key}" came "${value?.key}", or other bytes.`);
     value?.port?.close();
   }

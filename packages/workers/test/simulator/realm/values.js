@@ -13,5 +13,13 @@ export function isMarked(bytes, key, size) {
 }
 
 /** Whether an input or a result still shows what the lease did that its call was passed. */
-export const showsLent = (value, { lent }) =>
-  lent === undefined || isMarked(value.lent, `${lent.from.id} 0`, lent.from.resultSize);
+export const showsLent = (value, { lent }) => lent === undefined || isMarked(value.lent, lent.key, lent.size);
+
+/** The key and the size of a team's array. */
+export const arrayOf = ({ id, resultSize }) => ({ key: `${id} array`, size: resultSize + 64 });
+
+/** Whether a member or its result still shows the team's array, if there is one. */
+export function showsArray({ array }, call) {
+  const { key, size } = arrayOf(call);
+  return !call.builds || isMarked(array, key, size);
+}
