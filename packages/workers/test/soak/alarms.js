@@ -2,7 +2,7 @@
 
 import { atomics } from './trap.js';
 
-const ALARMS = ['leases damaged', 'stores leaked', 'overflows ignored'];
+const ALARMS = ['leases damaged', 'team arrays damaged', 'stores leaked', 'overflows ignored'];
 
 /** Each word is 0, or one more than the number of a task that has raised that alarm. */
 export function createAlarms() {

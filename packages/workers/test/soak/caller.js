@@ -3,6 +3,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isResult } from './order.js';
 import { MANY_PARTS } from './sizes.js';
+import { isTeam } from './tally.js';
+import { isShared, viewsIn } from './views.js';
 
 /** The reader of a long stream falls behind by this, so that its task runs out of credit. */
 const LAG_MILLISECONDS = 20;
@@ -89,7 +91,7 @@ export class Caller {
     if (kind === 'run') return this.#master.run('work', inputs[0], this.#options(call, outcome));
     if (kind === 'borrow') return this.#master.borrow('work', inputs[0], this.#options(call, outcome));
     const { signal, timeout } = cancellation;
-    if (kind === 'parallel') return this.#master.parallel('workInTeam', inputs[0], { signal, timeout });
+    if (isTeam(kind)) return this.#master[kind]('workInTeam', inputs[0], { signal, timeout });
     return this.#master.broadcast('workInSlot', inputs[0], { signal, timeout });
   }
 
@@ -99,11 +101,33 @@ export class Caller {
       this.#check(call, value, orders[0], n);
     } else if (kind === 'borrow') {
       this.#keep(call, value);
+    } else if (kind === 'borrowParallel') {
+      this.#keepTeam(call, value);
     } else {
-      const results = value;
-      for (let slot = 0; slot < Math.max(call.tasks, results.length); slot++)
-        this.#check(call, results[slot], orders[0], n + slot);
+      this.#checkAll(call, value);
     }
+  }
+
+  #checkAll(call, results) {
+    const { kind, n, tasks } = call;
+    const [order] = call.orders;
+    let isRight = true;
+    for (let slot = 0; slot < Math.max(tasks, results.length); slot++)
+      isRight = this.#check(call, results[slot], order, n + slot) && isRight;
+    // A team's arrays end with its call.
+    const mustCopy = kind === 'parallel' && order.result.form === 'words' && order.passed === undefined;
+    if (mustCopy && viewsIn(results).some(isShared))
+      this.#findings.add('results wrong', describe(call), 'is no copy');
+    return isRight;
+  }
+
+  #keepTeam(call, lease) {
+    const { n, handover } = call;
+    const [order] = call.orders;
+    const isIntact = (results) => results.every((result, rank) => isResult(result, order, n + rank));
+    if (this.#checkAll(call, lease.value))
+      this.#shelf.keep(lease, `team ${n}`, handover?.links ?? 0, isIntact, true);
+    else lease.release();
   }
 
   #keep(call, lease) {

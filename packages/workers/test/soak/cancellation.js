@@ -7,6 +7,7 @@ const MEANS = {
   map: ['signal', 'leaving'],
   broadcast: ['signal', 'signal', 'signal', 'timeout'],
   parallel: ['signal', 'signal', 'signal', 'timeout'],
+  borrowParallel: ['signal', 'signal', 'signal', 'timeout'],
 };
 /** A step is a part, a result of `map`, or a value of progress. */
 export const MOMENTS = ['before', 'same tick', 'microtasks', 'turn', 'delay', 'running', 'step', 'reply'];

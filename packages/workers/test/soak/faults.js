@@ -1,7 +1,7 @@
 import { takeNumbers } from './marks.js';
 import { PLACES, SPRUNG, STATE, THREAD } from './trap.js';
 
-const KINDS = ['crashes', 'terminations', 'reloads', 'traps', 'traps'];
+const KINDS = ['crashes', 'terminations', 'reloads', 'deaths in teams', 'traps', 'traps'];
 const DEATHS = ['exception', 'rejection', 'exit', 'late exception'];
 
 /** Brings about deaths and reloads in a life. */
@@ -24,6 +24,7 @@ export class Faults {
     this.counts[kind]++;
     if (kind === 'traps') return this.setTrap(dice.pick(PLACES), dice.below(8));
     if (kind === 'reloads') return this.#life.reload();
+    if (kind === 'deaths in teams') return this.#life.addParting('dies');
     if (kind === 'overflows') return this.#overflow();
     return kind === 'crashes' ? this.#crash(dice.pick(DEATHS)) : this.#terminate(dice.oneIn(4));
   }

@@ -104,7 +104,12 @@ export class Judge {
     const { orders, transfer, cancellation } = call;
     if (cancellation.isBinding) this.#findings.add('cancellations ignored', describe(call), 'succeeded');
     if (heard !== orders[0].progress) this.#findings.add('progress wrong', describe(call), `heard ${heard}`);
-    if (orders.some(({ ending, misstep }) => ending === 'throws' || misstep !== undefined))
+    if (
+      orders.some(
+        ({ ending, misstep, parting = 'returns' }) =>
+          ending === 'throws' || misstep !== undefined || parting !== 'returns',
+      )
+    )
       this.#findings.add('errors wrong', describe(call), 'succeeded, though its task was to fail');
     if (transfer !== undefined && transfer[0].byteLength > 0)
       this.#findings.add('results wrong', describe(call), 'did not move its input');
@@ -125,7 +130,8 @@ export class Judge {
         return this.#hasMaxQueue && !hasBegun && kind !== 'map' && !isForAll(kind);
     }
     const order = orders.at(kind === 'map' ? read : 0);
-    if (order?.misstep === 'throws in a piece') return message === failureMessage(n);
+    if (order?.misstep === 'throws in a piece' || order?.parting === 'throws')
+      return message === failureMessage(n);
     if (order?.misstep !== undefined) return code === 'ERR_INVALID_ARGUMENT' && /disagree/.test(message);
     if (order?.ending !== 'throws' || (kind === 'stream' && read < order.parts)) return false;
     if (order.kernel !== undefined) return message === TRAP_MESSAGE;

@@ -55,6 +55,10 @@ export function exerciseKernel({ churnSize, churnsOwnPool, catchesTrap }, task) 
   if (!isRight) throw new Error('The kernel has given a wrong value.');
 }
 
+export function fillInC({ cycle }, bytes, from, to, byte) {
+  kernels.get(cycle.pool).kernel.exports.fill(bytes, from, to, byte);
+}
+
 export function buildTree({ cycle, pool }, first, length) {
   const { kernel } = kernels.get(cycle.pool);
   const root = kernel.withPool(pool, () => kernel.exports.tree(first, first + length));

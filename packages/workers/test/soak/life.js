@@ -2,6 +2,7 @@
 
 import { mkdtempSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { startMaster } from 'cyclepool';
 import { collectAlarms, createAlarms } from './alarms.js';
 import { Caller, describe } from './caller.js';
@@ -9,6 +10,7 @@ import { Judge, MAX_BROADCASTS } from './judge.js';
 import { createMarks } from './marks.js';
 import { Passer } from './passer.js';
 import { Passes } from './passes.js';
+import { createReuse } from './reuse.js';
 import { Shelf } from './shelf.js';
 import { HEAP_SIZE, placeOf } from './sizes.js';
 import { isForAll } from './tally.js';
@@ -17,6 +19,9 @@ import { Workload } from './workload.js';
 const CUES = 2 ** 13;
 /** The memory of `wasm: true` has 62 places for heaps of HEAP_SIZE. Leases may pin so many, so that no start lacks room. */
 const MAX_PINNED_HEAPS = 32;
+const TEAM_POOLS = ['team', 'team.collect'];
+/** Nothing tells when a worker has heard of a release. So its heap is looked at up to so often, 10 ms apart. */
+const LOOKS = 500;
 
 /** What a master's events have told. */
 class Log {
@@ -63,6 +68,9 @@ export class Life {
       /** Shared, and never written. Task `n` notifies the word at `n` mod the length. */
       cues: new Int32Array(new SharedArrayBuffer(4 * CUES)),
       hasKernel: settings.wasm === true,
+      isDebug: settings.debug === true,
+      reuse: createReuse(),
+      teamCases: world.teamTally.teamCases,
     };
     const log = new Log();
     const master = await startMaster({
@@ -96,6 +104,7 @@ export class Life {
     if (isForAll(kind) && this.#broadcasts === MAX_BROADCASTS) kind = 'run';
     const call = this.#workload.plan(kind, mix, isBulky);
     if (world.dice.below(100) < mix.passes) this.passer.addTo(call);
+    if (call.orders[0].parting === 'dies') this.judge.expectDeath(this.settings.concurrency, false);
     if (mix.isLarge) this.passer.largeCalls.add(call);
     if (isForAll(kind)) this.#broadcasts++;
     world.inFlight.add(call);
@@ -107,6 +116,12 @@ export class Life {
     this.judge.judge(call, outcome);
     world.wasmTally.add(this.settings.wasm, call, outcome);
     collectAlarms(this.config.alarms, world.findings);
+  }
+
+  /** Has member 0 of a coming team end in this way, unless one is waiting for that already. */
+  addParting(how) {
+    const { partings } = this.#workload;
+    if (!partings.includes(how)) partings.push(how);
   }
 
   #makeRoom() {
@@ -137,10 +152,20 @@ export class Life {
   }
 
   /** For when no call is in flight. Releases all leases, after which nothing may be pinned. */
-  releaseLeases() {
+  #releaseLeases() {
     this.#shelf.release(0);
     for (const worker of this.master.stats())
       if (worker.leases > 0 || worker.state === 'exited') this.world.findings.add('leases left', worker);
+  }
+
+  /** The same, while the master lives. Then no team's memory may be left in any heap. */
+  async checkEmpty() {
+    this.#releaseLeases();
+    const left = () =>
+      this.master.inspect().flatMap(({ pools }) => pools.filter(({ name }) => TEAM_POOLS.includes(name)));
+    for (let looks = 1; looks < LOOKS && left().length > 0; looks++) await sleep(10);
+    const { length } = left();
+    if (length > 0) this.world.findings.add('team arrays left', `${length} pools`);
   }
 
   async reload() {
@@ -160,7 +185,7 @@ export class Life {
     if (how !== 'by itself') judge.closing = how;
     await Promise.all([how === 'by itself' ? log.exited : master[how](), work]);
     this.world.headway++;
-    this.releaseLeases();
+    this.#releaseLeases();
     collectAlarms(this.config.alarms, findings);
     judge.judgeMarks();
     judge.judgeMetrics(master.metrics());

@@ -17,7 +17,7 @@ const CALLS_A_JAM = 1000;
 const JAM = { large: 8, behind: 12 };
 /** How many in a hundred get leases, of a burst's calls that the queue has no room for. */
 const PASSES_IN_BURSTS = 20;
-const WEIGHTS = { run: 37, borrow: 8, stream: 2, map: 2, broadcast: 1, parallel: 1 };
+const WEIGHTS = { run: 37, borrow: 8, stream: 2, map: 2, broadcast: 1, parallel: 1, borrowParallel: 1 };
 const MIX = {
   kinds: Object.entries(WEIGHTS).flatMap(([kind, weight]) => new Array(weight).fill(kind)),
   cancellations: 36,
@@ -122,9 +122,10 @@ async function live(world, plan) {
   // With no maps, the metrics can be checked to the call.
   await driveUntil(Math.floor(calls / 10), { ...MIX, kinds: MIX.kinds.filter((kind) => kind !== 'map') });
   life.judge.judgeMetrics(life.master.metrics());
+  await life.checkEmpty();
   // Nothing may stay pinned while the master lives either. The calls after that give leases that outlive it.
   await driveUntil(calls - Math.floor(calls / 10), MIX);
-  life.releaseLeases();
+  await life.checkEmpty();
   await driveUntil(calls, { ...MIX, hasStores: true });
   await life.end('quit');
 

@@ -7,9 +7,11 @@ import { Dice } from './dice.js';
 import { Findings } from './findings.js';
 import { Life, reportHang } from './life.js';
 import { soakLongLives } from './long-life.js';
+import { soakPartedLives } from './parted-life.js';
 import { soakShortLives } from './short-lives.js';
 import { stalled } from './stall.js';
 import { Tally } from './tally.js';
+import { TeamTally } from './team-tally.js';
 import { watchThreads } from './threads.js';
 import { soakTrappedLives } from './trapped-life.js';
 import { WasmTally } from './wasm-tally.js';
@@ -58,9 +60,11 @@ async function liveAll(world, options) {
   await soakLongLives(world, options);
   await soakShortLives(world, lives);
   if (faults > 0 && !world.findings.areEnough) await soakTrappedLives(world);
+  if (faults > 0 && !world.findings.areEnough) await soakPartedLives(world);
 
   world.findings.context = 'all lives';
   world.wasmTally.report(world.findings);
+  world.teamTally.report(calls, world.findings);
   const open = openDescriptors();
   if (descriptors === undefined || open === undefined) {
     console.log('Descriptors are not measured on this system.');
@@ -78,6 +82,7 @@ async function soakCalls(options) {
     findings: new Findings(),
     threads: watchThreads(),
     wasmTally: new WasmTally(),
+    teamTally: new TeamTally(),
     /** For the tasks' files. */
     folder: mkdtempSync(join(tmpdir(), 'cyclepool-')),
     inFlight: new Set(),

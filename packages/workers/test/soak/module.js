@@ -3,11 +3,13 @@ import { openSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineModule, deleteFileOnCleanup } from 'cyclepool';
 import { raise } from './alarms.js';
+import { build, outlive } from './builder.js';
 import { buildTree, exerciseKernel, installKernel, prepareOverflow, trapIn } from './kernel.js';
 import { BEGUN, CLEANED, EXCUSED, takeNumbers } from './marks.js';
 import { workTogether } from './member.js';
 import { failureMessage, plainOrder, resultOf } from './order.js';
 import { fillWords, isPayload, makePayload, wordsIn } from './payload.js';
+import { reuseIfAsked } from './reuse.js';
 import { atomics, removeTrap, setTrap } from './trap.js';
 import { hasFingerprints } from './views.js';
 
@@ -51,6 +53,7 @@ function start(order, n, task) {
   const { config } = task.cycle;
   const { input, passed, cue } = order;
   begin(task.pool, config, n, n % 200 === 0);
+  reuseIfAsked(task);
   if (input !== undefined && !isPayload(input.payload, input, order.n))
     throw new Error(`The input of task ${n} is damaged.`);
   if (storage.getStore() !== undefined) raise(config.alarms, 'stores leaked', n);
@@ -118,8 +121,15 @@ export default defineModule({
       const order = orderIn(input);
       const n = order.n + team.rank;
       start(order, n, task);
-      const result = resultOf(order, produce(order, n, 0, task));
+      const built = order.builds ? build(order, task, team) : undefined;
+      const result = resultOf(order, built?.payload ?? produce(order, n, 0, task));
       await workTogether(order, team);
+      if (order.parting !== undefined && team.rank === 0) {
+        if (order.parting === 'dies') process.exit(1);
+        if (order.parting === 'throws') throw new Error(failureMessage(n));
+        return result;
+      }
+      if (order.parting !== undefined) await outlive(order, built, task);
       await finish(order, n, task);
       return result;
     },

@@ -25,6 +25,10 @@ export function plainOrder(n) {
     ending: n % 3 === 0 ? 'awaits' : 'returns',
     /** How one member of a team makes it fail. */
     misstep: undefined,
+    /** Whether a team makes arrays. */
+    builds: n % 2 === 0,
+    /** Whether its member 0 then 'returns', 'throws' or 'dies', while the others go on writing. */
+    parting: undefined,
     /** What it has the kernel do first: see `exerciseKernel`. If it then throws, that is by a trap. */
     kernel: undefined,
   };

@@ -47,20 +47,23 @@ export class Passer {
     const { dice } = this.#life.world;
     const taken = Array.from({ length: most }, () => this.#shelf.take(dice)).filter(Boolean);
     if (taken.length === 0) return undefined;
-    return new Handover(taken, dice, (leases, links) => this.#release(kind, leases, links));
+    const ofTeams = taken.filter(({ isOfTeam }) => isOfTeam).length;
+    return new Handover(taken, dice, (leases, links) => this.#release(kind, leases, links, ofTeams));
   }
 
-  #release(kind, leases, links) {
+  #release(kind, leases, links, ofTeams) {
     const before = this.#countOrphans();
     for (const lease of leases) lease.release();
     const { queued } = this.#life.master.metrics();
+    const isBacklogged = queued > CELL_COUNT || this.#countLargeWaiting() >= SEVERAL;
+    this.#life.world.teamTally.addPasses(ofTeams, isBacklogged);
     this.#passes.add(kind, {
       count: leases.length,
       orphans: before - this.#countOrphans(),
       links,
       // One may be the call itself.
       isQueued: queued > 1,
-      isBacklogged: queued > CELL_COUNT || this.#countLargeWaiting() >= SEVERAL,
+      isBacklogged,
     });
   }
 

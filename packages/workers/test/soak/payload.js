@@ -14,7 +14,7 @@ export function wordsIn({ size }) {
   return Math.ceil(size / 4);
 }
 
-function firstWord(n, part) {
+export function firstWord(n, part) {
   return Math.imul(n, 0x9e37_79b1) ^ Math.imul(part, 0x85eb_ca6b);
 }
 

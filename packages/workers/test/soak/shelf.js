@@ -14,8 +14,15 @@ export class Shelf {
   }
 
   /** `links` is how often some memory in it has been passed on. */
-  keep(lease, name, links, isIntact) {
-    this.#held.push({ lease, name, links, isIntact, isShared: viewsIn(lease.value).some(isShared) });
+  keep(lease, name, links, isIntact, isOfTeam = false) {
+    this.#held.push({
+      lease,
+      name,
+      links,
+      isIntact,
+      isOfTeam,
+      isShared: viewsIn(lease.value).some(isShared),
+    });
     this.release(HELD_LEASES);
   }
 

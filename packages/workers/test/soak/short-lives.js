@@ -48,11 +48,13 @@ async function live(world, number, tally, counts) {
   const reloadAt = dice.oneIn(6) ? dice.below(calls) : undefined;
   const how = settings.unref && !dice.oneIn(4) ? 'by itself' : dice.pick(['quit', 'stop']);
   const endsAmidCalls = !dice.oneIn(3);
+  const isEmptied = !endsAmidCalls && dice.oneIn(2);
   const isTraced = dice.oneIn(3);
   findings.context = `short life ${number} ${JSON.stringify({ ...settings, calls, lanes, reloadAt, how, isTraced })}`;
 
   const endTrace = isTraced ? watchChannel(findings) : undefined;
   const life = await Life.start(world, settings, calls, tally, counts.passes);
+  if (dice.oneIn(4)) life.addParting('dies');
   let reloading;
   let made = 0;
   let onLastCall = () => {};
@@ -66,6 +68,7 @@ async function live(world, number, tally, counts) {
     return made++ < calls;
   });
   await (endsAmidCalls ? Promise.race([lastCall, driving]) : driving);
+  if (isEmptied) await life.checkEmpty();
   await life.end(how, Promise.all([driving, reloading]));
   counts.traceMessages += endTrace?.() ?? 0;
   counts.idleExits += life.log.idleExits;

@@ -1,7 +1,8 @@
-export const KINDS = ['run', 'borrow', 'stream', 'map', 'broadcast', 'parallel'];
+export const KINDS = ['run', 'borrow', 'stream', 'map', 'broadcast', 'parallel', 'borrowParallel'];
 
+export const isTeam = (kind) => kind === 'parallel' || kind === 'borrowParallel';
 /** Whether it has a task in each slot. */
-export const isForAll = (kind) => kind === 'broadcast' || kind === 'parallel';
+export const isForAll = (kind) => kind === 'broadcast' || isTeam(kind);
 
 /** How far the share of cancelled calls may be from its aim, beyond chance. */
 const TOLERANCE = 0.07;

@@ -23,7 +23,7 @@ export async function soakTrappedLives(world) {
     PLACES.filter((place) => !needsTeam(place)),
     MIX,
   );
-  await live(world, 3, PLACES.filter(needsTeam), { ...MIX, kinds: ['run', 'parallel', 'parallel'] });
+  await live(world, 3, PLACES.filter(needsTeam), { ...MIX, kinds: ['run', 'parallel', 'borrowParallel'] });
 }
 
 async function live(world, workers, places, mix) {

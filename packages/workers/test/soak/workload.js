@@ -22,11 +22,13 @@ import {
   pickShape,
   treeShape,
 } from './sizes.js';
-import { isForAll } from './tally.js';
+import { isForAll, isTeam } from './tally.js';
 
 const MISSTEPS = ['throws in a piece', 'disagrees', 'returns early'];
 
 export class Workload {
+  /** The next teams that can have a `parting` get these. Only so does member 0 die. */
+  partings = [];
   #dice;
   #config;
   #workers;
@@ -106,7 +108,7 @@ export class Workload {
     const { kind, cancellation } = call;
     order.cue = cancellation.cue;
     if (cancellation.isAwaited) order.ending = 'lingers';
-    if (kind === 'parallel') this.#suitTeam(order);
+    if (isTeam(kind)) this.#suitTeam(order);
     if (kind === 'map' || isForAll(kind)) return;
     if (dice.oneIn(6) || (cancellation.moment === 'step' && kind !== 'stream'))
       order.progress = dice.oneIn(4000) ? dice.between(...MUCH_PROGRESS) : dice.between(1, 3);
@@ -121,6 +123,11 @@ export class Workload {
     if (order.input?.form === 'words') {
       const shape = { form: 'shared', size: order.input.size };
       order.input = { ...shape, payload: makePayload(shape, order.n) };
+    }
+    if (order.ending !== 'throws' && this.#workers > 1 && (this.partings.length > 0 || dice.oneIn(4))) {
+      order.builds = true;
+      order.parting = this.partings.pop() ?? dice.pick(['returns', 'throws']);
+      return;
     }
     if (order.ending === 'lingers' || order.ending === 'throws' || !dice.oneIn(5)) return;
     order.misstep = this.#workers === 1 ? MISSTEPS[0] : dice.pick(MISSTEPS);
