@@ -9,7 +9,7 @@ import { checkOutput } from '@cyclepool/cli/files.js';
 import { describeMachine, versionOf } from '@cyclepool/cli/report/machine.js';
 import { Progress } from '@cyclepool/cli/report/progress.js';
 import { publish } from '@cyclepool/cli/report/publish.js';
-import { measure, type Result, roundsFor } from './measure.js';
+import { groupsOf, measure, type Result, roundsFor } from './measure.js';
 import { renderHtml } from './report/html.js';
 import { renderText } from './report/text.js';
 import { loadSuite, type Settings, SUITES } from './suite.js';
@@ -111,7 +111,7 @@ async function measureAll(suites: string[], settings: Settings): Promise<Result[
   );
   const total = plan
     .flatMap(({ comparisons }) => comparisons)
-    .reduce((sum, comparison) => sum + comparison.contenders.length * roundsFor(settings, comparison), 0);
+    .reduce((sum, comparison) => sum + groupsOf(comparison).length * roundsFor(settings, comparison), 0);
   const progress = new Progress(total);
 
   const results: Result[] = [];

@@ -23,8 +23,17 @@ export interface Result extends Pick<Comparison, 'title' | 'unit' | 'point'> {
 }
 
 /** Processes differ in their luck with the JIT and with memory, so a full run gives each contender several. */
-export function roundsFor({ quick }: Settings, { rounds = 5 }: Comparison): number {
+export function roundsFor(
+  { quick }: Settings,
+  { isInOneProcess, rounds = isInOneProcess ? 3 : 5 }: Comparison,
+): number {
   return quick ? 1 : rounds;
+}
+
+/** The contenders of each process of a round, by their indices. */
+export function groupsOf({ contenders, isInOneProcess }: Comparison): number[][] {
+  const indices = [...contenders.keys()];
+  return isInOneProcess ? [indices] : indices.map((index) => [index]);
 }
 
 /** Whether a comparison can be `isOnOneCore`. */
@@ -43,17 +52,22 @@ const CHILD = new URL('./child.js', import.meta.url);
 /** The contenders take turns, so that a slow spell of the machine hits all alike. */
 export async function measure(
   comparison: Comparison,
-  place: Omit<Assignment, 'contender'>,
+  place: Omit<Assignment, 'contenders'>,
   onStart: (label: string) => void,
 ): Promise<Result> {
   const { title, unit, point, contenders, countsCpu, isOnOneCore } = comparison;
   const rounds: Measurement[][] = contenders.map(() => []);
   for (let round = 0; round < roundsFor(place.settings, comparison); round++) {
-    for (const [contender, { name }] of contenders.entries()) {
-      onStart(`${title}: ${name}`);
-      rounds[contender].push(
-        await askChild(CHILD, { ...place, contender }, `${title}: ${name}`, isOnOneCore ? onOneCore() : {}),
+    for (const group of groupsOf(comparison)) {
+      const label = group.length === 1 ? `${title}: ${contenders[group[0]].name}` : title;
+      onStart(label);
+      const measurements: Measurement[] = await askChild(
+        CHILD,
+        { ...place, contenders: group },
+        label,
+        isOnOneCore ? onOneCore() : {},
       );
+      for (const [i, contender] of group.entries()) rounds[contender].push(measurements[i]);
     }
   }
 

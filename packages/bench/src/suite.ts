@@ -1,4 +1,4 @@
-// What a benchmark is made of. A suite gives comparisons, and each contender of each runs in its own process.
+// What a benchmark is made of. A suite gives comparisons, whose contenders run in child processes.
 
 export interface Settings {
   /** Worker counts for the scaling suite. */
@@ -27,7 +27,7 @@ export interface Trial {
 
 export interface Contender {
   name: string;
-  /** Runs only in the contender's own process, so peers are imported here. */
+  /** Runs only in the child process, so peers are imported here. */
   prepare(): Trial | Promise<Trial>;
   /**
    * The first contender should be this many times faster than this one, take at most this many times as long,
@@ -53,6 +53,8 @@ export interface Comparison {
   countsCpu?: boolean;
   /** Whether each process is confined to one core, which takes `taskset`. */
   isOnOneCore?: boolean;
+  /** Whether the contenders alternate in one process, as a speed-up needs. Otherwise each has its own. */
+  isInOneProcess?: boolean;
   /** How many processes each contender gets, if not the usual number. */
   rounds?: number;
   /** Makes input files, once, before the contenders' processes start. */
@@ -74,6 +76,7 @@ export const SUITES = [
   'crowded',
   'map',
   'parallel',
+  'team-output',
   'kernels',
   'wasm',
   'backlog',

@@ -3,6 +3,7 @@
 import type edges from '@cyclepool/examples/edges/module.js';
 import { findEdgesSerially, type Picture, planOf } from '@cyclepool/examples/edges/steps.js';
 import { Heap, type Kernel, loadKernel, type Pool, startMaster } from 'cyclepool';
+import { checkedAfter } from '../checked-after.js';
 import { buildWithOpenMp, startNative } from '../openmp.js';
 import { startPiscina, taskFile } from '../pools.js';
 import type { Comparison, Contender, Settings, Trial } from '../suite.js';
@@ -25,17 +26,12 @@ function job({ quick, folder }: Settings): Comparison {
     const { pixels } = makePicture(side, (size) => new Uint8Array(size));
     return checksum(findEdgesSerially(pixels, side, side));
   };
-  /** The checksum is not timed. */
-  const trial = (picture: Picture, work: () => Promise<unknown>, close: Trial['close']): Trial => {
-    let time = 0;
-    const run = async (): Promise<number> => {
-      const began = performance.now();
-      await work();
-      time = performance.now() - began;
-      return checksum(picture.edges);
-    };
-    return { units: 1, expected: expected(), run, ownTime: () => time, close };
-  };
+  const trial = (picture: Picture, work: () => Promise<unknown>, close: Trial['close']): Trial => ({
+    units: 1,
+    expected: expected(),
+    ...checkedAfter(work, () => checksum(picture.edges)),
+    close,
+  });
   const onTeam = (module: string, wasm: boolean) => async (): Promise<Trial> => {
     const master = await startMaster<typeof edges>({ modules: [module], workers: WORKERS, wasm });
     const pool = master.createPool();

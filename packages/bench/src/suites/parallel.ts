@@ -154,6 +154,7 @@ export default ({ quick, folder }: Settings): Comparison[] => {
   const speedUp = (title: string, unit: string, job: Job, target: Target, workers = 2): Comparison => ({
     title,
     unit,
+    isInOneProcess: true,
     contenders: [
       onTeam(job, workers),
       onTeam(job, 1, target),
@@ -187,6 +188,7 @@ export default ({ quick, folder }: Settings): Comparison[] => {
     {
       title: 'Stencil of 512², in a team of one',
       unit: 'step',
+      isInOneProcess: true,
       contenders: [onTeam(large, 1), onTeam(large, 1, { atMost: 1.05 }, 'plainStencil')],
     },
     speedUp('Stencil of 512², 8 workers', 'step', large, { atMost: 1.5 }, 8),
