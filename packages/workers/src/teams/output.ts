@@ -20,12 +20,14 @@ export class Output {
   /** Below this count, `push` can store a number at once. It is 0 for bigints, and after the piece. */
   #limit = 0;
   readonly #isBig: boolean;
+  readonly #width: number;
 
   constructor(spool: Spool) {
     this.#spool = spool;
     this.#chunk = spool.chunk;
     this.#used = spool.used;
     this.#isBig = (typeNameOf.call(spool.chunk) as string).startsWith('Big');
+    this.#width = spool.chunk.BYTES_PER_ELEMENT;
   }
 
   static close(out: Output): void {
@@ -37,7 +39,13 @@ export class Output {
   push(value: number | bigint, more?: undefined): void {
     const used = this.#used;
     if (used < this.#limit && typeof value === 'number' && more === undefined) {
-      this.#chunk[used] = value;
+      // V8 is quick only with a store that has seen at most four types of array. No width has more than three.
+      const chunk = this.#chunk;
+      const width = this.#width;
+      if (width === 8) chunk[used] = value;
+      else if (width === 4) chunk[used] = value;
+      else if (width === 2) chunk[used] = value;
+      else chunk[used] = value;
       this.#used = used + 1;
     } else {
       this.#pushSlowly(value, more);
@@ -54,7 +62,7 @@ export class Output {
       return;
     }
     const bytes = toBytes(array as TypedArray);
-    const width = this.#chunk.BYTES_PER_ELEMENT;
+    const width = this.#width;
     for (let start = 0; start < bytes.length; ) {
       this.#makeRoom();
       const size = Math.min(bytes.length - start, (this.#chunk.length - this.#used) * width);
