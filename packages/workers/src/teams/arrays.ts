@@ -48,8 +48,8 @@ export class TeamArrays {
     return this.#pools.size > 0;
   }
 
-  /** It is a meeting. The bytes hold whatever was there before, unless `isZeroed`. */
-  allocate(crew: Crew, meeting: Operation, size: number, isZeroed = false): Room {
+  /** It is a meeting. The bytes hold whatever was there before. */
+  allocate(crew: Crew, meeting: Operation, size: number): Room {
     const { heap } = this;
     const pool = crew.rank === 0 ? heap.createPool(POOL_OPTIONS) : undefined;
     let address = 0;
@@ -60,7 +60,6 @@ export class TeamArrays {
       throw error;
     }
     if (pool !== undefined) this.#pools.add(pool);
-    if (pool !== undefined && isZeroed) zero(heap.u8, heap.f64, address, size);
     return { ...crew.locate(meeting, { buffer: heap.buffer, address }), pool };
   }
 
@@ -79,7 +78,11 @@ export class TeamArrays {
   array(crew: Crew, type: ArrayType, length: number): TypedArray {
     const index = this.indexOf(type);
     checkSize('length', length);
-    const room = this.allocate(crew, operation(ARRAY, length, 0, index), length * elementSize(type), true);
+    const meeting = operation(ARRAY, length, 0, index);
+    const size = length * elementSize(type);
+    const room = this.allocate(crew, meeting, size);
+    zeroShare(crew, room, size);
+    crew.meet(meeting);
     return this.give(crew, room, type, length);
   }
 
@@ -123,4 +126,13 @@ export class TeamArrays {
     this.#pools.clear();
     if (errors.length > 0) throw errors[0];
   }
+}
+
+/** Each member zeroes a part, in whole cache lines. If one did all, the others would fall asleep meanwhile. */
+function zeroShare(crew: Crew, { buffer, address }: Location, size: number): void {
+  const share = Math.ceil(size / crew.size / CACHE_LINE) * CACHE_LINE;
+  const start = crew.rank * share;
+  if (start >= size) return;
+  const bytes = new Uint8Array(buffer, address + start, Math.min(share, size - start));
+  zero(bytes, new Float64Array(buffer, address + start, bytes.length >> 3), 0, bytes.length);
 }
