@@ -2,8 +2,8 @@ import { defineConfig } from 'vitest/config';
 
 // They have a script of their own, which keeps `pnpm test` within two minutes on two cores.
 const LONG = [
-  'packages/core/test/{kernel-malloc,overlapping-ends,random-sequences}.test.js',
-  'packages/workers/test/{barrier-schedules,changed-runtime,order,process,simulator,structs}.test.js',
+  'packages/core/test/{debug-{finds-wrong-writes,limits},kernel-malloc,overlapping-ends,random-sequences}.test.js',
+  'packages/workers/test/{barrier-schedules,changed-runtime,debug-mode,order,process,simulator,structs}.test.js',
   'packages/workers/test/{teams-{failures,placement,same-bits},values-match-structured-clone,wasm-*}.test.js',
   'packages/workers/test/team-{arrays,output-matches-serial}.test.js',
   'packages/workers/test/zones-{bounded,interrupted,match-a-map,reload,threads}.test.js',

@@ -59,8 +59,8 @@ const NODE_TYPES = [
   'Zone',
 ];
 const MEMBERS = {
-  Heap: 'alloc allocAligned allocZeroed buffer check createPool f64 free i32 offset stats u32 u8 view',
-  Pool: 'addCleanup alloc allocAligned allocUnaligned allocZeroed array child copy destroy destroyAsync free from heap inspect max reset resetAsync resize',
+  Heap: 'alloc allocAligned allocZeroed buffer check createPool f64 free i32 offset sites stats u32 u8 view',
+  Pool: 'addCleanup alloc allocAligned allocUnaligned allocZeroed array child copy destroy destroyAsync free from heap inspect max reset resetAsync resize sites',
   PoolArray: 'destroy get length push resize set view',
   Interner: 'find intern key keys size',
   Chain: 'append clear length views',

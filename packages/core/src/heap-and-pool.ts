@@ -3,18 +3,20 @@
 
 import { checkAlignment, checkSize, invalidArgument } from './arguments.js';
 import { copyBytes, elementSize, type TypedArrayType, toBytes, viewMakerFor, zero } from './bytes.js';
+import { type Ledger, sitesOf } from './debug/ledger.js';
+import { notInDebugMode, type SiteUsage } from './debug/reports.js';
+import { siteAbove } from './debug/sites.js';
 import { CyclepoolError, show } from './errors.js';
 import { Allocator } from './heap/allocator.js';
 import { checkChunks } from './heap/check.js';
-import { isChunk, type Ptr, USER } from './heap/layout.js';
-import { Ledger } from './heap/ledger.js';
+import { CHUNK_HEADER, isChunk, type Ptr, sizeOf, USER } from './heap/layout.js';
 import { type HeapOptions, readHeapOptions } from './heap/options.js';
 import { type HeapStats, readStats, readUsage } from './heap/stats.js';
 import { checkPools } from './inspect/check-pools.js';
 import { type PoolSnapshot, snapshotTree } from './inspect/snapshot.js';
 import { allocSlow } from './pool/allocate.js';
 import { addCleanup, type Cleanup } from './pool/cleanup.js';
-import { allocFirstBlock, setBudget, setName, setWatcher } from './pool/create.js';
+import { allocFirstBlock, setBudget, setLedger, setLog, setName } from './pool/create.js';
 import { adopt } from './pool/family.js';
 import { allocLarge, freeLarge } from './pool/large.js';
 import { DEFAULT_BLOCK_SIZE, DEFAULT_NAME, LAST, MAX_SMALL_SIZE, POOL_HEADER } from './pool/layout.js';
@@ -22,6 +24,7 @@ import { checkPoolOptions, type PoolOptions, readPoolOptions } from './pool/opti
 import { resizeSmall } from './pool/small.js';
 import { checkLive, DESTROYED, type PoolState } from './pool/state.js';
 import { destroyPool, endAsync, resetPool } from './pool/teardown.js';
+import { sitesOfFamily } from './pool/tracking.js';
 import { PRINT, summary } from './print.js';
 import { THREAD_BOUND } from './thread-bound.js';
 
@@ -50,8 +53,7 @@ export class Heap {
     this.u32 = new Uint32Array(this.buffer, 0, allocator.i32.length);
     this.f64 = allocator.f64;
     this.view = new DataView(this.buffer);
-    this.#ledger = allocator.ledgers && new Ledger(allocator.u8, 'the heap');
-    if (this.#ledger !== undefined) allocator.ledgers?.add(this.#ledger);
+    this.#ledger = allocator.sanitizer?.openLedger('the heap');
   }
 
   /** `size` bytes at a multiple of 16. They hold whatever was there before. */
@@ -70,20 +72,24 @@ export class Heap {
     checkSize('size', size);
     checkAlignment(alignment);
     const ptr = this.#allocator.allocate(size, alignment, USER);
-    this.#ledger?.add(ptr, size, 0);
+    this.#ledger?.addChunk(ptr, ptr);
+    this.#ledger?.add(ptr, ptr, size, 'data', siteAbove(Heap.prototype.allocAligned));
     return ptr;
   }
 
   /** Frees what this heap's own alloc methods returned. */
   free(ptr: Ptr): void {
-    if (typeof ptr !== 'number' || !isChunk(this.#allocator, ptr, USER)) {
+    const allocator = this.#allocator;
+    allocator.sanitizer?.mendHeader(ptr);
+    if (typeof ptr !== 'number' || !isChunk(allocator, ptr, USER)) {
       throw new CyclepoolError(
         'ERR_INVALID_POINTER',
         `Cannot free ${show(ptr)}: it is freed already, or did not come from this heap's alloc. A pool's memory is freed through that pool.`,
       );
     }
-    const overrun = this.#allocator.releaseListed(ptr, this.#ledger);
-    if (overrun !== undefined) throw overrun;
+    const fault = this.#ledger?.takeFaultOf(ptr, siteAbove(Heap.prototype.free));
+    allocator.release(ptr, sizeOf(this.i32, ptr) - CHUNK_HEADER, USER, this.#ledger);
+    if (fault !== undefined) throw fault;
   }
 
   createPool(options?: PoolOptions): Pool {
@@ -94,12 +100,16 @@ export class Heap {
     return readStats(this.#allocator);
   }
 
+  /** In debug mode: who has allocated what is live in the heap and all its pools, with the most bytes first. */
+  sites(): SiteUsage[] {
+    const { sanitizer } = this.#allocator;
+    if (sanitizer === undefined) throw notInDebugMode('heap.sites()');
+    return sitesOf(sanitizer.ledgers);
+  }
+
   /** Walks every structure, and throws ERR_CORRUPTION at the first that is broken. */
   check(): void {
-    for (const ledger of this.#allocator.ledgers ?? []) {
-      const overrun = ledger.firstOverrun();
-      if (overrun !== undefined) throw overrun;
-    }
+    this.#allocator.sanitizer?.check();
     checkPools(this.#allocator, checkChunks(this.#allocator));
   }
 
@@ -142,7 +152,9 @@ export class Pool {
       this.findings =
       this.tenure =
       this.budget =
-      this.watcher =
+      this.log =
+      this.ledger =
+      this.pieces =
         undefined;
     this.parent = this.newestChild = this.olderSibling = this.newerSibling = undefined;
   }
@@ -162,7 +174,8 @@ export class Pool {
     if (options?.limit !== undefined || parent?.budget !== undefined)
       setBudget(pool, options?.limit, parent?.budget);
     if (parent !== undefined) adopt(parent, pool);
-    if (options?.log !== undefined || allocator.guard !== 0) setWatcher(pool, options?.log);
+    if (allocator.sanitizer !== undefined) setLedger(pool, allocator.sanitizer);
+    if (options?.log !== undefined) setLog(pool, options.log);
     return pool;
   }
 
@@ -215,7 +228,7 @@ export class Pool {
     checkSize('size', size);
     checkAlignment(alignment);
     const ptr = allocLarge(this, size, alignment, 'data');
-    this.watcher?.flush();
+    this.log?.flush();
     return ptr;
   }
 
@@ -226,7 +239,7 @@ export class Pool {
     try {
       return freeLarge(this, ptr);
     } finally {
-      this.watcher?.flush();
+      this.log?.flush();
     }
   }
 
@@ -266,7 +279,7 @@ export class Pool {
    */
   addCleanup(handler: (data: Ptr) => unknown, size = 0): Cleanup {
     const cleanup = addCleanup(this, handler, size);
-    this.watcher?.flush();
+    this.log?.flush();
     return cleanup;
   }
 
@@ -308,6 +321,13 @@ export class Pool {
   inspect(): PoolSnapshot {
     checkLive(this);
     return snapshotTree(this);
+  }
+
+  /** In debug mode: who has allocated what is live in this pool and its children, with the most bytes first. */
+  sites(): SiteUsage[] {
+    if (this.ledger === undefined) throw notInDebugMode('pool.sites()');
+    checkLive(this);
+    return sitesOfFamily(this);
   }
 
   /** @internal */

@@ -12,7 +12,7 @@ export { type HeapSnapshot, inspectHeap } from './inspect/inspect-heap.js';
 export type { PoolSnapshot } from './inspect/snapshot.js';
 export { type Kernel, loadKernel } from './kernel/api.js';
 export type { Cleanup } from './pool/cleanup.js';
+export type { PoolEvent } from './pool/log.js';
 export type { PoolOptions } from './pool/options.js';
-export type { PoolEvent } from './pool/watcher.js';
 export { defineStruct } from './structs/define.js';
 export type { Copied, Struct, StructArray, StructOf, StructType } from './structs/types.js';

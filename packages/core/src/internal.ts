@@ -34,18 +34,20 @@ export {
   PAGE_SIZE,
 } from './heap/wasm-memory.js';
 export { readHeap } from './inspect/inspect-heap.js';
-export { bytesIn, type Spans } from './inspect/spans.js';
 export {
   abandonOnDamage,
   callCleanups,
+  checkAtExit,
   endPool,
   explainExhaustion,
   KeptMemory,
+  onFinding,
   watchBlocks,
   wrapCleanups,
 } from './owner.js';
 export { PRINT, summary } from './print.js';
 export { defineProperty, setProperty } from './properties.js';
+export { bytesIn, SpanIndex, type Spans } from './spans.js';
 export type { Handle } from './structs/handle.js';
 export { Flattener, Inflater } from './structs/plain.js';
 export { shapeFor } from './structs/shape.js';

@@ -2,25 +2,31 @@
 
 import { isThenable } from './arguments.js';
 import type { Pool } from './heap-and-pool.js';
-import { type Spans, spansOf } from './inspect/spans.js';
 import { type Handler, replaceHandlers, runNewestCleanup } from './pool/cleanup.js';
 import { familyOf } from './pool/family.js';
+import { listPieces } from './pool/pieces.js';
 import { freePool } from './pool/release.js';
 import type { PoolState } from './pool/state.js';
-import { endForOwner } from './pool/teardown.js';
+import { type Ender, endForOwner } from './pool/teardown.js';
+import type { Spans } from './spans.js';
 
 /** The memory of destroyed pools, kept because somebody still reads it. */
 export class KeptMemory {
   readonly pools: PoolState[] = [];
 
   spans(): Spans {
-    return spansOf(this.pools);
+    return this.pools.reduce<Spans>((spans, pool) => listPieces(pool, spans), []);
+  }
+
+  /** For debug mode's reports. */
+  setEnding(ending: string): void {
+    for (const { ledger } of this.pools) if (ledger !== undefined) ledger.endedBy = ending;
   }
 
   free(): void {
     const pools = this.pools.splice(0);
     for (const pool of pools) freePool(pool);
-    for (const { watcher } of pools) watcher?.flush();
+    for (const { log } of pools) log?.flush();
   }
 }
 
@@ -28,8 +34,8 @@ export class KeptMemory {
  * Destroys a pool, and returns a promise only if it has to wait, which includes for a teardown that
  * somebody else began. With `keep`, the memory of the pool and its children stays as it is.
  */
-export function endPool(pool: Pool, keep?: KeptMemory): Promise<void> | undefined {
-  return endForOwner(pool, keep?.pools);
+export function endPool(pool: Pool, ender: Ender, keep?: KeptMemory): Promise<void> | undefined {
+  return endForOwner(pool, keep?.pools, ender);
 }
 
 /** For a thread that is ending now: calls each waiting handler in the usual order, and awaits none. */
@@ -78,4 +84,17 @@ export function abandonOnDamage(
 /** Has out-of-memory errors of the pool's heap end with this advice. */
 export function explainExhaustion(pool: Pool, explain: () => string): void {
   pool.allocator.explainExhaustion = explain;
+}
+
+/** In debug mode, hears of each wrong write in the pool's heap that no call has thrown. It must not use the heap. */
+export function onFinding(
+  { allocator: { sanitizer } }: Pool,
+  listener: ((error: Error) => void) | undefined,
+): void {
+  if (sanitizer !== undefined) sanitizer.onFinding = listener;
+}
+
+/** Looks for those once more, when the heap's owner ends. */
+export function checkAtExit({ allocator }: Pool): void {
+  if (allocator.damage === undefined) allocator.sanitizer?.checkAtExit();
 }

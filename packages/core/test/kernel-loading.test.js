@@ -165,6 +165,8 @@ describe('linking', () => {
       const { heap, own, c } = await withKernel({ debug });
       const [address] = [c.stack_address(), c.count(), c.swap_zero(999, 5)];
       own.destroy();
+      // It empties the quarantine.
+      heap.free(heap.alloc(heap.stats().largestFree));
       const { exports } = await loadKernel(heap.createPool({ name: 'own' }), kernelFile('main'));
       expect([exports.stack_address(), exports.count(), exports.swap_zero(999, 0)]).toEqual([
         address,

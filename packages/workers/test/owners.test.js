@@ -3,8 +3,8 @@
 import { Heap } from 'cyclepool';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { SpanIndex } from '../../core/src/spans.js';
 import { Owner, OwnerTable, unpinAll } from '../src/master/memory/owners.js';
-import { SpanIndex } from '../src/master/memory/span-index.js';
 import { code, range, start } from './helpers.js';
 
 test('the index finds what a search of all spans finds, as spans come and go', () => {

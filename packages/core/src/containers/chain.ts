@@ -1,10 +1,12 @@
 import { checkInteger } from '../arguments.js';
 import { copyBytes, toBytes } from '../bytes.js';
 import { CROSSING, type Passport } from '../crossing.js';
+import { FREED, fill } from '../debug/marks.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { allOrNothing } from '../pool/all-or-nothing.js';
 import { CHAIN_LIST } from '../pool/layout.js';
+import { setRole } from '../pool/tracking.js';
 import { PRINT } from '../print.js';
 import { type Store, Tenancy } from './tenancy.js';
 
@@ -55,7 +57,7 @@ export class Chain {
       start += size;
     }
     this.#length += bytes.length;
-    pool.watcher?.flush();
+    pool.log?.flush();
   }
 
   /** The contents in order, without a copy, as `writev` takes them. Valid until `clear`. */
@@ -68,8 +70,10 @@ export class Chain {
   clear(): void {
     const pool = this.#tenancy.ownPool();
     this.#tenancy.noteMove();
-    if (pool.allocator.guard !== 0)
-      for (const [ptr, size] of this.#stores()) pool.allocator.poison(ptr, size);
+    for (const [ptr, size] of pool.ledger === undefined ? [] : this.#stores()) {
+      fill(pool.allocator, FREED, ptr, ptr + size);
+      setRole(pool, ptr - LINK_HEADER, 'idle');
+    }
     if (this.#head !== 0) addSpares(pool, this.#head, this.#tail);
     this.#head = this.#tail = this.#length = 0;
   }
@@ -121,6 +125,7 @@ export class Chain {
     i32[(address >> 2) + CHAIN_LIST] = i32[(link >> 2) + NEXT];
     i32[(link >> 2) + NEXT] = 0;
     i32[(link >> 2) + USED] = 0;
+    setRole(pool, link, 'data');
     if (this.#tail === 0) this.#head = link;
     else i32[(this.#tail >> 2) + NEXT] = link;
     this.#tail = link;

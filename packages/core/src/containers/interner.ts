@@ -63,7 +63,7 @@ export class Interner {
     [this.#table, this.#offsets, this.#bytes] = allOrNothing(pool, (take) => sizes.map((size) => take(size)));
     zero(pool.heap.u8, pool.heap.f64, this.#table, sizes[0]);
     this.#i32[this.#offsets >> 2] = 0;
-    pool.watcher?.flush();
+    pool.log?.flush();
   }
 
   /** How many keys there are, and so the id that the next new key gets. */
@@ -197,7 +197,7 @@ export class Interner {
     if (left === undefined) return id;
     // Only now, because the new key may be a part of an old one.
     for (const store of left) this.#tenancy.abandon(pool, store);
-    pool.watcher?.flush();
+    pool.log?.flush();
     return id;
   }
 

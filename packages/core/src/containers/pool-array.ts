@@ -63,7 +63,7 @@ export class PoolArray<T extends TypedArray> {
     while (start < end && (start & 7) !== 0) u8[start++] = 0;
     if (start < end) zero(u8, f64, start, end - start);
     this.#length = length;
-    pool.watcher?.flush();
+    pool.log?.flush();
   }
 
   /** The contents, without a copy. Valid until the array next grows. */
@@ -79,7 +79,7 @@ export class PoolArray<T extends TypedArray> {
     this.#tenancy.destroy();
     this.#length = 0;
     this.#giveBack(pool, this.#store);
-    pool.watcher?.flush();
+    pool.log?.flush();
   }
 
   /** @internal */
@@ -116,7 +116,7 @@ export class PoolArray<T extends TypedArray> {
     this.#grow(pool, this.#length + 1);
     this.#store[this.#length] = converted;
     const length = ++this.#length;
-    pool.watcher?.flush();
+    pool.log?.flush();
     return length;
   }
 
@@ -135,7 +135,9 @@ export class PoolArray<T extends TypedArray> {
     const { u8 } = pool.heap;
     copyBytes(u8, ptr, u8, byteOffset, byteOffset + this.#length * BYTES_PER_ELEMENT);
     this.#store = this.#viewAt(ptr, doubled);
-    this.#giveBack(pool, old);
+    // Debug mode hands nothing out again here, so that it finds a write through an old view.
+    if (pool.ledger === undefined) this.#giveBack(pool, old);
+    else this.#tenancy.abandon(pool, [byteOffset, byteLength]);
   }
 
   #giveBack(pool: Pool, { byteOffset, byteLength }: T): void {

@@ -7,6 +7,7 @@ import { CyclepoolError } from '../errors.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { freeLarge } from '../pool/large.js';
+import { setRole } from '../pool/tracking.js';
 import { summary } from '../print.js';
 import { type Tenure, tenureOf } from '../tenure.js';
 
@@ -61,9 +62,9 @@ export class Tenancy {
   }
 
   /** For a store that it has left. A small one stays in its block, but must not pass for live. */
-  abandon(pool: Pool, [ptr, size]: Store): void {
+  abandon(pool: Pool, [ptr]: Store): void {
     this.noteMove();
-    if (!freeLarge(pool, ptr)) pool.allocator.poison(ptr, size);
+    if (!freeLarge(pool, ptr)) setRole(pool, ptr, 'left');
   }
 
   destroy(): void {
@@ -84,7 +85,7 @@ export class Tenancy {
     tenure.publish(this.#container);
     if (tenure.isSure && this.#movesAt === 0) {
       const word = this.ownPool().alloc(4);
-      this.check();
+      setRole(this.ownPool(), word, 'record');
       tenure.i32[word >> 2] = 0;
       this.#movesAt = word;
     }

@@ -91,6 +91,6 @@ function addFileCleanup(pool: Pool, fd: number, file?: { path: string; identity:
   };
   if (file !== undefined) record = new FileRecord(pool.allocator, cleanup.data, file.path, file.identity);
   waiting.set(pool, byDescriptor.set(fd, siblings.add(handle)));
-  pool.watcher?.flush();
+  pool.log?.flush();
   return handle;
 }

@@ -1,3 +1,6 @@
+import type { Ledger } from '../debug/ledger.js';
+import { GUARD_SIZE } from '../debug/marks.js';
+import { Sanitizer } from '../debug/sanitizer.js';
 import { CyclepoolError, corruption } from '../errors.js';
 import { randomInt32 } from '../random.js';
 import { addFree, findFree, removeFree, searchOwnClass } from './free-lists.js';
@@ -32,7 +35,6 @@ import {
   VERSION,
   VERSION_VALUE,
 } from './layout.js';
-import { GUARD_SIZE, type Ledger, poison } from './ledger.js';
 import type { HeapSettings } from './options.js';
 import { noteHeap } from './places.js';
 import { readStats } from './stats.js';
@@ -56,8 +58,8 @@ export class Allocator implements Region {
   readonly salt: number = (randomInt32() >>> 2) | 1;
   /** The bytes that follow each allocation: 0 outside debug mode. */
   readonly guard: number;
-  /** In debug mode, the ledgers of the heap and of all pools that have memory. */
-  readonly ledgers: Set<Ledger> | undefined;
+  /** Only in debug mode. */
+  readonly sanitizer: Sanitizer | undefined;
   /** Counts the pools created, to keep snapshots in order. */
   serial = 0;
   /** A sentence for out-of-memory errors, from an owner who knows what holds the memory. */
@@ -79,7 +81,7 @@ export class Allocator implements Region {
     this.u8 = new Uint8Array(buffer);
     this.f64 = new Float64Array(buffer, 0, Math.floor(buffer.byteLength / 8));
     this.guard = debug ? GUARD_SIZE : 0;
-    this.ledgers = debug ? new Set() : undefined;
+    this.sanitizer = debug ? new Sanitizer(this, size, (chunk) => this.merge(chunk)) : undefined;
     this.header = header;
     this.first = first;
     this.end = end;
@@ -99,8 +101,9 @@ export class Allocator implements Region {
   }
 
   allocate(payload: number, alignment: number, kind: number): Ptr {
-    const { i32, header } = this;
+    const { i32, header, sanitizer } = this;
     if (this.damage !== undefined) throw this.damage;
+    sanitizer?.checkRoom();
     const slack = alignment > 16 ? alignment - 16 : 0;
     const guard = kind === USER || kind === LARGE ? this.guard : 0;
     if (payload + guard + slack > this.end - this.first - CHUNK_HEADER) throw this.exhausted(payload, slack);
@@ -109,6 +112,8 @@ export class Allocator implements Region {
     if (chunk === 0) throw this.exhausted(payload, slack);
 
     let available = sizeOf(i32, chunk);
+    const behind = chunk + available;
+    sanitizer?.mendHeader(behind);
     removeFree(i32, header, chunk, available);
     const lead = -chunk & (alignment - 1);
     if (lead !== 0) {
@@ -120,46 +125,15 @@ export class Allocator implements Region {
     i32[((chunk + size) >> 2) + PREV_SIZE] = size;
     i32[(chunk >> 2) + SEAL] = chunk ^ this.salt;
     this.markUsed(chunk, size, kind);
+    sanitizer?.noteHeader(behind);
     return chunk;
-  }
-
-  release(chunk: Ptr): void {
-    if (this.damage === undefined) this.i32[this.header + USED] -= this.merge(chunk);
-  }
-
-  /** Frees a chunk that `ledger` lists in debug mode, and returns the report of its overrun, if any. */
-  releaseListed(chunk: Ptr, ledger: Ledger | undefined): CyclepoolError | undefined {
-    const overrun = ledger?.remove(chunk);
-    try {
-      this.release(chunk);
-    } catch (error) {
-      // The overrun names the culprit, where the allocator only sees a damaged header.
-      throw overrun ?? error;
-    }
-    return overrun;
   }
 
   /** Buffers mostly come in a few powers of two, so those are kept as spares too. */
   allocateLarge(size: number, alignment: number): Ptr {
-    return alignment <= 16 && this.isBlockLike(size)
+    return alignment <= 16 && isBlockLike(size)
       ? this.allocateBlock(size, LARGE)
       : this.allocate(size, alignment, LARGE);
-  }
-
-  releaseLarge(chunk: Ptr, size: number, ledger: Ledger | undefined): CyclepoolError | undefined {
-    if (!this.isBlockLike(size) || this.spareRoom < this.roomForBlocks)
-      return this.releaseListed(chunk, ledger);
-    this.releaseBlock(chunk, size, LARGE);
-    return undefined;
-  }
-
-  private isBlockLike(size: number): boolean {
-    return size >= 16 && size <= MAX_SPARE_SIZE && (size & (size - 1)) === 0 && this.guard === 0;
-  }
-
-  /** For memory that is given back. It does nothing outside debug mode. */
-  poison(start: Ptr, size: number): void {
-    if (this.guard !== 0) poison(this.u8, start, size);
   }
 
   /** The quick path, for sizes that recur. `blockSize` is a multiple of 16. */
@@ -179,23 +153,30 @@ export class Allocator implements Region {
     return this.allocate(blockSize, 16, kind);
   }
 
-  releaseBlock(chunk: Ptr, blockSize: number, kind: number): void {
+  /** The one way back, for a chunk that was allocated with this `payload` and `kind`. In debug mode `ledger` has it. */
+  release(chunk: Ptr, payload: number, kind: number, ledger: Ledger | undefined): void {
     const { i32 } = this;
-    const size = blockSize + CHUNK_HEADER;
+    if (this.damage !== undefined) return;
+    if (this.sanitizer !== undefined) return void this.sanitizer.release(chunk, ledger);
+    const size = chunkSizeFor(payload);
     if (i32[(chunk >> 2) + SIZE] !== (size | kind)) {
       throw corruption(`the header of the pool's memory at ${chunk} was overwritten`);
     }
     const weight = Math.max(size, MIN_SPARE_WEIGHT);
-    if (blockSize > MAX_SPARE_SIZE || weight > this.spareRoom) {
-      this.release(chunk);
-      return;
+    const mayBeSpare =
+      kind === LARGE
+        ? isBlockLike(payload) && this.spareRoom >= this.roomForBlocks
+        : kind !== USER && payload <= MAX_SPARE_SIZE;
+    if (mayBeSpare && weight <= this.spareRoom) {
+      const stack = this.header + SPARES + 31 - Math.clz32(payload);
+      i32[(chunk >> 2) + SIZE] = size | SPARE;
+      i32[(chunk >> 2) + AUX] = i32[stack];
+      i32[stack] = chunk;
+      this.spareRoom -= weight;
+    } else {
+      this.merge(chunk);
     }
-    const stack = this.header + SPARES + 31 - Math.clz32(blockSize);
-    i32[(chunk >> 2) + SIZE] = size | SPARE;
-    i32[(chunk >> 2) + AUX] = i32[stack];
-    i32[stack] = chunk;
     i32[this.header + USED] -= size;
-    this.spareRoom -= weight;
   }
 
   private markUsed(chunk: Ptr, size: number, kind: number): void {
@@ -235,6 +216,10 @@ export class Allocator implements Region {
 
   private findHarder(size: number): Ptr {
     const { i32, header } = this;
+    while (this.sanitizer?.evict()) {
+      const chunk = findFree(i32, header, size);
+      if (chunk !== 0) return chunk;
+    }
     for (let stack = header + SPARES; stack < header + SPARES + SPARE_STACKS; stack++) {
       for (let chunk = i32[stack]; chunk !== 0; chunk = i32[stack]) {
         i32[stack] = i32[(chunk >> 2) + AUX];
@@ -250,7 +235,11 @@ export class Allocator implements Region {
     const wayOut = this.explainExhaustion?.() ?? 'Free memory, or create the heap with a larger size.';
     return new CyclepoolError(
       'ERR_OUT_OF_MEMORY',
-      `Cannot allocate ${request}: ${used} of the heap's ${size} bytes are in use, and its largest free piece is ${largestFree}. ${wayOut}`,
+      `Cannot allocate ${request}: ${used} of the heap's ${size} bytes are in use, and its largest free piece is ${largestFree}. ${wayOut}${this.sanitizer?.describe() ?? ''}`,
     );
   }
+}
+
+function isBlockLike(size: number): boolean {
+  return size >= 16 && size <= MAX_SPARE_SIZE && (size & (size - 1)) === 0;
 }

@@ -63,7 +63,7 @@ export const CHUNK_HEADER = 16;
 // Kinds of chunk, in the low bits of SIZE.
 export const KIND_MASK = 15;
 export const FREE = 1;
-/** A pool's block, name or large allocation, kept for the next of its size. It counts as free, but is merged only when memory runs short. */
+/** A pool's block, name or large allocation, kept for the next of its size. It counts as free, but is merged only when memory runs short. Debug mode's quarantine is of this kind too. */
 export const SPARE = 2;
 /** From `Heap.alloc`. */
 export const USER = 3;

@@ -15,12 +15,12 @@ import {
 } from '../heap/layout.js';
 import {
   BLOCK_END,
-  BLOCK_HEADER,
   CHAIN_LIST,
   CLEANUP_LIST,
   CLEANUP_PENDING,
   CLEANUP_RECORD_SIZE,
   CURRENT,
+  headerSizeOf,
   LARGE_ALLOCATION,
   LARGE_LIST,
   LARGE_OWNER,
@@ -30,7 +30,6 @@ import {
   NEXT_BLOCK,
   NEXT_RECORD,
   PARENT,
-  POOL_HEADER,
   POOL_NAME,
 } from '../pool/layout.js';
 import { readPool, records } from './snapshot.js';
@@ -66,7 +65,7 @@ function blockFault({ i32 }: Region, pool: Ptr, claim: Claim): string | undefine
   for (let block = pool; block !== 0; block = i32[(block >> 2) + NEXT_BLOCK]) {
     if (!claim(block, block === pool ? POOL : BLOCK)) return `the list of blocks leads to ${block}`;
     const used = i32[(block >> 2) + LAST] - block;
-    const header = block === pool ? POOL_HEADER : BLOCK_HEADER;
+    const header = headerSizeOf(block, pool);
     if (used < header || used > blockSize || i32[(block >> 2) + BLOCK_END] !== block + blockSize) {
       return `the header of the block at ${block} was overwritten`;
     }

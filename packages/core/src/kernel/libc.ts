@@ -95,7 +95,7 @@ export class Libc {
 
   private realloc(old: Ptr, size: number): Ptr {
     if (old === 0) return tryAllocate(this.malloc(), size);
-    const owner = PoolMalloc.behind(old, this.i32, this.all);
+    const owner = this.ownerOf(old);
     const held = owner?.sizeOf(old) ?? -1;
     if (owner === undefined || held < 0) throw invalidPointer('realloc', old);
     if (size === held || (!owner.isExact && size < held && size > held / 2)) return old;
@@ -107,9 +107,13 @@ export class Libc {
     return ptr;
   }
 
+  private ownerOf(ptr: Ptr): PoolMalloc | undefined {
+    this.pool.allocator.sanitizer?.mendHeader(ptr);
+    return PoolMalloc.behind(ptr, this.i32, this.all);
+  }
+
   private free(ptr: Ptr): void {
-    if (ptr !== 0 && PoolMalloc.behind(ptr, this.i32, this.all)?.free(ptr) !== true)
-      throw invalidPointer('free', ptr);
+    if (ptr !== 0 && this.ownerOf(ptr)?.free(ptr) !== true) throw invalidPointer('free', ptr);
   }
 }
 

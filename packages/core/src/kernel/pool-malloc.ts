@@ -49,7 +49,7 @@ export class PoolMalloc {
     this.address = pool.address;
     this.pool = pool;
     this.i32 = pool.i32;
-    this.max = pool.allocator.guard === 0 ? ((pool.max - HEADER) & ~15) - HEADER : -1;
+    this.max = pool.ledger === undefined ? ((pool.max - HEADER) & ~15) - HEADER : -1;
   }
 
   static of(pool: Pool, all: Mallocs): PoolMalloc {
@@ -90,7 +90,7 @@ export class PoolMalloc {
     while (records.length > 0 && i32[((records.at(-1) as Ptr) >> 2) + LARGE_ALLOCATION] !== 0) records.pop();
     const ptr = allocLarge(pool, size, alignment, 'data', records.at(-1));
     this.large.add(ptr);
-    pool.watcher?.flush();
+    pool.log?.flush();
     return ptr;
   }
 

@@ -3,9 +3,9 @@
 import { checkSize } from '../arguments.js';
 import type { Ptr } from '../heap/layout.js';
 import { allocLarge } from './large.js';
+import type { AllocationPurpose } from './log.js';
 import { allocSmall } from './small.js';
 import { checkLive, type PoolState } from './state.js';
-import type { AllocationPurpose } from './watcher.js';
 
 /** `mask` is 7 for an aligned allocation, and 0 for an unaligned one. */
 export function alloc(pool: PoolState, size: number, mask: number, purpose: AllocationPurpose): Ptr {
@@ -17,6 +17,6 @@ export function allocSlow(pool: PoolState, size: number, mask: number): Ptr {
   checkLive(pool);
   checkSize('size', size);
   const ptr = alloc(pool, size, mask, 'data');
-  pool.watcher?.flush();
+  pool.log?.flush();
   return ptr;
 }

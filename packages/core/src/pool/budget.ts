@@ -5,9 +5,12 @@ export class Budget {
   readonly #poolName: string;
   readonly #limit: number;
   readonly #outer: Budget | undefined;
+  /** The end of its error's message. */
+  readonly #explain: () => string;
   #held = 0;
 
-  constructor(poolName: string, limit: number, outer: Budget | undefined) {
+  constructor(poolName: string, limit: number, outer: Budget | undefined, explain: () => string) {
+    this.#explain = explain;
     this.#poolName = poolName;
     this.#limit = limit;
     this.#outer = outer;
@@ -19,7 +22,7 @@ export class Budget {
       if (budget.#held + size <= budget.#limit) continue;
       throw new CyclepoolError(
         'ERR_OUT_OF_MEMORY',
-        `Cannot take ${size} more bytes: pool "${budget.#poolName}" and its children hold ${budget.#held}, and its limit is ${budget.#limit}. Free memory, or raise the limit.`,
+        `Cannot take ${size} more bytes: pool "${budget.#poolName}" and its children hold ${budget.#held}, and its limit is ${budget.#limit}. Free memory, or raise the limit.${budget.#explain()}`,
       );
     }
   }

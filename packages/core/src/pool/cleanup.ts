@@ -4,16 +4,10 @@
 import { checkSize, checkType } from '../arguments.js';
 import type { Ptr } from '../heap/layout.js';
 import { allOrNothing } from './all-or-nothing.js';
-import {
-  CLEANUP_DATA,
-  CLEANUP_LIST,
-  CLEANUP_PENDING,
-  CLEANUP_RECORD_SIZE,
-  LAST,
-  NEXT_RECORD,
-} from './layout.js';
-import { allocSmall } from './small.js';
+import { CLEANUP_DATA, CLEANUP_LIST, CLEANUP_PENDING, CLEANUP_RECORD_SIZE, NEXT_RECORD } from './layout.js';
+import { allocSmall, fitsAtFrontier } from './small.js';
 import { checkLive, type PoolState } from './state.js';
+import { setRole } from './tracking.js';
 
 export type Handler = (data: Ptr) => unknown;
 
@@ -69,7 +63,7 @@ class CleanupHandle implements Cleanup {
     if (epoch !== this.#epoch || cleanups?.[this.#index + RECORD] !== this.#record) return undefined;
     const handler = cleanups[this.#index + HANDLER] as Handler | undefined;
     cleanups[this.#index + HANDLER] = undefined;
-    this.#pool.i32[(this.#record >> 2) + CLEANUP_PENDING] = 0;
+    retire(this.#pool, this.#record, this.data);
     return handler;
   }
 }
@@ -81,10 +75,7 @@ export function addCleanup(pool: PoolState, handler: Handler, size: number): Cle
   const { i32, address } = pool;
   let record: Ptr;
   let data = 0;
-  if (
-    size === 0 ||
-    (size <= pool.max && size + CLEANUP_RECORD_SIZE + SLACK <= pool.stop - i32[pool.frontier + LAST])
-  ) {
+  if (size === 0 || (size <= pool.max && fitsAtFrontier(pool, size + CLEANUP_RECORD_SIZE + SLACK))) {
     record = allocSmall(pool, CLEANUP_RECORD_SIZE, 7, 'cleanup-record');
     if (size > 0) data = allocSmall(pool, size, 7, 'cleanup-data');
   } else {
@@ -96,7 +87,7 @@ export function addCleanup(pool: PoolState, handler: Handler, size: number): Cle
   i32[(address >> 2) + CLEANUP_LIST] = record;
   if (pool.cleanups === undefined) pool.cleanups = [handler, record, data];
   else pool.cleanups.push(handler, record, data);
-  pool.watcher?.note({ type: 'cleanup-add', data });
+  pool.log?.note({ type: 'cleanup-add', data });
   return new CleanupHandle(pool, pool.cleanups.length - ENTRIES, record, data);
 }
 
@@ -117,7 +108,7 @@ export function runNewestCleanup(pool: PoolState, errors: unknown[] | undefined)
   if (newest === 0) pool.cleanups = undefined;
   else for (let i = 0; i < ENTRIES; i++) cleanups.pop();
   if (handler === undefined) return undefined;
-  pool.i32[(record >> 2) + CLEANUP_PENDING] = 0;
+  retire(pool, record, data);
   return call(pool, handler, data, errors);
 }
 
@@ -132,8 +123,15 @@ export function replaceHandlers(
   }
 }
 
-function call({ watcher }: PoolState, handler: Handler, data: Ptr, errors: unknown[] | undefined): unknown {
-  watcher?.note({ type: 'cleanup-run', data });
-  watcher?.flush(errors);
+function retire(pool: PoolState, record: Ptr, data: Ptr): void {
+  pool.i32[(record >> 2) + CLEANUP_PENDING] = 0;
+  if (pool.ledger === undefined) return;
+  setRole(pool, record, 'record');
+  if (data !== 0) setRole(pool, data, 'idle');
+}
+
+function call({ log }: PoolState, handler: Handler, data: Ptr, errors: unknown[] | undefined): unknown {
+  log?.note({ type: 'cleanup-run', data });
+  log?.flush(errors);
   return handler(data);
 }

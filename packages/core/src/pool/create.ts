@@ -1,5 +1,7 @@
 // ngx_create_pool, and what options and debug mode add to it.
 
+import { describeLargest } from '../debug/reports.js';
+import type { Sanitizer } from '../debug/sanitizer.js';
 import type { Allocator } from '../heap/allocator.js';
 import { AUX, NAME, POOL, type Ptr } from '../heap/layout.js';
 import { Budget } from './budget.js';
@@ -14,11 +16,11 @@ import {
   POOL_NAME,
   SERIAL,
 } from './layout.js';
-import type { PoolOptions } from './options.js';
-import { initBlock } from './small.js';
+import { Log, type PoolEvent } from './log.js';
+import { enterBlock, initBlock } from './small.js';
 import { ANY_GAP, type PoolState, setGap } from './state.js';
 import { destroyPool } from './teardown.js';
-import { Watcher } from './watcher.js';
+import { sitesOfFamily } from './tracking.js';
 
 export function allocFirstBlock(allocator: Allocator, blockSize: number): Ptr {
   const { i32 } = allocator;
@@ -53,7 +55,7 @@ export function setName(pool: PoolState, name: string): void {
   try {
     at = allocator.allocateBlock(nameSize(name), NAME) >> 2;
   } catch (error) {
-    allocator.releaseBlock(address, pool.blockSize, POOL);
+    allocator.release(address, pool.blockSize, POOL, undefined);
     throw error;
   }
   if (name !== recent.name) encodeName(name);
@@ -66,20 +68,26 @@ export function setName(pool: PoolState, name: string): void {
 
 /** For a pool that has a limit, its own or an ancestor's. */
 export function setBudget(pool: PoolState, limit: number | undefined, outer: Budget | undefined): void {
-  pool.budget = limit === undefined ? outer : new Budget(pool.name, limit, outer);
+  const explain = (): string => (pool.ledger === undefined ? '' : describeLargest(sitesOfFamily(pool)));
+  pool.budget = limit === undefined ? outer : new Budget(pool.name, limit, outer, explain);
   pool.budget?.add(pool.blockSize);
 }
 
-/** For a pool that has a log, or is in debug mode. If the log throws at this first event, no pool is left behind. */
-export function setWatcher(pool: PoolState, log: PoolOptions['log']): void {
-  const watcher = new Watcher(pool.allocator, pool.name, log);
-  pool.watcher = watcher;
+export function setLedger(pool: PoolState, sanitizer: Sanitizer): void {
+  pool.ledger = sanitizer.openLedger(`pool "${pool.name}"`);
   setGap(pool, ANY_GAP);
-  watcher.note({ type: 'create', address: pool.address, size: pool.blockSize });
+  enterBlock(pool, pool.address);
+}
+
+/** If the listener throws at this first event, no pool is left behind. */
+export function setLog(pool: PoolState, listener: (event: PoolEvent) => void): void {
+  pool.log = new Log(pool.name, listener);
+  setGap(pool, ANY_GAP);
+  pool.log.note({ type: 'create', address: pool.address, size: pool.blockSize });
   try {
-    watcher.flush();
+    pool.log.flush();
   } catch (error) {
-    watcher.silence();
+    pool.log = undefined;
     destroyPool(pool);
     throw error;
   }

@@ -1,7 +1,8 @@
 // ngx_palloc_large, ngx_pmemalign and ngx_pfree. Large allocations are chunks of the heap, each tracked by a record in
 // one of the pool's blocks.
 
-import { type CyclepoolError, corruption } from '../errors.js';
+import { siteAbove } from '../debug/sites.js';
+import { corruption } from '../errors.js';
 import { AUX, isChunk, LARGE, type Ptr } from '../heap/layout.js';
 import {
   LARGE_ALLOCATION,
@@ -12,9 +13,10 @@ import {
   NEXT_RECORD,
   REUSABLE_RECORDS,
 } from './layout.js';
+import type { AllocationPurpose } from './log.js';
 import { allocSmall } from './small.js';
 import type { PoolState } from './state.js';
-import type { AllocationPurpose } from './watcher.js';
+import { track } from './tracking.js';
 
 /** An `alignment` of 0 asks for none, and lets an empty record be reused. `emptyRecord` is one that the caller knows of. */
 export function allocLarge(
@@ -24,12 +26,12 @@ export function allocLarge(
   purpose: AllocationPurpose,
   emptyRecord = 0,
 ): Ptr {
-  const { i32, budget, watcher } = pool;
+  const { i32, budget, log, ledger } = pool;
   budget?.require(size);
   const address = pool.allocator.allocateLarge(size, alignment || 16);
-  const forget = watcher?.checkpoint();
+  const forget = log?.checkpoint();
   budget?.add(size);
-  watcher?.noteAlloc(address, size, 'large', purpose);
+  log?.note({ type: 'alloc', address, size, path: 'large', purpose });
 
   let record = emptyRecord || (alignment === 0 ? findEmptyRecord(pool) : 0);
   try {
@@ -42,6 +44,9 @@ export function allocLarge(
   i32[(record >> 2) + LARGE_SIZE] = size;
   i32[(record >> 2) + LARGE_ALLOCATION] = address;
   i32[(address >> 2) + AUX] = record;
+  pool.pieces?.add([address, size], address);
+  ledger?.addChunk(address, address);
+  if (ledger !== undefined) track(ledger, address, [address, size], purpose, allocLarge);
   return address;
 }
 
@@ -66,6 +71,7 @@ function pushRecord(pool: PoolState): Ptr {
 
 /** The index in `i32` of the record of a live large allocation of this pool, or 0. The chunk's header points back to it. */
 export function recordOf({ i32, allocator, address }: PoolState, ptr: Ptr): number {
+  allocator.sanitizer?.mendHeader(ptr);
   if (!isChunk(allocator, ptr, LARGE)) return 0;
   const at = i32[(ptr >> 2) + AUX] >> 2;
   return i32[at + LARGE_OWNER] === address && i32[at + LARGE_ALLOCATION] === ptr ? at : 0;
@@ -77,22 +83,20 @@ export function freeLarge(pool: PoolState, ptr: Ptr): boolean {
   if (at === 0) return false;
   pool.tenure?.endAllocation(ptr);
   i32[at + LARGE_ALLOCATION] = 0;
-  const overrun = releaseLarge(pool, ptr, i32[at + LARGE_SIZE]);
-  if (overrun !== undefined) throw overrun;
+  const fault = pool.ledger?.takeFaultOf(ptr, siteAbove(freeLarge));
+  releaseLarge(pool, ptr, i32[at + LARGE_SIZE]);
+  if (fault !== undefined) throw fault;
   return true;
 }
 
 /** Frees them newest first, and forgets their records. */
 export function freeAllLarge(pool: PoolState): void {
-  const { i32, address, allocator } = pool;
-  const ledger = pool.watcher?.ledger;
+  const { i32, address, allocator, ledger } = pool;
   let record = i32[(address >> 2) + LARGE_LIST];
   i32[(address >> 2) + LARGE_LIST] = 0;
   if (ledger !== undefined) {
     // An overrun may have destroyed records, but cannot have reached the ledger.
-    for (const [ptr, size] of [...ledger.sizes].reverse()) {
-      if (isChunk(allocator, ptr, LARGE)) releaseLarge(pool, ptr, size);
-    }
+    for (const { ptr, size } of ledger.listLarge().reverse()) releaseLarge(pool, ptr, size);
     return;
   }
   for (; record !== 0; record = i32[(record >> 2) + NEXT_RECORD]) {
@@ -104,10 +108,9 @@ export function freeAllLarge(pool: PoolState): void {
   }
 }
 
-/** Returns the report of an overrun, if debug mode found one. */
-function releaseLarge(pool: PoolState, address: Ptr, size: number): CyclepoolError | undefined {
-  const overrun = pool.allocator.releaseLarge(address, size, pool.watcher?.ledger);
+function releaseLarge(pool: PoolState, address: Ptr, size: number): void {
+  pool.pieces?.remove([address, size]);
+  pool.allocator.release(address, size, LARGE, pool.ledger);
   pool.budget?.add(-size);
-  pool.watcher?.noteFree(address, size, 'large');
-  return overrun;
+  pool.log?.note({ type: 'free', address, size, kind: 'large' });
 }

@@ -56,6 +56,11 @@ export const MAX_FAILED = 4;
 /** How many of the newest large records are tried for reuse. */
 export const REUSABLE_RECORDS = 5;
 
+/** Of a new block. `pool` is the first. */
+export function headerSizeOf(block: number, pool: number): number {
+  return block === pool ? POOL_HEADER : BLOCK_HEADER;
+}
+
 /** The payload of a name's chunk. */
 export function nameSize(name: string): number {
   return (name.length * 2 + 15) & ~15 || 16;

@@ -1,6 +1,6 @@
 import { checkInteger, checkSize, checkType, invalidArgument, readOptions } from '../arguments.js';
 import { DEFAULT_BLOCK_SIZE, MIN_BLOCK_SIZE } from './layout.js';
-import type { PoolEvent } from './watcher.js';
+import type { PoolEvent } from './log.js';
 
 export interface PoolOptions {
   /** Bytes in each block: at least 112, rounded up to 16. By default 16384. */

@@ -1,11 +1,22 @@
 // What ngx_destroy_pool and ngx_reset_pool do to a pool's memory. Its cleanups have run: see teardown.ts.
 
+import type { Ledger } from '../debug/ledger.js';
 import { corruption } from '../errors.js';
-import { BLOCK, isChunk, NAME, POOL, type Ptr } from '../heap/layout.js';
+import { AUX, BLOCK, isChunk, NAME, POOL, type Ptr } from '../heap/layout.js';
 import { leaveParent } from './family.js';
 import { freeAllLarge } from './large.js';
-import { CHAIN_LIST, CLEANUP_LIST, LARGE_LIST, NEXT_BLOCK, nameSize, POOL_NAME, STAMP } from './layout.js';
-import { emptyBlock, restartAtFirstBlock } from './small.js';
+import {
+  BLOCK_END,
+  CHAIN_LIST,
+  CLEANUP_LIST,
+  headerSizeOf,
+  LARGE_LIST,
+  NEXT_BLOCK,
+  nameSize,
+  POOL_NAME,
+  STAMP,
+} from './layout.js';
+import { emptyBlock, enterBlock, restartAtFirstBlock } from './small.js';
 import { ANY_GAP, DESTROYED, type PoolState, setGap } from './state.js';
 
 /** From here on the pool refuses all use, though its memory may stay a while. */
@@ -17,9 +28,10 @@ export function closePool(pool: PoolState): void {
 }
 
 export function freePool(pool: PoolState): void {
-  const { i32, address } = pool;
+  const { i32, address, ledger } = pool;
   i32[(address >> 2) + STAMP] = 0;
-  pool.watcher?.close();
+  pool.pieces = undefined;
+  if (ledger !== undefined) pool.allocator.sanitizer?.ledgers.delete(ledger);
   if (i32[(address >> 2) + LARGE_LIST] !== 0) freeAllLarge(pool);
   if (i32[(address >> 2) + POOL_NAME] !== 0) freeName(pool);
   freeBlocks(pool, address);
@@ -28,20 +40,24 @@ export function freePool(pool: PoolState): void {
 function freeName({ allocator, i32, address, name }: PoolState): void {
   const chunk = i32[(address >> 2) + POOL_NAME];
   if (!isChunk(allocator, chunk, NAME)) throw corruption(`the name of pool "${name}" was overwritten`);
-  allocator.poison(chunk, name.length * 2);
-  allocator.releaseBlock(chunk, nameSize(name), NAME);
+  allocator.release(chunk, nameSize(name), NAME, undefined);
 }
 
 /** This block and all behind it. */
 export function freeBlocks(pool: PoolState, first: Ptr): void {
-  const { allocator, i32, blockSize } = pool;
+  const { i32, blockSize } = pool;
   for (let block = first; block !== 0; ) {
     const next = i32[(block >> 2) + NEXT_BLOCK];
-    allocator.releaseBlock(block, blockSize, block === pool.address ? POOL : BLOCK);
+    releaseBlock(pool, block);
     pool.budget?.add(-blockSize);
-    pool.watcher?.noteFree(block, blockSize, 'block');
+    pool.log?.note({ type: 'free', address: block, size: blockSize, kind: 'block' });
     block = next;
   }
+}
+
+function releaseBlock(pool: PoolState, block: Ptr): void {
+  pool.pieces?.remove([block, pool.blockSize]);
+  pool.allocator.release(block, pool.blockSize, block === pool.address ? POOL : BLOCK, pool.ledger);
 }
 
 export function rewindPool(pool: PoolState): void {
@@ -57,7 +73,24 @@ export function rewindPool(pool: PoolState): void {
   freeAllLarge(pool);
   i32[(address >> 2) + CLEANUP_LIST] = 0;
   i32[(address >> 2) + CHAIN_LIST] = 0;
-  pool.watcher?.ledger?.sizes.clear();
+  if (pool.ledger !== undefined && allocator.damage === undefined) swapBlocks(pool, pool.ledger, blocks);
   for (const block of blocks) emptyBlock(pool, block);
   restartAtFirstBlock(pool, blocks.length);
+}
+
+/** In debug mode, the blocks that were used go into quarantine, and others take their places. That cannot fail, since each makes room for the next. */
+function swapBlocks(pool: PoolState, ledger: Ledger, blocks: Ptr[]): void {
+  const { allocator, i32, blockSize } = pool;
+  for (const [i, old] of blocks.entries()) {
+    if (!ledger.hasUsed(old)) continue;
+    const header = i32.slice((old >> 2) + AUX, (old + headerSizeOf(old, pool.address)) >> 2);
+    releaseBlock(pool, old);
+    const block = allocator.allocateBlock(blockSize, i === 0 ? POOL : BLOCK);
+    i32.set(header, (block >> 2) + AUX);
+    i32[(block >> 2) + BLOCK_END] = block + blockSize;
+    if (i === 0) pool.address = block;
+    else i32[(blocks[i - 1] >> 2) + NEXT_BLOCK] = block;
+    blocks[i] = block;
+    enterBlock(pool, block);
+  }
 }

@@ -1,32 +1,59 @@
 // ngx_palloc_small and ngx_palloc_block. A small allocation goes to the first block from CURRENT on that has room.
 // That is nearly always the frontier, so the blocks before it are tried only for a size within the pool's `gap`.
 
+import { siteAbove } from '../debug/sites.js';
 import { AUX, BLOCK, type Ptr } from '../heap/layout.js';
 import {
   BLOCK_END,
   BLOCK_HEADER,
   CURRENT,
   FAILED,
+  headerSizeOf,
   LAST,
   MAX_FAILED,
   NEXT_BLOCK,
   POOL_HEADER,
 } from './layout.js';
+import type { AllocationPurpose } from './log.js';
+import { pieceAt } from './pieces.js';
 import { RoomIndex } from './room-index.js';
-import { type PoolState, setGap } from './state.js';
-import type { AllocationPurpose } from './watcher.js';
+import { isWatched, type PoolState, setGap } from './state.js';
+import { track } from './tracking.js';
 
 /** Up to this many blocks, walking them is quicker than an index. */
 const MAX_WALK = 16;
 
 /** `mask` is 7 for an aligned allocation, and 0 for an unaligned one. */
 export function allocSmall(pool: PoolState, size: number, mask: number, purpose: AllocationPurpose): Ptr {
-  const { i32, watcher, frontier } = pool;
-  if (watcher === undefined) return place(pool, size, mask);
+  if (!isWatched(pool)) return place(pool, size, mask);
+  const { i32, ledger, frontier } = pool;
   const address = place(pool, size + pool.allocator.guard, mask);
   const isNewBlock = pool.frontier !== frontier && i32[pool.frontier + AUX] === pool.epoch;
-  watcher.noteAlloc(address, size, isNewBlock ? 'block' : 'small', purpose);
+  pool.log?.note({ type: 'alloc', address, size, path: isNewBlock ? 'block' : 'small', purpose });
+  if (ledger !== undefined) track(ledger, pieceAt(pool, address), [address, size], purpose, allocSmall);
   return address;
+}
+
+/** Whether the frontier has room for so many bytes, at a multiple of 8. */
+export function fitsAtFrontier({ i32, frontier, stop }: PoolState, size: number): boolean {
+  return size <= stop - ((i32[frontier + LAST] + 7) & ~7);
+}
+
+/**
+ * For a caller that may have to take its allocation back. It is made only if the fast path would make it, and lies at
+ * the first multiple of 8 from the mark that this returns. Otherwise that is 0.
+ */
+export function allocTentatively(pool: PoolState, size: number): number {
+  if (size <= pool.alignedGap || size > pool.max || !fitsAtFrontier(pool, size)) return 0;
+  const { i32, frontier } = pool;
+  const mark = i32[frontier + LAST];
+  i32[frontier + LAST] = ((mark + 7) & ~7) + size;
+  return mark;
+}
+
+/** It does nothing if another allocation has come since. */
+export function takeBack({ i32, frontier }: PoolState, mark: number, size: number): void {
+  if (i32[frontier + LAST] === ((mark + 7) & ~7) + size) i32[frontier + LAST] = mark;
 }
 
 function place(pool: PoolState, size: number, mask: number): Ptr {
@@ -68,7 +95,7 @@ function placeInOlderBlock(pool: PoolState, size: number, mask: number, room: nu
     }
     gap = rooms.largest;
   }
-  if (pool.watcher === undefined) setGap(pool, gap);
+  if (!isWatched(pool)) setGap(pool, gap);
   return ptr;
 }
 
@@ -95,6 +122,7 @@ function allocBlock(pool: PoolState): Ptr {
   budget?.add(blockSize);
   initBlock(i32, fresh, BLOCK_HEADER, blockSize);
   i32[(fresh >> 2) + AUX] = pool.epoch;
+  enterBlock(pool, fresh);
 
   const current = (pool.address >> 2) + CURRENT;
   for (let block = i32[current]; block >> 2 !== tail; ) {
@@ -110,6 +138,12 @@ function allocBlock(pool: PoolState): Ptr {
   return fresh;
 }
 
+/** For a new one, whose chunk's header is complete. */
+export function enterBlock(pool: PoolState, block: Ptr): void {
+  pool.pieces?.add([block, pool.blockSize], block);
+  pool.ledger?.addChunk(block, block + headerSizeOf(block, pool.address));
+}
+
 export function initBlock(i32: Int32Array, block: Ptr, header: number, blockSize: number): void {
   i32[(block >> 2) + LAST] = block + header;
   i32[(block >> 2) + BLOCK_END] = block + blockSize;
@@ -119,15 +153,16 @@ export function initBlock(i32: Int32Array, block: Ptr, header: number, blockSize
 
 /** Moves the end of an allocation, if it is the last of the first block or of one that is still tried. */
 export function resizeSmall(pool: PoolState, ptr: Ptr, oldSize: number, newSize: number): boolean {
-  const ledger = pool.watcher?.ledger;
+  const { ledger } = pool;
   if (ledger === undefined) return moveEnd(pool, ptr, oldSize, newSize);
-  return ledger.resize(ptr, oldSize, newSize, (from, to) => moveEnd(pool, ptr, from, to));
+  const move = (from: number, to: number): boolean => moveEnd(pool, ptr, from, to);
+  return ledger.resize(pieceAt(pool, ptr), ptr, [oldSize, newSize], move, () => siteAbove(resizeSmall));
 }
 
 function moveEnd(pool: PoolState, ptr: Ptr, oldSize: number, newSize: number): boolean {
   const { i32, address } = pool;
   const block = triedBlockEndingAt(pool, ptr + oldSize) || address;
-  const start = block + (block === address ? POOL_HEADER : BLOCK_HEADER);
+  const start = block + headerSizeOf(block, address);
   const room = block + pool.blockSize - (ptr + newSize);
   if (i32[(block >> 2) + LAST] !== ptr + oldSize || ptr < start || room < 0) return false;
   i32[(block >> 2) + LAST] = ptr + newSize;
@@ -151,11 +186,9 @@ function triedBlockEndingAt({ i32, address, frontier, rooms }: PoolState, last: 
 }
 
 /** As in nginx, a later block too restarts behind a whole pool header. In debug mode it needs that room for a guard. */
-export function emptyBlock({ allocator, i32, address, blockSize }: PoolState, block: Ptr): void {
-  const header = block === address || allocator.guard === 0 ? POOL_HEADER : BLOCK_HEADER;
-  i32[(block >> 2) + LAST] = block + header;
+export function emptyBlock({ i32, address, ledger }: PoolState, block: Ptr): void {
+  i32[(block >> 2) + LAST] = block + (ledger === undefined ? POOL_HEADER : headerSizeOf(block, address));
   i32[(block >> 2) + FAILED] = 0;
-  allocator.poison(block + header, blockSize - header);
 }
 
 /** For a pool whose `count` blocks have all been emptied. */
@@ -165,5 +198,5 @@ export function restartAtFirstBlock(pool: PoolState, count: number): void {
   setFrontier(pool, address);
   // The index also takes the blocks that are appended before CURRENT first moves.
   pool.rooms = count > MAX_WALK ? new RoomIndex(count + MAX_FAILED + 2, pool.blockSize) : undefined;
-  if (pool.watcher === undefined) setGap(pool, -1);
+  if (!isWatched(pool)) setGap(pool, -1);
 }

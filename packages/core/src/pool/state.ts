@@ -1,9 +1,11 @@
+import type { Ledger } from '../debug/ledger.js';
 import { CyclepoolError } from '../errors.js';
 import type { Allocator } from '../heap/allocator.js';
 import type { Ptr } from '../heap/layout.js';
+import type { SpanIndex } from '../spans.js';
 import type { Budget } from './budget.js';
+import type { Log } from './log.js';
 import type { RoomIndex } from './room-index.js';
-import type { Watcher } from './watcher.js';
 
 /** A `gap` that no size exceeds, so that nothing takes the fast path. */
 export const ANY_GAP = 2 ** 30 - 1;
@@ -30,6 +32,8 @@ export interface PoolState {
   /** The same for an aligned allocation, which cannot use the odd bytes. */
   alignedGap: number;
   rooms: RoomIndex | undefined;
+  /** Leads from an address to its block or large allocation, once somebody has asked: see pieces.ts. */
+  pieces: SpanIndex<Ptr> | undefined;
 
   // Lifetime
   /** Counts resets, so that cleanups can tell when their memory is gone. */
@@ -49,7 +53,9 @@ export interface PoolState {
 
   // Options
   budget: Budget | undefined;
-  watcher: Watcher | undefined;
+  log: Log | undefined;
+  /** Only in debug mode. */
+  ledger: Ledger | undefined;
 }
 
 export type Goal = 'reset' | 'destroy';
@@ -86,6 +92,11 @@ export interface Findings {
   readonly requests: Request[];
   /** In a pool's findings, its handler's promise until that has settled. It never rejects. */
   handler: Promise<void> | undefined;
+}
+
+/** Whether each allocation has to be noted, and so cannot take the fast path. */
+export function isWatched({ log, ledger }: PoolState): boolean {
+  return log !== undefined || ledger !== undefined;
 }
 
 export function setGap(pool: PoolState, gap: number): void {

@@ -8,6 +8,7 @@
 // 5. Nobody waits for a teardown that may be waiting for them: a destroy then resolves early, and a reset rejects.
 
 import { isThenable } from '../arguments.js';
+import { type Site, siteAbove } from '../debug/sites.js';
 import { CyclepoolError, messageOf } from '../errors.js';
 import { runNewestCleanup } from './cleanup.js';
 import { PARENT } from './layout.js';
@@ -17,10 +18,16 @@ import {
   DESTROYED,
   type Findings,
   type Goal,
+  isWatched,
   type PoolState,
   type Request,
   type Teardown,
 } from './state.js';
+
+/** Says for debug mode's reports what has ended a pool, where that is not a line of the user's. */
+export interface Ender {
+  readonly ending: Site;
+}
 
 /** The innermost teardown on the call stack. */
 let running: Teardown | undefined;
@@ -42,18 +49,20 @@ export function resetPool(pool: PoolState): void {
   else endSync(pool, 'reset');
 }
 
-function isBare({ cleanups, newestChild, teardown, findings, watcher }: PoolState): boolean {
+function isBare(pool: PoolState): boolean {
+  const { cleanups, newestChild, teardown, findings } = pool;
   return (
     cleanups === undefined &&
     newestChild === undefined &&
     teardown === undefined &&
     findings === undefined &&
-    watcher === undefined
+    !isWatched(pool)
   );
 }
 
 function endSync(root: PoolState, goal: Goal): void {
   const other = root.teardown;
+  noteCaller(root, endSync);
   if (other === undefined) {
     const teardown = begin(root, goal, root.epoch, undefined);
     if (advance(teardown) === undefined) return;
@@ -66,6 +75,7 @@ function endSync(root: PoolState, goal: Goal): void {
 
 export async function endAsync(root: PoolState, goal: Goal): Promise<void> {
   if (goal === 'reset') checkLive(root);
+  noteCaller(root, endAsync);
   const request = { root, goal, epoch: root.epoch };
   const caller = running?.cursor;
   let other = root.teardown;
@@ -87,9 +97,19 @@ export async function endAsync(root: PoolState, goal: Goal): Promise<void> {
 }
 
 /** For a caller that is no handler. Returns a promise only if it has to wait, and may throw at once. */
-export function endForOwner(root: PoolState, keep: PoolState[] | undefined): Promise<void> | undefined {
+export function endForOwner(
+  root: PoolState,
+  keep: PoolState[] | undefined,
+  owner: Ender,
+): Promise<void> | undefined {
   if (keep === undefined && isBare(root)) return void destroyPool(root);
+  if (root.ledger !== undefined && root.epoch !== DESTROYED) root.ledger.endedBy = owner.ending;
   return endWhenFree({ root, goal: 'destroy', epoch: root.epoch }, keep);
+}
+
+/** Now, since the memory may go only after an await. */
+function noteCaller({ ledger, epoch }: PoolState, caller: (...args: never) => unknown): void {
+  if (ledger !== undefined && epoch !== DESTROYED) ledger.endedBy = siteAbove(caller);
 }
 
 function endWhenFree(request: Request, keep: PoolState[] | undefined): Promise<void> | undefined {
@@ -204,7 +224,7 @@ function passClaims(teardown: Teardown, heir: Teardown | undefined): void {
 
 function runCleanup(teardown: Teardown, pool: PoolState): void {
   try {
-    const result = runNewestCleanup(pool, pool.watcher && findingsOf(teardown).errors);
+    const result = runNewestCleanup(pool, pool.log && findingsOf(teardown).errors);
     if (isThenable(result)) follow(result, findingsOf(pool));
   } catch (error) {
     findingsOf(teardown).errors.push(error);
@@ -221,23 +241,27 @@ function follow(result: PromiseLike<unknown>, findings: Findings): void {
 
 /** Finishes with a pool that has no children and no cleanups left. */
 function leave(teardown: Teardown, pool: PoolState): void {
-  const { watcher } = pool;
+  const { log, ledger } = pool;
   const isRoot = pool === teardown.root;
   const goal = isRoot ? teardown.goal : 'destroy';
-  if (watcher !== undefined) findingsOf(teardown).overrun ??= watcher.ledger?.firstOverrun();
+  if (ledger !== undefined) {
+    const fault = ledger.findFault(true);
+    findingsOf(teardown).overrun ??= fault;
+    ledger.endedBy = teardown.root.ledger?.endedBy ?? ledger.endedBy;
+  }
   teardown.cursor = isRoot ? undefined : pool.parent;
   pool.teardown = undefined;
   if (goal === 'destroy') closePool(pool);
-  watcher?.note({ type: goal });
+  log?.note({ type: goal });
   if (isRoot) {
     const closed = teardown.findings?.closed.splice(0);
     if (closed !== undefined) for (const child of closed) release(teardown, child);
     release(teardown, pool);
-    if (closed !== undefined) for (const child of closed) child.watcher?.flush(findingsOf(teardown).errors);
+    if (closed !== undefined) for (const child of closed) child.log?.flush(findingsOf(teardown).errors);
   } else {
     findingsOf(teardown).closed.push(pool);
   }
-  watcher?.flush(findingsOf(teardown).errors);
+  log?.flush(findingsOf(teardown).errors);
 }
 
 function release(teardown: Teardown, pool: PoolState): void {

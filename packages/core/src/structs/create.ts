@@ -3,7 +3,7 @@
 import { checkSize, invalidArgument } from '../arguments.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
-import { LAST } from '../pool/layout.js';
+import { allocTentatively, takeBack } from '../pool/small.js';
 import { isFromObjectPrototype } from '../properties.js';
 import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
@@ -22,17 +22,14 @@ const { hasOwnProperty } = Object.prototype;
  */
 export function createStruct(shape: Shape, pool: Pool, tenure: Tenure, given: Values | undefined): Ptr {
   if (shape.signature === '') complete(shape);
-  const { i32, frontier } = pool;
+  const { i32 } = pool;
   const { size, name } = shape.schema;
   const values = given === undefined ? undefined : readValues(name, given);
-  const last = i32[frontier + LAST];
-  const address = (last + 7) & ~7;
-  const isAtFrontier = size > pool.alignedGap && size <= pool.max && size <= pool.stop - address;
-  if (!isAtFrontier || (values !== undefined && shape.hasContent))
-    return createWithCare(shape, pool, tenure, values ?? {});
+  const mark = values !== undefined && shape.hasContent ? 0 : allocTentatively(pool, size);
+  if (mark === 0) return createWithCare(shape, pool, tenure, values ?? {});
 
   // Here an allocation is simple to take back, so values can be written as they are checked.
-  i32[frontier + LAST] = address + size;
+  const address = (mark + 7) & ~7;
   for (let at = address >> 2, stop = (address + size + 3) >> 2; at < stop; at++) i32[at] = 0;
   if (values === undefined) return address;
   try {
@@ -58,8 +55,7 @@ export function createStruct(shape: Shape, pool: Pool, tenure: Tenure, given: Va
       }
     }
   } catch (error) {
-    if (tenure.isSure && pool.frontier === frontier && i32[frontier + LAST] === address + size)
-      i32[frontier + LAST] = last;
+    if (tenure.isSure) takeBack(pool, mark, size);
     throw error;
   }
   return address;

@@ -114,11 +114,11 @@ export class TeamArrays {
   }
 
   /** After the task's cleanups. Throws the first fault that debug mode finds. */
-  end(keep: KeptMemory | undefined): void {
+  end(job: { readonly ending: string }, keep: KeptMemory | undefined): void {
     const errors: unknown[] = [];
     for (const pool of this.#pools) {
       try {
-        endPool(pool, keep);
+        endPool(pool, job, keep);
       } catch (error) {
         errors.push(error);
       }

@@ -166,7 +166,7 @@ export class Execution {
   private endArrays(arrays: TeamArrays): void {
     if (this.job.isInTeam) this.kept ??= new KeptMemory();
     try {
-      arrays.end(this.kept);
+      arrays.end(this.job, this.kept);
     } catch (error) {
       this.failCleanup(error);
     }

@@ -65,6 +65,11 @@ export class Job {
     this.host = host;
   }
 
+  /** For debug mode's reports. */
+  get ending(): string {
+    return `the end of task "${this.name}"`;
+  }
+
   get aborted(): boolean {
     this.knownAborted ||= this.host?.tickets.isAborted(this.ticket) === true;
     return this.knownAborted;
@@ -156,7 +161,7 @@ export class Job {
     if (this.transfer !== undefined) closeAll(this.takeTransfer() as object[]);
     if (this.pool === undefined) return undefined;
     this.host?.heapWatcher?.onTaskEnd();
-    return endPool(this.pool, keep);
+    return endPool(this.pool, this, keep);
   }
 
   /** Records that none of the user's code is running for it any more. */

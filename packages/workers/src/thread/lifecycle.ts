@@ -3,10 +3,12 @@ import { CyclepoolError, Heap, type Pool } from '@cyclepool/core';
 import {
   abandonOnDamage,
   callCleanups,
+  checkAtExit,
   endPool,
   isThenable,
   KeptMemory,
   noteMemory,
+  onFinding,
 } from '@cyclepool/core/internal';
 import { packThrown, unpackValue } from '../codec/parcel.js';
 import { collectTasks, loadModule } from '../protocol/load.js';
@@ -66,6 +68,7 @@ export class Lifecycle {
     this.#heapWatcher = setup.isTraced ? new HeapWatcher(cycle.pool, send) : undefined;
     this.#steps = this.#heapWatcher === undefined ? UNTRACED : traceSteps(this.#heapWatcher, send);
     abandonOnDamage(cycle.pool, (error, reached) => this.#onDamage(error, reached));
+    onFinding(cycle.pool, (error) => this.#notifier.reportError(error, undefined));
     if (!setup.hasThread) return;
     onFatalError((error) => this.#fail(error));
     process.on('exit', () => this.#onProcessExit());
@@ -131,8 +134,13 @@ export class Lifecycle {
     this.#steps.watchCleanups(this.#cycle.pool);
     // A lease may be a view of the cycle pool, too.
     await this.#attempt(CYCLE_CLEANUPS, () =>
-      endPool(this.#cycle.pool, this.#acceptor?.isPinned ? new KeptMemory() : undefined),
+      endPool(
+        this.#cycle.pool,
+        { ending: 'the end of its worker' },
+        this.#acceptor?.isPinned ? new KeptMemory() : undefined,
+      ),
     );
+    checkAtExit(this.#cycle.pool);
     if (this.#setup.hasThread) await this.#attempt('the flushing of its output', flushOutput);
     this.#end(code);
   }
@@ -203,6 +211,7 @@ export class Lifecycle {
       }
     }
     this.#callCleanups(this.#cycle.pool, CYCLE_CLEANUPS);
+    checkAtExit(this.#cycle.pool);
   }
 }
 

@@ -23,7 +23,7 @@ export class Notifier {
   }
 
   /** Tells the master of a failure that no call will carry. */
-  reportError(error: unknown, where: string): void {
+  reportError(error: unknown, where: string | undefined): void {
     const { parcel, transfer } = packThrown(error);
     this.notify({ cyclepool: 'error', parcel, where }, transfer);
   }

@@ -188,6 +188,8 @@ export class Runner implements JobHost, ExecutionHost {
       this.#reply(job, reply, 0, message);
       return;
     }
+    if (this.#setup.debug && job.lends && reply === RESULT)
+      memory.setEnding(`the end of the lease of task "${job.name}"`);
     const spans = memory.spans();
     message.counts(spans);
     this.replies.noteLent(bytesIn(spans));

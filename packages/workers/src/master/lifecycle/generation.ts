@@ -139,7 +139,7 @@ export class Generation implements GroupHost {
     this.#context.buffers.putQueue(this.queueBuffer);
     this.reporter.steps.watchCleanups(this.#cycle.pool);
     try {
-      await endPool(this.#cycle.pool, this.#kept);
+      await endPool(this.#cycle.pool, { ending: 'the end of its generation' }, this.#kept);
     } catch (error) {
       this.reporter.failure("the cleanups of the master's cycle pool", error);
     }

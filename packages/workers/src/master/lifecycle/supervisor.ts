@@ -1,10 +1,12 @@
 import { CyclepoolError, Heap, type Pool, type PoolOptions } from '@cyclepool/core';
 import {
+  checkAtExit,
   DEFAULT_HEAP_SIZE,
   deleteRecordedFiles,
   endPool,
   explainExhaustion,
   KeptMemory,
+  onFinding,
   regionOf,
 } from '@cyclepool/core/internal';
 import type { Rules } from '../../codec/format.js';
@@ -84,6 +86,7 @@ export class Supervisor implements MasterContext, PlacesHost {
       this.#pools,
       () => "This is the master's heap. Destroy its pools sooner, or raise heapSize.",
     );
+    onFinding(this.#pools, (error) => [...this.#generations].at(-1)?.reporter.emit({ type: 'error', error }));
     const region = regionOf(heap.buffer, heap.offset, size);
     // If the whole process ends, no cleanup runs.
     if (threads) this.#listeners.push(listenToProcess('exit', () => deleteRecordedFiles(region)));
@@ -236,11 +239,16 @@ export class Supervisor implements MasterContext, PlacesHost {
     generation?.reporter.steps.watchCleanups(this.#pools);
     try {
       // A lease may be a view of an input.
-      await endPool(this.#pools, this.workers.size > 0 ? new KeptMemory() : undefined);
+      await endPool(
+        this.#pools,
+        { ending: 'the end of its master' },
+        this.workers.size > 0 ? new KeptMemory() : undefined,
+      );
     } catch (error) {
       generation?.reporter.failure("the cleanups of the master's pools", error);
     }
     await generation?.finish();
+    checkAtExit(this.#pools);
     this.#generations.clear();
     this.buffers.close();
     this.#tracer?.close();

@@ -195,7 +195,9 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
       this.#step = notice.step;
       if (state.name === 'overdue') this.#beginExit(state.ending);
     } else if (notice.cyclepool === 'error') {
-      this.report(`${notice.where}, in ${this.#name}`, thrownIn(notice.parcel));
+      const error = thrownIn(notice.parcel) as Error;
+      if (notice.where !== undefined) this.report(`${notice.where}, in ${this.#name}`, error);
+      else this.#reporter.emit({ type: 'error', slot: this.slot, error }, this.gauge.workerId);
     } else if (notice.cyclepool === 'failing') {
       if (state.name !== 'dying') this.#beginExit(this.#death({ cause: thrownIn(notice.parcel) }));
       if (notice.reached !== undefined) this.#terminateOverwritten(notice.reached);

@@ -7,9 +7,8 @@
 //
 // A lease or a call pins the owner of each view that it shows. An owner's memory is freed with its last pin.
 
-import { type Place, type Spans, saltOf } from '@cyclepool/core/internal';
+import { type Place, SpanIndex, type Spans, saltOf } from '@cyclepool/core/internal';
 import type { SharedView } from '../../codec/binaries.js';
-import { SpanIndex } from './span-index.js';
 
 /** A loan, a worker's heap, or a generation's cycle pool. It begins with one pin, which is its own life. */
 export class Owner {

@@ -1,4 +1,11 @@
-import type { Spans } from '@cyclepool/core/internal';
+/** An address, then a size, for each piece of memory. */
+export type Spans = number[];
+
+export function bytesIn(spans: Spans): number {
+  let bytes = 0;
+  for (let i = 1; i < spans.length; i += 2) bytes += spans[i];
+  return bytes;
+}
 
 /**
  * Leads from an address to the span that holds it, among spans that do not overlap. Those from 2^k up to 2^(k+1) bytes
@@ -23,8 +30,8 @@ export class SpanIndex<T> {
   remove(spans: Spans): void {
     for (let i = 0; i < spans.length; i += 2) {
       const k = gridFor(spans[i + 1]);
-      this.#grids[k].delete(spans[i] >>> k);
-      if (this.#grids[k].size === 0) this.#inUse &= ~(1 << k);
+      this.#grids[k]?.delete(spans[i] >>> k);
+      if (this.#grids[k]?.size === 0) this.#inUse &= ~(1 << k);
     }
   }
 
