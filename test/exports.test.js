@@ -71,7 +71,7 @@ const MEMBERS = {
   Lease: 'release value',
   Team: 'barrier for gather rank reduce size',
   TaskTeam: 'array barrier collect find for free gather rank reduce reduceArray size',
-  StructType: 'addressOf array at create name offsets size toObject',
+  StructType: 'addressOf array at create name offsets scan size toObject',
   StructArray: 'at length',
   Cleanup: 'cancel data run',
 };

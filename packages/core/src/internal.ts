@@ -48,6 +48,7 @@ export {
 export { PRINT, summary } from './print.js';
 export { defineProperty, setProperty } from './properties.js';
 export { bytesIn, SpanIndex, type Spans } from './spans.js';
+export { CursorSent } from './structs/cursor.js';
 export type { Handle } from './structs/handle.js';
 export { Flattener, Inflater } from './structs/plain.js';
 export { shapeFor } from './structs/shape.js';

@@ -7,6 +7,7 @@ import { createRows, createStruct } from './create.js';
 import { checkHandle } from './fields.js';
 import type { Handle } from './handle.js';
 import { toPlain } from './plain.js';
+import { type Body, scan } from './scan.js';
 import { readSchema, SCHEMA } from './schema.js';
 import { complete, shapeOf } from './shape.js';
 import type { Definition, StructType } from './types.js';
@@ -48,6 +49,8 @@ export function defineStruct<Fields extends Definition<Fields>>(
         );
       return new Handle(tenure, ptr | 0);
     },
+    scan: (structs: unknown, body: Body, from?: number, to?: number): void =>
+      scan(complete(shape), structs, body, from, to),
     addressOf: (struct: unknown): Ptr => checkHandle('struct', struct, complete(shape)).$address,
     toObject: (struct: unknown): object => toPlain(checkHandle('struct', struct, complete(shape))),
   }) as never;

@@ -6,6 +6,7 @@ import { CyclepoolError, show } from '../errors.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Tenure } from '../tenure.js';
 import { contentOf, lengthAt, readString } from './content.js';
+import { refuseCursor } from './cursor.js';
 import { type Access, type Handle, isRows, SHAPE, type Shape } from './handle.js';
 import { NUMBERS } from './numbers.js';
 import type { Field } from './schema.js';
@@ -131,9 +132,10 @@ function pointer(owner: string, what: string, target: Shape, isArray: boolean): 
   };
 }
 
-function addressWithin(tenure: Tenure, owner: string, what: string, { $tenure, $address }: Handle): Ptr {
+function addressWithin(tenure: Tenure, owner: string, what: string, handle: Handle): Ptr {
+  refuseCursor(what, handle);
   tenure.check(owner);
-  if (tenure.matches($tenure)) return $address;
+  if (tenure.matches(handle.$tenure)) return handle.$address;
   const message = `${what} must point into its own pool, but is given a struct of another. Create both in one pool.`;
   throw new CyclepoolError('ERR_INVALID_ARGUMENT', message);
 }

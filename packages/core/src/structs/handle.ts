@@ -13,12 +13,19 @@ export interface Handle {
   readonly $tenure: Tenure;
   readonly $address: Ptr;
   readonly [SHAPE]: Shape;
-  /** Where the class is no constant, this is quicker than `instanceof`. */
+  /** Where the class is no constant, this is quicker than `instanceof`. A cursor has its Position here. */
   readonly $class: unknown;
 }
 
 export interface Rows extends Handle, Iterable<Handle> {
   readonly $length: number;
+}
+
+/** Where a cursor is. */
+export interface Position {
+  /** Undefined once the scan has ended. */
+  tenure: Tenure | undefined;
+  address: Ptr;
 }
 
 /** One field, and how to reach it. `at` is its address. */
@@ -44,6 +51,7 @@ export interface Shape {
   canonical: Pick<Shape, 'Handle' | 'Rows'>;
   readonly Handle: new (tenure: Tenure, address: Ptr) => Handle;
   readonly Rows: new (tenure: Tenure, address: Ptr, length: number) => Rows;
+  readonly Cursor: new (position: Position) => Handle;
   readonly fields: Access[];
   readonly byName: Map<string, Access>;
   /** Whether it has a string or bytes. */

@@ -6,6 +6,7 @@ import type { Ptr } from '../heap/layout.js';
 import { PRINT, type PrintOptions } from '../print.js';
 import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
+import { cursorClass, cursorMembers } from './cursor.js';
 import { accessOf } from './fields.js';
 import { type Access, type Handle, isContent, isRows, type Rows, SHAPE, type Shape } from './handle.js';
 import { toPlain } from './plain.js';
@@ -31,6 +32,7 @@ export function shapeOf(schema: Schema): Shape {
       canonical: { Handle, Rows },
       Handle,
       Rows,
+      Cursor: cursorClass(schema.name),
       fields: [],
       byName: new Map(),
       hasContent: schema.fields.some(isContent),
@@ -43,7 +45,7 @@ export function shapeOf(schema: Schema): Shape {
 /** This waits for the first use, when the definition's getters can answer. */
 export function complete(shape: Shape): Shape {
   if (shape.signature !== '') return shape;
-  const { schema, Handle, Rows } = shape;
+  const { schema, Handle, Rows, Cursor } = shape;
   // Before its fields, which may lead back to it.
   shape.signature = signatureOf(schema);
   if (!bySignature.has(shape.signature)) bySignature.set(shape.signature, shape);
@@ -52,14 +54,21 @@ export function complete(shape: Shape): Shape {
     const access = accessOf(schema.name, field, field.link && complete(shapeOf(field.link().target)));
     shape.fields.push(access);
     shape.byName.set(field.name, access);
-    Object.defineProperty(Handle.prototype, field.name, accessorsOf(schema.name, access));
+    const accessors = accessorsOf(schema.name, access);
+    for (const { prototype } of [Handle, Cursor]) Object.defineProperty(prototype, field.name, accessors);
   }
   const common = commonMembers(shape);
-  for (const { prototype } of [Handle, Rows]) {
-    for (const key of Reflect.ownKeys(common) as (keyof typeof common)[])
-      Object.defineProperty(prototype, key, { value: common[key] });
-  }
+  defineMembers(Handle.prototype, common);
+  defineMembers(Rows.prototype, common);
+  defineMembers(Cursor.prototype, {
+    ...common,
+    ...cursorMembers(schema.name, common[PRINT] as () => unknown),
+  });
   return shape;
+}
+
+function defineMembers(prototype: object, members: Record<string | symbol, unknown>): void {
+  for (const key of Reflect.ownKeys(members)) Object.defineProperty(prototype, key, { value: members[key] });
 }
 
 /**

@@ -113,6 +113,16 @@ export interface StructType<Fields> {
   create(pool: Pool, values?: ValuesOf<Fields>): StructOf<Fields>;
   /** `length` zeroed structs, in one allocation. */
   array(pool: Pool, length: number): StructArray<StructOf<Fields>>;
+  /**
+   * Calls `body` for each struct from index `from` up to `to`, with one handle that moves along the array. For a handle to
+   * keep, to point to or to send, use `structs.at(index)`.
+   */
+  scan(
+    structs: StructArray<StructOf<Fields>>,
+    body: (item: StructOf<Fields>, index: number) => void,
+    from?: number,
+    to?: number,
+  ): void;
   /** Of a struct, or of the first in an array. */
   addressOf(struct: StructOf<Fields> | StructArray<StructOf<Fields>>): Ptr;
   /** The struct at an address in the pool's memory. */

@@ -42,13 +42,16 @@ export function encodeThrown(message: Message, thrown: unknown, { heaps, keepBuf
   try {
     encode(message, thrown, rules);
   } catch (cause) {
-    let text = 'What was thrown cannot be read.';
+    let refusal: Pick<CyclepoolError, 'code' | 'message'> = {
+      code: 'ERR_NOT_CLONEABLE',
+      message: 'What was thrown cannot be read.',
+    };
     try {
-      text = notCloneable(`What was thrown (${messageOf(thrown)})`, cause).message;
+      refusal = notCloneable(`What was thrown (${messageOf(thrown)})`, cause);
     } catch {
       // Even its message throws.
     }
-    encode(message, new CyclepoolError('ERR_NOT_CLONEABLE', text), rules);
+    encode(message, new CyclepoolError(refusal.code, refusal.message), rules);
   }
 }
 

@@ -1,7 +1,7 @@
 // What an error keeps when it crosses threads, which is more than structured clone leaves it.
 
 import { CyclepoolError } from '@cyclepool/core';
-import { messageOf } from '@cyclepool/core/internal';
+import { CursorSent, messageOf } from '@cyclepool/core/internal';
 import { ownValue } from './kinds.js';
 import type { Message } from './message.js';
 import type { Reader } from './reader.js';
@@ -111,6 +111,8 @@ export function orNotCloneable<T>(what: string, action: () => T): T {
 
 /** `what` names the value. */
 export function notCloneable(what: string, cause: unknown): CyclepoolError {
+  if (cause instanceof CursorSent)
+    return new CyclepoolError(cause.code, `${what} holds a cursor. ${cause.message}`);
   const reason = messageOf(cause).replace(/\.$/, '');
   // Node's words name its own `transferList`.
   const explanation = /needs transfer/.test(reason)
