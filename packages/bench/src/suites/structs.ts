@@ -18,6 +18,8 @@ import { plainTree } from '../tasks/work.js';
 const RECORDS = 100_000;
 const OFFSETS = 'offsets by hand';
 const OBJECTS = 'plain objects';
+const FOR_EACH = 'plain objects, by forEach';
+const SCAN = 'structs, by scan';
 const Row = defineStruct('Row', { x: 'f64', n: 'i32', label: 'string' });
 const ROWS = Array.from({ length: RECORDS }, (_, i) => ({ x: i + 0.5, n: i % 7, label: `row ${i}` }));
 
@@ -33,6 +35,20 @@ function filledRows(): ReturnType<typeof Row.array> {
   return rows;
 }
 
+/** V8 puts a body inline only while `scan` has seen no other, which is not so in a real program. */
+function scanOtherStructs(pool: Pool): void {
+  for (const name of 'ABCDEF') {
+    const Other = defineStruct(name, { x: 'f64', n: 'i32' });
+    const rows = Other.array(pool, 2000);
+    Other.scan(rows, (row, i) => {
+      row.n = i;
+    });
+    Other.scan(rows, (row) => {
+      row.x += row.n;
+    });
+  }
+}
+
 /** The other libraries' records are made beforehand, which is their quickest way. `sum` sees only its own type. */
 function amongOthers<T>(
   make: (name: string) => T[],
@@ -45,7 +61,7 @@ function amongOthers<T>(
 }
 
 const READERS: Record<string, () => (() => number) | Promise<() => number>> = {
-  structs() {
+  'structs, by at'() {
     const rows = filledRows();
     return () => {
       let sum = 0;
@@ -53,6 +69,17 @@ const READERS: Record<string, () => (() => number) | Promise<() => number>> = {
         const row = rows.at(i);
         sum += row.x + row.n;
       }
+      return sum;
+    };
+  },
+  [SCAN]() {
+    const rows = filledRows();
+    scanOtherStructs(usedPool());
+    return () => {
+      let sum = 0;
+      Row.scan(rows, (row) => {
+        sum += row.x + row.n;
+      });
       return sum;
     };
   },
@@ -68,6 +95,13 @@ const READERS: Record<string, () => (() => number) | Promise<() => number>> = {
   [OBJECTS]: () => () => {
     let sum = 0;
     for (let i = 0; i < ROWS.length; i++) sum += ROWS[i].x + ROWS[i].n;
+    return sum;
+  },
+  [FOR_EACH]: () => () => {
+    let sum = 0;
+    ROWS.forEach((row) => {
+      sum += row.x + row.n;
+    });
     return sum;
   },
   async structurae() {
@@ -120,7 +154,9 @@ const READERS: Record<string, () => (() => number) | Promise<() => number>> = {
 
 function reading(): Comparison {
   const targets: Record<string, Contender['target']> = {
+    [SCAN]: { atMost: 2, against: OBJECTS },
     [OFFSETS]: { atMost: 2 },
+    [FOR_EACH]: { atMost: 2, for: SCAN },
     structurae: { faster: 1 },
     'typed-struct': { faster: 1 },
   };
