@@ -1,7 +1,7 @@
 // `scan` and its cursor on one thread.
 
 import { inspect } from 'node:util';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { defineStruct, Heap } from '../src/index.js';
 import { caught, expectCode, MiB } from './helpers.js';
 import { Node, withKernel } from './kernel-helpers.js';
@@ -287,5 +287,34 @@ describe('it refuses', () => {
     // An unhandled rejection would fail the run by then.
     await new Promise(setImmediate);
     expect(calls).toBe(1);
+  });
+});
+
+describe.each(['compiles a loop of its own', 'may compile nothing'])('a long scan that %s', (mode) => {
+  test('visits its range, and stops at a promise or at the end of its pool', async () => {
+    vi.resetModules();
+    const fresh = await import('../src/index.js');
+    const Long = fresh.defineStruct('Long', { n: 'i32' });
+    const pool = new fresh.Heap({ size: MiB }).createPool();
+    const items = Long.array(pool, 1000);
+    for (let i = 0; i < 1000; i++) items.at(i).n = 10 * i;
+    const seen = [];
+    const scan = (body, ...range) => Long.scan(items, body, ...range);
+    let compiled = 0;
+    const construct = (target, args) => {
+      compiled++;
+      if (mode === 'may compile nothing') throw new EvalError('refused');
+      return new target(...args);
+    };
+    vi.stubGlobal('Function', new Proxy(Function, { construct }));
+    onTestFinished(() => vi.unstubAllGlobals());
+    for (const from of [300, 600]) scan((item, index) => seen.push(item.n - 10 * index), from, from + 300);
+    expect([seen, compiled]).toEqual([Array(600).fill(0), 1]);
+    expectCode(() => scan(async () => {}), INVALID, /must be synchronous/);
+    expectCode(
+      () => scan((_, index) => seen.push(index) && index === 500 && pool.reset()),
+      'ERR_POOL_DESTROYED',
+    );
+    expect(seen.at(-1)).toBe(500);
   });
 });

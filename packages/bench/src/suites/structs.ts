@@ -35,7 +35,7 @@ function filledRows(): ReturnType<typeof Row.array> {
   return rows;
 }
 
-/** V8 puts a body inline only while `scan` has seen no other, which is not so in a real program. */
+/** A real program scans with more than one body. */
 function scanOtherStructs(pool: Pool): void {
   for (const name of 'ABCDEF') {
     const Other = defineStruct(name, { x: 'f64', n: 'i32' });

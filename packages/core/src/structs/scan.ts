@@ -3,9 +3,8 @@
 import { checkInteger, checkType, isThenable } from '../arguments.js';
 import { CyclepoolError } from '../errors.js';
 import { checkHandle } from './fields.js';
-import type { Handle, Position, Rows, Shape } from './handle.js';
-
-export type Body = (cursor: Handle, index: number) => unknown;
+import type { Position, Rows, Shape } from './handle.js';
+import { type Body, loopFor } from './loops.js';
 
 export function scan(shape: Shape, structs: unknown, body: Body, from = 0, to?: number): void {
   const {
@@ -18,15 +17,14 @@ export function scan(shape: Shape, structs: unknown, body: Body, from = 0, to?: 
   checkInteger('from', from, 0, length);
   checkInteger('to', end, from, length);
   const { name, size } = shape.schema;
-  const position: Position = { tenure, address: first };
+  const position: Position = { tenure, address: (first + from * size) | 0 };
   const cursor = new shape.Cursor(position);
+  const check = (result: unknown): void => {
+    if (typeof result === 'object' && isThenable(result)) refusePromise(result);
+    tenure.check(name);
+  };
   try {
-    for (let index = from | 0; index < end; index++) {
-      position.address = (first + Math.imul(index, size)) | 0;
-      const result = body(cursor, index);
-      if (typeof result === 'object' && isThenable(result)) refusePromise(result);
-      tenure.check(name);
-    }
+    loopFor(body, end - from)(body, cursor, position, { from: from | 0, to: end | 0, size }, check);
   } finally {
     position.tenure = undefined;
   }
