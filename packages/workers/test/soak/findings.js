@@ -24,6 +24,11 @@ const NAMES = [
   'backlogs without leases',
   'kernels unused',
   'overflows ignored',
+  'reports false',
+  'reports wrong',
+  'stale writes missed',
+  'stale writes never made',
+  'sites left',
   'shares of cancelled calls off',
   'RSS growing',
 ];

@@ -64,13 +64,13 @@ export class Judge {
   }
 
   /** For a call outside the mix, such as one that brings about a fault. `expected` is its error's code, its abort's reason, or 'success'. */
-  async judgeFault(call, expected) {
+  async judgeFault(call, expected, tasks = 1) {
     const outcome = await call.then(
       () => 'success',
       (error) => error,
     );
-    this.#counted.least++;
-    this.#counted.most++;
+    this.#counted.least += tasks;
+    this.#counted.most += tasks;
     const got = outcome.code ?? outcome;
     if (got !== expected && !(got === 'ERR_WORKER_DIED' && this.#excuses.calls-- > 0))
       this.#findings.add('errors wrong', `expected ${expected}, got`, outcome);

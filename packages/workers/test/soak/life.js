@@ -13,6 +13,7 @@ import { Passes } from './passes.js';
 import { createReuse } from './reuse.js';
 import { Shelf } from './shelf.js';
 import { HEAP_SIZE, placeOf } from './sizes.js';
+import { StaleWrites } from './stale-writes.js';
 import { isForAll } from './tally.js';
 import { Workload } from './workload.js';
 
@@ -30,16 +31,18 @@ class Log {
   idleExits = 0;
   onWorkerExit = () => {};
   exited;
+  staleWrites;
   #onExit = () => {};
 
-  constructor() {
+  constructor(world) {
+    this.staleWrites = new StaleWrites(world);
     this.exited = new Promise((resolve) => {
       this.#onExit = resolve;
     });
   }
 
   onEvent = (event) => {
-    if ('error' in event && event.error !== undefined) this.mishaps.push(event);
+    if ('error' in event && event.error !== undefined && !this.staleWrites.take(event)) this.mishaps.push(event);
     if (event.type === 'worker-exit' && event.reason === 'idle') this.idleExits++;
     if (event.type === 'worker-exit') this.onWorkerExit();
     if (event.type === 'master-exit') this.#onExit();
@@ -60,7 +63,9 @@ export class Life {
   #broadcasts = 0;
 
   /** It has numbers for the tasks of about so many calls. */
-  static async start(world, settings, calls, tally, passes = new Passes()) {
+  static async start(world, given, calls, tally, passes = new Passes()) {
+    const settings = world.isDebug ? { ...given, debug: true } : given;
+    const log = new Log(world);
     const config = {
       folder: mkdtempSync(join(world.folder, 'life-')),
       marks: createMarks(2 * calls + 50_000),
@@ -69,10 +74,10 @@ export class Life {
       cues: new Int32Array(new SharedArrayBuffer(4 * CUES)),
       hasKernel: settings.wasm === true,
       isDebug: settings.debug === true,
+      staleWrites: log.staleWrites.bytes,
       reuse: createReuse(),
       teamCases: world.teamTally.teamCases,
     };
-    const log = new Log();
     const master = await startMaster({
       ...settings,
       modules: [new URL('./module.js', import.meta.url)],
@@ -104,6 +109,7 @@ export class Life {
     if (isForAll(kind) && this.#broadcasts === MAX_BROADCASTS) kind = 'run';
     const call = this.#workload.plan(kind, mix, isBulky);
     if (world.dice.below(100) < mix.passes) this.passer.addTo(call);
+    const onOutcome = this.config.isDebug ? this.log.staleWrites.addTo(call) : undefined;
     if (call.orders[0].parting === 'dies') this.judge.expectDeath(this.settings.concurrency, false);
     if (mix.isLarge) this.passer.largeCalls.add(call);
     if (isForAll(kind)) this.#broadcasts++;
@@ -114,6 +120,7 @@ export class Life {
     if (isForAll(kind)) this.#broadcasts--;
     world.headway++;
     this.judge.judge(call, outcome);
+    onOutcome?.(call, outcome);
     world.wasmTally.add(this.settings.wasm, call, outcome);
     collectAlarms(this.config.alarms, world.findings);
   }
@@ -166,6 +173,20 @@ export class Life {
     for (let looks = 1; looks < LOOKS && left().length > 0; looks++) await sleep(10);
     const { length } = left();
     if (length > 0) this.world.findings.add('team arrays left', `${length} pools`);
+    if (this.config.isDebug) await this.#checkSites();
+  }
+
+  /** Nor may any heap name a task's allocation among its sites. */
+  async #checkSites() {
+    let left = [];
+    for (let looks = 0; looks === 0 || (looks < LOOKS && left.length > 0); looks++) {
+      if (looks > 0) await sleep(10);
+      const asking = this.master.broadcast('sitesLeft').then((sites) => {
+        left = sites.flat();
+      });
+      await this.judge.judgeFault(asking, 'success', this.settings.workers);
+    }
+    if (left.length > 0) this.world.findings.add('sites left', left);
   }
 
   async reload() {
@@ -188,6 +209,7 @@ export class Life {
     this.#releaseLeases();
     collectAlarms(this.config.alarms, findings);
     judge.judgeMarks();
+    log.staleWrites.judge();
     judge.judgeMetrics(master.metrics());
     for (const file of readdirSync(this.config.folder)) findings.add('files leaked', file);
     for (const worker of master.stats()) findings.add('workers left', worker);

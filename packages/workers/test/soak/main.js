@@ -9,6 +9,7 @@ import { Life, reportHang } from './life.js';
 import { soakLongLives } from './long-life.js';
 import { soakPartedLives } from './parted-life.js';
 import { soakShortLives } from './short-lives.js';
+import { StaleTally } from './stale-writes.js';
 import { stalled } from './stall.js';
 import { Tally } from './tally.js';
 import { TeamTally } from './team-tally.js';
@@ -18,14 +19,14 @@ import { WasmTally } from './wasm-tally.js';
 import { soakZones } from './zones.js';
 
 const USAGE =
-  'Usage: pnpm soak [--calls 1000000] [--faults 500] [--lives N] [--seed 1] [--concurrency 4] [--writers 1000]';
+  'Usage: pnpm soak [--calls 1000000] [--faults 500] [--lives N] [--seed 1] [--concurrency 4] [--writers 1000] [--debug]';
 /** Without --lives, there are so many short lives, and one more for each CALLS_A_LIFE calls. */
 const MIN_LIVES = 12;
 const CALLS_A_LIFE = 100_000;
 
 function readOptions(args) {
   const option = (fallback) => ({ type: 'string', default: fallback });
-  const { values } = parseArgs({
+  const { values: { debug, ...values } } = parseArgs({
     args,
     options: {
       calls: option('1000000'),
@@ -34,6 +35,7 @@ function readOptions(args) {
       seed: option('1'),
       concurrency: option('4'),
       writers: option('1000'),
+      debug: { type: 'boolean', default: false },
     },
   });
   for (const [name, text] of Object.entries(values)) {
@@ -47,6 +49,7 @@ function readOptions(args) {
     seed: Number(values.seed),
     concurrency: Number(values.concurrency),
     writers: Number(values.writers),
+    debug,
   };
 }
 
@@ -65,6 +68,7 @@ async function liveAll(world, options) {
   world.findings.context = 'all lives';
   world.wasmTally.report(world.findings);
   world.teamTally.report(calls, world.findings);
+  world.staleTally.report(options, world.findings);
   const open = openDescriptors();
   if (descriptors === undefined || open === undefined) {
     console.log('Descriptors are not measured on this system.');
@@ -83,6 +87,9 @@ async function soakCalls(options) {
     threads: watchThreads(),
     wasmTally: new WasmTally(),
     teamTally: new TeamTally(),
+    staleTally: new StaleTally(),
+    /** Whether every master is in debug mode. */
+    isDebug: options.debug,
     /** For the tasks' files. */
     folder: mkdtempSync(join(tmpdir(), 'cyclepool-')),
     inFlight: new Set(),

@@ -10,6 +10,7 @@ import { workTogether } from './member.js';
 import { failureMessage, plainOrder, resultOf } from './order.js';
 import { fillWords, isPayload, makePayload, wordsIn } from './payload.js';
 import { reuseIfAsked } from './reuse.js';
+import { excuseWrites, keepOwn, keepTeams, writeStale } from './stale-writer.js';
 import { atomics, removeTrap, setTrap } from './trap.js';
 import { hasFingerprints } from './views.js';
 
@@ -34,8 +35,9 @@ function begin(pool, { folder, marks }, n, withFile) {
 }
 
 /** For a thread that is about to be terminated. */
-function excuseCleanups({ marks }) {
-  for (const n of waiting) atomics.or(marks.bytes, n, EXCUSED);
+function excuse(config) {
+  for (const n of waiting) atomics.or(config.marks.bytes, n, EXCUSED);
+  excuseWrites(config);
 }
 
 /** Their memory must stay intact from the task's start until its cleanups. */
@@ -54,6 +56,7 @@ function start(order, n, task) {
   const { input, passed, cue } = order;
   begin(task.pool, config, n, n % 200 === 0);
   reuseIfAsked(task);
+  writeStale(task.cycle);
   if (input !== undefined && !isPayload(input.payload, input, order.n))
     throw new Error(`The input of task ${n} is damaged.`);
   if (storage.getStore() !== undefined) raise(config.alarms, 'stores leaked', n);
@@ -92,6 +95,7 @@ async function finish({ ending, kernel }, n, task) {
 
 function follow(order, n, task) {
   start(order, n, task);
+  if (order.keeps !== undefined) keepOwn(order.keeps, task);
   const result = resultOf(order, produce(order, n, 0, task));
   return order.ending === 'returns' ? result : finish(order, n, task).then(() => result);
 }
@@ -121,6 +125,7 @@ export default defineModule({
       const order = orderIn(input);
       const n = order.n + team.rank;
       start(order, n, task);
+      if (order.keeps !== undefined) keepTeams(order.keeps, task, team);
       const built = order.builds ? build(order, task, team) : undefined;
       const result = resultOf(order, built?.payload ?? produce(order, n, 0, task));
       await workTogether(order, team);
@@ -148,8 +153,15 @@ export default defineModule({
       await finish(order, n, task);
     },
     echo: (input) => input,
+    /** What is live beyond the worker's own: the cleanups of `initProcess`, and its kernel with what that has churned. */
+    sitesLeft: (_, { pool }) =>
+      pool.heap
+        .sites()
+        .filter(({ site, kind, count }) =>
+          kind === 'cleanup' ? count > 1 : !/\b(installKernel|churn) .*kernel\.js/.test(site),
+        ),
     trap(trap, task) {
-      setTrap(trap, () => excuseCleanups(task.cycle.config));
+      setTrap(trap, () => excuse(task.cycle.config));
     },
     die({ n, how }, task) {
       begin(task.pool, task.cycle.config, n, true);
@@ -168,7 +180,7 @@ export default defineModule({
     /** It sets `began`, so that the abort finds it running. */
     hang({ n, began, spins }, task) {
       begin(task.pool, task.cycle.config, n, true);
-      excuseCleanups(task.cycle.config);
+      excuse(task.cycle.config);
       atomics.store(began, 0, 1);
       atomics.notify(began, 0);
       for (;;) if (!spins) Atomics.wait(began, 0, 1);

@@ -31,6 +31,8 @@ export function plainOrder(n) {
     parting: undefined,
     /** What it has the kernel do first: see `exerciseKernel`. If it then throws, that is by a trap. */
     kernel: undefined,
+    /** The number of a stale write, for which it keeps a view. */
+    keeps: undefined,
   };
 }
 
