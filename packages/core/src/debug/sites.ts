@@ -1,7 +1,7 @@
 // The first frame of the present stack that is not cyclepool's own.
 //
-// V8 takes about a microsecond for each frame that it captures, and more to format one. So this asks for as few frames as
-// last time, reads them as objects, and has each place in the source formatted only once.
+// V8 takes most of a microsecond for each frame that it walks, also one that it skips, and more to format one. So this captures
+// with no frame of a helper, asks for as few frames as last time, reads them as objects, and has each place in the source formatted only once.
 
 /** It reads as a line of a stack does, without the "at". Or it says who has ended a pool for the user. */
 export type Site = string;
@@ -28,22 +28,51 @@ let sinceShortest = 0;
 
 const asObjects: Formatter = (_, frames) => frames;
 
-/** Never throws. */
+/** Never throws. V8 has to walk this frame too, and is quicker with one that holds little. */
 export function siteAbove(start: Start): Site {
+  const limit = Error.stackTraceLimit;
+  const holder = {};
   try {
-    ownFiles ??= (fileOf(framesAbove(capture, 1)[0]) as string).replace(OWN_NAME, '');
-    let frames = framesAbove(start, depth);
-    let index = frames.findIndex(isUsers);
-    if (index < 0) {
-      frames = framesAbove(start, Infinity);
-      index = frames.findIndex(isUsers);
-      if (index < 0) return UNKNOWN;
+    configure(depth, Error.prepareStackTrace);
+    Error.captureStackTrace(holder, start);
+  } catch {}
+  return siteIn(holder, start, limit);
+}
+
+/** `limit` is the program's, which this puts back. */
+function siteIn(holder: { stack?: unknown }, start: Start, limit: number): Site {
+  const { prepareStackTrace } = Error;
+  try {
+    let frames: Frame[];
+    try {
+      configure(limit, asObjects);
+      frames = framesIn(holder.stack);
+    } finally {
+      configure(limit, prepareStackTrace);
     }
-    if (index >= depth || ++sinceShortest >= PATIENCE) [depth, sinceShortest] = [index + 1, 0];
-    return siteOf(frames[index], start, index);
+    return (frames.length === 1 && knownSite(frames[0])) || search(frames, start);
   } catch {
     return UNKNOWN;
   }
+}
+
+function knownSite(frame: Frame): Site | undefined {
+  if (typeof frame === 'string') return undefined;
+  return known.get(frame.getFileName() as string)?.get(frame.getPosition?.());
+}
+
+/** In the `first` few frames, or else in all. */
+function search(first: Frame[], start: Start): Site {
+  ownFiles ??= (fileOf(framesIn(capture(capture, 1, asObjects))[0]) as string).replace(OWN_NAME, '');
+  let frames = first;
+  let index = frames.findIndex(isUsers);
+  if (index < 0) {
+    frames = framesIn(capture(start, Infinity, asObjects));
+    index = frames.findIndex(isUsers);
+    if (index < 0) return UNKNOWN;
+  }
+  if (index >= depth || ++sinceShortest >= PATIENCE) [depth, sinceShortest] = [index + 1, 0];
+  return siteOf(frames[index], start, index);
 }
 
 function capture(start: Start, limit: number, formatter: Formatter): unknown {
@@ -66,8 +95,7 @@ function configure(limit: number, formatter: Formatter): void {
   } catch {}
 }
 
-function framesAbove(start: Start, limit: number): Frame[] {
-  const stack = capture(start, limit, asObjects);
+function framesIn(stack: unknown): Frame[] {
   return Array.isArray(stack) ? stack : linesOf(stack);
 }
 

@@ -1,7 +1,7 @@
 // ngx_palloc_small and ngx_palloc_block. A small allocation goes to the first block from CURRENT on that has room.
 // That is nearly always the frontier, so the blocks before it are tried only for a size within the pool's `gap`.
 
-import { siteAbove } from '../debug/sites.js';
+import { type Site, siteAbove } from '../debug/sites.js';
 import { AUX, BLOCK, type Ptr } from '../heap/layout.js';
 import {
   BLOCK_END,
@@ -23,14 +23,21 @@ import { track } from './tracking.js';
 /** Up to this many blocks, walking them is quicker than an index. */
 const MAX_WALK = 16;
 
-/** `mask` is 7 for an aligned allocation, and 0 for an unaligned one. */
-export function allocSmall(pool: PoolState, size: number, mask: number, purpose: AllocationPurpose): Ptr {
+/** `mask` is 7 for an aligned allocation, and 0 for an unaligned one. In debug mode the caller may know the `site` already. */
+export function allocSmall(
+  pool: PoolState,
+  size: number,
+  mask: number,
+  purpose: AllocationPurpose,
+  site?: Site,
+): Ptr {
   if (!isWatched(pool)) return place(pool, size, mask);
   const { i32, ledger, frontier } = pool;
   const address = place(pool, size + pool.allocator.guard, mask);
   const isNewBlock = pool.frontier !== frontier && i32[pool.frontier + AUX] === pool.epoch;
   pool.log?.note({ type: 'alloc', address, size, path: isNewBlock ? 'block' : 'small', purpose });
-  if (ledger !== undefined) track(ledger, pieceAt(pool, address), [address, size], purpose, allocSmall);
+  if (ledger !== undefined)
+    track(ledger, pieceAt(pool, address), [address, size], purpose, site ?? allocSmall);
   return address;
 }
 

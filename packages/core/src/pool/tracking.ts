@@ -3,7 +3,7 @@
 import type { Role } from '../debug/chunk.js';
 import { type Ledger, sitesOf } from '../debug/ledger.js';
 import type { SiteUsage } from '../debug/reports.js';
-import { siteAbove, UNKNOWN } from '../debug/sites.js';
+import { type Site, siteAbove, UNKNOWN } from '../debug/sites.js';
 import type { Ptr } from '../heap/layout.js';
 import { familyOf } from './family.js';
 import type { AllocationPurpose } from './log.js';
@@ -17,15 +17,16 @@ const ROLES: Record<AllocationPurpose, Role> = {
   'cleanup-data': 'cleanup-data',
 };
 
-/** `caller` is the function from which on the stack is searched for the site. */
+/** `origin` is the site, or the function from which on the stack is searched for it. */
 export function track(
   ledger: Ledger,
   piece: Ptr,
   [ptr, size]: [Ptr, number],
   purpose: AllocationPurpose,
-  caller: (...args: never) => unknown,
+  origin: Site | ((...args: never) => unknown),
 ): void {
-  ledger.add(piece, ptr, size, ROLES[purpose], purpose === 'large-record' ? UNKNOWN : siteAbove(caller));
+  const site = purpose === 'large-record' ? UNKNOWN : typeof origin === 'string' ? origin : siteAbove(origin);
+  ledger.add(piece, ptr, size, ROLES[purpose], site);
 }
 
 /** For an allocation that now serves another end. As 'data' it is the present caller's, and once 'left' it is poisoned. */
