@@ -68,6 +68,7 @@ type Suite = (settings: Settings) => Comparison[];
 export const SUITES = [
   'alloc',
   'trace',
+  'debug',
   'results',
   'access-log',
   'calls',

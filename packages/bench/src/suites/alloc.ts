@@ -1,9 +1,9 @@
 // A request's worth of small allocations: begin, allocate and write one byte to each, free them all.
 
-import { Heap, type Pool } from 'cyclepool';
-import { startCyclepool } from '../pools.js';
+import type { Heap, Pool } from 'cyclepool';
+import { importBuild, startCyclepool } from '../pools.js';
 import { smallSizes } from '../random.js';
-import type { Comparison, Contender, Trial } from '../suite.js';
+import type { Comparison, Contender, Settings, Trial } from '../suite.js';
 
 const ARENA_SIZE = 16 * 2 ** 20;
 
@@ -11,8 +11,12 @@ const ARENA_SIZE = 16 * 2 ** 20;
 type Request = () => number;
 
 /** `open` gets the request's pool. A process has one contender, so V8 sees one such function, as in a user's loop. */
-function pooled(sizes: Int32Array, open: (heap: Heap, parent: Pool) => Pool): Request {
-  const heap = new Heap({ size: ARENA_SIZE });
+async function pooled(
+  sizes: Int32Array,
+  open: (heap: Heap, parent: Pool) => Pool,
+  baseline?: string,
+): Promise<Request> {
+  const heap = new (await importBuild(baseline)).Heap({ size: ARENA_SIZE });
   const parent = heap.createPool();
   const { u8 } = heap;
   return () => {
@@ -32,8 +36,9 @@ const BUMP = 'bare pointer bump';
 const handler = (): void => {};
 
 /** Each closes over `sizes`, so that reading them costs all the same, whatever the compiler inlines. */
-const CONTENDERS: Record<string, (sizes: Int32Array) => Request | Promise<Request>> = {
+const CONTENDERS: Record<string, (sizes: Int32Array, baseline?: string) => Request | Promise<Request>> = {
   cyclepool: (sizes) => pooled(sizes, (heap) => heap.createPool()),
+  baseline: (sizes, baseline) => pooled(sizes, (heap) => heap.createPool(), baseline),
   'with a name': (sizes) => pooled(sizes, (heap) => heap.createPool({ name: 'request' })),
   'a child': (sizes) => pooled(sizes, (_, parent) => parent.child()),
   'with one cleanup': (sizes) =>
@@ -113,14 +118,19 @@ function trial(request: Request, count: number): Trial {
   return { units: requests * count, expected: requests * ((count - 1) & 255), run };
 }
 
-function comparison(count: number, targets: Record<string, Contender['target']>): Comparison {
+function comparison(
+  count: number,
+  { baseline }: Settings,
+  targets: Record<string, Contender['target']>,
+): Comparison {
+  const all = baseline === undefined ? targets : { ...targets, baseline: { faster: 1 } };
   return {
     title: `Create, ${count.toLocaleString('en-US')} allocations of 8–263 bytes, destroy`,
     unit: 'allocation',
-    contenders: Object.entries(targets).map(([name, target]) => ({
+    contenders: Object.entries(all).map(([name, target]) => ({
       name,
       target,
-      prepare: async () => trial(await CONTENDERS[name](smallSizes(count)), count),
+      prepare: async () => trial(await CONTENDERS[name](smallSizes(count), baseline), count),
     })),
   };
 }
@@ -149,8 +159,8 @@ function inMap(
 
 const NEAR_THE_BUMP = { atMost: 3, against: BUMP };
 
-export default (): Comparison[] => [
-  comparison(100, {
+export default (settings: Settings): Comparison[] => [
+  comparison(100, settings, {
     cyclepool: undefined,
     'with a name': NEAR_THE_BUMP,
     'a child': NEAR_THE_BUMP,
@@ -170,7 +180,7 @@ export default (): Comparison[] => [
       inMap('Buffer.allocUnsafe', 'inBuffers'),
     ],
   },
-  comparison(4000, {
+  comparison(4000, settings, {
     cyclepool: undefined,
     [BUMP]: undefined,
     '@thi.ng/malloc, freeAll': { faster: 1.3 },
