@@ -42,7 +42,8 @@ class Log {
   }
 
   onEvent = (event) => {
-    if ('error' in event && event.error !== undefined && !this.staleWrites.take(event)) this.mishaps.push(event);
+    if ('error' in event && event.error !== undefined && !this.staleWrites.take(event))
+      this.mishaps.push(event);
     if (event.type === 'worker-exit' && event.reason === 'idle') this.idleExits++;
     if (event.type === 'worker-exit') this.onWorkerExit();
     if (event.type === 'master-exit') this.#onExit();

@@ -26,7 +26,9 @@ const CALLS_A_LIFE = 100_000;
 
 function readOptions(args) {
   const option = (fallback) => ({ type: 'string', default: fallback });
-  const { values: { debug, ...values } } = parseArgs({
+  const {
+    values: { debug, ...values },
+  } = parseArgs({
     args,
     options: {
       calls: option('1000000'),

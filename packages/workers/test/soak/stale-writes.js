@@ -71,7 +71,11 @@ export class StaleWrites {
       if (reports.length === 0 && (this.bytes[number] & EXCUSED) !== 0) staleTally.excused++;
       else if (reports.length === 0) findings.add('stale writes missed', name);
       else if (reports.length > 1 || !hasRightSites(plan)) findings.add('reports wrong', name, reports);
-      else staleTally.reported.set(caseOf(kind, isCancelled), staleTally.reported.get(caseOf(kind, isCancelled)) + 1);
+      else
+        staleTally.reported.set(
+          caseOf(kind, isCancelled),
+          staleTally.reported.get(caseOf(kind, isCancelled)) + 1,
+        );
     }
   }
 }
