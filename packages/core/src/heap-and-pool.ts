@@ -3,6 +3,7 @@
 
 import { checkAlignment, checkSize, invalidArgument } from './arguments.js';
 import { copyBytes, elementSize, type TypedArrayType, toBytes, viewMakerFor, zero } from './bytes.js';
+import { THREAD_BOUND } from './crossing/thread-bound.js';
 import { type Ledger, sitesOf } from './debug/ledger.js';
 import { notInDebugMode, type SiteUsage } from './debug/reports.js';
 import { siteAbove } from './debug/sites.js';
@@ -26,7 +27,6 @@ import { checkLive, DESTROYED, type PoolState } from './pool/state.js';
 import { destroyPool, endAsync, resetPool } from './pool/teardown.js';
 import { sitesOfFamily } from './pool/tracking.js';
 import { PRINT, summary } from './print.js';
-import { THREAD_BOUND } from './thread-bound.js';
 
 /** A fixed piece of shared memory, with malloc and free. Any thread may read it; only its owner may allocate. */
 export class Heap {

@@ -8,7 +8,6 @@ export {
   isThenable,
   readOptions,
 } from './arguments.js';
-export { arrive } from './arrive.js';
 export {
   copyBytes,
   elementSize,
@@ -18,7 +17,10 @@ export {
   typeNameOf,
   zero,
 } from './bytes.js';
-export { CROSSING, type Passport, type Resident } from './crossing.js';
+export { arrive } from './crossing/arrive.js';
+export { CROSSING, type Passport, type Resident } from './crossing/passport.js';
+export { Tenure } from './crossing/tenure.js';
+export { THREAD_BOUND } from './crossing/thread-bound.js';
 export { messageOf, show } from './errors.js';
 export { fs, requireBuiltin } from './files/node.js';
 export { deleteRecordedFiles } from './files/records.js';
@@ -52,6 +54,4 @@ export { CursorSent } from './structs/cursor.js';
 export type { Handle } from './structs/handle.js';
 export { Flattener, Inflater } from './structs/plain.js';
 export { shapeFor } from './structs/shape.js';
-export { Tenure } from './tenure.js';
-export { THREAD_BOUND } from './thread-bound.js';
 export type { Memory } from './web-assembly.js';

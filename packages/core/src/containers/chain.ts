@@ -1,6 +1,7 @@
 import { checkInteger } from '../arguments.js';
 import { copyBytes, toBytes } from '../bytes.js';
-import { CROSSING, type Passport } from '../crossing.js';
+import { CROSSING, type Passport } from '../crossing/passport.js';
+import { type Store, Tenancy } from '../crossing/tenancy.js';
 import { FREED, fill } from '../debug/marks.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
@@ -8,7 +9,6 @@ import { allOrNothing } from '../pool/all-or-nothing.js';
 import { CHAIN_LIST } from '../pool/layout.js';
 import { setRole } from '../pool/tracking.js';
 import { PRINT } from '../print.js';
-import { type Store, Tenancy } from './tenancy.js';
 
 // A link and its buffer are one allocation. The fields are int32s:
 //   0      4          8      16

@@ -1,12 +1,12 @@
 import { checkInteger, invalidArgument } from '../arguments.js';
 import { copyBytes, zero } from '../bytes.js';
-import { CROSSING, type Passport } from '../crossing.js';
+import { CROSSING, type Passport } from '../crossing/passport.js';
+import { type Store, Tenancy } from '../crossing/tenancy.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { allOrNothing } from '../pool/all-or-nothing.js';
 import { PRINT } from '../print.js';
 import { randomInt32 } from '../random.js';
-import { type Store, Tenancy } from './tenancy.js';
 
 /** All keys of an `Interner`. Key `id` is `bytes.subarray(offsets[id], offsets[id + 1])`. */
 export interface InternerKeys {

@@ -1,11 +1,11 @@
 import { checkSize, invalidArgument } from '../arguments.js';
 import { copyBytes, elementSize, type TypedArray, type TypedArrayType, zero } from '../bytes.js';
-import { CROSSING, type Passport } from '../crossing.js';
+import { CROSSING, type Passport } from '../crossing/passport.js';
+import { Tenancy } from '../crossing/tenancy.js';
 import type { Pool } from '../heap-and-pool.js';
 import { alloc } from '../pool/allocate.js';
 import { resizeSmall } from '../pool/small.js';
 import { PRINT } from '../print.js';
-import { Tenancy } from './tenancy.js';
 
 /** A typed array in pool memory that grows as it is filled. */
 export class PoolArray<T extends TypedArray> {

@@ -1,10 +1,10 @@
 import { checkInteger, checkType, invalidArgument, isThenable, readOptions } from '../arguments.js';
+import { THREAD_BOUND } from '../crossing/thread-bound.js';
 import { CyclepoolError } from '../errors.js';
 import { MEMORY_SIZE, memoryOf } from '../heap/wasm-memory.js';
 import { checkPool, type Pool } from '../heap-and-pool.js';
 import { checkLive } from '../pool/state.js';
 import { PRINT, summary } from '../print.js';
-import { THREAD_BOUND } from '../thread-bound.js';
 import type { Memory, WasmFunction } from '../web-assembly.js';
 import { BufferMatcher, wrapExport } from './calls.js';
 import { type Needs, readNeeds } from './dylink.js';

@@ -7,13 +7,13 @@
 // Its class is its size with the header, in units of 16 bytes. In debug mode all are large, so that each has its guard
 // right behind its last byte, and is checked and poisoned when it is freed.
 
+import { type Tenure, tenureOf } from '../crossing/tenure.js';
 import { corruption } from '../errors.js';
 import { AUX, type Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { allocLarge, recordOf } from '../pool/large.js';
 import { LARGE_ALLOCATION, LARGE_OWNER, LARGE_SIZE, MAX_SMALL_SIZE } from '../pool/layout.js';
 import { randomInt32 } from '../random.js';
-import { type Tenure, tenureOf } from '../tenure.js';
 
 export const C_ALIGNMENT = 16;
 

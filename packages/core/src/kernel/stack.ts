@@ -5,10 +5,10 @@
 //
 // Nothing traps within the memory, so only the guard's bytes can show that the stack has overflowed.
 
+import { type Tenure, tenureOf } from '../crossing/tenure.js';
 import { CyclepoolError } from '../errors.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
-import { type Tenure, tenureOf } from '../tenure.js';
 import { type Global, webAssembly } from '../web-assembly.js';
 
 export const GUARD_SIZE = 8192;

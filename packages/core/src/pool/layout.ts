@@ -31,7 +31,7 @@ export const PARENT = 12;
 export const SERIAL = 13;
 /** A NAME chunk, or 0. */
 export const POOL_NAME = 14;
-/** 0, or the number by which other threads know that the pool's memory is still the same: see tenure.ts. */
+/** 0, or the number by which other threads know that the pool's memory is still the same: see crossing/tenure.ts. */
 export const STAMP = 15;
 export const POOL_HEADER = 80;
 

@@ -48,7 +48,7 @@ export interface PoolState {
   teardown: Teardown | undefined;
   /** For the next teardown that comes here. */
   findings: Findings | undefined;
-  /** Its structs' and containers' claim on its memory: see tenure.ts. */
+  /** Its structs' and containers' claim on its memory: see crossing/tenure.ts. */
   tenure: { end(): void; endAllocation(start: Ptr): void } | undefined;
 
   // Options

@@ -1,11 +1,11 @@
 // Whether an address that a user gives lies in a pool's allocations.
 
+import type { Tenure } from '../crossing/tenure.js';
 import type { Ptr } from '../heap/layout.js';
 import { recordOf } from '../pool/large.js';
 import { headerSizeOf, LARGE_SIZE, LAST } from '../pool/layout.js';
 import { pieceAt } from '../pool/pieces.js';
 import type { PoolState } from '../pool/state.js';
-import type { Tenure } from '../tenure.js';
 
 /** The tenure for those bytes, if the pool has allocated them. */
 export function tenureAt(pool: PoolState, tenure: Tenure, ptr: Ptr, size: number): Tenure | undefined {

@@ -1,8 +1,8 @@
 // What a string or bytes field points to: see layout.ts.
 
 import { copyBytes, toBytes } from '../bytes.js';
+import type { Tenure } from '../crossing/tenure.js';
 import type { Ptr } from '../heap/layout.js';
-import type { Tenure } from '../tenure.js';
 import { CONTENT_HEADER, LENGTH, roundUp } from './layout.js';
 
 /** Ready to be written: a string only if it is short and ASCII, and a Uint16Array for one that UTF-8 would damage. */

@@ -1,11 +1,11 @@
 // Allocating structs. A call that is refused leaves the pool as it was.
 
 import { checkSize, invalidArgument } from '../arguments.js';
+import type { Tenure } from '../crossing/tenure.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { allocTentatively, takeBack } from '../pool/small.js';
 import { isFromObjectPrototype } from '../properties.js';
-import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
 import { type Access, type Handle, isContent, SHAPE, type Shape } from './handle.js';
 import { ARRAY_HEADER, LENGTH } from './layout.js';

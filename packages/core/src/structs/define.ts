@@ -1,7 +1,7 @@
 import { invalidArgument } from '../arguments.js';
+import { tenureOf } from '../crossing/tenure.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
-import { tenureOf } from '../tenure.js';
 import { tenureAt } from './bounds.js';
 import { createRows, createStruct } from './create.js';
 import { checkHandle } from './fields.js';

@@ -2,9 +2,9 @@
 
 import { invalidArgument } from '../arguments.js';
 import { type TypedArray, toBytes } from '../bytes.js';
+import type { Tenure } from '../crossing/tenure.js';
 import { CyclepoolError, show } from '../errors.js';
 import type { Ptr } from '../heap/layout.js';
-import type { Tenure } from '../tenure.js';
 import { contentOf, lengthAt, readString } from './content.js';
 import { refuseCursor } from './cursor.js';
 import { type Access, type Handle, isRows, SHAPE, type Shape } from './handle.js';

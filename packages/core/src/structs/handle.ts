@@ -1,8 +1,8 @@
 // A handle is an address and a tenure. Those are ordinary properties, with names that no field may have, because V8
 // reads a private or symbol-keyed one twenty times slower once several struct types are in use.
 
+import type { Tenure } from '../crossing/tenure.js';
 import type { Ptr } from '../heap/layout.js';
-import type { Tenure } from '../tenure.js';
 import type { Field, Schema } from './schema.js';
 
 /** The key of a handle's shape. Registered, so that it holds for a second copy of this package too. */

@@ -1,10 +1,10 @@
 // The classes of handles, for a struct type that this thread has defined or was sent.
 
 import { invalidArgument } from '../arguments.js';
-import { CROSSING, type Resident } from '../crossing.js';
+import { CROSSING, type Resident } from '../crossing/passport.js';
+import type { Tenure } from '../crossing/tenure.js';
 import type { Ptr } from '../heap/layout.js';
 import { PRINT, type PrintOptions } from '../print.js';
-import type { Tenure } from '../tenure.js';
 import { type Content, roomFor, writeContent } from './content.js';
 import { cursorClass, cursorMembers } from './cursor.js';
 import { accessOf } from './fields.js';

@@ -1,12 +1,12 @@
 // How structs and containers know that their memory is still theirs. On the pool's own thread, the pool tells them.
 // Another thread compares the stamp in the pool's header, which is cleared before the memory is used again.
 
-import { CyclepoolError } from './errors.js';
-import type { Ptr } from './heap/layout.js';
-import { checkPool, type Pool } from './heap-and-pool.js';
-import { STAMP } from './pool/layout.js';
-import { checkLive, DESTROYED } from './pool/state.js';
-import { randomInt32 } from './random.js';
+import { CyclepoolError } from '../errors.js';
+import type { Ptr } from '../heap/layout.js';
+import { checkPool, type Pool } from '../heap-and-pool.js';
+import { STAMP } from '../pool/layout.js';
+import { checkLive, DESTROYED } from '../pool/state.js';
+import { randomInt32 } from '../random.js';
 import { THREAD_BOUND } from './thread-bound.js';
 
 /** An anchor that matches no stamp. */

@@ -2,14 +2,14 @@
 // again, so that no listener can interrupt it.
 
 import { copyBytes } from '../bytes.js';
-import type { Passport } from '../crossing.js';
 import { CyclepoolError } from '../errors.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
 import { freeLarge } from '../pool/large.js';
 import { setRole } from '../pool/tracking.js';
 import { summary } from '../print.js';
-import { type Tenure, tenureOf } from '../tenure.js';
+import type { Passport } from './passport.js';
+import { type Tenure, tenureOf } from './tenure.js';
 
 /** A piece of a container's memory. */
 export type Store = [ptr: Ptr, size: number];

@@ -1,9 +1,9 @@
-import type { TypedArray, TypedArrayType } from './bytes.js';
-import { Chain } from './containers/chain.js';
-import { Interner } from './containers/interner.js';
-import { PoolArray } from './containers/pool-array.js';
-import { Tenancy } from './containers/tenancy.js';
-import { shapeFor } from './structs/shape.js';
+import type { TypedArray, TypedArrayType } from '../bytes.js';
+import { Chain } from '../containers/chain.js';
+import { Interner } from '../containers/interner.js';
+import { PoolArray } from '../containers/pool-array.js';
+import { shapeFor } from '../structs/shape.js';
+import { Tenancy } from './tenancy.js';
 import type { Tenure } from './tenure.js';
 
 /** The struct or container that a passport stands for. `numbers` are those behind the stamp. */
