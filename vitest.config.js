@@ -2,7 +2,8 @@ import { defineConfig } from 'vitest/config';
 
 // They have a script of their own, which keeps `pnpm test` within two minutes on two cores.
 const LONG = [
-  'packages/core/test/{debug-{finds-wrong-writes,limits},kernel-malloc,overlapping-ends,random-sequences}.test.js',
+  'packages/core/test/{copies-into-a-pool,debug-{finds-wrong-writes,limits},kernel-malloc,overlapping-ends}.test.js',
+  'packages/core/test/{random-sequences,table-matches-a-map}.test.js',
   'packages/workers/test/{barrier-schedules,changed-runtime,debug-mode,order,process,simulator,structs}.test.js',
   'packages/workers/test/{teams-{failures,placement,same-bits},values-match-structured-clone,wasm-*}.test.js',
   'packages/workers/test/team-{arrays,output-matches-serial}.test.js',

@@ -11,6 +11,7 @@ const CORE_VALUES = [
   'Interner',
   'Pool',
   'PoolArray',
+  'Table',
   'defineStruct',
   'formatPool',
   'inspectHeap',
@@ -63,6 +64,7 @@ const MEMBERS = {
   Pool: 'addCleanup alloc allocAligned allocUnaligned allocZeroed array child copy destroy destroyAsync free from heap inspect max reset resetAsync resize sites',
   PoolArray: 'destroy get length push resize set view',
   Interner: 'find intern key keys size',
+  Table: 'add columns find key merge size',
   Chain: 'append clear length views',
   Master:
     'borrow borrowParallel broadcast createPool inspect map metrics parallel quit reload run stats stop stream zone',

@@ -24,7 +24,7 @@ export interface TypedArrayType<T extends ArrayBufferView> {
 }
 
 /** Node's Buffer fills with memcpy, whatever the alignment. Browsers have none. */
-const NodeBuffer = globalThis.Buffer as typeof Buffer | undefined;
+export const NodeBuffer = globalThis.Buffer as typeof Buffer | undefined;
 const memcpyFill = NodeBuffer?.prototype.fill as
   | ((this: Uint8Array, pattern: Uint8Array, start: number, end: number) => void)
   | undefined;
@@ -84,14 +84,30 @@ export const typeNameOf = Object.getOwnPropertyDescriptor(
 /** Makes views of the same built-in class as a typed array, or Buffers for a Buffer. */
 export function viewMakerFor(array: unknown): (...place: [SharedArrayBuffer, number, number]) => unknown {
   const name = typeNameOf.call(array);
-  if (name === undefined) throw invalidArgument('array', 'a typed array, such as a Float64Array', array);
+  if (name === undefined)
+    throw invalidArgument(
+      'array',
+      'a typed array, such as a Float64Array, or a container or a struct in a pool',
+      array,
+    );
   if (NodeBuffer?.isBuffer(array)) return (...place) => NodeBuffer.from(...place);
-  const type = (globalThis as unknown as Record<string, TypedArrayType<ArrayBufferView>>)[name];
-  return (...place) => new type(...place);
+  return (...place) => new (typeNamed(name))(...place);
 }
 
 export function elementSize(type: TypedArrayType<ArrayBufferView>): number {
   const size = typeof type === 'function' ? type.BYTES_PER_ELEMENT : undefined;
   if (size === undefined) throw invalidArgument('type', 'a typed array class, such as Float64Array', type);
   return size;
+}
+
+/** The name of the built-in class that a type is, or extends. */
+export function nameOfType(what: string, type: TypedArrayType<ArrayBufferView>): string {
+  const isClass = typeof type === 'function' && type.BYTES_PER_ELEMENT !== undefined;
+  const name = isClass ? typeNameOf.call(new type(ZEROS.buffer as never, 0, 0)) : undefined;
+  if (name === undefined) throw invalidArgument(what, 'a typed array class, such as Float64Array', type);
+  return name;
+}
+
+export function typeNamed(name: string): TypedArrayType<TypedArray> {
+  return (globalThis as unknown as Record<string, TypedArrayType<TypedArray>>)[name];
 }

@@ -3,6 +3,7 @@
 
 import { checkAlignment, checkSize, invalidArgument } from './arguments.js';
 import { copyBytes, elementSize, type TypedArrayType, toBytes, viewMakerFor, zero } from './bytes.js';
+import { COPY } from './crossing/passport.js';
 import { THREAD_BOUND } from './crossing/thread-bound.js';
 import { type Ledger, sitesOf } from './debug/ledger.js';
 import { notInDebugMode, type SiteUsage } from './debug/reports.js';
@@ -123,6 +124,14 @@ export class Heap {
     return summary('Heap', { ...readUsage(this.#allocator), debug: this.#ledger !== undefined || undefined });
   }
 }
+
+/** A struct's type is that of a plain object, so `from` can only rule others out. */
+type NotInPools =
+  | readonly unknown[]
+  | ArrayBufferView
+  | ArrayBufferLike
+  | ReadonlySet<unknown>
+  | ReadonlyMap<unknown, unknown>;
 
 /** @internal */
 export interface Pool extends PoolState {}
@@ -258,10 +267,13 @@ export class Pool {
     return new type(this.heap.buffer, this.allocZeroed(length * elementSize(type)), length) as T;
   }
 
+  /** A writable copy of a container, or of a struct or a StructArray with all that it reaches. It may be from any thread. */
+  from<T extends object>(value: T & (T extends NotInPools ? never : unknown)): T;
   /** A copy of a typed array in pool memory, of the same type. */
-  from<T extends ArrayBufferView & { length: number }>(array: T): T {
-    const makeView = viewMakerFor(array);
-    return makeView(this.heap.buffer, this.copy(array).byteOffset, array.length) as T;
+  from<T extends ArrayBufferView & { length: number }>(array: T): T;
+  from(value: ArrayBufferView & { length: number; [COPY]?(pool: Pool): unknown }): unknown {
+    if (value?.[COPY] !== undefined) return value[COPY](this);
+    return viewMakerFor(value)(this.heap.buffer, this.copy(value).byteOffset, value.length);
   }
 
   /** Copies bytes into the pool. A string becomes UTF-8. A view's copy starts at a multiple of 8. */

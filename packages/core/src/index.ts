@@ -2,6 +2,7 @@
 export { Chain } from './containers/chain.js';
 export { Interner, type InternerKeys } from './containers/interner.js';
 export { PoolArray } from './containers/pool-array.js';
+export { Table } from './containers/table/table.js';
 export { CyclepoolError, type ErrorCode } from './errors.js';
 export type { Ptr } from './heap/layout.js';
 export type { HeapOptions } from './heap/options.js';

@@ -11,6 +11,7 @@ export {
 export {
   copyBytes,
   elementSize,
+  nameOfType,
   type TypedArray,
   type TypedArrayType,
   toBytes,

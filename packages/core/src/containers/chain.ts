@@ -1,6 +1,6 @@
 import { checkInteger } from '../arguments.js';
 import { copyBytes, toBytes } from '../bytes.js';
-import { CROSSING, type Passport } from '../crossing/passport.js';
+import { COPY, CROSSING, type Passport } from '../crossing/passport.js';
 import { type Store, Tenancy } from '../crossing/tenancy.js';
 import { FREED, fill } from '../debug/marks.js';
 import type { Ptr } from '../heap/layout.js';
@@ -9,6 +9,7 @@ import { allOrNothing } from '../pool/all-or-nothing.js';
 import { CHAIN_LIST } from '../pool/layout.js';
 import { setRole } from '../pool/tracking.js';
 import { PRINT } from '../print.js';
+import { addManners, CONTENTS, checkOneArgument, showContents } from './manners.js';
 
 // A link and its buffer are one allocation. The fields are int32s:
 //   0      4          8      16
@@ -32,31 +33,23 @@ export class Chain {
     checkInteger('bufferSize', bufferSize, 1, 2 ** 30);
     this.#bufferSize = bufferSize;
     for (const [, size] of this.#tenancy.visit?.stores ?? []) this.#length += size;
+    showContents(this);
   }
 
   /** In bytes. */
   get length(): number {
+    this.#tenancy.check();
     return this.#length;
   }
 
   /** Appends bytes, or a string as UTF-8: all of them or, if memory runs out, none. */
-  append(data: string | ArrayBufferView): void {
+  append(data: string | ArrayBufferView): void;
+  append(data: string | ArrayBufferView, second?: unknown, third?: unknown): void {
+    if (second !== undefined) checkOneArgument('Chain.append', third, ArrayBuffer.isView(third));
     const pool = this.#tenancy.ownPool();
     const bytes = toBytes(data);
-    const { i32, u8 } = pool.heap;
-    const roomIn = (link: Ptr): number =>
-      link === 0 ? 0 : i32[(link >> 2) + CAPACITY] - i32[(link >> 2) + USED];
-    this.#stockSpares(pool, bytes.length - roomIn(this.#tail));
-
-    for (let start = 0; start < bytes.length; ) {
-      if (roomIn(this.#tail) === 0) this.#takeSpare(pool);
-      const link = this.#tail;
-      const size = Math.min(roomIn(link), bytes.length - start);
-      copyBytes(u8, link + LINK_HEADER + i32[(link >> 2) + USED], bytes, start, start + size);
-      i32[(link >> 2) + USED] += size;
-      start += size;
-    }
-    this.#length += bytes.length;
+    this.#stockSpares(pool, bytes.length - roomIn(pool, this.#tail));
+    this.#write(pool, bytes);
     pool.log?.flush();
   }
 
@@ -79,6 +72,27 @@ export class Chain {
   }
 
   /** @internal */
+  [CONTENTS](): Uint8Array {
+    const bytes = new Uint8Array(this.length);
+    let at = 0;
+    for (const view of this.views()) {
+      bytes.set(view, at);
+      at += view.length;
+    }
+    return bytes;
+  }
+
+  /** @internal */
+  [COPY](pool: Pool): Chain {
+    const copy = new Chain(pool, this.#bufferSize);
+    copy.#stockSpares(pool, this.length);
+    for (const view of this.views()) copy.#write(pool, view);
+    this.#tenancy.check();
+    pool.log?.flush();
+    return copy;
+  }
+
+  /** @internal */
   [PRINT](): object | string {
     return this.#tenancy.summary(() => ({ length: this.#length }));
   }
@@ -86,6 +100,20 @@ export class Chain {
   /** @internal */
   [CROSSING](isCopy: boolean): Passport {
     return this.#tenancy.passport('Chain', [], this.#stores(), isCopy);
+  }
+
+  /** The spare links have room for them. */
+  #write(pool: Pool, bytes: Uint8Array): void {
+    const { i32, u8 } = pool.heap;
+    for (let start = 0; start < bytes.length; ) {
+      if (roomIn(pool, this.#tail) === 0) this.#takeSpare(pool);
+      const link = this.#tail;
+      const size = Math.min(roomIn(pool, link), bytes.length - start);
+      copyBytes(u8, link + LINK_HEADER + i32[(link >> 2) + USED], bytes, start, start + size);
+      i32[(link >> 2) + USED] += size;
+      start += size;
+    }
+    this.#length += bytes.length;
   }
 
   #stores(): Store[] {
@@ -130,6 +158,12 @@ export class Chain {
     else i32[(this.#tail >> 2) + NEXT] = link;
     this.#tail = link;
   }
+}
+
+addManners(Chain.prototype, 'Chain', 'views()');
+
+function roomIn({ i32 }: Pool, link: Ptr): number {
+  return link === 0 ? 0 : i32[(link >> 2) + CAPACITY] - i32[(link >> 2) + USED];
 }
 
 function addSpares({ i32, address }: Pool, first: Ptr, last: Ptr): void {

@@ -1,11 +1,12 @@
 import { checkSize, invalidArgument } from '../arguments.js';
 import { copyBytes, elementSize, type TypedArray, type TypedArrayType, zero } from '../bytes.js';
-import { CROSSING, type Passport } from '../crossing/passport.js';
+import { COPY, CROSSING, type Passport } from '../crossing/passport.js';
 import { Tenancy } from '../crossing/tenancy.js';
 import type { Pool } from '../heap-and-pool.js';
 import { alloc } from '../pool/allocate.js';
 import { resizeSmall } from '../pool/small.js';
 import { PRINT } from '../print.js';
+import { addManners, CONTENTS, checkOneArgument, showContents } from './manners.js';
 
 /** A typed array in pool memory that grows as it is filled. */
 export class PoolArray<T extends TypedArray> {
@@ -23,14 +24,18 @@ export class PoolArray<T extends TypedArray> {
     const [ptr, size] = this.#tenancy.visit?.stores[0] ?? [pool.alloc(capacity * width), capacity * width];
     this.#store = this.#viewAt(ptr, size / width);
     if (this.#tenancy.visit !== undefined) this.#length = size / width;
+    showContents(this);
   }
 
   get length(): number {
+    this.#tenancy.check();
     return this.#length;
   }
 
   /** Appends a value, and returns the new length. */
-  push(value: T[number]): number {
+  push(value: T[number]): number;
+  push(value: T[number], second?: unknown, third?: unknown): number {
+    if (second !== undefined) checkOneArgument('PoolArray.push', third, false);
     this.#tenancy.check();
     const length = this.#length;
     // A visitor is always full.
@@ -80,6 +85,31 @@ export class PoolArray<T extends TypedArray> {
     this.#length = 0;
     this.#giveBack(pool, this.#store);
     pool.log?.flush();
+  }
+
+  *[Symbol.iterator](): IterableIterator<T[number]> {
+    for (let index = 0; index < this.length; index++) yield this.get(index);
+  }
+
+  /** @internal */
+  [CONTENTS](): T {
+    return this.view();
+  }
+
+  /** @internal */
+  [COPY](pool: Pool): PoolArray<T> {
+    const copy = new PoolArray(pool, this.#type, this.length);
+    copy.resize(this.length);
+    const { byteOffset, byteLength } = this.view();
+    copyBytes(
+      pool.heap.u8,
+      copy.view().byteOffset,
+      this.#tenancy.tenure.u8,
+      byteOffset,
+      byteOffset + byteLength,
+    );
+    this.#tenancy.check();
+    return copy;
   }
 
   /** @internal */
@@ -145,3 +175,5 @@ export class PoolArray<T extends TypedArray> {
     if (!resizeSmall(pool, byteOffset, byteLength, 0)) this.#tenancy.abandon(pool, [byteOffset, byteLength]);
   }
 }
+
+addManners(PoolArray.prototype, 'PoolArray', 'get(index), set(index, value) or view()');

@@ -1,7 +1,8 @@
-import type { TypedArray, TypedArrayType } from '../bytes.js';
+import { typeNamed } from '../bytes.js';
 import { Chain } from '../containers/chain.js';
 import { Interner } from '../containers/interner.js';
 import { PoolArray } from '../containers/pool-array.js';
+import { Table } from '../containers/table/table.js';
 import { shapeFor } from '../structs/shape.js';
 import { Tenancy } from './tenancy.js';
 import type { Tenure } from './tenure.js';
@@ -17,8 +18,6 @@ export function arrive(type: string, tenure: Tenure, numbers: number[]): object 
   const tenancy = new Tenancy(container, tenure, numbers) as never;
   if (container === 'Interner') return new Interner(tenancy);
   if (container === 'Chain') return new Chain(tenancy);
-  return new PoolArray(
-    tenancy,
-    (globalThis as unknown as Record<string, TypedArrayType<TypedArray>>)[elements],
-  );
+  if (container === 'Table') return Table.withShape(tenancy, JSON.parse(type.slice(container.length)));
+  return new PoolArray(tenancy, typeNamed(elements));
 }

@@ -16,6 +16,9 @@
 /** Registered, so that it holds for a second copy of this package too. */
 export const CROSSING: unique symbol = Symbol.for('cyclepool.crossing');
 
+/** The key of the method behind `pool.from`, which takes the pool. */
+export const COPY: unique symbol = Symbol.for('cyclepool.copy');
+
 export interface Passport {
   /** A boxed string. Like the anchor, it is one object for all that share it, so that a message holds it once. */
   readonly type: object;

@@ -14,11 +14,19 @@ import { type Tenure, tenureOf } from './tenure.js';
 /** A piece of a container's memory. */
 export type Store = [ptr: Ptr, size: number];
 
+/** How many rows there are or have to fit, and how many bytes their keys have beyond a fixed size. */
+export interface Room {
+  readonly rows: number;
+  readonly bytes: number;
+}
+
 /** Whether a container's memory is still its own. */
 export class Tenancy {
   readonly tenure: Tenure;
   /** For a visitor: the `extras` and `stores` of its passport. */
   readonly visit: { readonly extras: number[]; readonly stores: Store[] } | undefined;
+  /** For a copy in a pool: the room that it starts with. */
+  room: Room | undefined = undefined;
   readonly #container: string;
   /** Once it has left its thread, the word that counts how often its owner has given memory back. */
   #movesAt: Ptr = 0;
@@ -42,8 +50,23 @@ export class Tenancy {
     return pool instanceof Tenancy ? pool : new Tenancy(container, tenureOf(pool));
   }
 
+  /** For the same argument, if the container is to be filled with a copy. Whoever fills it flushes the log. */
+  static ofCopy(container: string, pool: Pool, room: Room): Tenancy {
+    return Object.assign(Tenancy.of(container, pool), { room });
+  }
+
+  /** Whether a user has made the container, from a pool. */
+  get isNew(): boolean {
+    return this.visit === undefined && this.room === undefined;
+  }
+
   get isOver(): boolean {
     return this.#isDestroyed || this.tenure.isOver;
+  }
+
+  /** Whether `check` would throw. */
+  get isGone(): boolean {
+    return this.isOver || this.#hasMoved;
   }
 
   check(): void {
@@ -73,9 +96,7 @@ export class Tenancy {
 
   /** For printing. */
   summary(fields: () => Record<string, unknown>): object | string {
-    return this.isOver || this.#hasMoved
-      ? `<a ${this.#container} that is gone>`
-      : summary(this.#container, fields());
+    return this.isGone ? `<a ${this.#container} that is gone>` : summary(this.#container, fields());
   }
 
   /** `type` starts with the container's name. */

@@ -60,7 +60,7 @@ export class Tenure {
     this.check(what);
     throw new CyclepoolError(
       'ERR_READ_ONLY',
-      `This ${what} came from another thread, and only that one can make this change. Make a copy in a pool of your own.`,
+      `This ${what} came from another thread, and only that one can make this change. Copy it into a pool of your own, with pool.from.`,
     );
   }
 

@@ -5,8 +5,9 @@ import { type TypedArray, toBytes } from '../bytes.js';
 import type { Tenure } from '../crossing/tenure.js';
 import { CyclepoolError, show } from '../errors.js';
 import type { Ptr } from '../heap/layout.js';
-import { contentOf, lengthAt, readString } from './content.js';
 import { refuseCursor } from './cursor.js';
+import { contentOf, readString } from '../text.js';
+import { lengthAt } from './content.js';
 import { type Access, type Handle, isRows, SHAPE, type Shape } from './handle.js';
 import { NUMBERS } from './numbers.js';
 import type { Field } from './schema.js';
@@ -85,7 +86,7 @@ function text(owner: string, what: string): Methods {
   return {
     read(tenure, at) {
       const ptr = tenure.view.getInt32(at, true);
-      const value = readString(tenure, ptr, lengthAt(tenure, ptr, owner));
+      const value = readString(tenure.u8, ptr, lengthAt(tenure, ptr, owner));
       tenure.check(owner);
       return value;
     },

@@ -2,7 +2,8 @@
 
 import type { PrintOptions } from '../print.js';
 import { setProperty } from '../properties.js';
-import { lengthAt, readString } from './content.js';
+import { readString } from '../text.js';
+import { lengthAt } from './content.js';
 import { type Access, type Handle, isRows, SHAPE } from './handle.js';
 
 /** Each struct is copied once, so that a cycle shows as one. `depth` is how many more levels are printed. */
@@ -50,6 +51,6 @@ function readStart(handle: Handle, { kind, offset, read }: Access, characters: n
   const ptr = kind === 'string' ? tenure.view.getInt32(address + offset, true) : 0;
   const length = lengthAt(tenure, ptr, handle[SHAPE].schema.name);
   if (Math.abs(length) <= 4 * characters) return read(tenure, address + offset);
-  const start = readString(tenure, ptr, Math.sign(length) * 4 * characters);
+  const start = readString(tenure.u8, ptr, Math.sign(length) * 4 * characters);
   return `${start.slice(0, Math.max(characters - 3, 0))}...`;
 }

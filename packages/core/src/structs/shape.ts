@@ -1,12 +1,15 @@
 // The classes of handles, for a struct type that this thread has defined or was sent.
 
 import { invalidArgument } from '../arguments.js';
-import { CROSSING, type Resident } from '../crossing/passport.js';
+import { COPY, CROSSING, type Resident } from '../crossing/passport.js';
 import type { Tenure } from '../crossing/tenure.js';
 import type { Ptr } from '../heap/layout.js';
+import type { Pool } from '../heap-and-pool.js';
 import { PRINT, type PrintOptions } from '../print.js';
-import { type Content, roomFor, writeContent } from './content.js';
 import { cursorClass, cursorMembers } from './cursor.js';
+import type { Content } from '../text.js';
+import { roomFor, writeContent } from './content.js';
+import { copyStructs } from './copy.js';
 import { accessOf } from './fields.js';
 import { type Access, type Handle, isContent, isRows, type Rows, SHAPE, type Shape } from './handle.js';
 import { toPlain } from './plain.js';
@@ -195,6 +198,9 @@ function commonMembers(shape: Shape): Resident & Record<string | symbol, unknown
         anchor: tenure.anchor,
         numbers: isRows(this) ? [tenure.stamp, address, this.$length] : [tenure.stamp, address],
       };
+    },
+    [COPY](pool: Pool) {
+      return copyStructs(this, pool);
     },
     toJSON() {
       return toPlain(this);

@@ -6,12 +6,11 @@ import {
   checkSize,
   elementSize,
   endPool,
-  invalidArgument,
   type KeptMemory,
+  nameOfType,
   show,
   type TypedArray,
   type TypedArrayType,
-  typeNameOf,
   zero,
 } from '@cyclepool/core/internal';
 import { TYPE_NAMES } from '../codec/binaries.js';
@@ -107,10 +106,7 @@ export class TeamArrays {
 
   /** Checks a type, and returns its index in TYPE_NAMES. */
   indexOf(type: ArrayType): number {
-    elementSize(type);
-    const name = typeNameOf.call(new type(this.heap.buffer, 0, 0));
-    if (name === undefined) throw invalidArgument('type', 'a typed array class, such as Float64Array', type);
-    return TYPE_NAMES.indexOf(name);
+    return TYPE_NAMES.indexOf(nameOfType('type', type));
   }
 
   /** After the task's cleanups. Throws the first fault that debug mode finds. */
