@@ -29,3 +29,7 @@ test('a team, the results of parallel and toArray are inferred', () => {
 test("a team's output is inferred, and a task still takes a Team that was built by hand", () => {
   expect(compile([inRepository('test/fixtures/typed-team-output.ts')], false)).toEqual([]);
 });
+
+test("a table's keys and columns are inferred", () => {
+  expect(compile([inRepository('test/fixtures/typed-tables.ts')], false)).toEqual([]);
+});
