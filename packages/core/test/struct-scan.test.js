@@ -100,7 +100,13 @@ describe('during its scan, the cursor', () => {
   test('stands for its present struct wherever that is only read', () => {
     const { pool, items } = filled();
     const second = Object.assign(items.at(1), { label: 'b', next: items.at(1) });
-    const usesOf = (item) => [Item.addressOf(item), Item.toObject(item), inspect(item), String(item)];
+    const usesOf = (item) => [
+      Item.addressOf(item),
+      Item.toObject(item),
+      inspect(item),
+      String(item),
+      pool.from(item).next.label,
+    ];
     let [uses, twin] = [];
     onSecond(Item, items, (item) => {
       uses = usesOf(item);
@@ -203,6 +209,7 @@ describe('after its scan, the cursor', () => {
       () => Item.toObject(item),
       () => JSON.stringify(item),
       () => Item.create(pool, item),
+      () => pool.from(item),
       () => Item.create(pool, { next: item }),
       () => (items.at(0).next = item),
     ];
