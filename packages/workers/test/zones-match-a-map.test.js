@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
+import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import * as at from '../src/zones/layout.js';
+import { DONE, FULL } from '../src/zones/outcomes.js';
 import { Table } from '../src/zones/table.js';
-import { DONE, FULL } from '../src/zones/write.js';
 import { range } from './helpers.js';
 import { checkTable, createZone, hashOf, stopClock } from './zone-tables.js';
 
@@ -68,12 +69,13 @@ class Pair {
     } catch (error) {
       assert.equal(error.code, 'ERR_OUT_OF_MEMORY', error);
       assert(!this.declaration.evict, 'an evicting zone refused a value');
-      // Only if what lives leaves no room: a cell holds 56 bytes, and a 64th of the cells is in reserve.
+      // Only if what lives leaves no room: a cell holds 56 bytes, and entries may take 92% of the size.
       const { size, used } = this.zone.stats();
       const bytes =
         2 * key.length + (value?.length ?? JSON.stringify(typeof value === 'object' ? value : 0).length * 9);
       assert(used + (bytes * 64) / 56 + 256 > size * 0.92, 'a zone with room refused a value');
       assert(typeof value !== 'number' || old === undefined, 'a number could not replace a value');
+      assert(old === undefined || !isDeepStrictEqual(value, old.value), 'a value could not replace itself');
       this.tally.refusals++;
       return false;
     }

@@ -8,11 +8,10 @@ import { invalidArgument } from '@cyclepool/core/internal';
 import { after } from '../real-time.js';
 import { type Declaration, readDeclaration, type Zone, type ZoneOptions } from './api.js';
 import { busyError } from './handle.js';
-import { BUSY } from './locks.js';
 import { lateDeclaration, lookUp } from './names.js';
+import { BUSY, FULL } from './outcomes.js';
 import type { MasterZone, ZoneRegistry } from './registry.js';
 import type { ZoneSetup } from './worker-zones.js';
-import { FULL } from './write.js';
 
 /** A zone is busy if a writer has died unheard, and the pause lets the master hear of it. */
 const RESIZE_ATTEMPTS = 5;

@@ -14,11 +14,11 @@ import { checkTtl, readTtl, type WriteOptions, type Zone, type ZoneStats } from 
 import { expiryClock } from './expiry-clock.js';
 import { takeKey } from './key.js';
 import * as at from './layout.js';
-import { BUSY } from './locks.js';
-import { ABSENT, found, listKeys, look, NUMBER, REPLACED, readValue } from './read.js';
+import { ABSENT, BUSY, DONE, FULL, NUMBER } from './outcomes.js';
+import { found, listKeys, look, REPLACED, readValue } from './read.js';
 import { sweep } from './sweep.js';
 import type { Table } from './table.js';
-import { ADD, type Change, clear, DELETE, DONE, EXPIRE, FULL, INCREASE, SET, SWAP, write } from './write.js';
+import { ADD, type Change, clear, DELETE, EXPIRE, INCREASE, SET, SWAP, write } from './write.js';
 
 /** Where a thread keeps a zone's present table. */
 export interface Home {

@@ -1,12 +1,8 @@
 import { clock } from '../real-time.js';
 import { replay } from './journal.js';
 import * as at from './layout.js';
+import { BUSY, LOCKED, STALE } from './outcomes.js';
 import type { Table } from './table.js';
-
-/** Why a table could not be used. Either is negative, unlike the outcome of an operation. */
-export const STALE = -1;
-export const BUSY = -2;
-const LOCKED = 0;
 
 /** A lock is mostly held for less time than these take. */
 const SPINS = 200;

@@ -4,17 +4,10 @@ import { readData, wordsIn } from './cells.js';
 import { expiryClock } from './expiry-clock.js';
 import { hasKey, key, readKey } from './key.js';
 import * as at from './layout.js';
-import { STALE } from './locks.js';
+import { ABSENT, BYTES, NUMBER, STALE } from './outcomes.js';
 import { requestRead, withdrawRequest } from './read-request.js';
 import type { Table } from './table.js';
 import { decodeValue, spaceFor } from './values.js';
-
-// Outcomes. STALE is another.
-export const ABSENT = 0;
-/** The value is `found.number`. */
-export const NUMBER = 1;
-/** `found.number` is the count of the value's bytes. */
-const BYTES = 2;
 
 /** What the last `look` saw. */
 export const found: { entry: number; serial: number; version: number; number: number; expires: number } = {

@@ -7,10 +7,10 @@ import { type Home, ZoneHandle } from './handle.js';
 import * as at from './layout.js';
 import { recover } from './locks.js';
 import { lookUp } from './names.js';
+import { DONE } from './outcomes.js';
 import { resize } from './resize.js';
 import { Table, type Writer } from './table.js';
 import type { Address, ZoneSetup } from './worker-zones.js';
-import { DONE } from './write.js';
 
 /** It cannot hear of a holder's death while it waits. */
 const MASTER: Writer = { number: 1, patience: 1000 };

@@ -5,10 +5,10 @@ import { expiryClock } from './expiry-clock.js';
 import { noteExpiry } from './expiry-tree.js';
 import * as at from './layout.js';
 import { withAllLocks } from './locks.js';
+import { DONE, FULL } from './outcomes.js';
 import { collect, evict } from './room.js';
 import { mayHaveDead, sweepStep } from './sweep.js';
 import { Table } from './table.js';
-import { DONE, FULL } from './write.js';
 
 /** `announce` must give every thread the new table. Only then do they learn that the old one has MOVED. */
 export function resize(

@@ -2,7 +2,8 @@
 
 import { bitsBelow, nodeAt, setTime, timeOf } from './expiry-tree.js';
 import * as at from './layout.js';
-import { STALE, withLock } from './locks.js';
+import { withLock } from './locks.js';
+import { STALE } from './outcomes.js';
 import { remove } from './steps.js';
 import type { Table } from './table.js';
 

@@ -7,6 +7,7 @@ import { noteExpiry } from './expiry-tree.js';
 import { hasKey, key } from './key.js';
 import * as at from './layout.js';
 import { withAllLocks, withLock } from './locks.js';
+import { DECLINED, DONE, FULL, NEEDS_ALL_LOCKS, NEEDS_SWEEP, NEEDS_WAIT } from './outcomes.js';
 import { isRequested, waitForReader } from './read-request.js';
 import { collect, isReserveShort, supply } from './room.js';
 import { insert, remove } from './steps.js';
@@ -23,16 +24,6 @@ export const SWAP = 3;
 export const DELETE = 4;
 /** Only a new `ttl`. */
 export const EXPIRE = 5;
-
-// Outcomes. STALE and BUSY are others.
-export const DONE = 0;
-/** The key is there for ADD, is missing for DELETE or EXPIRE, has not the entry of `serial`, or has no number for INCREASE. */
-const DECLINED = 1;
-export const FULL = 2;
-// What has to happen before the next attempt.
-const NEEDS_ALL_LOCKS = 3;
-const NEEDS_SWEEP = 4;
-const NEEDS_WAIT = 5;
 
 /** No entry expires by this time, so it finds only those that were cleared. */
 const NEVER = -Infinity;
