@@ -123,6 +123,13 @@ const WRITES = {
     prepare: (zone) => fill(zone),
     write: (zone, [, b]) => zone.set(b, LONG.toUpperCase()),
   },
+  'an incr of a long key in a full zone': {
+    prepare(zone) {
+      zone.incr('k'.repeat(1000));
+      fill(zone);
+    },
+    write: (zone) => zone.incr('k'.repeat(1000)),
+  },
   'a value that evicts': {
     evict: true,
     prepare: (zone) => fill(zone),

@@ -29,6 +29,28 @@ test('counts from incr and update are exact, and one add of a key wins', async (
   expect(wins.flatMap((won, worker) => won.filter((i) => rig.zone.get(`prize ${i}`) !== worker))).toEqual([]);
 });
 
+test.each([undefined, 600_000])('counts of long keys are exact in a full zone, with ttl %s', async (ttl) => {
+  const rig = await startZones({ z: { size: 65_536, ttl } }, { workers: 4 });
+  const keys = ['a', 'b'.repeat(1000), 'c'.repeat(4096), '字'.repeat(4096)];
+  for (const key of keys) rig.zone.incr(key, 0);
+  expect(() => {
+    for (let i = 0; ; i++) rig.zone.incr(`page ${i}`);
+  }).toThrow('are full');
+  await together(
+    rig,
+    (zone, worker, keys) => {
+      for (let i = 0; i < 500; i++) {
+        for (const key of keys) {
+          if (worker === 0) zone.update(key, (old) => old + 1);
+          else zone.incr(key);
+        }
+      }
+    },
+    keys,
+  );
+  expect(keys.map((key) => rig.zone.get(key))).toEqual([2000, 2000, 2000, 2000]);
+});
+
 test('a lock of add and deleteIf has one holder at a time, and only that one releases it', async () => {
   const rig = await startZones({ z: { size: MiB } }, { workers: 3 });
   const stolen = await together(rig, (zone, worker) => {

@@ -1,7 +1,6 @@
 // Lists of cells, and the words of data that an entry's list holds.
 
 import * as at from './layout.js';
-import type { Table } from './table.js';
 
 /** A reader may follow a list that is being changed, even out of the buffer. It finds out afterwards. */
 export function after(words: Int32Array, cell: number): number {
@@ -33,7 +32,10 @@ export function cellsFor(data: number): number {
   return rest <= 0 ? 1 : 1 + Math.ceil(rest / (at.CELL_WORDS - at.DATA));
 }
 
-export function cellsOf({ halves, floats }: Table, entry: number): number {
+export function cellsOf(
+  { halves, floats }: { halves: Uint16Array; floats: Float64Array },
+  entry: number,
+): number {
   const form = halves[2 * entry + at.FORM];
   const valueWords = (form & at.IS_NUMBER) === 0 ? wordsIn(floats[(entry + at.VALUE) >> 1]) : 0;
   return cellsFor(keyWordsOf(form) + valueWords);

@@ -215,7 +215,7 @@ export class ZoneHandle implements Zone {
     for (;;) {
       const { table } = this.#home;
       const size = change.message?.length ?? 0;
-      const isTooLarge = size > table.size / 4 && table.words[at.STATE] < at.MOVED;
+      const isTooLarge = size > at.maxValueSize(table.size) && table.words[at.STATE] < at.MOVED;
       const outcome = isTooLarge ? FULL : write(table, change);
       if (outcome === FULL) throw this.#noRoom(key, size);
       if (this.#isOver(outcome)) return outcome === DONE;
@@ -241,7 +241,7 @@ export class ZoneHandle implements Zone {
   #noRoom(key: string, bytes: number): CyclepoolError {
     const { size } = this.#home.table;
     const why =
-      bytes > size / 4
+      bytes > at.maxValueSize(size)
         ? `its value takes ${bytes} bytes, and the limit is a quarter of the zone's ${size}. Raise the size.`
         : `its ${size} bytes are full. Delete entries, give them a ttl, or declare it larger or with evict: true.`;
     return new CyclepoolError(

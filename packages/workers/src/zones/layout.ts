@@ -23,6 +23,8 @@
 //      under all locks, which are taken in order. USED, TICK and a reader's request need no lock, and never hold data.
 //   6. An entry's EPOCH is the low bit of CLEARS when it was written. If that differs now, its shard's SWEPT is one less
 //      than CLEARS, and its bucket is not before the shard's CURSOR.
+//   7. The free cells are at least the reserve, which holds the largest entry. So any entry can be replaced by one that
+//      is no larger. Between writes the reserve is in the depot, unless a writer died after it had drawn on it.
 //
 // Readers take no lock. They read VERSION, then the entry, then VERSION again, and start over if it has changed.
 // The language orders two threads' plain accesses only by an atomic read that sees an atomic write. So:
@@ -48,6 +50,11 @@
 export const MIN_ZONE_SIZE = 64 * 1024;
 /** In UTF-16 units. */
 export const MAX_KEY_LENGTH = 4096;
+
+/** In bytes, for a zone of this size. */
+export function maxValueSize(size: number): number {
+  return Math.floor(size / 4);
+}
 
 // The header.
 export const STATE = 0;

@@ -1,4 +1,5 @@
 import { loadCrypto } from '../builtins.js';
+import { cellsFor, wordsIn } from './cells.js';
 import * as at from './layout.js';
 
 /** A thread, as the holder of locks. */
@@ -14,7 +15,14 @@ const TICKS_A_FILLING = 256;
 const bucketShiftFor = (size: number): number => Math.clz32(size / at.CELL_BYTES) + 1;
 const leafBitsFor = (size: number): number =>
   Math.max(at.STRIPE_BITS, 32 - bucketShiftFor(size) - at.FAN_OUT_BITS);
-const treeFor = (size: number): number => at.BUCKETS / 2 + Math.ceil(size / 8);
+/** A sixteenth is for buckets, though they may need less, so that a larger zone never has fewer cells. */
+const cellsWithin = (size: number): number => Math.floor((size * 15) / 16 / at.CELL_BYTES) | 0;
+/** The cells that entries may take. The others are the start of the reserve. */
+const roomFor = (size: number): number => cellsWithin(size) - (cellsWithin(size) >> 6);
+const reserveFor = (size: number): number => cellsFor(at.MAX_KEY_LENGTH / 2 + wordsIn(at.maxValueSize(size)));
+const firstCellFor = (size: number): number => at.BUCKETS + (1 << (32 - bucketShiftFor(size)));
+const treeFor = (size: number): number =>
+  (firstCellFor(size) + (roomFor(size) + reserveFor(size)) * at.CELL_WORDS) >> 1;
 
 /** One thread's views of a zone's buffer, and what follows from its size. */
 export class Table {
@@ -29,7 +37,10 @@ export class Table {
   readonly bucketShift: number;
   readonly firstCell: number;
   readonly cellCount: number;
-  /** The free cells that only an overwrite may use, since it holds the old value and the new at once. */
+  /**
+   * The free cells that only an overwrite may use, since it holds the old entry and the new at once. Most lie beyond `size`.
+   * The depot is a stack with these at the bottom, so no more of them are ever touched than the largest overwrite needs.
+   */
   readonly reserve: number;
   /** How many cells a shard takes beyond its need, so that it seldom needs all locks. */
   readonly spare: number;
@@ -49,12 +60,11 @@ export class Table {
     this.size = size;
     this.bucketShift = bucketShiftFor(size);
     this.bucketCount = 1 << (32 - this.bucketShift);
-    this.firstCell = at.BUCKETS + this.bucketCount;
-    // A sixteenth is for buckets, though they may need less, so that a larger zone never has fewer cells.
-    this.cellCount = Math.floor((size * 15) / 16 / at.CELL_BYTES) | 0;
-    this.reserve = this.cellCount >> 6;
-    this.spare = Math.min(this.cellCount >> 12, 64);
-    this.cellsATick = Math.ceil(this.cellCount / TICKS_A_FILLING);
+    this.firstCell = firstCellFor(size);
+    this.reserve = reserveFor(size) | 0;
+    this.cellCount = roomFor(size) + this.reserve;
+    this.spare = Math.min(cellsWithin(size) >> 12, 64);
+    this.cellsATick = Math.ceil(cellsWithin(size) / TICKS_A_FILLING);
     this.leafBits = leafBitsFor(size);
     this.tree = treeFor(size);
   }
