@@ -1,3 +1,5 @@
+import { AddressMap } from './address-map.js';
+
 /** An address, then a size, for each piece of memory. */
 export type Spans = number[];
 
@@ -13,7 +15,7 @@ export function bytesIn(spans: Spans): number {
  */
 export class SpanIndex<T> {
   /** By k, and then by the cell in which the span starts. */
-  readonly #grids: Map<number, { start: number; end: number; value: T }>[] = [];
+  readonly #grids: AddressMap<{ start: number; end: number; value: T }>[] = [];
   /** Bit k is set while grid k has a span. */
   #inUse = 0;
 
@@ -21,7 +23,7 @@ export class SpanIndex<T> {
     for (let i = 0; i < spans.length; i += 2) {
       const start = spans[i];
       const k = gridFor(spans[i + 1]);
-      this.#grids[k] ??= new Map();
+      this.#grids[k] ??= new AddressMap();
       this.#grids[k].set(start >>> k, { start, end: start + spans[i + 1], value });
       this.#inUse |= 1 << k;
     }

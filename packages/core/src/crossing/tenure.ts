@@ -1,6 +1,7 @@
 // How structs and containers know that their memory is still theirs. On the pool's own thread, the pool tells them.
 // Another thread compares the stamp in the pool's header, which is cleared before the memory is used again.
 
+import { AddressMap } from '../address-map.js';
 import { CyclepoolError } from '../errors.js';
 import type { Ptr } from '../heap/layout.js';
 import { checkPool, type Pool } from '../heap-and-pool.js';
@@ -30,7 +31,7 @@ export class Tenure {
   #start: Ptr = 0;
   #end: Ptr = 0;
   /** Those others, by their start. */
-  #allocations: Map<Ptr, Tenure> | undefined = undefined;
+  #allocations: AddressMap<Tenure> | undefined = undefined;
   /** Why a visit has ended. */
   #cause: string | undefined = undefined;
 
@@ -81,7 +82,7 @@ export class Tenure {
 
   /** For structs in a large allocation of this pool. */
   ofAllocation(start: Ptr, size: number): Tenure {
-    this.#allocations ??= new Map();
+    this.#allocations ??= new AddressMap();
     let tenure = this.#allocations.get(start);
     if (tenure === undefined) {
       tenure = new Tenure(this.#pool);

@@ -1,3 +1,4 @@
+import type { AddressMap } from '../address-map.js';
 import type { Ptr } from '../heap/layout.js';
 import { type Allocation, Chunk, type Memory, type Role } from './chunk.js';
 import { FREED, fill, GUARD_SIZE } from './marks.js';
@@ -7,7 +8,7 @@ import { type Site, UNKNOWN } from './sites.js';
 /** What ledgers need of their heap's sanitizer. */
 export interface Registry {
   readonly memory: Memory;
-  readonly chunks: Map<Ptr, Chunk>;
+  readonly chunks: AddressMap<Chunk>;
 }
 
 /** Debug mode's list of what one pool has allocated, or the heap itself. A `piece` is the chunk that an allocation lies in. */
@@ -16,6 +17,8 @@ export class Ledger {
   readonly chunks: Set<Chunk> = new Set();
   /** Who has last asked for its pool's reset or destroy. */
   endedBy: Site = UNKNOWN;
+  /** Those that have had an allocation since the last reset, which leaves out the blocks that are only kept. */
+  readonly #used: Set<Chunk> = new Set();
   readonly #registry: Registry;
   readonly #owner: string;
 
@@ -31,13 +34,20 @@ export class Ledger {
     this.chunks.add(chunk);
   }
 
+  removeChunk(chunk: Chunk): void {
+    this.chunks.delete(chunk);
+    this.#used.delete(chunk);
+  }
+
   add(piece: Ptr, ptr: Ptr, size: number, role: Role, site: Site): void {
-    this.#chunkAt(piece).add({ ptr, size, role, site, freedBy: undefined });
+    const chunk = this.#chunkAt(piece);
+    if (chunk.allocations.length === 0) this.#used.add(chunk);
+    chunk.add({ ptr, size, role, site, freedBy: undefined });
   }
 
   /** The allocations that have a chunk to themselves, oldest first. */
   listLarge(): Allocation[] {
-    return [...this.chunks].flatMap(({ address, allocations: [first] }) =>
+    return [...this.#used].flatMap(({ address, allocations: [first] }) =>
       first?.ptr === address ? [first] : [],
     );
   }
@@ -111,6 +121,16 @@ export class Ledger {
       if (fault !== undefined && chunk.address < lowest) [lowest, report] = [chunk.address, fault];
     }
     return report;
+  }
+
+  /** For a reset: `findFault(true)`, if a chunk that was used shows a wrong write. That may have gone on into any other. */
+  takeFaultOfTurn(): Error | undefined {
+    let hasFault = false;
+    for (const chunk of this.#used) {
+      hasFault ||= chunk.findFault(false) !== undefined;
+      if (chunk.allocations.length === 0) this.#used.delete(chunk);
+    }
+    return hasFault ? this.findFault(true) : undefined;
   }
 
   #chunkAt(address: Ptr): Chunk {

@@ -3,6 +3,7 @@
 // To all else a chunk in quarantine is a spare, so any thread counts it as free. They are on the stack of a size that no
 // block has, with the oldest on top. The allocator has no other spares in debug mode.
 
+import { AddressMap } from '../address-map.js';
 import { CyclepoolError } from '../errors.js';
 import { AUX, FREE, kindOf, PREV_SIZE, type Ptr, SIZE, SPARE, SPARES, sizeOf, USED } from '../heap/layout.js';
 import type { Chunk, Memory } from './chunk.js';
@@ -13,7 +14,7 @@ import { describeLargest } from './reports.js';
 export class Sanitizer implements Registry {
   readonly memory: Memory;
   /** Those of all ledgers, and those in quarantine. */
-  readonly chunks: Map<Ptr, Chunk> = new Map();
+  readonly chunks: AddressMap<Chunk> = new AddressMap();
   /** The heap's own, and those of all pools that have memory. */
   readonly ledgers: Set<Ledger> = new Set();
   /** Hears of each wrong write that no call has thrown. */
@@ -73,7 +74,7 @@ export class Sanitizer implements Registry {
     i32[header + USED] -= size;
     if (chunk === undefined || ledger === undefined) return void this.#free(address);
 
-    ledger.chunks.delete(chunk);
+    ledger.removeChunk(chunk);
     chunk.freedBy = ledger.endedBy;
     chunk.poison();
     i32[(address >> 2) + SIZE] = size | SPARE;

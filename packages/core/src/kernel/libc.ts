@@ -1,5 +1,6 @@
 // The ten functions of C's library that the loader supplies, for one kernel.
 
+import { AddressMap } from '../address-map.js';
 import { CyclepoolError } from '../errors.js';
 import type { Ptr } from '../heap/layout.js';
 import type { Pool } from '../heap-and-pool.js';
@@ -40,7 +41,7 @@ export class Libc {
     const { u8, i32 } = pool.heap;
     this.pool = pool;
     this.i32 = i32;
-    this.all = mallocsByMemory.get(memory) ?? new Map();
+    this.all = mallocsByMemory.get(memory) ?? new AddressMap();
     mallocsByMemory.set(memory, this.all);
     this.bulk = bulkFunctions(memory);
     // Sizes arrive as signed numbers.

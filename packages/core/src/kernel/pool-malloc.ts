@@ -7,6 +7,7 @@
 // Its class is its size with the header, in units of 16 bytes. In debug mode all are large, so that each has its guard
 // right behind its last byte, and is checked and poisoned when it is freed.
 
+import { AddressMap } from '../address-map.js';
 import { type Tenure, tenureOf } from '../crossing/tenure.js';
 import { corruption } from '../errors.js';
 import { AUX, type Ptr } from '../heap/layout.js';
@@ -26,7 +27,7 @@ const FREED = -1;
 const CLASSES = (MAX_SMALL_SIZE >> 4) + 1;
 
 /** Those of one memory on this thread, by the addresses of their pools. */
-export type Mallocs = Map<Ptr, PoolMalloc>;
+export type Mallocs = AddressMap<PoolMalloc>;
 
 /** All kernels of a thread share it, until the pool is reset or destroyed. */
 export class PoolMalloc {
@@ -40,7 +41,7 @@ export class PoolMalloc {
   /** The first freed allocation of each class. */
   private lists: Int32Array | undefined = undefined;
   /** Tells its own large allocations from the pool's others. */
-  private readonly large = new Set<Ptr>();
+  private readonly large: AddressMap<true> = new AddressMap();
   /** Those of freed large allocations. The pool itself would find only the newest again. */
   private readonly records: Ptr[] = [];
 
@@ -89,7 +90,7 @@ export class PoolMalloc {
     const { pool, records, i32 } = this;
     while (records.length > 0 && i32[((records.at(-1) as Ptr) >> 2) + LARGE_ALLOCATION] !== 0) records.pop();
     const ptr = allocLarge(pool, size, alignment, 'data', records.at(-1));
-    this.large.add(ptr);
+    this.large.set(ptr, true);
     pool.log?.flush();
     return ptr;
   }
@@ -98,7 +99,7 @@ export class PoolMalloc {
   sizeOf(ptr: Ptr): number {
     const sizeClass = this.classOf(ptr);
     if (sizeClass !== 0) return (sizeClass << 4) - HEADER;
-    const record = this.large.has(ptr) ? recordOf(this.pool, ptr) : 0;
+    const record = this.large.get(ptr) ? recordOf(this.pool, ptr) : 0;
     return record === 0 ? -1 : this.i32[record + LARGE_SIZE];
   }
 

@@ -16,7 +16,7 @@ import {
   POOL_NAME,
   STAMP,
 } from './layout.js';
-import { emptyBlock, enterBlock, restartAtFirstBlock } from './small.js';
+import { emptyBlock, enterBlock, MAX_WALK, restartAtFirstBlock } from './small.js';
 import { ANY_GAP, DESTROYED, type PoolState, setGap } from './state.js';
 
 /** From here on the pool refuses all use, though its memory may stay a while. */
@@ -60,13 +60,17 @@ function releaseBlock(pool: PoolState, block: Ptr): void {
   pool.allocator.release(block, pool.blockSize, block === pool.address ? POOL : BLOCK, pool.ledger);
 }
 
+/** The blocks behind the frontier are still as the last reset left them, so the work follows what has been used since. */
 export function rewindPool(pool: PoolState): void {
-  const { allocator, i32, address } = pool;
+  const { allocator, i32, address, frontier } = pool;
   const blocks = [address];
-  for (let block = i32[(address >> 2) + NEXT_BLOCK]; block !== 0; block = i32[(block >> 2) + NEXT_BLOCK]) {
-    if (!isChunk(allocator, block, BLOCK)) throw corruption(`a block of pool "${pool.name}" was overwritten`);
+  for (let block = address; block >> 2 !== frontier; ) {
+    block = blockAfter(pool, block);
+    if (block === 0) throw overwrittenBlock(pool);
     blocks.push(block);
   }
+  const hasMany =
+    pool.rooms !== undefined || hasBlocksBehind(pool, frontier << 2, MAX_WALK + 1 - blocks.length);
   pool.epoch = (pool.epoch + 1) & 0x3fff_ffff;
   pool.tenure?.end();
   i32[(address >> 2) + STAMP] = 0;
@@ -75,7 +79,27 @@ export function rewindPool(pool: PoolState): void {
   i32[(address >> 2) + CHAIN_LIST] = 0;
   if (pool.ledger !== undefined && allocator.damage === undefined) swapBlocks(pool, pool.ledger, blocks);
   for (const block of blocks) emptyBlock(pool, block);
-  restartAtFirstBlock(pool, blocks.length);
+  restartAtFirstBlock(pool, hasMany);
+}
+
+/** Whether at least `count` follow this one. */
+function hasBlocksBehind(pool: PoolState, first: Ptr, count: number): boolean {
+  let block = first;
+  for (let left = count; left > 0 && block !== 0; left--) block = blockAfter(pool, block);
+  return block !== 0;
+}
+
+/** 0 after the last. */
+function blockAfter(pool: PoolState, block: Ptr): Ptr {
+  const next = pool.i32[(block >> 2) + NEXT_BLOCK];
+  if (next === 0) return 0;
+  pool.allocator.sanitizer?.mendHeader(next);
+  if (!isChunk(pool.allocator, next, BLOCK)) throw overwrittenBlock(pool);
+  return next;
+}
+
+function overwrittenBlock({ name }: PoolState): Error {
+  return corruption(`a block of pool "${name}" was overwritten`);
 }
 
 /** In debug mode, the blocks that were used go into quarantine, and others take their places. That cannot fail, since each makes room for the next. */

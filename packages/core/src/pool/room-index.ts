@@ -1,5 +1,8 @@
 import type { Ptr } from '../heap/layout.js';
 
+/** V8 makes a typed array of up to 64 bytes far more cheaply than a larger one. */
+const FIRST_LEAVES = 8;
+
 /**
  * Finds the first of many blocks with enough room, in logarithmic time.
  *
@@ -12,13 +15,12 @@ export class RoomIndex {
   /** The block that starts in each stretch of `blockSize` bytes. Two cannot. */
   readonly #positions: Map<number, number> = new Map();
   /** A binary tree from index 1. Leaves are rooms, and each other node is the larger of its children. */
-  readonly #tree: Int32Array;
-  readonly #leaves: number;
+  #tree: Int32Array = new Int32Array(2 * FIRST_LEAVES).fill(-1);
+  /** They double as blocks are appended, so a turn that uses few of the kept blocks pays for few. */
+  #leaves = FIRST_LEAVES;
 
-  constructor(capacity: number, blockSize: number) {
+  constructor(blockSize: number) {
     this.#blockSize = blockSize;
-    this.#leaves = 2 ** Math.ceil(Math.log2(capacity));
-    this.#tree = new Int32Array(2 * this.#leaves).fill(-1);
   }
 
   /** The largest room of any block, or -1. */
@@ -38,6 +40,7 @@ export class RoomIndex {
   }
 
   append(block: Ptr, room: number): void {
+    if (this.#blocks.length === this.#leaves) this.#grow();
     this.#positions.set(Math.floor(block / this.#blockSize), this.#blocks.length);
     this.#blocks.push(block);
     this.update(block, room);
@@ -67,5 +70,14 @@ export class RoomIndex {
       if (position !== undefined && this.#blocks[position] < ptr) return this.#blocks[position];
     }
     return 0;
+  }
+
+  #grow(): void {
+    const leaves = 2 * this.#leaves;
+    const tree = new Int32Array(2 * leaves).fill(-1);
+    for (let i = 0; i < this.#leaves; i++) tree[leaves + i] = this.#tree[this.#leaves + i];
+    for (let node = leaves - 1; node > 0; node--) tree[node] = Math.max(tree[2 * node], tree[2 * node + 1]);
+    this.#tree = tree;
+    this.#leaves = leaves;
   }
 }

@@ -21,7 +21,7 @@ import { isWatched, type PoolState, setGap } from './state.js';
 import { track } from './tracking.js';
 
 /** Up to this many blocks, walking them is quicker than an index. */
-const MAX_WALK = 16;
+export const MAX_WALK = 16;
 
 /** `mask` is 7 for an aligned allocation, and 0 for an unaligned one. In debug mode the caller may know the `site` already. */
 export function allocSmall(
@@ -198,12 +198,18 @@ export function emptyBlock({ i32, address, ledger }: PoolState, block: Ptr): voi
   i32[(block >> 2) + FAILED] = 0;
 }
 
-/** For a pool whose `count` blocks have all been emptied. */
-export function restartAtFirstBlock(pool: PoolState, count: number): void {
+/** Where a block's allocations start. That is later in one that `emptyBlock` has restarted. */
+export function firstByteOf({ i32, address, ledger, epoch }: PoolState, block: Ptr): Ptr {
+  const isRestarted = ledger === undefined && i32[(block >> 2) + AUX] !== epoch;
+  return block + (isRestarted ? POOL_HEADER : headerSizeOf(block, address));
+}
+
+/** For a pool whose blocks are all empty. With `hasMany`, they are more than MAX_WALK. */
+export function restartAtFirstBlock(pool: PoolState, hasMany: boolean): void {
   const { address } = pool;
   pool.i32[(address >> 2) + CURRENT] = address;
   setFrontier(pool, address);
-  // The index also takes the blocks that are appended before CURRENT first moves.
-  pool.rooms = count > MAX_WALK ? new RoomIndex(count + MAX_FAILED + 2, pool.blockSize) : undefined;
+  // An index that the turn has left empty will do for the next.
+  if (hasMany && pool.rooms?.length !== 0) pool.rooms = new RoomIndex(pool.blockSize);
   if (!isWatched(pool)) setGap(pool, -1);
 }

@@ -245,7 +245,7 @@ function leave(teardown: Teardown, pool: PoolState): void {
   const isRoot = pool === teardown.root;
   const goal = isRoot ? teardown.goal : 'destroy';
   if (ledger !== undefined) {
-    const fault = ledger.findFault(true);
+    const fault = goal === 'reset' ? ledger.takeFaultOfTurn() : ledger.findFault(true);
     findingsOf(teardown).overrun ??= fault;
     ledger.endedBy = teardown.root.ledger?.endedBy ?? ledger.endedBy;
   }
