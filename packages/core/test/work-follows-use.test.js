@@ -103,22 +103,28 @@ describe.each([false, true])('with debug: %s', (debug) => {
   });
 });
 
-/** How often `action` puts a key back into a large Map that it was deleted from. V8 then walks all its earlier entries. */
+/** How often `action` puts a key back into a large Map or Set that it was deleted from. V8 then walks all its earlier entries. */
 function returnsOfKeys(action) {
+  const { add, delete: drop } = Set.prototype;
   const { set, delete: remove } = Map.prototype;
   const deleted = new WeakMap();
   let returns = 0;
-  Map.prototype.delete = function (key) {
-    deleted.set(this, (deleted.get(this) ?? new Set()).add(key));
-    return remove.call(this, key);
-  };
-  Map.prototype.set = function (key, value) {
-    if (deleted.get(this)?.delete(key) && this.size > 100) returns++;
-    return set.call(this, key, value);
-  };
+  const deleting = (method) =>
+    function (key) {
+      deleted.set(this, add.call(deleted.get(this) ?? new Set(), key));
+      return method.call(this, key);
+    };
+  const adding = (method) =>
+    function (key, value) {
+      if (deleted.has(this) && drop.call(deleted.get(this), key) && this.size > 100) returns++;
+      return method.call(this, key, value);
+    };
+  Object.assign(Set.prototype, { add: adding(add), delete: deleting(drop) });
+  Object.assign(Map.prototype, { set: adding(set), delete: deleting(remove) });
   try {
     action();
   } finally {
+    Object.assign(Set.prototype, { add, delete: drop });
     Object.assign(Map.prototype, { set, delete: remove });
   }
   return returns;

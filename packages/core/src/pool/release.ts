@@ -62,15 +62,10 @@ function releaseBlock(pool: PoolState, block: Ptr): void {
 
 /** The blocks behind the frontier are still as the last reset left them, so the work follows what has been used since. */
 export function rewindPool(pool: PoolState): void {
-  const { allocator, i32, address, frontier } = pool;
+  const { allocator, i32, address } = pool;
   const blocks = [address];
-  for (let block = address; block >> 2 !== frontier; ) {
-    block = blockAfter(pool, block);
-    if (block === 0) throw overwrittenBlock(pool);
-    blocks.push(block);
-  }
   const hasMany =
-    pool.rooms !== undefined || hasBlocksBehind(pool, frontier << 2, MAX_WALK + 1 - blocks.length);
+    (i32[(address >> 2) + NEXT_BLOCK] !== 0 || address >> 2 !== pool.frontier) && addUsedBlocks(pool, blocks);
   pool.epoch = (pool.epoch + 1) & 0x3fff_ffff;
   pool.tenure?.end();
   i32[(address >> 2) + STAMP] = 0;
@@ -82,10 +77,16 @@ export function rewindPool(pool: PoolState): void {
   restartAtFirstBlock(pool, hasMany);
 }
 
-/** Whether at least `count` follow this one. */
-function hasBlocksBehind(pool: PoolState, first: Ptr, count: number): boolean {
-  let block = first;
-  for (let left = count; left > 0 && block !== 0; left--) block = blockAfter(pool, block);
+/** Those behind the first, up to the frontier. Returns whether the pool has more than MAX_WALK in all. */
+function addUsedBlocks(pool: PoolState, blocks: Ptr[]): boolean {
+  let block = pool.address;
+  while (block >> 2 !== pool.frontier) {
+    block = blockAfter(pool, block);
+    if (block === 0) throw overwrittenBlock(pool);
+    blocks.push(block);
+  }
+  if (pool.rooms !== undefined) return true;
+  for (let count = blocks.length; count <= MAX_WALK && block !== 0; count++) block = blockAfter(pool, block);
   return block !== 0;
 }
 
