@@ -2,7 +2,11 @@
 // after those that overtook it. This one blocks the thread between steps, and hears of a failure by the real words.
 
 /** Has `team.array` wait for nobody. Only member 0 calls it, and the others take its array once they have met. */
-export function skipLocating({ exports: { Teamwork } }) {
+export function skipLocating({ exports: { ARRAY, Teamwork } }) {
+  const { meet: realMeet } = Teamwork.prototype;
+  Teamwork.prototype.meet = function (operation) {
+    if (operation.kind !== ARRAY) realMeet.call(this, operation);
+  };
   Teamwork.prototype.locate = (_, own) => own;
 }
 

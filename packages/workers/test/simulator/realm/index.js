@@ -9,6 +9,7 @@ export { Generation } from '../../../src/master/lifecycle/generation.ts';
 export { Supervisor } from '../../../src/master/lifecycle/supervisor.ts';
 export { WasmPlaces } from '../../../src/master/memory/wasm-places.ts';
 export { Teamwork } from '../../../src/teams/crew.ts';
+export { ARRAY } from '../../../src/teams/operations.ts';
 export { BELL, TeamWords } from '../../../src/teams/words.ts';
 export { Lifecycle } from '../../../src/thread/lifecycle.ts';
 export * as layout from '../../../src/transport/layout.ts';
