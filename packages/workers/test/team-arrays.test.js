@@ -251,3 +251,13 @@ test('parallel takes empty private arrays, which no member can write to', async 
     coded('ERR_INVALID_ARGUMENT', /private memory/),
   );
 });
+
+test('a large collect leaves the heap in one piece for the next array', async () => {
+  const { parallel } = await start({ workers: 1, heapSize: 16 * MiB });
+  await parallel((_, { team }) => {
+    team.collect(900_000, Float64Array, (from, to, out) => {
+      for (let i = from; i < to; i++) out.push(i);
+    });
+  });
+  expect(await parallel((_, { team }) => team.array(Uint8Array, 15e6).length)).toEqual([15e6]);
+});

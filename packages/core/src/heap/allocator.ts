@@ -46,6 +46,8 @@ const MAX_SPARE_SIZE = 2 ** (SPARE_STACKS - 1);
 const MAX_SPARE_BYTES = 2 * 2 ** 20;
 /** What the smallest spare counts for. It bounds their number, which `readStats` relies on. */
 const MIN_SPARE_WEIGHT = 2048;
+/** As `spareRoom`: there are none, and nothing becomes one before the next allocation. */
+const NO_SPARES = -1;
 
 /** Hands out and takes back the chunks of one heap. Its callers have checked their arguments. */
 export class Allocator implements Region {
@@ -70,10 +72,9 @@ export class Allocator implements Region {
   onDamage: ((error: CyclepoolError, reached: number) => void) | undefined = undefined;
   /** Once set, allocations throw it and nothing is freed: a damaged free list could lead into another heap. */
   damage: Error | undefined = undefined;
-  /** How many more bytes may become spares. */
+  /** How many more bytes may become spares. Large allocations leave half of the most alone. */
   private spareRoom: number;
-  /** The part of that room which large allocations leave alone. */
-  private readonly roomForBlocks: number;
+  private readonly maxSpareRoom: number;
 
   constructor({ buffer, offset, size, debug }: HeapSettings) {
     const { i32, header, first, end } = regionOf(buffer, offset, size);
@@ -85,8 +86,7 @@ export class Allocator implements Region {
     this.header = header;
     this.first = first;
     this.end = end;
-    this.spareRoom = Math.min(size >>> 4, MAX_SPARE_BYTES);
-    this.roomForBlocks = this.spareRoom >> 1;
+    this.spareRoom = this.maxSpareRoom = Math.min(size >>> 4, MAX_SPARE_BYTES);
 
     i32.fill(0, header + HEAP_SIZE + 1, header + HEADER_SIZE / 4);
     i32[header + SALT] = this.salt;
@@ -104,6 +104,7 @@ export class Allocator implements Region {
     const { i32, header, sanitizer } = this;
     if (this.damage !== undefined) throw this.damage;
     sanitizer?.checkRoom();
+    if (this.spareRoom === NO_SPARES) this.spareRoom = this.maxSpareRoom;
     const slack = alignment > 16 ? alignment - 16 : 0;
     const guard = kind === USER || kind === LARGE ? this.guard : 0;
     if (payload + guard + slack > this.end - this.first - CHUNK_HEADER) throw this.exhausted(payload, slack);
@@ -165,7 +166,7 @@ export class Allocator implements Region {
     const weight = Math.max(size, MIN_SPARE_WEIGHT);
     const mayBeSpare =
       kind === LARGE
-        ? isBlockLike(payload) && this.spareRoom >= this.roomForBlocks
+        ? isBlockLike(payload) && this.spareRoom >= this.maxSpareRoom >> 1
         : kind !== USER && payload <= MAX_SPARE_SIZE;
     if (mayBeSpare && weight <= this.spareRoom) {
       const stack = this.header + SPARES + 31 - Math.clz32(payload);
@@ -173,8 +174,10 @@ export class Allocator implements Region {
       i32[(chunk >> 2) + AUX] = i32[stack];
       i32[stack] = chunk;
       this.spareRoom -= weight;
-    } else {
-      this.merge(chunk);
+    } else if (this.merge(chunk) > this.maxSpareRoom) {
+      // Blocks that were made behind so large a chunk would be used there again, and split the heap for good.
+      this.mergeSpares();
+      this.spareRoom = NO_SPARES;
     }
     i32[this.header + USED] -= size;
   }
@@ -220,13 +223,18 @@ export class Allocator implements Region {
       const chunk = findFree(i32, header, size);
       if (chunk !== 0) return chunk;
     }
+    this.mergeSpares();
+    return findFree(i32, header, size) || searchOwnClass(i32, header, size);
+  }
+
+  private mergeSpares(): void {
+    const { i32, header } = this;
     for (let stack = header + SPARES; stack < header + SPARES + SPARE_STACKS; stack++) {
       for (let chunk = i32[stack]; chunk !== 0; chunk = i32[stack]) {
         i32[stack] = i32[(chunk >> 2) + AUX];
         this.spareRoom += Math.max(this.merge(chunk), MIN_SPARE_WEIGHT);
       }
     }
-    return findFree(i32, header, size) || searchOwnClass(i32, header, size);
   }
 
   private exhausted(payload: number, slack: number): CyclepoolError {
