@@ -23,6 +23,12 @@ export class KeptMemory {
     for (const { ledger } of this.pools) if (ledger !== undefined) ledger.endedBy = ending;
   }
 
+  /** For debug mode, before `free`: `copy` is what the span at `address` held when its last user gave it up. */
+  compare(address: number, copy: Uint8Array): void {
+    const [{ allocator, ledger }] = this.pools;
+    if (ledger !== undefined) allocator.sanitizer?.chunks.get(address)?.compare(copy, ledger.endedBy);
+  }
+
   free(): void {
     const pools = this.pools.splice(0);
     for (const pool of pools) freePool(pool);

@@ -94,6 +94,61 @@ test('a lease is not poisoned before its release, counts among the sites, and is
   ]);
 });
 
+test.each([100, 3 * MiB])(
+  'a write to %i bytes is reported though the worker has yet to hear of their release',
+  async (size) => {
+    const { master, evaluate, eventsOf } = await start({ debug: true });
+    const [written, intact] = [
+      await master.borrow('fill', { size, byte: 7 }),
+      await master.borrow('fill', { size, byte: 7 }),
+    ];
+    const flag = master.createPool().array(Int32Array, 2);
+    const blocked = evaluate((_, __, input) => {
+      Atomics.store(input, 0, 1);
+      Atomics.notify(input, 0);
+      Atomics.wait(input, 1, 0);
+    }, flag);
+    await Atomics.waitAsync(flag, 0, 0).value;
+    const view = written.value;
+    intact.value.fill(8);
+    intact.release();
+    written.release();
+    view[size - 1] = 1;
+    Atomics.store(flag, 1, 1);
+    Atomics.notify(flag, 1);
+    await blocked;
+    await master.quit();
+    expect(eventsOf('error')).toMatchObject([stale('fill', 'the end of the lease of task "fill"')]);
+    expect(eventsOf('error')[0].error.message).toContain(`offset ${size - 1}.`);
+  },
+);
+
+test.each([
+  [
+    'team.free',
+    (_, { team }) => {
+      const array = team.array(Uint8Array, 9);
+      team.free(array);
+      if (team.rank === 1) array[3] = 1;
+    },
+  ],
+  [
+    'reduceArray',
+    (_, { team }) => {
+      let kept;
+      team.reduceArray(1, 2, (_, __, sums) => void (kept = sums));
+      if (kept) kept[0] = 1;
+    },
+  ],
+])('a write by any member straight after %s is reported', async (_, task) => {
+  const { master, parallel, eventsOf } = await start({ workers: 2, debug: true });
+  for (let i = 0; i < 20; i++) await parallel(task);
+  await master.quit();
+  expect(eventsOf('error').map(({ error }) => error.message.slice(0, 11))).toEqual(
+    Array(20).fill('Stale write'),
+  );
+});
+
 test("an underrun of a team's array rejects the call, and a full heap names who fills it", async () => {
   const { parallel, evaluate } = await start({ workers: 2, debug: true });
   const underrun = (_, { team }) => {

@@ -117,6 +117,17 @@ export class Chunk {
     return fault?.victim?.ptr === ptr ? report(this.#owner, fault) : undefined;
   }
 
+  /** `copy` is what it held when another thread gave it up, which was too early to poison it. */
+  compare(copy: Uint8Array, freedBy: Site): void {
+    const { u8 } = this.#memory;
+    for (const victim of this.allocations) {
+      const end = victim.role === 'data' ? victim.ptr + victim.size : 0;
+      let at = victim.ptr;
+      while (at < end && u8[at] === copy[at - this.address]) at++;
+      if (at < end) this.#fault ??= { at, victim, freedBy };
+    }
+  }
+
   poison(): void {
     fill(this.#memory, FREED, this.address, this.#end);
   }

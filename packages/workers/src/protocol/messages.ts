@@ -31,7 +31,10 @@ export const KIND_MASK = 0xff;
 // The other orders.
 /** The ID is a ticket, and the message is the reason. */
 export const ABORT = 6;
-/** The ID is a loan. */
+/**
+ * The ID is a loan. The worker poisons it some time later, so in debug mode the message has what it holds now:
+ * the address, the size and the bytes of each span.
+ */
 export const RELEASE = 7;
 /** The ID is the ticket of a stream, whose reader has read parts that cost the ARGUMENT. */
 export const CREDIT = 8;

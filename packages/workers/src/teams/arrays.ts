@@ -36,9 +36,11 @@ export class TeamArrays {
   readonly #pools = new Set<Pool>();
   /** What the task has got, and not freed. The team's have a number, from 1. */
   readonly #given = new WeakMap<object, { room: Room; number: number | undefined }>();
+  readonly #isDebug: boolean;
   #count = 0;
 
-  constructor(heap: Heap, heapSize: number) {
+  constructor(heap: Heap, heapSize: number, isDebug: boolean) {
+    this.#isDebug = isDebug;
     this.heap = heap;
     this.heapSize = heapSize;
   }
@@ -65,6 +67,13 @@ export class TeamArrays {
   /** For a room that no member will touch again. */
   release({ pool }: Room): void {
     if (pool !== undefined && this.#pools.delete(pool)) pool.destroy();
+  }
+
+  /** It is a meeting. In debug mode no member goes on before the room is poisoned, or its stale write could be missed. */
+  releaseTogether(crew: Crew, meeting: Operation, room: Room): void {
+    crew.meet(meeting);
+    this.release(room);
+    if (this.#isDebug) crew.meet(meeting);
   }
 
   /** Makes a room into an array for the task. */
@@ -99,9 +108,9 @@ export class TeamArrays {
         `team.free cannot free ${show(array)}: it is freed already, or is not the very array that team.array or team.collect gave to this task.`,
       );
     }
-    if (given.number !== undefined) crew.meet(operation(FREE, given.number));
     this.#given.delete(array);
-    this.release(given.room);
+    if (given.number === undefined) this.release(given.room);
+    else this.releaseTogether(crew, operation(FREE, given.number), given.room);
   }
 
   /** Checks a type, and returns its index in TYPE_NAMES. */

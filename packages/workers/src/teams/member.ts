@@ -42,7 +42,7 @@ export class Member {
   }
 
   openArrays(): TeamArrays {
-    this.arrays ??= new TeamArrays(this.job.cycle.pool.heap, this.setup.heap.size);
+    this.arrays ??= new TeamArrays(this.job.cycle.pool.heap, this.setup.heap.size, this.setup.debug);
     return this.arrays;
   }
 

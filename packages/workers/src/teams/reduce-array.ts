@@ -36,7 +36,6 @@ export function reduceArray(
     Math.min(Math.floor((lines * rank) / crew.size) * LINE, length),
   );
   table.fill(0, left, right);
-  let isInUse = crew.size > 1;
   try {
     crew.run({
       operation: loop,
@@ -52,12 +51,11 @@ export function reduceArray(
       },
     });
     const totals = new Float64Array(table.subarray(0, length));
-    crew.meet(loop);
-    isInUse = false;
+    arrays.releaseTogether(crew, loop, room);
     return totals;
   } finally {
     // After a failure the others may still be writing, so the table stays for as long as the team's arrays.
-    if (!isInUse) arrays.release(room);
+    if (crew.size === 1) arrays.release(room);
   }
 }
 

@@ -90,7 +90,7 @@ export class Acceptor implements Poller, RunnerListener {
     this.#runner.close();
     const orders = this.#orders;
     orders.look();
-    while (orders.next()) if (orders.kind === RELEASE) this.#runner.loans.release(orders.id);
+    while (orders.next()) if (orders.kind === RELEASE) this.#runner.loans.release(orders.id, orders.reader);
     for (const parcel of this.#parcels.values()) discardParcel(parcel);
   }
 
@@ -178,7 +178,7 @@ export class Acceptor implements Poller, RunnerListener {
         this.#claimFirst = { answered: id, tail: argument };
         return this.#followClaimFirst();
       case RELEASE:
-        runner.loans.release(id);
+        runner.loans.release(id, reader);
         return 'nothing';
       case CREDIT:
         runner.jobs.get(id)?.addCredit(argument);

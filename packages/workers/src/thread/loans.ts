@@ -1,4 +1,5 @@
 import { bytesIn, type KeptMemory } from '@cyclepool/core/internal';
+import type { Reader } from '../codec/reader.js';
 import type { Notifier } from './notifier.js';
 
 /** The memory behind the master's leases. */
@@ -22,12 +23,16 @@ export class Loans {
     return id;
   }
 
-  release(id: number): void {
+  /** `copy` is at the message of the RELEASE. */
+  release(id: number, copy?: Reader): void {
     const memory = this.#byId[id];
     this.#byId[id] = undefined;
     this.#freeIds.push(id);
     try {
-      memory?.free();
+      if (memory === undefined) return;
+      while (copy !== undefined && copy.at < copy.end)
+        memory.compare(copy.count(), copy.bytes.subarray(copy.skip(copy.count()), copy.at));
+      memory.free();
     } catch (error) {
       this.#notifier.reportError(error, 'the release of a lease');
     }

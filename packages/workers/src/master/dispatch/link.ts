@@ -142,9 +142,9 @@ export class Link implements CallHolder, Fetching, Watched {
     this.bell.ring();
   }
 
-  release(loan: number): void {
+  release(loan: number, copy: Message | undefined): void {
     this.#keepBehindCalls();
-    this.#order(protocol.RELEASE, loan, 0);
+    this.#order(protocol.RELEASE, loan, 0, copy);
     this.#rests = 0;
     if (this.isResting) this.#endRest();
   }

@@ -7,7 +7,14 @@
 // A failed start or a crash jumps to exiting, a termination to dying, and the thread's end to exited, from anywhere.
 
 import { CyclepoolError, type ErrorCode } from '@cyclepool/core';
-import { deleteRecordedFiles, endOfUse, messageOf, type Region, regionOf } from '@cyclepool/core/internal';
+import {
+  deleteRecordedFiles,
+  endOfUse,
+  messageOf,
+  type Region,
+  regionOf,
+  type Spans,
+} from '@cyclepool/core/internal';
 import { type Envelope, type Parcel, unpackValue, withoutAttachments } from '../../codec/parcel.js';
 import { listenToProcess } from '../../process-events.js';
 import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
@@ -19,7 +26,7 @@ import type { Dispatcher } from '../dispatch/dispatcher.js';
 import type { Link, LinkHost } from '../dispatch/link.js';
 import type { ExitReason, Reporter } from '../events.js';
 import type { WorkerBuffers } from '../memory/buffers.js';
-import { Leases, type LeasesHost } from '../memory/leases.js';
+import { copyOfSpans, Leases, type LeasesHost } from '../memory/leases.js';
 import type { Owner, OwnerTable } from '../memory/owners.js';
 import type { Meter } from '../metrics/meter.js';
 import { WorkerGauge, type WorkerState } from '../metrics/worker-gauge.js';
@@ -170,8 +177,9 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
     this.#reporter.failure(where, error, this.slot, this.gauge.workerId);
   }
 
-  release(loan: number): void {
-    if (this.#state.name !== 'exited') this.link.release(loan);
+  release(loan: number, spans: Spans): void {
+    if (this.#state.name === 'exited') return;
+    this.link.release(loan, this.#settings.debug ? copyOfSpans(this.buffers.heap, spans) : undefined);
   }
 
   onPins(pins: number): void {

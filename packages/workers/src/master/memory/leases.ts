@@ -1,11 +1,12 @@
 import type { Place, Spans, Tenure } from '@cyclepool/core/internal';
 import type { SharedView } from '../../codec/binaries.js';
+import { Message } from '../../codec/message.js';
 import { type Lease, OpenLease } from './lease.js';
 import { type OwnedHeap, Owner, type OwnerTable, unpinAll } from './owners.js';
 
 export interface LeasesHost {
   /** Nothing shows the loan any more. */
-  release(loan: number): void;
+  release(loan: number, spans: Spans): void;
   /** The heap's count has changed. One pin is the worker's own, until `close`. */
   onPins(pins: number): void;
 }
@@ -43,7 +44,7 @@ export class Leases {
     const loan = new Owner(this.owner, (pins) => {
       if (pins > 0) return;
       this.#table.removeLoan(heap, spans);
-      this.#host.release(id);
+      this.#host.release(id, spans);
     });
     this.#table.addLoan(heap, spans, loan);
     return loan;
@@ -64,4 +65,16 @@ export class Leases {
   close(): void {
     this.owner.unpin();
   }
+}
+
+/** The message of a RELEASE in debug mode. */
+export function copyOfSpans({ buffer }: Place, spans: Spans): Message {
+  const message = Message.take();
+  const bytes = new Uint8Array(buffer);
+  for (let i = 0; i < spans.length; i += 2) {
+    message.count(spans[i]);
+    message.count(spans[i + 1]);
+    message.raw(bytes, spans[i], spans[i] + spans[i + 1]);
+  }
+  return message;
 }
