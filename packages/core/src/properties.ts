@@ -7,14 +7,10 @@ export function isFromObjectPrototype(object: object, key: string): boolean {
   return holder === Object.prototype;
 }
 
-/** As an assignment to an ordinary object, whatever it inherits. */
-export function setProperty(object: Record<string, unknown>, key: string, value: unknown): void {
-  try {
-    if (key === '__proto__') defineProperty(object, key, value, true);
-    else object[key] = value;
-  } catch {
-    defineProperty(object, key, value, true);
-  }
+/** Gives the object a key of its own. An assignment would call an inherited setter, or fail on a read-only key. */
+export function setProperty(object: object, key: string, value: unknown): void {
+  if (key in object) defineProperty(object, key, value, true);
+  else (object as Record<string, unknown>)[key] = value;
 }
 
 export function defineProperty(object: object, key: PropertyKey, value: unknown, enumerable: boolean): void {

@@ -43,8 +43,22 @@ const TYPES = TYPE_NAMES.map(
 
 export class PrivateMemory extends TypeError {}
 
+type Part = 'buffer' | 'byteOffset' | 'byteLength';
+
+/** What a view really has, whatever it or its class would say. */
+function getterOf<K extends Part>(key: K): (view: ArrayBufferView) => ArrayBufferView[K] {
+  const [ofArray, ofDataView] = [Object.getPrototypeOf(Uint8Array.prototype), DataView.prototype].map(
+    (prototype) => Object.getOwnPropertyDescriptor(prototype, key)?.get as () => ArrayBufferView[K],
+  );
+  return (view) => (typeNameOf.call(view) === undefined ? ofDataView : ofArray).call(view);
+}
+
+const bufferOfView = getterOf('buffer');
+const offsetOf = getterOf('byteOffset');
+const sizeOf = getterOf('byteLength');
+
 function bufferOf(binary: Binary): ArrayBufferLike {
-  return ArrayBuffer.isView(binary) ? binary.buffer : binary;
+  return ArrayBuffer.isView(binary) ? bufferOfView(binary) : binary;
 }
 
 /** Throws if its buffer is detached, or has shrunk below it. */
@@ -53,6 +67,12 @@ export function checkBinary(binary: Binary): void {
   const buffer = bufferOf(binary);
   if ((buffer as Flexible).resizable) structuredClone(binary);
   else new Uint8Array(buffer, 0, 0);
+}
+
+/** Throws if what is written to its copy would be lost. */
+export function checkShared(binary: Binary): void {
+  if (binary.byteLength > 0 && !util.types.isSharedArrayBuffer(bufferOf(binary)))
+    throw new PrivateMemory(`it holds ${show(binary)}`);
 }
 
 /** Whether a copy of its bytes can stand for it. */
@@ -86,8 +106,6 @@ export class BinaryWriter {
       const view = binary === buffer ? undefined : (binary as ArrayBufferView);
       const isShared =
         this.#rules.heaps.includes(buffer as SharedArrayBuffer) || util.types.isSharedArrayBuffer(buffer);
-      if (!isShared && this.#rules.isSharedOnly && binary.byteLength > 0)
-        throw new PrivateMemory(`it holds ${show(binary)}`);
       const isMoved = this.#rules.moved?.has(buffer) === true;
       if (isMoved && !this.#rules.copiesMoved) {
         this.#asItIs(binary);
@@ -98,7 +116,7 @@ export class BinaryWriter {
           (isShared ? this.#leavesHeap(view as SharedView) : this.#isTrimmed(view, repeated)))
       ) {
         this.#buffers.set(view, this.#buffers.size);
-        this.#copy(new Uint8Array(buffer, view.byteOffset, view.byteLength));
+        this.#copy(new Uint8Array(buffer, offsetOf(view), sizeOf(view)));
         this.#view(view, 0);
       } else if (isShared ? (buffer as Flexible).growable : (buffer as Flexible).resizable) {
         if (!isShared) this.#resizable.push(this.#attachment.length);
@@ -106,7 +124,7 @@ export class BinaryWriter {
       } else {
         this.#buffer(buffer, isShared);
         if (view === undefined) this.#message.byte(WHOLE_BUFFER);
-        else this.#view(view, view.byteOffset);
+        else this.#view(view, offsetOf(view));
         if (isShared && view !== undefined) shared?.push(view as SharedView);
       }
     }
@@ -120,7 +138,7 @@ export class BinaryWriter {
   }
 
   #isTrimmed(view: ArrayBufferView, repeated: Set<ArrayBufferLike> | undefined): boolean {
-    return (this.#rules.trimsViews || Buffer.isBuffer(view)) && !repeated?.has(view.buffer);
+    return (this.#rules.trimsViews || Buffer.isBuffer(view)) && !repeated?.has(bufferOf(view));
   }
 
   #asItIs(binary: Binary): void {
@@ -165,7 +183,7 @@ export class BinaryWriter {
   #view(view: ArrayBufferView, byteOffset: number): void {
     this.#message.byte(this.#staysBuffer(view) ? NODE_BUFFER : TYPE_NAMES.indexOf(typeNameOf.call(view)));
     this.#message.count(byteOffset);
-    this.#message.count(view.byteLength);
+    this.#message.count(sizeOf(view));
   }
 
   /** All at once, so that those which share a buffer still do. */

@@ -16,6 +16,12 @@ import * as tags from './format.js';
 import { readKeys } from './keys.js';
 import type { Reader } from './reader.js';
 
+interface Shape {
+  readonly keys: string[];
+  /** Whether objects inherit none of them, so that each can simply be assigned. */
+  readonly isAssignable: boolean;
+}
+
 const NOTHING: readonly never[] = [];
 
 /** Reads the next value. `shared` collects the views that stayed shared, and `visits` the tenures of its structs and containers. */
@@ -88,7 +94,7 @@ class GraphReader {
   readonly #attachment: readonly unknown[];
   readonly #binaries: readonly Binary[];
   readonly #seen: object[] = [];
-  readonly #shapes: string[][] = [];
+  readonly #shapes: Shape[] = [];
   readonly #later: { kind: number; container: object }[] = [];
   readonly #errors: Error[] = [];
   readonly #visits: Tenure[] | undefined;
@@ -175,7 +181,7 @@ class GraphReader {
   #contents(kind: number, container: object): void {
     const reader = this.#reader;
     if (kind === tags.OBJECT) {
-      this.#properties(container as Record<string, unknown>);
+      this.#properties(container as Record<string, unknown>, false);
       return;
     }
     const count = reader.count();
@@ -187,27 +193,29 @@ class GraphReader {
     } else if (reader.byte() === tags.DENSE) {
       for (let i = 0; i < count; i++) (container as unknown[]).push(this.#value(reader.byte()));
     } else {
-      this.#properties(container as Record<string, unknown>);
+      this.#properties(container as Record<string, unknown>, true);
       (container as unknown[]).length = count;
     }
   }
 
-  #properties(object: Record<string, unknown>): void {
+  #properties(object: Record<string, unknown>, isArray: boolean): void {
     const reader = this.#reader;
-    const keys = this.#shape();
+    const { keys, isAssignable } = this.#shape();
     for (let i = 0; i < keys.length; i++) {
       const tag = reader.byte();
-      if (tag !== tags.ABSENT) setProperty(object, keys[i], this.#value(tag));
+      if (tag === tags.ABSENT) continue;
+      if (isAssignable && !isArray) object[keys[i]] = this.#value(tag);
+      else setProperty(object, keys[i], this.#value(tag));
     }
   }
 
-  #shape(): string[] {
-    const reader = this.#reader;
-    const index = reader.count();
-    if (index < this.#shapes.length) return this.#shapes[index];
-    const keys = readKeys(reader);
-    this.#shapes.push(keys);
-    return keys;
+  #shape(): Shape {
+    const index = this.#reader.count();
+    if (index === this.#shapes.length) {
+      const keys = readKeys(this.#reader);
+      this.#shapes.push({ keys, isAssignable: !keys.some((key) => key in Object.prototype) });
+    }
+    return this.#shapes[index];
   }
 
   /** An object that is whole already, or whose contents come later. */

@@ -1,9 +1,17 @@
 // Values to bytes, as format.ts lays them out.
 
 import { CyclepoolError } from '@cyclepool/core';
-import { Flattener, type Handle, messageOf, notedHeaps, type Resident, show } from '@cyclepool/core/internal';
+import {
+  Flattener,
+  type Handle,
+  messageOf,
+  notedHeaps,
+  type Passport,
+  type Resident,
+  show,
+} from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
-import { type Binary, BinaryWriter, checkBinary, isFixedBytes, type SharedView } from './binaries.js';
+import { type Binary, BinaryWriter, checkBinary, checkShared, isFixedBytes, type SharedView } from './binaries.js';
 import { notCloneable, writeErrorShell } from './errors.js';
 import * as tags from './format.js';
 import { areSameKeys, writeKeys } from './keys.js';
@@ -86,7 +94,7 @@ function writePrimitive(message: Message, value: unknown): boolean {
 interface Rest {
   keys: string[];
   index: number;
-  held?: unknown;
+  held: unknown;
 }
 
 /** Writes a root as a GraphWriter would, for as long as none is needed. */
@@ -102,7 +110,7 @@ function writeWhileFlat(message: Message, root: Fields): Rest | undefined {
     index++;
     if (!writePrimitive(message, held)) return { keys, index, held };
   }
-  return index < keys.length ? { keys, index } : undefined;
+  return index < keys.length ? { keys, index, held: undefined } : undefined;
 }
 
 /** Writes one value that is not a primitive. A getter may encode another meanwhile, so none is reused. */
@@ -119,6 +127,8 @@ class GraphWriter {
   /** The message gets it only once the value is whole. */
   readonly #attachment: unknown[] = [];
   #flattener: Flattener | undefined = undefined;
+  /** They stand for containers, and one in private memory is a read-only copy, to which no write can be lost. */
+  #anchors: Set<Binary> | undefined = undefined;
   /** The depth at which the present recursion began. */
   #base = 0;
 
@@ -132,6 +142,8 @@ class GraphWriter {
     if (rest === undefined) this.#whole(root, 0);
     else this.#resume(root as Fields, rest);
     if (this.#errors.length > 0) this.#errorFields();
+    if (this.#rules.isSharedOnly)
+      for (const binary of this.#binaries) if (!this.#anchors?.has(binary)) checkShared(binary);
 
     message.view.setUint32(header, this.#binaries.length > 0 ? message.length - header : 0, true);
     if (this.#binaries.length > 0)
@@ -206,11 +218,15 @@ class GraphWriter {
   #resident(resident: Resident, depth: number): void {
     const message = this.#message;
     const passport = passportOf(resident, this.#rules.copiesHeapViews === true, this.#rules.passports);
-    message.byte('anchor' in passport ? tags.RESIDENT : tags.FLATTENED);
+    const isWhole = Object.hasOwn(passport, 'anchor');
+    message.byte(isWhole ? tags.RESIDENT : tags.FLATTENED);
     this.#value(passport.type, depth);
-    if ('anchor' in passport) {
-      this.#value(passport.anchor, depth);
-      message.counts(passport.numbers);
+    if (isWhole) {
+      const { anchor, numbers } = passport as Passport;
+      this.#anchors ??= new Set();
+      this.#anchors.add(anchor);
+      this.#value(anchor, depth);
+      message.counts(numbers);
       return;
     }
     this.#flattener ??= new Flattener();
@@ -220,17 +236,35 @@ class GraphWriter {
     });
   }
 
+  /** What it holds is listed first, since a getter may change it. */
   #contents(kind: number, container: object, depth: number): void {
-    if (kind === tags.OBJECT) {
-      this.#properties(container as Fields, depth);
+    if (kind === tags.OBJECT) this.#properties(container as Fields, depth);
+    else if (kind === tags.ARRAY) this.#elements(container as unknown[], depth);
+    else {
+      const members = membersOf(kind, container);
+      this.#message.count(members.length);
+      this.#values(members, depth);
+    }
+  }
+
+  #elements(array: unknown[], depth: number): void {
+    const { length } = array;
+    const values = Object.values(array);
+    const isDense = values.length === length && hasEachIndex(array, length);
+    this.#message.count(length);
+    this.#message.byte(isDense ? tags.DENSE : tags.SPARSE);
+    const keys = isDense ? undefined : Object.keys(array);
+    // Only if a getter has added or deleted a key are the values read again.
+    if (keys !== undefined && keys.length !== values.length) {
+      this.#properties(array as object as Fields, depth);
       return;
     }
-    // Each is listed first, since a getter may change it.
-    const values = kind === tags.ARRAY ? denseValues(container as unknown[]) : membersOf(kind, container);
-    this.#message.count((values ?? (container as unknown[])).length);
-    if (kind === tags.ARRAY) this.#message.byte(values === undefined ? tags.SPARSE : tags.DENSE);
-    if (values === undefined) this.#properties(container as Fields, depth);
-    else for (let i = 0; i < values.length; i++) this.#value(values[i], depth);
+    if (keys !== undefined) this.#shape(keys);
+    this.#values(values, depth);
+  }
+
+  #values(values: unknown[], depth: number): void {
+    for (let i = 0; i < values.length; i++) this.#value(values[i], depth);
   }
 
   #properties(object: Fields, depth: number): void {
@@ -341,12 +375,11 @@ class GraphWriter {
   }
 }
 
-/** Undefined if it has holes or named properties. It finds that without making a string of each index. */
-function denseValues(array: unknown[]): unknown[] | undefined {
-  const values = Object.values(array);
-  if (values.length !== array.length) return undefined;
-  for (let i = 0; i < values.length; i++) if (!(i in array)) return undefined;
-  return values;
+/** False also where it may only inherit one. It finds that without making a string of each index. */
+function hasEachIndex(array: object, length: number): boolean {
+  const above = Object.getPrototypeOf(array) ?? Array.prototype;
+  for (let i = 0; i < length; i++) if (!(i in array) || i in above) return false;
+  return true;
 }
 
 /** What it really holds, whatever a subclass would say. */

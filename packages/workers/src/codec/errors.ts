@@ -109,14 +109,24 @@ export function orNotCloneable<T>(what: string, action: () => T): T {
   }
 }
 
+/** In place of Node's words, which name its own `transferList`, and of V8's for the Map in which objects are numbered. */
+const EXPLANATIONS: [RegExp, string][] = [
+  [
+    /needs transfer/,
+    'it holds a port, a stream or the like, which can only be moved. List that in the `transfer` option of run, borrow or stream, or in a task pass it to task.transfer().',
+  ],
+  [
+    /^Map maximum size exceeded/,
+    'it holds more than 16,777,216 objects. Send it in parts, or keep its numbers in typed arrays.',
+  ],
+];
+
 /** `what` names the value. */
 export function notCloneable(what: string, cause: unknown): CyclepoolError {
   if (cause instanceof CursorSent)
     return new CyclepoolError(cause.code, `${what} holds a cursor. ${cause.message}`);
   const reason = messageOf(cause).replace(/\.$/, '');
-  // Node's words name its own `transferList`.
-  const explanation = /needs transfer/.test(reason)
-    ? 'it holds a port, a stream or the like, which can only be moved. List that in the `transfer` option of run, borrow or stream, or in a task pass it to task.transfer().'
-    : `${reason}. Pass plain data.`;
+  const explanation =
+    EXPLANATIONS.find(([words]) => words.test(reason))?.[1] ?? `${reason}. Pass plain data.`;
   return new CyclepoolError('ERR_NOT_CLONEABLE', `${what} cannot be cloned: ${explanation}`, { cause });
 }
