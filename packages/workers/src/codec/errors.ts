@@ -73,10 +73,10 @@ function createError(name: string, reader: Reader): Error {
   if (name === 'DOMException') return new DOMException(reader.string(), reader.string());
   if (name !== 'QuotaExceededError') return new Error();
   const text = reader.string();
-  const [quota, requested] = [reader.float64(), reader.float64()].map((n) =>
-    Number.isNaN(n) ? undefined : n,
-  );
-  return new (quotaErrorClass() as QuotaErrorClass)(text, { quota, requested });
+  // It refuses an amount that is undefined.
+  const amounts = Object.entries({ quota: reader.float64(), requested: reader.float64() });
+  const given = Object.fromEntries(amounts.filter(([, amount]) => !Number.isNaN(amount)));
+  return new (quotaErrorClass() as QuotaErrorClass)(text, given);
 }
 
 export function readErrorShell(reader: Reader): Error {
