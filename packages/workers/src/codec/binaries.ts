@@ -10,12 +10,19 @@
 
 import { notedHeaps, noteHeap, overlapsHeap, show, typeNameOf } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
-import { MAX_INLINE_BUFFER, MAX_INLINE_INPUT, type Rules } from './format.js';
+import { MAX_INLINE_BUFFER, MAX_INLINE_INPUT } from './format.js';
 import { type Flexible, type Message, privateCopy } from './message.js';
 import type { Reader } from './reader.js';
+import { copiesHeaps, maxInlineBuffer, type Rules } from './rules.js';
 
 export type Binary = ArrayBufferLike | ArrayBufferView;
 export type SharedView = ArrayBufferView<SharedArrayBuffer>;
+/** What a value takes with it, in place of copies. */
+export interface Move {
+  readonly objects: ReadonlySet<object>;
+  /** Whether they are small buffers, which are copied after all, each whole. */
+  readonly isCopied: boolean;
+}
 type ViewType = {
   readonly BYTES_PER_ELEMENT?: number;
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): ArrayBufferView;
@@ -98,7 +105,7 @@ export class BinaryWriter {
   }
 
   /** `shared` collects the views that stay shared. */
-  write(binaries: readonly Binary[], shared: SharedView[] | undefined): void {
+  write(binaries: readonly Binary[], shared: SharedView[] | undefined, move: Move | undefined): void {
     const repeated = binaries.length > 1 ? repeatedBuffers(binaries) : undefined;
     this.#message.count(binaries.length);
     for (const binary of binaries) {
@@ -106,13 +113,13 @@ export class BinaryWriter {
       const view = binary === buffer ? undefined : (binary as ArrayBufferView);
       const isShared =
         this.#rules.heaps.includes(buffer as SharedArrayBuffer) || util.types.isSharedArrayBuffer(buffer);
-      const isMoved = this.#rules.moved?.has(buffer) === true;
-      if (isMoved && !this.#rules.copiesMoved) {
+      const isMoved = move?.objects.has(buffer) === true;
+      if (isMoved && !move.isCopied) {
         this.#asItIs(binary);
       } else if (
         view !== undefined &&
         !isMoved &&
-        (this.#rules.standsAlone ||
+        (this.#rules.policy === 'store' ||
           (isShared ? this.#leavesHeap(view as SharedView) : this.#isTrimmed(view, repeated)))
       ) {
         this.#buffers.set(view, this.#buffers.size);
@@ -132,13 +139,12 @@ export class BinaryWriter {
   }
 
   #leavesHeap({ buffer, byteOffset, byteLength }: SharedView): boolean {
-    const { copiesHeapViews, heaps } = this.#rules;
-    if (!copiesHeapViews) return false;
-    return heaps.includes(buffer) || overlapsHeap(buffer, byteOffset, byteOffset + byteLength);
+    if (!copiesHeaps(this.#rules)) return false;
+    return this.#rules.heaps.includes(buffer) || overlapsHeap(buffer, byteOffset, byteOffset + byteLength);
   }
 
   #isTrimmed(view: ArrayBufferView, repeated: Set<ArrayBufferLike> | undefined): boolean {
-    return (this.#rules.trimsViews || Buffer.isBuffer(view)) && !repeated?.has(bufferOf(view));
+    return (this.#rules.policy === 'map input' || Buffer.isBuffer(view)) && !repeated?.has(bufferOf(view));
   }
 
   #asItIs(binary: Binary): void {
@@ -147,7 +153,7 @@ export class BinaryWriter {
   }
 
   #staysBuffer(binary: Binary): boolean {
-    return this.#rules.keepBuffers === true && Buffer.isBuffer(binary);
+    return this.#rules.keepBuffers && Buffer.isBuffer(binary);
   }
 
   #buffer(buffer: ArrayBufferLike, isShared: boolean): void {
@@ -167,7 +173,7 @@ export class BinaryWriter {
   }
 
   #copy(bytes: Uint8Array): void {
-    if (bytes.length > (this.#rules.maxInlineBuffer ?? MAX_INLINE_BUFFER) && !this.#rules.standsAlone) {
+    if (bytes.length > maxInlineBuffer(this.#rules)) {
       this.#source(ATTACHED, this.#attachment.push(privateCopy(bytes, 0, bytes.length).buffer) - 1);
     } else {
       this.#source(INLINE, bytes.length);

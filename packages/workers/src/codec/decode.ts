@@ -15,6 +15,7 @@ import { readErrorShell } from './errors.js';
 import * as tags from './format.js';
 import { readKeys } from './keys.js';
 import type { Reader } from './reader.js';
+import type { Rules } from './rules.js';
 
 interface Shape {
   readonly keys: string[];
@@ -27,7 +28,7 @@ const NOTHING: readonly never[] = [];
 /** Reads the next value. `shared` collects the views that stayed shared, and `visits` the tenures of its structs and containers. */
 export function decode(
   reader: Reader,
-  heaps: tags.Rules['heaps'],
+  heaps: Rules['heaps'],
   shared?: SharedView[],
   visits?: Tenure[],
 ): unknown {

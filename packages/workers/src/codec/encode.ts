@@ -11,24 +11,39 @@ import {
   show,
 } from '@cyclepool/core/internal';
 import { util } from '../builtins.js';
-import { type Binary, BinaryWriter, checkBinary, checkShared, isFixedBytes, type SharedView } from './binaries.js';
+import {
+  type Binary,
+  BinaryWriter,
+  checkBinary,
+  checkShared,
+  isFixedBytes,
+  type Move,
+  type SharedView,
+} from './binaries.js';
 import { notCloneable, writeErrorShell } from './errors.js';
 import * as tags from './format.js';
 import { areSameKeys, writeKeys } from './keys.js';
 import { isPlainObject, kindOf, sharedBufferOf } from './kinds.js';
 import { Attachments, type Message } from './message.js';
-import { passportOf } from './passports.js';
+import { type Passports, passportOf } from './passports.js';
+import { copiesHeaps, isCallInput, type Rules } from './rules.js';
 
 type Fields = Record<string, unknown>;
 
 /** An object's keys are compared with those of this many recent shapes. */
 const RECENT_SHAPES = 8;
 
-/**
- * Appends a value that means what a structured clone of it would. If it throws, the message is as it was.
- * `shared` collects the views that stay shared.
- */
-export function encode(message: Message, value: unknown, rules: tags.Rules, shared?: SharedView[]): void {
+/** What belongs to one value, and not to its policy. */
+export interface Particulars {
+  /** Collects the views that stay shared. */
+  readonly shared?: SharedView[];
+  /** For structs and containers whose leases have been released since the call was made. */
+  readonly passports?: Passports;
+  readonly move?: Move;
+}
+
+/** Appends a value that means what a structured clone of it would. If it throws, the message is as it was. */
+export function encode(message: Message, value: unknown, rules: Rules, particulars?: Particulars): void {
   const { length } = message;
   try {
     if (writePrimitive(message, value)) return;
@@ -37,7 +52,7 @@ export function encode(message: Message, value: unknown, rules: tags.Rules, shar
     const rest = isPlain ? writeWhileFlat(message, value as Fields) : undefined;
     message.bytes[header] = isPlain && rest === undefined ? tags.FLAT : tags.GRAPH;
     if (message.bytes[header] === tags.GRAPH)
-      new GraphWriter(message, rules).write(header + 1, value, rest, shared);
+      new GraphWriter(message, rules, particulars).write(header + 1, value, rest);
   } catch (error) {
     message.length = length;
     throw error;
@@ -45,8 +60,12 @@ export function encode(message: Message, value: unknown, rules: tags.Rules, shar
 }
 
 /** Never throws: what cannot be cloned at all is replaced by an error that says so. It outlives any pool. */
-export function encodeThrown(message: Message, thrown: unknown, { heaps, keepBuffers }: tags.Rules): void {
-  const rules = { heaps, keepBuffers, copiesHeapViews: true };
+export function encodeThrown(
+  message: Message,
+  thrown: unknown,
+  { heaps, keepBuffers }: Omit<Rules, 'policy'>,
+): void {
+  const rules: Rules = { policy: 'copy', heaps, keepBuffers };
   try {
     encode(message, thrown, rules);
   } catch (cause) {
@@ -116,7 +135,8 @@ function writeWhileFlat(message: Message, root: Fields): Rest | undefined {
 /** Writes one value that is not a primitive. A getter may encode another meanwhile, so none is reused. */
 class GraphWriter {
   readonly #message: Message;
-  readonly #rules: tags.Rules;
+  readonly #rules: Rules;
+  readonly #particulars: Particulars | undefined;
   /** The objects by number, and the reverse. A number holds only if the list, which may be cut back, agrees. */
   readonly #seen: object[] = [];
   readonly #numbers = new Map<object, number>();
@@ -132,26 +152,32 @@ class GraphWriter {
   /** The depth at which the present recursion began. */
   #base = 0;
 
-  constructor(message: Message, rules: tags.Rules) {
+  constructor(message: Message, rules: Rules, particulars: Particulars | undefined) {
     this.#message = message;
     this.#rules = rules;
+    this.#particulars = particulars;
   }
 
-  write(header: number, root: unknown, rest: Rest | undefined, shared: SharedView[] | undefined): void {
+  write(header: number, root: unknown, rest: Rest | undefined): void {
+    const move = this.#particulars?.move;
     const message = this.#message;
     if (rest === undefined) this.#whole(root, 0);
     else this.#resume(root as Fields, rest);
     if (this.#errors.length > 0) this.#errorFields();
-    if (this.#rules.isSharedOnly)
+    if (this.#rules.policy === 'team input')
       for (const binary of this.#binaries) if (!this.#anchors?.has(binary)) checkShared(binary);
 
     message.view.setUint32(header, this.#binaries.length > 0 ? message.length - header : 0, true);
     if (this.#binaries.length > 0)
-      new BinaryWriter(message, this.#rules, this.#attachment).write(this.#binaries, shared);
+      new BinaryWriter(message, this.#rules, this.#attachment).write(
+        this.#binaries,
+        this.#particulars?.shared,
+        move,
+      );
     message.bytes[header + 4] = this.#attachment.length > 0 ? 1 : 0;
     if (this.#attachment.length === 0) return;
     message.attachments ??= new Attachments();
-    message.attachments.add(this.#attachment, this.#rules.moved);
+    message.attachments.add(this.#attachment, move?.objects);
   }
 
   /** A value with all that it holds, however deep, but for the fields of errors. */
@@ -193,8 +219,8 @@ class GraphWriter {
       return;
     }
     this.#numbers.set(object, this.#seen.push(object) - 1);
-    const { maxDepth } = this.#rules;
-    if (depth === maxDepth) throw new RangeError(`it is nested more than ${maxDepth} deep`);
+    if (depth === tags.MAX_INPUT_DEPTH && isCallInput(this.#rules))
+      throw new RangeError(`it is nested more than ${depth} deep`);
     const kind = this.#isMoved(object) && !util.types.isArrayBuffer(object) ? tags.HOST : kindOf(object);
     if (kind === tags.RESIDENT) {
       this.#resident(object as Resident, depth);
@@ -210,14 +236,15 @@ class GraphWriter {
 
   #hugeString(text: string): void {
     const message = this.#message;
-    message.byte(this.#rules.standsAlone ? tags.STRING : tags.HUGE_STRING);
-    if (this.#rules.standsAlone) message.string(text);
+    const isInline = this.#rules.policy === 'store';
+    message.byte(isInline ? tags.STRING : tags.HUGE_STRING);
+    if (isInline) message.string(text);
     else message.count(this.#attachment.push(text) - 1);
   }
 
   #resident(resident: Resident, depth: number): void {
     const message = this.#message;
-    const passport = passportOf(resident, this.#rules.copiesHeapViews === true, this.#rules.passports);
+    const passport = passportOf(resident, copiesHeaps(this.#rules), this.#particulars?.passports);
     const isWhole = Object.hasOwn(passport, 'anchor');
     message.byte(isWhole ? tags.RESIDENT : tags.FLATTENED);
     this.#value(passport.type, depth);
@@ -302,7 +329,7 @@ class GraphWriter {
   #leaf(kind: number, leaf: object, depth: number): void {
     const message = this.#message;
     if (
-      this.#rules.standsAlone &&
+      this.#rules.policy === 'store' &&
       (kind === tags.HOST || (kind === tags.BINARY && !isFixedBytes(leaf as Binary)))
     )
       throw new TypeError(`it holds ${show(leaf)}, which cannot be kept as bytes`);
@@ -371,7 +398,7 @@ class GraphWriter {
   }
 
   #isMoved(object: object): boolean {
-    return this.#rules.moved?.has(object) === true;
+    return this.#particulars?.move?.objects.has(object) === true;
   }
 }
 

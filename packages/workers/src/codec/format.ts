@@ -18,8 +18,6 @@
 //   MAP      count of keys and values | key, value ...
 //   SET      count | values
 
-import type { Passports } from './passports.js';
-
 export const UNDEFINED = 0;
 export const NULL = 1;
 export const FALSE = 2;
@@ -72,28 +70,5 @@ export const MAX_INLINE_STRING = 1.5 * 2 ** 20;
 export const MAX_INLINE_BUFFER = 32 * 1024;
 /** The same for a call's input, whose parcel costs more: the worker that claims the call may have to ask for it. */
 export const MAX_INLINE_INPUT = 256 * 1024;
-
-/** How one thread's values are written and read. */
-export interface Rules {
-  /** The heaps that both sides know, by the same indexes. */
-  readonly heaps: readonly SharedArrayBuffer[];
-  /** Whether structs, containers and views of any heap are copied. Other shared memory always stays shared. */
-  readonly copiesHeapViews?: boolean;
-  /** Whether each view brings only its own bytes where it can, as a Buffer always does. */
-  readonly trimsViews?: boolean;
-  /** Whether it must be bytes alone, with no attachment. Each view then brings a copy of only its own. */
-  readonly standsAlone?: boolean;
-  /** Whether a buffer or view in private memory is refused, with a PrivateMemory. */
-  readonly isSharedOnly?: boolean;
-  /** Whether a Buffer arrives as one. */
-  readonly keepBuffers?: boolean;
-  /** What the value takes with it, in place of copies. */
-  readonly moved?: ReadonlySet<object>;
-  /** Whether the buffers in `moved` are copied after all, each whole. */
-  readonly copiesMoved?: boolean;
-  /** For structs and containers whose leases have been released since the call was made. */
-  readonly passports?: Passports;
-  /** By default MAX_INLINE_BUFFER. */
-  readonly maxInlineBuffer?: number;
-  readonly maxDepth?: number;
-}
+/** Of a call's input. Far beyond any real value, it stops a getter that nests for ever before the master's memory is gone. */
+export const MAX_INPUT_DEPTH = 100_000;

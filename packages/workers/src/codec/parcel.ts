@@ -6,9 +6,10 @@ import { util } from '../builtins.js';
 import { decode } from './decode.js';
 import { encode, encodeThrown } from './encode.js';
 import { notCloneable } from './errors.js';
-import { MAX_INLINE_BUFFER, type Rules } from './format.js';
+import { MAX_INLINE_BUFFER } from './format.js';
 import { discardLists, Message, receiveLists } from './message.js';
 import { Reader } from './reader.js';
+import type { Rules } from './rules.js';
 
 export interface Parcel {
   bytes: Uint8Array;
@@ -35,7 +36,10 @@ export function messageWith(value: unknown, what: string, rules: Rules): Message
 
 /** What another thread would get. */
 export function cloneValue(value: unknown, what: string, keepBuffers: boolean): unknown {
-  return unpackValue(pack(messageWith(value, what, { heaps: [], keepBuffers }), true).parcel, []);
+  return unpackValue(
+    pack(messageWith(value, what, { policy: 'lend', heaps: [], keepBuffers }), true).parcel,
+    [],
+  );
 }
 
 const isHost = (item: unknown): boolean =>
@@ -69,7 +73,7 @@ export function discardParcel({ attachments }: Parcel): void {
 
 export function packThrown(thrown: unknown): Envelope {
   const message = Message.take();
-  encodeThrown(message, thrown, { heaps: [] });
+  encodeThrown(message, thrown, { heaps: [], keepBuffers: false });
   return pack(message, true);
 }
 

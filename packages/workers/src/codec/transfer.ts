@@ -4,11 +4,10 @@ import type { MessagePort } from 'node:worker_threads';
 import { invalidArgument } from '@cyclepool/core/internal';
 import { IS_NODE, threads, util } from '../builtins.js';
 import { withoutContext } from '../context.js';
-import type { SharedView } from './binaries.js';
 import { closeAll, isClosable } from './discard.js';
-import { encode } from './encode.js';
-import { MAX_INLINE_BUFFER, type Rules } from './format.js';
+import { encode, type Particulars } from './encode.js';
 import { Attachments, type Flexible, type Message } from './message.js';
+import { maxInlineBuffer, type Rules } from './rules.js';
 
 /** What Node can move is for Node to say, when it tries. This refuses only what nothing could. */
 export function checkTransfer(what: string, objects: readonly object[]): void {
@@ -27,10 +26,10 @@ export function encodeAndMove(
   value: unknown,
   rules: Rules,
   transfer: readonly object[] | undefined,
-  shared?: SharedView[],
+  particulars?: Particulars,
 ): void {
   if (transfer === undefined) {
-    encode(message, value, rules, shared);
+    encode(message, value, rules, particulars);
     return;
   }
   const { length } = message;
@@ -38,13 +37,13 @@ export function encodeAndMove(
   const buffers = [...moved].filter((object) => util.types.isArrayBuffer(object)) as ArrayBuffer[];
   const bytes = buffers.reduce((sum, { byteLength }) => sum + byteLength, 0);
   // A copy of small buffers is quicker than a parcel, and nobody can tell once they are detached.
-  const copiesMoved =
+  const isCopied =
     buffers.length === moved.size &&
-    bytes <= (rules.maxInlineBuffer ?? MAX_INLINE_BUFFER) &&
+    bytes <= maxInlineBuffer(rules) &&
     !buffers.some((buffer) => (buffer as Flexible).resizable);
-  encode(message, value, { ...rules, moved, copiesMoved }, shared);
+  encode(message, value, rules, { ...particulars, move: { objects: moved, isCopied } });
   try {
-    if (copiesMoved) detach(buffers);
+    if (isCopied) detach(buffers);
     else move(message, moved, bytes, buffers.length < moved.size);
   } catch (error) {
     message.clear().length = length;

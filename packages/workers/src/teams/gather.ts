@@ -22,7 +22,7 @@ const IS_POSTED = 1;
 
 /** No heap is known by its index, since each member has another. */
 const encodeValue = (value: unknown, keepBuffers: boolean): Message =>
-  messageWith(value, SUBJECT, { heaps: [], keepBuffers, copiesHeapViews: true });
+  messageWith(value, SUBJECT, { policy: 'copy', heaps: [], keepBuffers });
 
 function parcelOf(message: Message): Parcel {
   return { bytes: message.copyOfBytes(), attachments: message.attachments?.lists ?? [] };

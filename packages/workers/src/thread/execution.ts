@@ -1,7 +1,7 @@
 import { isThenable, KeptMemory } from '@cyclepool/core/internal';
 import { encodeThrown } from '../codec/encode.js';
-import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
+import type { Rules } from '../codec/rules.js';
 import type { InContext } from '../context.js';
 import { BATCH, DONE, FAILURE, ITEM, PART, RESULT, STREAM } from '../protocol/messages.js';
 import type { Tasks } from '../protocol/module.js';

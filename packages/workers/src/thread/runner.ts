@@ -3,9 +3,9 @@ import { bytesIn, explainExhaustion, type KeptMemory, type Tenure } from '@cycle
 import { decode } from '../codec/decode.js';
 import { closeAll, discard } from '../codec/discard.js';
 import { notCloneable } from '../codec/errors.js';
-import type { Rules } from '../codec/format.js';
 import { Message } from '../codec/message.js';
 import type { Reader } from '../codec/reader.js';
+import type { Rules } from '../codec/rules.js';
 import { encodeAndMove } from '../codec/transfer.js';
 import { copiesOfContext, type InContext } from '../context.js';
 import {
@@ -92,8 +92,8 @@ export class Runner implements JobHost, ExecutionHost {
     this.notifier = notifier;
     this.heapWatcher = heapWatcher;
     this.jobs = new Jobs(setup.link);
-    this.copying = { heaps, keepBuffers, copiesHeapViews: true };
-    this.#lending = { heaps, keepBuffers, copiesHeapViews: false };
+    this.copying = { policy: 'copy', heaps, keepBuffers };
+    this.#lending = { policy: 'lend', heaps, keepBuffers };
     this.loans = new Loans(notifier);
     this.replies = new Replies(setup, queue.masterBell, notifier);
     this.admission = new Admission(setup, cycle, this.replies);

@@ -8,8 +8,8 @@ import {
   summary,
   THREAD_BOUND,
 } from '@cyclepool/core/internal';
-import type { Rules } from '../codec/format.js';
 import { messageWith } from '../codec/parcel.js';
+import type { Rules } from '../codec/rules.js';
 import { checkTtl, readTtl, type WriteOptions, type Zone, type ZoneStats } from './api.js';
 import { expiryClock } from './expiry-clock.js';
 import { takeKey } from './key.js';
@@ -43,7 +43,7 @@ export class ZoneHandle implements Zone {
     this.#name = name;
     this.#valueName = `A value for zone "${name}"`;
     this.#home = home;
-    this.#rules = { heaps: [], copiesHeapViews: true, standsAlone: true, keepBuffers };
+    this.#rules = { policy: 'store', heaps: [], keepBuffers };
   }
 
   get [THREAD_BOUND](): string {

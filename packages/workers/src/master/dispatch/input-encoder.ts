@@ -1,9 +1,9 @@
 import { CyclepoolError } from '@cyclepool/core';
 import { PrivateMemory, type SharedView } from '../../codec/binaries.js';
 import { notCloneable } from '../../codec/errors.js';
-import { MAX_INLINE_INPUT, type Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
 import type { Passports } from '../../codec/passports.js';
+import type { Rules } from '../../codec/rules.js';
 import { findSharedViews } from '../../codec/shared-views.js';
 import { encodeAndMove } from '../../codec/transfer.js';
 import { BATCH } from '../../protocol/messages.js';
@@ -12,8 +12,6 @@ import type { Batch } from '../results/batch.js';
 import { Failure } from '../results/failure.js';
 import type { Call } from './call.js';
 
-/** Far beyond any real value. It stops a getter that nests for ever before the master's memory is gone. */
-const MAX_INPUT_DEPTH = 100_000;
 const NONE: readonly Call[] = [];
 
 /** Gives calls their messages, and keeps the leases that their inputs show intact. */
@@ -24,8 +22,8 @@ export class InputEncoder {
 
   constructor(rules: Rules, owners: OwnerTable) {
     this.owners = owners;
-    this.#rules = { ...rules, maxDepth: MAX_INPUT_DEPTH, maxInlineBuffer: MAX_INLINE_INPUT };
-    this.#teamRules = { ...this.#rules, isSharedOnly: true };
+    this.#rules = { ...rules, policy: 'input' };
+    this.#teamRules = { ...rules, policy: 'team input' };
   }
 
   /** For a call that has to wait for its message. What only an encoding can find is encoded now. */
@@ -55,12 +53,15 @@ export class InputEncoder {
     const { kind, task, input, extras } = first;
     const message = Message.take();
     const views: SharedView[] | undefined = typeof input === 'object' ? [] : undefined;
-    let rules = extras?.team === undefined ? this.#rules : this.#teamRules;
-    if (extras?.passports?.size) rules = { ...rules, passports: extras.passports };
+    const rules = extras?.team === undefined ? this.#rules : this.#teamRules;
     message.string(task);
     try {
       if (kind === BATCH) (input as Batch).writeTo(message);
-      else encodeAndMove(message, input, rules, extras?.transfer, views);
+      else
+        encodeAndMove(message, input, rules, extras?.transfer, {
+          shared: views,
+          passports: extras?.passports,
+        });
     } catch (cause) {
       const failure = new Failure(refusal(task, cause), 'shared');
       for (const call of [first, ...others]) call.abort(failure);

@@ -1,7 +1,7 @@
 import { encodeThrown } from '../../codec/encode.js';
-import type { Rules } from '../../codec/format.js';
 import { Message } from '../../codec/message.js';
 import type { Envelope } from '../../codec/parcel.js';
+import type { Rules } from '../../codec/rules.js';
 import * as protocol from '../../protocol/messages.js';
 import { after, type Cancel } from '../../real-time.js';
 import * as ms from '../../timing.js';
@@ -62,7 +62,7 @@ export class Link implements CallHolder, Fetching, Watched {
     this.slot = setup.slot;
     this.host = host;
     this.#words = new Int32Array(link);
-    this.#rules = { heaps, keepBuffers };
+    this.#rules = { policy: 'copy', heaps, keepBuffers };
     // A new worker may sleep on until there is a call.
     this.#words[at.AVAILABLE] = at.WAKEABLE;
     this.#queue = queue;

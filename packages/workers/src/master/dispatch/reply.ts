@@ -4,7 +4,7 @@ import type { Spans, Tenure } from '@cyclepool/core/internal';
 import type { SharedView } from '../../codec/binaries.js';
 import { decode } from '../../codec/decode.js';
 import { notCloneable } from '../../codec/errors.js';
-import type { Rules } from '../../codec/format.js';
+import type { Rules } from '../../codec/rules.js';
 import * as protocol from '../../protocol/messages.js';
 import type { RingReader } from '../../transport/ring.js';
 import type { Leases } from '../memory/leases.js';

@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { CyclepoolError, type Heap } from '@cyclepool/core';
 import { endPool, KeptMemory, memoryOf, type Spans } from '@cyclepool/core/internal';
-import type { Rules } from '../../codec/format.js';
 import type { Message } from '../../codec/message.js';
 import { cloneValue, messageWith, pack } from '../../codec/parcel.js';
+import type { Rules } from '../../codec/rules.js';
 import type { InContext } from '../../context.js';
 import { collectTasks } from '../../protocol/load.js';
 import { type Cycle, type Module, type ModuleSource, withZones } from '../../protocol/module.js';

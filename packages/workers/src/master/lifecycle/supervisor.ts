@@ -9,7 +9,7 @@ import {
   onFinding,
   regionOf,
 } from '@cyclepool/core/internal';
-import type { Rules } from '../../codec/format.js';
+import type { Rules } from '../../codec/rules.js';
 import { type InContext, withoutContext } from '../../context.js';
 import { listenToProcess } from '../../process-events.js';
 import { after, type Cancel, nextTurn } from '../../real-time.js';
@@ -72,7 +72,7 @@ export class Supervisor implements MasterContext, PlacesHost {
     this.places = wasm ? new WasmPlaces(layOut(settings.heapSize, plan.workers), threads, this) : undefined;
     const heap = new Heap({ size, ...this.places?.master, debug });
     this.keepAlive = new KeepAlive(settings.unref ? () => this.#isIdle : undefined);
-    this.rules = { heaps: [heap.buffer], keepBuffers: settings.keepBuffers };
+    this.rules = { policy: 'lend', heaps: [heap.buffer], keepBuffers: settings.keepBuffers };
     this.inputs = new InputEncoder(this.rules, this.owners);
     this.startThread = startThread;
     this.settings = settings;

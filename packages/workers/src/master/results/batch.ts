@@ -2,8 +2,9 @@ import type { SharedView } from '../../codec/binaries.js';
 import { discard } from '../../codec/discard.js';
 import { encode } from '../../codec/encode.js';
 import { notCloneable } from '../../codec/errors.js';
-import type { Rules } from '../../codec/format.js';
 import { Attachments, Message } from '../../codec/message.js';
+import type { Passports } from '../../codec/passports.js';
+import type { Rules } from '../../codec/rules.js';
 import type { Call } from '../dispatch/call.js';
 import { type OwnerTable, type Pins, unpinAll } from '../memory/owners.js';
 import { Failure } from './failure.js';
@@ -11,6 +12,7 @@ import { Failure } from './failure.js';
 /** The inputs of a `map`, each encoded as it is read, since a source may change the object that it yielded. */
 export class Inputs {
   readonly #rules: Rules;
+  readonly #passports: Passports | undefined;
   readonly #message = Message.take();
   /** Where each input starts in the bytes and in the attachments, and where the last one ends. */
   readonly #starts: number[] = [0];
@@ -19,9 +21,10 @@ export class Inputs {
   /** For the memory that they show. */
   readonly pins: Pins = [];
 
-  constructor(rules: Rules, owners: OwnerTable) {
-    this.#rules = { ...rules, trimsViews: true };
+  constructor(rules: Rules, owners: OwnerTable, passports: Passports | undefined) {
+    this.#rules = { ...rules, policy: 'map input' };
     this.#owners = owners;
+    this.#passports = passports;
   }
 
   get count(): number {
@@ -36,7 +39,7 @@ export class Inputs {
     const message = this.#message;
     const views: SharedView[] | undefined = typeof input === 'object' ? [] : undefined;
     try {
-      encode(message, input, this.#rules, views);
+      encode(message, input, this.#rules, { shared: views, passports: this.#passports });
     } catch (cause) {
       throw notCloneable('An input of map()', cause);
     }

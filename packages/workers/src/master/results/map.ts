@@ -1,6 +1,5 @@
 import { invalidArgument } from '@cyclepool/core/internal';
 import { discard } from '../../codec/discard.js';
-import type { Rules } from '../../codec/format.js';
 import type { Passports } from '../../codec/passports.js';
 import type { InContext } from '../../context.js';
 import { BATCH } from '../../protocol/messages.js';
@@ -38,7 +37,6 @@ interface Request {
 export class MapSource implements Source {
   readonly #supervisor: Supervisor;
   readonly #request: Request;
-  readonly #rules: Rules;
   readonly #source: Iterator<unknown> | AsyncIterator<unknown>;
   readonly #isAsync: boolean;
   readonly #wake: () => void;
@@ -60,9 +58,8 @@ export class MapSource implements Source {
     signal?.throwIfAborted();
     this.#supervisor = supervisor;
     this.#request = request;
-    this.#rules = { ...supervisor.rules, passports: request.passports };
     this.#wake = wake;
-    this.#inputs = new Inputs(this.#rules, supervisor.owners);
+    this.#inputs = new Inputs(supervisor.rules, supervisor.owners, request.passports);
     this.#isAsync = Symbol.asyncIterator in Object(inputs);
     this.#source = inContext(() =>
       this.#isAsync
@@ -166,7 +163,7 @@ export class MapSource implements Source {
   #seal(): void {
     if (this.#inputs.count === 0) return;
     this.#batches.push(new Batch(this.#inputs));
-    this.#inputs = new Inputs(this.#rules, this.#supervisor.owners);
+    this.#inputs = new Inputs(this.#supervisor.rules, this.#supervisor.owners, this.#request.passports);
   }
 
   #sealEarly(): void {
