@@ -45,13 +45,15 @@ test.each(['{ get() {}, set() {} }', '{ get() {} }', '{ value: 0 }'])(
       await master.run('evaluate', code(inherit, descriptor));
       inherit(0, 0, descriptor);
       const own = (object, key) => Object.defineProperty(object, key, { value: 1, enumerable: true });
+      // Its keys are remembered after the first time.
+      const first = await master.run('echo', { should: 1 });
       const { should } = await master.run('echo', { should: 1 });
       const { rows, list, error } = await master.run('echo', {
         rows: [{ should: 0 }, { should: 1 }],
         list: own([2], 'last'),
         error: own(new Error(), 'should'),
       });
-      console.log(should, rows[1].should, list.last, error.should);
+      console.log(first.should, should, rows[1].should, list.last, error.should);
 
       const pool = master.createPool();
       const Rule = defineStruct('Rule', { should: 'u8' });
@@ -63,7 +65,7 @@ test.each(['{ get() {}, set() {} }', '{ get() {} }', '{ value: 0 }'])(
       console.log(require('node:util').inspect(rule).includes('should: 1'));
       await master.quit();
     }
-    expect(await runProgram(main, { input: descriptor })).toEqual(printing('1 1 1 1', '1 1 1', 'true'));
+    expect(await runProgram(main, { input: descriptor })).toEqual(printing('1 1 1 1 1', '1 1 1', 'true'));
   },
 );
 

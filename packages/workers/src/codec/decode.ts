@@ -80,9 +80,13 @@ function readPrimitive(reader: Reader, tag: number): unknown {
 function readFlat(reader: Reader): object {
   // The rest of the header, the tag OBJECT, and the number of its shape.
   reader.skip(tags.GRAPH_HEADER + 1);
-  const keys = readKeys(reader);
-  const object = {};
-  for (let i = 0; i < keys.length; i++) setProperty(object, keys[i], readPrimitive(reader, reader.byte()));
+  const { keys, blank } = readKeys(reader);
+  const object: Record<string, unknown> = { ...blank };
+  for (let i = 0; i < keys.length; i++) {
+    const value = readPrimitive(reader, reader.byte());
+    if (blank === undefined) setProperty(object, keys[i], value);
+    else object[keys[i]] = value;
+  }
   return object;
 }
 
@@ -213,7 +217,7 @@ class GraphReader {
   #shape(): Shape {
     const index = this.#reader.count();
     if (index === this.#shapes.length) {
-      const keys = readKeys(this.#reader);
+      const { keys } = readKeys(this.#reader);
       this.#shapes.push({ keys, isAssignable: !keys.some((key) => key in Object.prototype) });
     }
     return this.#shapes[index];

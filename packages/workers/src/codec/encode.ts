@@ -402,10 +402,10 @@ class GraphWriter {
   }
 }
 
-/** False also where it may only inherit one. It finds that without making a string of each index. */
+/** It finds that without making a string of each index. */
 function hasEachIndex(array: object, length: number): boolean {
-  const above = Object.getPrototypeOf(array) ?? Array.prototype;
-  for (let i = 0; i < length; i++) if (!(i in array) || i in above) return false;
+  const inheritsNone = Object.getPrototypeOf(array) === Array.prototype && Array.prototype.length === 0;
+  for (let i = 0; i < length; i++) if (!(inheritsNone ? i in array : Object.hasOwn(array, i))) return false;
   return true;
 }
 

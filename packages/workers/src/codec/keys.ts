@@ -9,8 +9,13 @@ import type { Reader } from './reader.js';
 const MAX_WORDS = 64;
 const CACHE_SIZE = 256;
 
-interface Remembered {
+export interface KeyList {
   readonly keys: string[];
+  /** Once it has been read twice: an object with these keys. To assign to a copy of it calls no inherited setter. */
+  blank: object | undefined;
+}
+
+interface Remembered extends KeyList {
   readonly words: number[];
 }
 
@@ -51,10 +56,10 @@ export function writeKeys(message: Message, keys: string[]): void {
   if (count > MAX_WORDS) return;
   while (message.length < start + 4 * count) message.byte(0);
   message.bytes[start - 1] = count;
-  written[slot] = { keys, words: wordsAt(message.view, start, count) };
+  written[slot] = { keys, blank: undefined, words: wordsAt(message.view, start, count) };
 }
 
-export function readKeys(reader: Reader): string[] {
+export function readKeys(reader: Reader): KeyList {
   const count = reader.byte();
   const { view, at } = reader;
   let hash = 0;
@@ -67,10 +72,12 @@ export function readKeys(reader: Reader): string[] {
   if (known === undefined || count === 0 || same < count) {
     const keys: string[] = [];
     for (let left = reader.count(); left > 0; left--) keys.push(reader.string());
-    if (count === 0) return keys;
-    known = { keys, words: wordsAt(view, at, count) };
+    if (count === 0) return { keys, blank: undefined };
+    known = { keys, blank: undefined, words: wordsAt(view, at, count) };
     read[slot] = known;
+  } else {
+    known.blank ??= Object.fromEntries(known.keys.map((key) => [key, null]));
   }
   reader.at = at + 4 * count;
-  return known.keys;
+  return known;
 }

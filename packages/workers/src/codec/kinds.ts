@@ -5,7 +5,7 @@ import { util } from '../builtins.js';
 import { ARRAY, BINARY, BOXED, DATE, ERROR, HOST, MAP, OBJECT, REGEXP, RESIDENT, SET } from './format.js';
 
 const { types } = util;
-const { toString: builtinTagOf } = Object.prototype;
+const { toString: builtinTagOf, hasOwnProperty } = Object.prototype;
 /** For each prototype that was met, whether it or one above it belongs to a class of V8's or of Node's. */
 const platformPrototypes = new WeakMap<object, boolean>();
 /** Where Node's classes are that can be cloned or moved, and are not global. */
@@ -34,15 +34,18 @@ export function kindOf(value: object): number {
       );
   }
   const isPlatform = !isBare && isPlatformPrototype(prototype);
-  if (!isPlatform && isRecord(value)) return OBJECT;
+  const isUntagged = !isPlatform && hasNoTag(value);
+  if (isUntagged && hasFields(value)) return OBJECT;
 
   if (types.isMap(value)) return MAP;
   if (types.isSet(value)) return SET;
-  if (types.isDate(value)) return DATE;
   if (types.isAnyArrayBuffer(value)) return BINARY;
+  if (types.isBoxedPrimitive(value)) return BOXED;
+  // Each other kind of data has a tag whatever its prototype.
+  if (isUntagged && isBare) return OBJECT;
+  if (types.isDate(value)) return DATE;
   if (value instanceof Error || types.isNativeError(value) || value instanceof DOMException) return ERROR;
   if (types.isRegExp(value)) return REGEXP;
-  if (types.isBoxedPrimitive(value)) return BOXED;
   // To ask Node takes microseconds, and reads all that an ordinary object holds a second time.
   const isExotic = isPlatform || types.isArgumentsObject(value) || types.isModuleNamespaceObject(value);
   if (!isExotic && (isBare || hasFields(value))) return OBJECT;
@@ -56,18 +59,19 @@ export function isPlainObject(value: object): boolean {
     !types.isProxy(value) &&
     Object.getPrototypeOf(value) === Object.prototype &&
     !ArrayBuffer.isView(value) &&
-    isRecord(value)
+    hasNoTag(value) &&
+    hasFields(value)
   );
 }
 
-/** Built-in objects hide their state, so one that shows some, and has no tag, is taken for an ordinary object. */
-function isRecord(value: object): boolean {
-  return !(Symbol.toStringTag in value) && builtinTagOf.call(value) === '[object Object]' && hasFields(value);
+function hasNoTag(value: object): boolean {
+  return !(Symbol.toStringTag in value) && builtinTagOf.call(value) === '[object Object]';
 }
 
+/** Built-in objects hide their state, so one that shows some, and has no tag, is taken for an ordinary object. */
 function hasFields(value: object): boolean {
   // Its own keys come first.
-  for (const key in value) return Object.hasOwn(value, key);
+  for (const key in value) return hasOwnProperty.call(value, key);
   return false;
 }
 
