@@ -5,7 +5,7 @@ const LONG = [
   'packages/core/test/{copies-into-a-pool,debug-{finds-wrong-writes,limits},kernel-malloc,overlapping-ends}.test.js',
   'packages/core/test/{random-sequences,table-matches-a-map}.test.js',
   'packages/workers/test/{barrier-schedules,changed-runtime,debug-mode,order,process,simulator,structs,tables}.test.js',
-  'packages/workers/test/{teams-{failures,placement,same-bits},values-match-structured-clone,wasm-*}.test.js',
+  'packages/workers/test/{teams-{failures,placement,same-bits},values-{limit,match-structured-clone},wasm-*}.test.js',
   'packages/workers/test/team-{arrays,output-matches-serial}.test.js',
   'packages/workers/test/zones-{bounded,interrupted,match-a-map,reload,threads}.test.js',
   'packages/bench/test/*.test.js',
