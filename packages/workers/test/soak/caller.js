@@ -1,7 +1,9 @@
 // Makes calls, and checks the values that they give.
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import { inspect } from 'node:util';
 import { isResult } from './order.js';
+import { needsPool } from './payload.js';
 import { MANY_PARTS } from './sizes.js';
 import { isTeam } from './tally.js';
 import { isShared, viewsIn } from './views.js';
@@ -30,11 +32,13 @@ export class Caller {
   #master;
   #findings;
   #shelf;
+  #copier;
 
-  constructor(master, findings, shelf) {
+  constructor(master, findings, shelf, copier) {
     this.#master = master;
     this.#findings = findings;
     this.#shelf = shelf;
+    this.#copier = copier;
   }
 
   async make(call) {
@@ -64,6 +68,7 @@ export class Caller {
     }
     cancellation.end();
     call.handover?.end();
+    call.pool?.destroy();
     return outcome;
   }
 
@@ -115,7 +120,8 @@ export class Caller {
     for (let slot = 0; slot < Math.max(tasks, results.length); slot++)
       isRight = this.#check(call, results[slot], order, n + slot) && isRight;
     // A team's arrays end with its call.
-    const mustCopy = kind === 'parallel' && order.result.form === 'words' && order.passed === undefined;
+    const isInHeap = order.result.form === 'words' || needsPool(order.result);
+    const mustCopy = kind === 'parallel' && isInHeap && order.passed === undefined;
     if (mustCopy && viewsIn(results).some(isShared))
       this.#findings.add('results wrong', describe(call), 'is no copy');
     return isRight;
@@ -125,9 +131,9 @@ export class Caller {
     const { n, handover } = call;
     const [order] = call.orders;
     const isIntact = (results) => results.every((result, rank) => isResult(result, order, n + rank));
-    if (this.#checkAll(call, lease.value))
+    if (!this.#checkAll(call, lease.value)) lease.release();
+    else if (!this.#copy(call, lease))
       this.#shelf.keep(lease, `team ${n}`, handover?.links ?? 0, isIntact, true);
-    else lease.release();
   }
 
   #keep(call, lease) {
@@ -136,9 +142,16 @@ export class Caller {
       orders: [order],
       handover,
     } = call;
-    if (this.#check(call, lease.value, order, n))
+    if (!this.#check(call, lease.value, order, n)) lease.release();
+    else if (!this.#copy(call, lease))
       this.#shelf.keep(lease, `borrow ${n}`, handover?.links ?? 0, (value) => isResult(value, order, n));
-    else lease.release();
+  }
+
+  /** Has some leases of tables and structs give way to copies. Says whether this one did. */
+  #copy(call, lease) {
+    const [{ n, result, passed }] = call.orders;
+    const isChosen = (needsPool(result) || result.form === 'tree') && passed === undefined && n % 5 < 2;
+    return isChosen && this.#copier.replace(lease, viewsIn(lease.value), result.form, describe(call));
   }
 
   async #loop(call, outcome) {
@@ -177,9 +190,12 @@ export class Caller {
   }
 
   #check(call, value, order, n, part = 0) {
-    if (isResult(value, order, n, part)) return true;
-    const shown = String(value?.payload ?? value).slice(0, 40);
-    this.#findings.add('results wrong', describe(call), `gave "${shown}" for`, order.result);
+    if (isResult(value, order, n, part)) {
+      if (order.result.form === 'table') this.#copier.merge(value.payload ?? value, describe(call));
+      return true;
+    }
+    const shown = inspect(value?.payload ?? value).slice(0, 80);
+    this.#findings.add('results wrong', describe(call), `gave ${shown} for`, order.result);
     return false;
   }
 }

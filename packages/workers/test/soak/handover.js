@@ -1,5 +1,4 @@
-import { isNode } from './tree.js';
-import { fingerprintsOf, isShared, viewsIn } from './views.js';
+import { fingerprintsOf, isShared, partOf, viewsIn } from './views.js';
 
 /** A value with more is not passed on whole, or the values of a chain would grow without end. */
 const MAX_VIEWS = 8;
@@ -16,10 +15,7 @@ function pickPart(value, dice) {
   // A team takes no private memory.
   if (views.length <= MAX_VIEWS && views.every(isShared) && dice.oneIn(2)) return value;
   const view = dice.pick(views.filter(isShared));
-  if (dice.oneIn(3)) return view;
-  if (isNode(view)) return view.left ?? view;
-  const from = dice.below(view.length);
-  return view.subarray(from, dice.between(from + 1, view.length));
+  return dice.oneIn(3) ? view : partOf(view, dice);
 }
 
 /** Leases whose memory goes into one input, and which are released as soon as its call is made. */

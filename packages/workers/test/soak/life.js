@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { startMaster } from 'cyclepool';
 import { collectAlarms, createAlarms } from './alarms.js';
 import { Caller, describe } from './caller.js';
+import { Copier } from './copier.js';
 import { Judge, MAX_BROADCASTS } from './judge.js';
 import { createMarks } from './marks.js';
 import { Passer } from './passer.js';
@@ -97,8 +98,9 @@ export class Life {
     this.judge = new Judge(config.marks, world.findings, tally, settings.maxQueue !== undefined);
     this.#shelf = new Shelf(world.findings);
     this.passer = new Passer(this, this.#shelf, passes);
-    this.#caller = new Caller(master, world.findings, this.#shelf);
-    this.#workload = new Workload(world.dice, config, settings.workers);
+    const copier = new Copier(this);
+    this.#caller = new Caller(master, world.findings, this.#shelf, copier);
+    this.#workload = new Workload(world.dice, config, settings.workers, () => copier.createPool());
     this.log = log;
     if (settings.wasm) log.onWorkerExit = () => this.#makeRoom();
   }
@@ -123,6 +125,7 @@ export class Life {
     this.judge.judge(call, outcome);
     onOutcome?.(call, outcome);
     world.wasmTally.add(this.settings.wasm, call, outcome);
+    world.tableTally.add(call, outcome);
     collectAlarms(this.config.alarms, world.findings);
   }
 

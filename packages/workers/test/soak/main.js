@@ -11,6 +11,7 @@ import { soakPartedLives } from './parted-life.js';
 import { soakShortLives } from './short-lives.js';
 import { StaleTally } from './stale-writes.js';
 import { stalled } from './stall.js';
+import { TableTally } from './table-tally.js';
 import { Tally } from './tally.js';
 import { TeamTally } from './team-tally.js';
 import { watchThreads } from './threads.js';
@@ -70,6 +71,7 @@ async function liveAll(world, options) {
   world.findings.context = 'all lives';
   world.wasmTally.report(world.findings);
   world.teamTally.report(calls, world.findings);
+  world.tableTally.report(calls, world.findings);
   world.staleTally.report(options, world.findings);
   const open = openDescriptors();
   if (descriptors === undefined || open === undefined) {
@@ -89,6 +91,7 @@ async function soakCalls(options) {
     threads: watchThreads(),
     wasmTally: new WasmTally(),
     teamTally: new TeamTally(),
+    tableTally: new TableTally(),
     staleTally: new StaleTally(),
     /** Whether every master is in debug mode. */
     isDebug: options.debug,

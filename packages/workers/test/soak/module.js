@@ -74,7 +74,7 @@ function start(order, n, task) {
 
 function produce({ result, movesResult }, n, part, task) {
   if (result.form === 'tree') return buildTree(task, n + part, result.size);
-  if (result.form !== 'words') return makePayload(result, n, part);
+  if (result.form !== 'words') return makePayload(result, n, part, task.pool);
   const words = movesResult ? new Int32Array(wordsIn(result)) : task.pool.array(Int32Array, wordsIn(result));
   if (movesResult) task.transfer(words.buffer);
   return fillWords(words, n, part);

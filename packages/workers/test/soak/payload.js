@@ -1,14 +1,18 @@
 // Inputs and results whose contents say which task they belong to.
 //
 // A shape has a `form` and a `size`. The forms are 'words', 'text', 'wide text', 'texts', 'shared' and 'blob'. The last
-// two cross in a parcel, whatever their size. A size is in bytes, but for wide text in characters. A result may also
-// be a 'tree' of so many nodes, which only the kernel makes.
+// two cross in a parcel, whatever their size. A size is in bytes, but for wide text in characters. A 'table' of so many
+// rows and a 'ring' of so many links are made in a pool. A result may also be a 'tree' of so many nodes, which only the kernel makes.
 
+import { isRing, makeRing } from './ring.js';
+import { isTable, makeTable } from './table.js';
 import { isTree } from './tree.js';
 import { hasFingerprint } from './views.js';
 
 /** Of each string in `texts`. It is below MAX_INLINE_STRING, so the message is as large as the payload. */
 const PIECE = 2 ** 20;
+
+export const needsPool = ({ form }) => form === 'table' || form === 'ring';
 
 export function wordsIn({ size }) {
   return Math.ceil(size / 4);
@@ -30,9 +34,13 @@ function textOf(form, size, n, part) {
 }
 
 /** For task `n`. A stream has several parts. */
-export function makePayload(shape, n, part = 0) {
+export function makePayload(shape, n, part = 0, pool = undefined) {
   const { form, size } = shape;
   switch (form) {
+    case 'table':
+      return makeTable(pool, { first: firstWord(n, part), length: size });
+    case 'ring':
+      return makeRing(pool, { first: firstWord(n, part), length: size });
     case 'words':
       return fillWords(new Int32Array(wordsIn(shape)), n, part);
     case 'shared':
@@ -51,6 +59,8 @@ export function makePayload(shape, n, part = 0) {
 export function isPayload(value, shape, n, part = 0) {
   const { form, size } = shape;
   if (form === 'tree') return isTree(value, n + part, size);
+  if (form === 'table') return isTable(value, { first: firstWord(n, part), length: size });
+  if (form === 'ring') return isRing(value, { first: firstWord(n, part), length: size });
   if (form === 'blob') return value instanceof Blob && value.size === size && value.type === `${n}/${part}`;
   if (form === 'text' || form === 'wide text') return value === textOf(form, size, n, part);
   if (form === 'texts') {

@@ -41,6 +41,11 @@ export const MANY_INPUTS = [1000, 4000];
 /** Nodes. A few trees take several blocks of their pool. */
 export const treeShape = (dice) => ({ form: 'tree', size: dice.between(1, dice.oneIn(50) ? 2000 : 30) });
 
+/** Rows or links. A few tables grow into large allocations, and beyond MAX_INLINE_BUFFER. */
+export function pooledShape(dice) {
+  return { form: dice.pick(['table', 'table', 'ring']), size: dice.between(1, dice.oneIn(50) ? 1000 : 20) };
+}
+
 /** Each limit adds about `budget` bytes to the mean size, so the larger it is, the rarer. */
 export function pickShape(dice, budget) {
   const { size, forms } = dice.pick(LIMITS);

@@ -2,6 +2,7 @@
 
 import { inspect } from 'node:util';
 import { describe } from './caller.js';
+import { needsPool } from './payload.js';
 import { EXCUSED, MAX_WRITES, numberOf, WRITTEN } from './stale-writer.js';
 import { isTeam } from './tally.js';
 
@@ -47,7 +48,8 @@ export class StaleWrites {
       plan.name = describe(call);
       plan.isCancelled = call.cancellation.isIssued;
       // Any other result is copied, and keeps no pool.
-      plan.isLeased = ending === 'resolved' && order.result.form === 'words' && !order.movesResult;
+      const isInPool = needsPool(order.result) || (order.result.form === 'words' && !order.movesResult);
+      plan.isLeased = ending === 'resolved' && isInPool;
     };
   }
 

@@ -20,6 +20,7 @@ import {
   MANY_PARTS,
   MUCH_PROGRESS,
   pickShape,
+  pooledShape,
   treeShape,
 } from './sizes.js';
 import { isForAll, isTeam } from './tally.js';
@@ -32,8 +33,11 @@ export class Workload {
   #dice;
   #config;
   #workers;
+  #createPool;
 
-  constructor(dice, config, workers) {
+  /** `createPool` gives one of the master's, unless that is ending. */
+  constructor(dice, config, workers, createPool) {
+    this.#createPool = createPool;
     this.#dice = dice;
     this.#config = config;
     this.#workers = workers;
@@ -56,6 +60,8 @@ export class Workload {
       /** What stands for each order. */
       inputs: [],
       transfer: undefined,
+      /** Of the tables and rings in its inputs. */
+      pool: undefined,
       /** Of the leases in its input. */
       handover: undefined,
       cancellation,
@@ -66,7 +72,7 @@ export class Workload {
       const isPlain = isFirst
         ? !isBulky && !mix.isLarge && cancellation.means === undefined && dice.oneIn(2)
         : !dice.oneIn(4);
-      if (!isPlain) this.#vary(order, mix, isBulky && isFirst, count);
+      if (!isPlain) this.#vary(order, mix, isBulky && isFirst, call, count);
       if (!isPlain && isFirst) this.#suit(order, call);
       call.orders.push(order);
       call.inputs.push(isPlain ? order.n : order);
@@ -79,12 +85,18 @@ export class Workload {
     return hasLongMaps && dice.oneIn(2000) ? dice.between(...MANY_INPUTS) : dice.between(1, 8);
   }
 
-  #vary(order, { sizeBudget, isLarge, hasStores }, isBulky, count) {
+  #vary(order, { sizeBudget, isLarge, hasStores }, isBulky, call, count) {
     const dice = this.#dice;
     const pick = () => (isBulky ? bulkyShape(dice) : pickShape(dice, sizeBudget));
-    const input = isLarge ? largeShape(dice) : pick();
-    order.input = { form: input.form, size: input.size, payload: makePayload(input, order.n) };
-    order.result = pick();
+    const isPooled = !isLarge && !isBulky && dice.oneIn(16);
+    if (isPooled) call.pool ??= this.#createPool();
+    const input = isLarge
+      ? largeShape(dice)
+      : isPooled && call.pool !== undefined
+        ? pooledShape(dice)
+        : pick();
+    order.input = { form: input.form, size: input.size, payload: makePayload(input, order.n, 0, call.pool) };
+    order.result = !isBulky && dice.oneIn(5) ? pooledShape(dice) : pick();
     order.movesResult = dice.oneIn(16);
     if (hasStores) order.entersStore = dice.oneIn(8);
     if (dice.oneIn(50 * count)) order.ending = 'throws';
