@@ -1,12 +1,11 @@
 // The master's side of the job.
 
-import { type Master, startMaster } from 'cyclepool';
+import { type Master, startMaster, Table } from 'cyclepool';
 import { explainFormat } from './formats.js';
 import type accessLog from './module.js';
 import type { Tally } from './parse.js';
 import { cannotRead, type Slice, STDIN, sliceFile } from './slices.js';
-import { type Summary, summarise } from './summary.js';
-import { Table } from './table.js';
+import { PATHS, type Summary, summarise } from './summary.js';
 
 export interface JobOptions {
   workers: number;
@@ -77,11 +76,13 @@ export async function count(
   const timer = setInterval(() => options.onProgress?.(Math.min(Number(work.bytesRead[0]) / total, 1)), 100);
   pool.addCleanup(() => clearInterval(timer));
 
-  const table = new Table(pool);
+  const paths = new Table(pool, PATHS);
+  const statuses = new Float64Array(1000);
   const files = new Map<string, Tally>();
   const countAndMerge = async (): Promise<void> => {
     using lease = await master.borrow('count', work);
-    table.merge(lease.value.table);
+    paths.merge(lease.value.paths);
+    for (const [status, requests] of lease.value.statuses.entries()) statuses[status] += requests;
     for (const [path, { requests, malformed, example }] of lease.value.tallies) {
       const sum = files.get(path) ?? { requests: 0, malformed: 0 };
       files.set(path, {
@@ -99,7 +100,7 @@ export async function count(
     if (tally.requests === 0 && tally.example !== undefined)
       throw cannotRead(path, new Error(explainFormat(tally.example)));
   }
-  const summary = summarise(table.views(), malformed, options.top);
+  const summary = summarise(paths, statuses, malformed, options.top);
   // Not sooner, and not after a failure: other workers may still be reading `work`. The master's end destroys it then.
   pool.destroy();
   return summary;

@@ -1,11 +1,12 @@
 // The workers' side of the job. As in nginx, the top-level variables are per worker.
 
+import { isAscii } from 'node:buffer';
 import { openSync } from 'node:fs';
-import { closeFileOnCleanup, defineModule, type Pool, type WorkerCycle } from 'cyclepool';
+import { closeFileOnCleanup, defineModule, type Pool, Table, type WorkerCycle } from 'cyclepool';
 import { countLines, type Tally } from './parse.js';
 import { readLines } from './read.js';
 import { cannotRead, type Slice, STDIN } from './slices.js';
-import { Table } from './table.js';
+import { PATHS } from './summary.js';
 
 const BUFFER_SIZE = 256 * 1024;
 
@@ -17,6 +18,7 @@ export interface Work {
 }
 
 let buffer: Buffer;
+const wide = new Uint8Array(2 * BUFFER_SIZE);
 let file: { path: string; fd: number; pool: Pool } | undefined;
 
 /** For the report. The master can read a zone even after its quit. */
@@ -33,6 +35,16 @@ function open(cycle: WorkerCycle, { path, kind }: Slice): number {
   file.pool.addCleanup(() => noteCleanup(cycle, 'close log file'));
   closeFileOnCleanup(file.pool, file.fd);
   return file.fd;
+}
+
+/** Turns Latin-1 into UTF-8, in `wide`, and returns its size. A string would take several times as long. */
+function widen(text: Uint8Array, start: number, end: number): number {
+  let size = 0;
+  for (let at = start; at < end; at++) {
+    if (text[at] > 0x7f) wide[size++] = 0xc0 | (text[at] >> 6);
+    wide[size++] = text[at] > 0x7f ? text[at] & 0xbf : text[at];
+  }
+  return size;
 }
 
 export default defineModule({
@@ -54,7 +66,15 @@ export default defineModule({
   tasks: {
     /** Takes slices until none is left. The table is in the task's pool, so it lives as long as the lease. */
     async count({ slices, nextSlice, bytesRead }: Work, task) {
-      const table = new Table(task.pool);
+      const paths = new Table(task.pool, PATHS);
+      const statuses = task.pool.array(Float64Array, 1000);
+      const { columns } = paths;
+      let isAllAscii = true;
+      const add = (text: Uint8Array, start: number, end: number, requests: number, bytes: number): void => {
+        const row = isAllAscii ? paths.add(text, start, end) : paths.add(wide, 0, widen(text, start, end));
+        columns.requests.add(row, requests);
+        columns.bytes.add(row, bytes);
+      };
       const tallies = new Map<string, Tally>();
       while (!task.aborted) {
         const slice = slices[Atomics.add(nextSlice, 0, 1)];
@@ -62,7 +82,10 @@ export default defineModule({
         const tally = tallies.get(slice.path) ?? { requests: 0, malformed: 0 };
         tallies.set(slice.path, tally);
         try {
-          const onLines = (end: number): void => countLines(buffer, end, table, tally);
+          const onLines = (end: number): void => {
+            isAllAscii = isAscii(buffer.subarray(0, end));
+            countLines(buffer, end, { statuses, add }, tally);
+          };
           await readLines(open(task.cycle, slice), slice, buffer, onLines, (bytes) => {
             task.signal.throwIfAborted();
             Atomics.add(bytesRead, 0, BigInt(bytes));
@@ -71,7 +94,7 @@ export default defineModule({
           throw cannotRead(slice.path, error);
         }
       }
-      return { table: table.views(), tallies };
+      return { paths, statuses, tallies };
     },
   },
 });

@@ -1,5 +1,14 @@
 import { isUtf8 } from 'node:buffer';
-import type { TableViews } from './table.js';
+
+/** A key must be text, and a path may be any bytes. So a key is its path read as Latin-1, which also sorts by bytes. */
+export const PATHS = { key: 'string', columns: { requests: Float64Array, bytes: Float64Array } } as const;
+
+/** What a summary needs of a `Table` of that shape. */
+export interface Paths {
+  size: number;
+  key(row: number): string;
+  columns: Record<'requests' | 'bytes', { get(row: number): number }>;
+}
 
 export interface Summary {
   requests: number;
@@ -9,31 +18,25 @@ export interface Summary {
   top: { path: string; requests: number; bytes: number }[];
 }
 
-/** Plain data. Only the top paths ever become strings. */
-export function summarise({ paths, totals, statuses }: TableViews, malformed: number, top: number): Summary {
-  const pathOf = (id: number): Uint8Array => paths.bytes.subarray(paths.offsets[id], paths.offsets[id + 1]);
-  const byRank = (a: number, b: number): number =>
-    totals[b * 2] - totals[a * 2] || Buffer.compare(pathOf(a), pathOf(b));
+/** Plain data. Only the paths that come near the top ever become strings. */
+export function summarise(paths: Paths, statuses: Float64Array, malformed: number, top: number): Summary {
+  const { requests, bytes } = paths.columns;
   const summary: Summary = { requests: 0, malformed, bytes: 0, status: {}, top: [] };
 
   // Candidates are sorted and cut now and then, so most paths cost one comparison with the last of them.
-  let best: number[] = [];
-  let last: number | undefined;
-  for (let id = 0; id * 2 < totals.length; id++) {
-    summary.requests += totals[id * 2];
-    summary.bytes += totals[id * 2 + 1];
-    if (top > 0 && (last === undefined || byRank(id, last) < 0) && best.push(id) > top * 2) {
-      best = best.sort(byRank).slice(0, top);
-      last = best.at(-1);
-    }
+  const best = summary.top;
+  const cut = (): unknown =>
+    best.sort((a, b) => b.requests - a.requests || (a.path < b.path ? -1 : 1)).splice(top);
+  for (let row = 0; row < paths.size; row++) {
+    summary.requests += requests.get(row);
+    summary.bytes += bytes.get(row);
+    const lead = top === 0 ? -1 : requests.get(row) - (best[top - 1]?.requests ?? 0);
+    if (lead < 0 || (lead === 0 && paths.key(row) > best[top - 1].path)) continue;
+    if (best.push({ path: paths.key(row), requests: requests.get(row), bytes: bytes.get(row) }) % top === 0)
+      cut();
   }
-  for (const id of best.sort(byRank).slice(0, top)) {
-    summary.top.push({
-      path: toText(Buffer.from(pathOf(id))),
-      requests: totals[id * 2],
-      bytes: totals[id * 2 + 1],
-    });
-  }
+  cut();
+  for (const row of best) row.path = toText(row.path);
   for (const [status, requests] of statuses.entries()) {
     if (requests > 0) summary.status[String(status).padStart(3, '0')] = requests;
   }
@@ -41,9 +44,8 @@ export function summarise({ paths, totals, statuses }: TableViews, malformed: nu
 }
 
 /** A path that is not UTF-8 is spelt as nginx would log it, and no code page is guessed. */
-function toText(path: Buffer): string {
+function toText(key: string): string {
+  const path = Buffer.from(key, 'latin1');
   if (isUtf8(path)) return path.toString();
-  return path
-    .toString('latin1')
-    .replace(/[\x80-\xff]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+  return key.replace(/[\x80-\xff]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16).toUpperCase()}`);
 }

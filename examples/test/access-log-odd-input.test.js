@@ -35,10 +35,10 @@ function fileOf(content) {
 }
 
 /** The whole job, but with no process or thread of its own. */
-async function summarise(content) {
+async function summarise(content, top = 10) {
   const master = await startMaster({ threads: false, modules: [accessLog] });
   onTestFinished(() => master.stop());
-  return count(master, sliceFile(fileOf(content), 2), { workers: 1, top: 10 });
+  return count(master, sliceFile(fileOf(content), 2), { workers: 1, top });
 }
 
 const inShell = (command, ...args) =>
@@ -126,6 +126,25 @@ test.each([
   ],
 ])('counts a log with %s', async (_, content, requests) => {
   expect(await summarise(content)).toMatchObject({ requests, malformed: 0, bytes: 10 * requests });
+});
+
+test.each([0, 1, 2, 3, 7, 10])('the top %i of tied paths go by their bytes, in UTF-8 or not', async (top) => {
+  const latin1 = (path) => Buffer.from(path, 'latin1');
+  const ranked = [
+    ['/\\xE9', '/\\xE9'],
+    ['/z', '/z'],
+    ['/é', '/é'],
+    [latin1('/\xe9'), '/\\xE9'],
+    ['/\uff21', '/\uff21'],
+    ['/😀', '/😀'],
+    [latin1('\xff/'), '\\xFF/'],
+  ];
+  const lines = ranked.map(([path], i) => joined(`${PREFIX} "GET `, path, ` HTTP/1.1" 200 ${i}\n`)).reverse();
+  // The second time, each line is in a buffer of its own.
+  const content = joined(...lines, ...lines.flatMap((line) => ['\n'.repeat(70_000), line]));
+  expect((await summarise(content, top)).top).toEqual(
+    ranked.slice(0, top).map(([, path], i) => ({ path, requests: 2, bytes: 2 * i })),
+  );
 });
 
 describe('refuses', () => {

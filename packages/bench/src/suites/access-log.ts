@@ -6,11 +6,10 @@ import type accessLog from '@cyclepool/examples/access-log/module.js';
 import { writeSample } from '@cyclepool/examples/access-log/sample.js';
 import { type Slice, sliceFile } from '@cyclepool/examples/access-log/slices.js';
 import { type Summary, summarise } from '@cyclepool/examples/access-log/summary.js';
-import type { TableViews } from '@cyclepool/examples/access-log/table.js';
 import { startPiscina } from '../pools.js';
 import type { Comparison, Settings, Trial } from '../suite.js';
 import countStrings, { type StringTable } from '../tasks/log-strings.js';
-import { PrivateTable } from '../tasks/private-table.js';
+import { PrivateTable, type TableViews } from '../tasks/private-table.js';
 
 const WORKERS = 2;
 const TOP = 10;
@@ -51,7 +50,7 @@ function mergeViews(parts: TableViews[]): Summary {
       table.add(paths.bytes, paths.offsets[id], paths.offsets[id + 1], totals[id * 2], totals[id * 2 + 1]);
     for (let status = 0; status < statuses.length; status++) table.statuses[status] += statuses[status];
   }
-  return summarise(table.views(), 0, TOP);
+  return summarise(table.paths(), table.statuses, 0, TOP);
 }
 
 function comparison({ folder }: Settings, lines: number, distinct: number, faster: number): Comparison {

@@ -1,4 +1,13 @@
-import type { TableViews } from '@cyclepool/examples/access-log/table.js';
+import type { Paths } from '@cyclepool/examples/access-log/summary.js';
+
+/** A table as plain views, which can be transferred. */
+export interface TableViews {
+  paths: { bytes: Uint8Array; offsets: Uint32Array };
+  /** Two numbers for each path: requests, then bytes. */
+  totals: Float64Array;
+  /** Requests by status code. */
+  statuses: Float64Array;
+}
 
 function grown<T extends Uint8Array | Uint32Array | Float64Array>(array: T, length: number): T {
   if (length <= array.length) return array;
@@ -34,6 +43,18 @@ export class PrivateTable {
       offsets: this.#offsets.subarray(0, this.#size + 1),
     };
     return { paths, totals: this.#totals.subarray(0, this.#size * 2), statuses: this.statuses };
+  }
+
+  paths(): Paths {
+    const bytes = Buffer.from(this.#bytes.buffer);
+    return {
+      size: this.#size,
+      key: (row) => bytes.toString('latin1', this.#offsets[row], this.#offsets[row + 1]),
+      columns: {
+        requests: { get: (row) => this.#totals[row * 2] },
+        bytes: { get: (row) => this.#totals[row * 2 + 1] },
+      },
+    };
   }
 
   #intern(start: number, end: number): number {
