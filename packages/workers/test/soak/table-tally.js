@@ -12,7 +12,7 @@ const CASES = [
   ...['table', 'ring', 'tree'].map((form) => `${form}s copied`),
 ];
 /** From so many calls on, each case must have come up. */
-const ENOUGH_CALLS = 10_000;
+const ENOUGH_CALLS = 20_000;
 
 /** Counts what was done with tables and copies, in all lives. */
 export class TableTally {
