@@ -37,6 +37,12 @@ function open(cycle: WorkerCycle, { path, kind }: Slice): number {
   return file.fd;
 }
 
+function hasOnlyAscii(text: Uint8Array, start: number, end: number): boolean {
+  let bits = 0;
+  for (let at = start; at < end; at++) bits |= text[at];
+  return bits <= 0x7f;
+}
+
 /** Turns Latin-1 into UTF-8, in `wide`, and returns its size. A string would take several times as long. */
 function widen(text: Uint8Array, start: number, end: number): number {
   let size = 0;
@@ -71,7 +77,8 @@ export default defineModule({
       const { columns } = paths;
       let isAllAscii = true;
       const add = (text: Uint8Array, start: number, end: number, requests: number, bytes: number): void => {
-        const row = isAllAscii ? paths.add(text, start, end) : paths.add(wide, 0, widen(text, start, end));
+        const isKey = isAllAscii || hasOnlyAscii(text, start, end);
+        const row = isKey ? paths.add(text, start, end) : paths.add(wide, 0, widen(text, start, end));
         columns.requests.add(row, requests);
         columns.bytes.add(row, bytes);
       };
