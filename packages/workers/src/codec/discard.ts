@@ -1,5 +1,6 @@
 // A port, a stream or a socket that was moved has another end, which waits. If the value that holds it is given up, it is closed.
 
+import { requireBuiltin } from '@cyclepool/core/internal';
 import { isPlatformPrototype } from './kinds.js';
 
 type Closable = Record<'close' | 'cancel' | 'abort' | 'destroy', () => unknown> &
@@ -21,9 +22,23 @@ const NET_CLOSERS = new Map<unknown, Closer>([
   ['BoundSocket', (socket) => socket.close()],
 ]);
 
+let movesNet: boolean | undefined;
+
+/** A Node that can move a server refuses to copy one. */
+function canMoveNet(): boolean {
+  try {
+    if (movesNet === undefined)
+      structuredClone(new (requireBuiltin('node:net') as typeof import('node:net')).Server());
+    movesNet ??= false;
+  } catch {
+    movesNet = true;
+  }
+  return movesNet;
+}
+
 function closerOf(item: unknown): Closer | undefined {
   const name = (item as object).constructor?.name;
-  const isNet = NET_CLOSERS.has(name) && isPlatformPrototype(Object.getPrototypeOf(item));
+  const isNet = NET_CLOSERS.has(name) && isPlatformPrototype(Object.getPrototypeOf(item)) && canMoveNet();
   return (isNet ? NET_CLOSERS : CLOSERS).get(name);
 }
 

@@ -5,7 +5,7 @@ import { util } from '../builtins.js';
 import { ARRAY, BINARY, BOXED, DATE, ERROR, HOST, MAP, OBJECT, REGEXP, RESIDENT, SET } from './format.js';
 
 const { types } = util;
-const { toString: builtinTagOf, hasOwnProperty } = Object.prototype;
+const { toString: builtinTagOf, hasOwnProperty: hasOwn } = Object.prototype;
 /** For each prototype that was met, whether it or one above it belongs to a class of V8's or of Node's. */
 const platformPrototypes = new WeakMap<object, boolean>();
 /** Where Node's classes are that can be cloned or moved, and are not global. */
@@ -70,8 +70,8 @@ function hasNoTag(value: object): boolean {
 
 /** Built-in objects hide their state, so one that shows some, and has no tag, is taken for an ordinary object. */
 function hasFields(value: object): boolean {
-  // Its own keys come first.
-  for (const key in value) return hasOwnProperty.call(value, key);
+  // Its own keys come first. V8 makes this check free here, but not Object.hasOwn.
+  for (const key in value) return hasOwn.call(value, key);
   return false;
 }
 
