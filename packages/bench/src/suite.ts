@@ -84,6 +84,7 @@ export const SUITES = [
   'scaling',
   'structures',
   'structs',
+  'tables',
   'zones',
   'large-zones',
   'latency',
