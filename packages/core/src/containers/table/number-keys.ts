@@ -34,14 +34,12 @@ export class NumberKeys extends Keys implements RowKeys {
   }
 
   rowOf(adds: boolean, a: unknown, b: unknown, c: unknown, d: unknown, e: unknown): number {
-    const { words } = this;
-    this.tenancy.check();
-    if (typeof a !== 'number') throw wrongKey(this.parts, [a, b, c, d, e]);
-    putNumber(0, a);
-    if (words > 2 || b !== undefined || c !== undefined || d !== undefined || e !== undefined)
-      this.putOthers(a, b, c, d, e);
-    const row = this.lookUp(WORDS, 0);
-    return row >= 0 || !adds ? row : this.add();
+    let row = -1;
+    if (typeof a === 'number' && c === undefined && d === undefined && e === undefined) {
+      if (b === undefined) row = this.words === 2 ? this.findOne(a) : -1;
+      else if (typeof b === 'number' && this.words === 4) row = this.findTwo(a, b);
+    }
+    return row >= 0 ? row : this.rowOfAny(adds, a, b, c, d, e);
   }
 
   keyOf(row: number): Key {
@@ -72,6 +70,52 @@ export class NumberKeys extends Keys implements RowKeys {
 
   protected onMove(): void {
     this.first = this.stores[1][0] >> 2;
+  }
+
+  /** This and the next are `lookUp` without its loops. They miss -0 and odd NaNs, which `rowOfAny` then finds. */
+  private findOne(a: number): number {
+    this.tenancy.check();
+    const { i32, mask, seedA, seedB } = this;
+    NUMBERS[0] = a;
+    const low = WORDS[0];
+    const high = WORDS[1];
+    for (let slot = finish(mix(mix(seedA, low, seedA, seedB), high, seedA, seedB), 0, seedA); ; slot++) {
+      slot &= mask;
+      const entry = (this.slots + Math.imul(slot, 3)) | 0;
+      const row = (i32[entry] - 1) | 0;
+      if (row < 0 || row >= this.size) return -1;
+      if (((i32[(entry + 1) | 0] ^ low) | (i32[(entry + 2) | 0] ^ high)) === 0) return row;
+    }
+  }
+
+  private findTwo(a: number, b: number): number {
+    this.tenancy.check();
+    const { i32, mask, seedA, seedB } = this;
+    NUMBERS[0] = a;
+    NUMBERS[1] = b;
+    const w0 = WORDS[0];
+    const w1 = WORDS[1];
+    const w2 = WORDS[2];
+    const w3 = WORDS[3];
+    const half = mix(mix(seedA, w0, seedA, seedB), w1, seedA, seedB);
+    for (let slot = finish(mix(mix(half, w2, seedA, seedB), w3, seedA, seedB), 0, seedA); ; slot++) {
+      slot &= mask;
+      const entry = (this.slots + Math.imul(slot, 5)) | 0;
+      const row = (i32[entry] - 1) | 0;
+      if (row < 0 || row >= this.size) return -1;
+      if (((i32[(entry + 1) | 0] ^ w0) | (i32[(entry + 2) | 0] ^ w1) | (i32[(entry + 3) | 0] ^ w2) | (i32[(entry + 4) | 0] ^ w3)) === 0) return row;
+    }
+  }
+
+  private rowOfAny(adds: boolean, a: unknown, b: unknown, c: unknown, d: unknown, e: unknown): number {
+    const { words } = this;
+    this.tenancy.check();
+    if (typeof a !== 'number') throw wrongKey(this.parts, [a, b, c, d, e]);
+    putNumber(0, a);
+    if (words > 2 || b !== undefined || c !== undefined || d !== undefined || e !== undefined)
+      this.putOthers(a, b, c, d, e);
+    const row = this.lookUp(WORDS, 0);
+    return row >= 0 || !adds ? row : this.add();
   }
 
   private putOthers(a: unknown, b: unknown, c: unknown, d: unknown, e: unknown): void {
