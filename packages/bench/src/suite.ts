@@ -85,6 +85,8 @@ export const SUITES = [
   'structures',
   'structs',
   'tables',
+  'table-keys',
+  'group-by',
   'zones',
   'large-zones',
   'latency',
