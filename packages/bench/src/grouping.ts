@@ -128,7 +128,11 @@ export function groupInTable(
 }
 
 /** The keys follow each other in `bytes`, and all have one length. */
-export function groupBytesInTable(table: Table<'string', typeof COLUMNS>, bytes: Uint8Array, values: Int32Array): void {
+export function groupBytesInTable(
+  table: Table<'string', typeof COLUMNS>,
+  bytes: Uint8Array,
+  values: Int32Array,
+): void {
   const { count, sum } = table.columns;
   const length = bytes.length / values.length;
   for (let i = 0; i < values.length; i++) {

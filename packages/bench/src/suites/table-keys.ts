@@ -1,7 +1,17 @@
 // Keys with a pattern, on which a weak hash function is slow. They should cost what random ones do, at any size.
 
 import { Table } from 'cyclepool';
-import { digestTable, expectedOf, type Grouping, groupBytesInTable, groupInTable, hashOf, inEnglish, inOneThread, makeRows } from '../grouping.js';
+import {
+  digestTable,
+  expectedOf,
+  type Grouping,
+  groupBytesInTable,
+  groupInTable,
+  hashOf,
+  inEnglish,
+  inOneThread,
+  makeRows,
+} from '../grouping.js';
 import type { Comparison, Contender, Settings } from '../suite.js';
 import { COLUMNS } from '../tasks/flights-module.js';
 

@@ -1,7 +1,21 @@
 // Grouping in one thread. Each run starts from an empty table, which is not told its size.
 
 import { Heap, Interner, PoolArray, Table } from 'cyclepool';
-import { DAYS, digest, digestTable, expectedOf, type Grouping, groupBytesInTable, groupInTable, HEAP_SIZE, hashOf, inEnglish, inOneThread, makeRows, textsOf } from '../grouping.js';
+import {
+  DAYS,
+  digest,
+  digestTable,
+  expectedOf,
+  type Grouping,
+  groupBytesInTable,
+  groupInTable,
+  HEAP_SIZE,
+  hashOf,
+  inEnglish,
+  inOneThread,
+  makeRows,
+  textsOf,
+} from '../grouping.js';
 import type { Comparison, Contender, Settings } from '../suite.js';
 import { KEY_LENGTH } from '../tasks/flights.js';
 import { COLUMNS } from '../tasks/flights-module.js';

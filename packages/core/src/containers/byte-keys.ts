@@ -6,11 +6,14 @@ import { checkInteger, invalidArgument } from '../arguments.js';
 import { copyBytes, type TypedArray, type TypedArrayType } from '../bytes.js';
 import type { Room, Tenancy } from '../crossing/tenancy.js';
 import type { Ptr } from '../heap/layout.js';
-import { hashBytes } from './hash.js';
+import { hashBytes, shortWord } from './hash.js';
 import { Keys } from './keys.js';
 
 const HASH = 1;
+const STRIDE = 2;
 const MIN_BYTES = 256;
+/** Up to this length, a loop copies a key quicker than the platform does. */
+const LONG_KEY = 256;
 const NO_BYTES = new Uint8Array(0);
 
 export class ByteKeys extends Keys {
@@ -22,11 +25,11 @@ export class ByteKeys extends Keys {
   private source: Uint8Array = NO_BYTES;
   private sourceView: DataView = new DataView(NO_BYTES.buffer);
   private sourceOffset = 0;
-  /** That of the last key that was not found. */
-  private missedHash = 0;
+  /** That of the key that `find` last looked for. */
+  private lastHash = 0;
 
   constructor(tenancy: Tenancy, types: readonly TypedArrayType<TypedArray>[]) {
-    super(tenancy, 2, types);
+    super(tenancy, STRIDE, types);
   }
 
   /** It checks all its arguments. */
@@ -43,17 +46,19 @@ export class ByteKeys extends Keys {
       checkInteger('start', start, 0, bytes.length);
       checkInteger('end', end, start, bytes.length);
     }
-    return this.lookUp(this.sourceView, this.sourceOffset + start, end - start);
+    const at = this.sourceOffset + start;
+    this.lastHash = hashBytes(this.sourceView, at, at + end - start, this.seedA, this.seedB);
+    return this.lookUp(this.sourceView, at, end - start, this.lastHash);
   }
 
   /** For the key that `find` has just missed. */
-  add(bytes: Uint8Array, start: number, end: number): number {
+  add(start: number, end: number): number {
     const pool = this.tenancy.ownPool();
     const row = this.size;
     const needed = this.bytesBefore(row) + end - start;
     const isFull = row === this.capacity || needed > this.bytesCapacity;
     const left = isFull ? this.grow(pool, { rows: row + 1, bytes: needed }) : undefined;
-    this.append(bytes, start, end, this.missedHash);
+    this.append(this.sourceView, this.sourceOffset + start, end - start, this.lastHash);
     if (left !== undefined) this.leave(pool, left);
     return row;
   }
@@ -62,16 +67,30 @@ export class ByteKeys extends Keys {
     return this.i32[this.offsets + row];
   }
 
-  findKeyOf(other: this, row: number): number {
-    const start = other.bytesBefore(row);
-    return this.lookUp(other.tenure.view, other.bytes + start, other.bytesBefore(row + 1) - start);
-  }
-
-  addKeyOf(other: this, row: number): void {
-    const { u8, view } = other.tenure;
+  protected hashKeyOf(other: this, row: number): number {
     const start = other.bytes + other.bytesBefore(row);
     const end = other.bytes + other.bytesBefore(row + 1);
-    this.append(u8, start, end, hashBytes(view, start, end, this.seedA, this.seedB));
+    return hashBytes(other.tenure.view, start, end, this.seedA, this.seedB);
+  }
+
+  protected findKeyOf(other: this, row: number, hash: number): number {
+    const start = other.bytesBefore(row);
+    return this.lookUp(other.tenure.view, other.bytes + start, other.bytesBefore(row + 1) - start, hash);
+  }
+
+  protected addKeyOf(other: this, row: number, hash: number): void {
+    const start = other.bytesBefore(row);
+    this.append(other.tenure.view, other.bytes + start, other.bytesBefore(row + 1) - start, hash);
+  }
+
+  protected override fetch(hashes: Int32Array, from: number, to: number): void {
+    super.fetch(hashes, from, to);
+    const { i32, slots, shift, offsets } = this;
+    const { u8 } = this.tenure;
+    for (let i = from; i < to; i++) {
+      const end = i32[offsets + i32[slots + (hashes[i] >>> shift) * STRIDE]];
+      this.fetched ^= u8[this.bytes + end - 1];
+    }
   }
 
   protected sizesFor({ rows, bytes }: Room, isAmple: boolean): number[] {
@@ -101,18 +120,15 @@ export class ByteKeys extends Keys {
     this.sourceOffset = bytes.byteOffset;
   }
 
-  private lookUp(source: DataView, at: number, length: number): number {
+  private lookUp(source: DataView, at: number, length: number, hash: number): number {
     const { i32, mask } = this;
-    const hash = hashBytes(source, at, at + length, this.seedA, this.seedB);
-    for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
-      const entry = this.slots + slot * 2;
+    for (let slot = hash >>> this.shift; ; slot = (slot + 1) & mask) {
+      const entry = this.slots + slot * STRIDE;
       const row = i32[entry] - 1;
       // A visitor stops at a key that was added after it left, since no older key lies behind that one.
-      if (row < 0 || row >= this.size) break;
+      if (row < 0 || row >= this.size) return -1;
       if (i32[entry + HASH] === hash && this.equals(row, source, at, length)) return row;
     }
-    this.missedHash = hash;
-    return -1;
   }
 
   private equals(row: number, source: DataView, at: number, length: number): boolean {
@@ -120,18 +136,29 @@ export class ByteKeys extends Keys {
     if (this.i32[this.offsets + row + 1] - offset !== length) return false;
     const heap = this.tenure.view;
     const key = this.bytes + offset;
-    let i = 0;
-    for (; i + 4 <= length; i += 4)
+    if (length < 4) return shortWord(source, at, length) === shortWord(heap, key, length);
+    const last = (length - 4) | 0;
+    for (let i = 0; i < last; i = (i + 4) | 0)
       if (source.getInt32(at + i, true) !== heap.getInt32(key + i, true)) return false;
-    for (; i < length; i++) if (source.getUint8(at + i) !== heap.getUint8(key + i)) return false;
-    return true;
+    return source.getInt32(at + last, true) === heap.getInt32(key + last, true);
   }
 
-  private append(bytes: Uint8Array, start: number, end: number, hash: number): void {
+  private copy(source: DataView, at: number, length: number, to: Ptr): void {
+    const { u8, view } = this.tenure;
+    if (length > LONG_KEY) copyBytes(u8, to, new Uint8Array(source.buffer, at, length), 0, length);
+    else if (length < 4) for (let i = 0; i < length; i++) u8[to + i] = source.getUint8(at + i);
+    else {
+      const last = length - 4;
+      for (let i = 0; i < last; i += 4) view.setInt32(to + i, source.getInt32(at + i, true), true);
+      view.setInt32(to + last, source.getInt32(at + last, true), true);
+    }
+  }
+
+  private append(source: DataView, at: number, length: number, hash: number): void {
     const { i32, size: row } = this;
     const used = this.bytesBefore(row);
-    copyBytes(this.tenure.u8, this.bytes + used, bytes, start, end);
-    i32[this.offsets + row + 1] = used + end - start;
+    this.copy(source, at, length, this.bytes + used);
+    i32[this.offsets + row + 1] = used + length;
     const slot = this.emptySlot(hash);
     i32[slot + HASH] = hash;
     i32[slot] = this.size = row + 1;

@@ -1,22 +1,24 @@
 // The one hash function. Its two multipliers are secret, so that nobody can prepare keys that collide.
+// The high bits of a hash are the good ones.
 
 export function mix(hash: number, word: number, seedA: number, seedB: number): number {
   const spread = Math.imul(word, seedA);
   return Math.imul(hash ^ (hash >>> 15) ^ spread ^ (spread >>> 16), seedB);
 }
 
-/** `rest` has the bytes that fill no word. */
-export function finish(hash: number, rest: number, seedA: number): number {
-  let mixed = Math.imul(hash ^ (hash >>> 15) ^ Math.imul(rest, seedA), 0x85eb_ca6b);
-  mixed = Math.imul(mixed ^ (mixed >>> 13), 0xc2b2_ae35);
-  return mixed ^ (mixed >>> 16);
+/** Fewer than four bytes. */
+export function shortWord(view: DataView, at: number, length: number): number {
+  let word = 0;
+  for (let i = 0; i < length; i++) word = (word << 8) | view.getUint8(at + i);
+  return word;
 }
 
+/** The last word may overlap the one before. */
 export function hashBytes(view: DataView, start: number, end: number, seedA: number, seedB: number): number {
-  let at = start;
-  let hash = seedA ^ (end - start);
-  for (; at + 4 <= end; at += 4) hash = mix(hash, view.getInt32(at, true), seedA, seedB);
-  let rest = 0;
-  for (; at < end; at++) rest = (rest << 8) | view.getUint8(at);
-  return finish(hash, rest, seedA);
+  const length = end - start;
+  let hash = Math.imul(seedA ^ length, seedB);
+  for (let at = start; at < end - 4; at += 4) hash = mix(hash, view.getInt32(at, true), seedA, seedB);
+  hash = mix(hash, length < 4 ? shortWord(view, start, length) : view.getInt32(end - 4, true), seedA, seedB);
+  // Without a further round, some seeds would crowd keys that differ only in their last two bytes.
+  return mix(hash, 0, seedA, seedB);
 }

@@ -32,7 +32,7 @@ export class Interner {
   /** The id of the key from `start` to `end` of `bytes`. A new key is copied into the pool. */
   intern(bytes: Uint8Array, start = 0, end: number = bytes?.length): number {
     const id = this.#keys.find(bytes, start, end);
-    return id >= 0 ? id : this.#keys.add(bytes, start, end);
+    return id >= 0 ? id : this.#keys.add(start, end);
   }
 
   /** The id of a key, or -1 if it was never interned. */
@@ -72,7 +72,7 @@ export class Interner {
     const keys = this.#keys;
     keys.tenancy.check();
     const copy = new Interner(Tenancy.ofCopy('Interner', pool, keys.room) as never);
-    for (let id = 0; id < keys.size; id++) copy.#keys.addKeyOf(keys, id);
+    copy.#keys.addKeysOf(keys, copy.#keys.match(keys));
     keys.tenancy.check();
     pool.log?.flush();
     return copy;

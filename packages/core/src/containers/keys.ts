@@ -15,7 +15,18 @@ import { allOrNothing } from '../pool/all-or-nothing.js';
 import { randomInt32 } from '../random.js';
 
 const MIN_CAPACITY = 16;
+/** How many keys of another are fetched at once. */
+const BATCH = 64;
 const NONE: readonly Store[] = [];
+
+/** How another's keys fit in. The arrays have an element for each of its rows. */
+export interface Match {
+  readonly hashes: Int32Array;
+  /** The row that the key has here, or is to get. */
+  readonly rows: Int32Array;
+  /** What all keys together need. */
+  readonly room: Room;
+}
 
 export abstract class Keys {
   readonly tenancy: Tenancy;
@@ -32,6 +43,10 @@ export abstract class Keys {
   /** The first slot, as an index of `i32`. */
   protected slots = 0;
   protected mask = 0;
+  /** A search starts at the slot that the high bits of a hash give. */
+  protected shift = 0;
+  /** Only there so that V8 keeps the reads of `fetch`. */
+  protected fetched = 0;
   /** The int32s in a slot. */
   protected readonly stride: number;
   private readonly types: readonly TypedArrayType<TypedArray>[];
@@ -46,10 +61,12 @@ export abstract class Keys {
 
   /** How many bytes its keys have, as `Room` counts them, before that row. */
   abstract bytesBefore(row: number): number;
-  /** The row that a key of the other has here, or -1. */
-  abstract findKeyOf(other: this, row: number): number;
+  /** The hash that a key of the other has here. */
+  protected abstract hashKeyOf(other: this, row: number): number;
+  /** The row that it has here, or -1. */
+  protected abstract findKeyOf(other: this, row: number, hash: number): number;
   /** For one that is not here, and has room. */
-  abstract addKeyOf(other: this, row: number): void;
+  protected abstract addKeyOf(other: this, row: number, hash: number): void;
   /** The sizes of the keys' own stores: to hold so much and, with `isAmple`, to grow on. */
   protected abstract sizesFor(room: Room, isAmple: boolean): number[];
   protected abstract hashOfSlot(at: number): number;
@@ -113,10 +130,44 @@ export abstract class Keys {
     pool.log?.flush();
   }
 
+  /** It changes nothing. */
+  match(other: this): Match {
+    const hashes = new Int32Array(other.size);
+    const rows = new Int32Array(other.size);
+    let { rows: next, bytes } = this.room;
+    for (let row = 0; row < rows.length; row++) hashes[row] = this.hashKeyOf(other, row);
+    for (let row = 0; row < rows.length; row++) {
+      if (row % BATCH === 0) this.fetch(hashes, row, Math.min(row + BATCH, rows.length));
+      rows[row] = this.findKeyOf(other, row, hashes[row]);
+      if (rows[row] >= 0) continue;
+      rows[row] = next++;
+      bytes += other.bytesBefore(row + 1) - other.bytesBefore(row);
+    }
+    return { hashes, rows, room: { rows: next, bytes } };
+  }
+
+  /** Those that are not here. They must have room. */
+  addKeysOf(other: this, { hashes, rows }: Match): void {
+    for (let row = 0; row < rows.length; row++) {
+      if (row % BATCH === 0) this.fetchSlots(hashes, row, Math.min(row + BATCH, rows.length));
+      if (rows[row] === this.size) this.addKeyOf(other, row, hashes[row]);
+    }
+  }
+
+  /** Reads what the searches for these will read. With no branch between the reads, their waits for memory overlap. */
+  protected fetch(hashes: Int32Array, from: number, to: number): void {
+    this.fetchSlots(hashes, from, to);
+  }
+
+  private fetchSlots(hashes: Int32Array, from: number, to: number): void {
+    const { i32, slots, shift, stride } = this;
+    for (let i = from; i < to; i++) this.fetched ^= i32[slots + (hashes[i] >>> shift) * stride];
+  }
+
   /** The index in `i32` of the empty slot that a key with this hash is to get. */
   protected emptySlot(hash: number): number {
     const { i32, slots, mask, stride } = this;
-    let slot = hash & mask;
+    let slot = hash >>> this.shift;
     while (i32[slots + slot * stride] !== 0) slot = (slot + 1) & mask;
     return slots + slot * stride;
   }
@@ -137,6 +188,7 @@ export abstract class Keys {
     this.stores = stores;
     this.slots = stores[0][0] >> 2;
     this.mask = 2 * this.capacity - 1;
+    this.shift = Math.clz32(this.mask);
     this.columns = types.map((type, i) => {
       const [ptr, size] = stores[stores.length - types.length + i];
       return new type(buffer, ptr, size / type.BYTES_PER_ELEMENT) as TypedArray;

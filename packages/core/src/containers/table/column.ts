@@ -20,10 +20,11 @@ export type Column<T extends TypedArray> = Iterable<T[number]> & {
  */
 export class TableColumn implements Column<TypedArray> {
   readonly #keys: Keys;
-  readonly #index: number;
+  /** Numbers from the start, since V8 checks each read of a field that has once been undefined. */
+  readonly #index: number = 0;
   readonly #name: string;
   /** Of a number. It is 0 for bigints. */
-  readonly #width: number;
+  readonly #width: number = 0;
 
   constructor(keys: Keys, index: number, name: string) {
     const values = keys.columns[index];

@@ -29,16 +29,9 @@ export function merge(mine: Contents, theirs: Contents, givenRules: object): voi
   const theirColumn = (name: string): TypedArray =>
     other.columns[theirs.shape.columns.findIndex(([each]) => each === name)];
 
-  const { rows: size, bytes: before } = keys.room;
-  /** For each of their rows, its row here. */
-  const rows = new Int32Array(other.size);
-  let [next, bytes] = [size, before];
-  for (let row = 0; row < rows.length; row++) {
-    rows[row] = keys.findKeyOf(other, row);
-    if (rows[row] >= 0) continue;
-    rows[row] = next++;
-    bytes += other.bytesBefore(row + 1) - other.bytesBefore(row);
-  }
+  const { size } = keys;
+  const match = keys.match(other);
+  const { rows } = match;
 
   const check = (): void => {
     keys.tenancy.check();
@@ -63,8 +56,8 @@ export function merge(mine: Contents, theirs: Contents, givenRules: object): voi
   });
   check();
 
-  const left = keys.grow(pool, { rows: next, bytes });
-  for (let row = 0; row < rows.length; row++) if (rows[row] >= size) keys.addKeyOf(other, row);
+  const left = keys.grow(pool, match.room);
+  keys.addKeysOf(other, match);
   for (const [i, name] of names.entries()) {
     const [own, values] = [keys.columns[i], ruled[i] ?? theirColumn(name)] as Float64Array[];
     // A new row takes its value as it is, since 0 and -0 add up to 0.

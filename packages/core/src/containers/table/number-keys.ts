@@ -3,7 +3,7 @@
 
 import type { TypedArray, TypedArrayType } from '../../bytes.js';
 import type { Room, Tenancy } from '../../crossing/tenancy.js';
-import { finish, mix } from '../hash.js';
+import { mix } from '../hash.js';
 import { Keys } from '../keys.js';
 import { type Key, type RowKeys, wrongKey } from './shape.js';
 
@@ -33,13 +33,30 @@ export class NumberKeys extends Keys implements RowKeys {
     this.words = 2 * parts.length;
   }
 
+  /** In one piece, which is too long for V8 to inline. That leaves room for a subclass's `rowOf` in the user's loop. */
   rowOf(adds: boolean, a: unknown, b: unknown, c: unknown, d: unknown, e: unknown): number {
-    let row = -1;
-    if (typeof a === 'number' && c === undefined && d === undefined && e === undefined) {
-      if (b === undefined) row = this.words === 2 ? this.findOne(a) : -1;
-      else if (typeof b === 'number' && this.words === 4) row = this.findTwo(a, b);
-    }
-    return row >= 0 ? row : this.rowOfAny(adds, a, b, c, d, e);
+    const { words, size: row } = this;
+    this.tenancy.check();
+    if (
+      typeof a !== 'number' ||
+      (words > 2 ? typeof b !== 'number' : b !== undefined) ||
+      (words > 4 ? typeof c !== 'number' : c !== undefined) ||
+      (words > 6 ? typeof d !== 'number' : d !== undefined) ||
+      e !== undefined
+    )
+      throw wrongKey(this.parts, [a, b, c, d, e]);
+    putNumber(0, a);
+    if (words > 2) putNumber(1, b as number);
+    if (words > 4) putNumber(2, c as number);
+    if (words > 6) putNumber(3, d as number);
+    const hash = this.hash(WORDS, 0);
+    const found = this.lookUp(WORDS, 0, hash);
+    if (found >= 0 || !adds) return found;
+    const pool = this.tenancy.ownPool();
+    const left = row === this.capacity ? this.grow(pool, { rows: row + 1, bytes: 0 }) : undefined;
+    this.append(WORDS, 0, hash);
+    if (left !== undefined) this.leave(pool, left);
+    return row;
   }
 
   keyOf(row: number): Key {
@@ -52,12 +69,16 @@ export class NumberKeys extends Keys implements RowKeys {
     return 0;
   }
 
-  findKeyOf(other: this, row: number): number {
-    return this.lookUp(other.i32, other.first + row * this.words);
+  protected hashKeyOf(other: this, row: number): number {
+    return this.hash(other.i32, other.first + row * this.words);
   }
 
-  addKeyOf(other: this, row: number): void {
-    this.append(other.i32, other.first + row * this.words);
+  protected findKeyOf(other: this, row: number, hash: number): number {
+    return this.lookUp(other.i32, other.first + row * this.words, hash);
+  }
+
+  protected addKeyOf(other: this, row: number, hash: number): void {
+    this.append(other.i32, other.first + row * this.words, hash);
   }
 
   protected sizesFor({ rows }: Room): number[] {
@@ -72,77 +93,16 @@ export class NumberKeys extends Keys implements RowKeys {
     this.first = this.stores[1][0] >> 2;
   }
 
-  /** This and the next are `lookUp` without its loops. They miss -0 and odd NaNs, which `rowOfAny` then finds. */
-  private findOne(a: number): number {
-    this.tenancy.check();
-    const { i32, mask, seedA, seedB } = this;
-    NUMBERS[0] = a;
-    const low = WORDS[0];
-    const high = WORDS[1];
-    for (let slot = finish(mix(mix(seedA, low, seedA, seedB), high, seedA, seedB), 0, seedA); ; slot++) {
-      slot &= mask;
-      const entry = (this.slots + Math.imul(slot, 3)) | 0;
-      const row = (i32[entry] - 1) | 0;
-      if (row < 0 || row >= this.size) return -1;
-      if (((i32[(entry + 1) | 0] ^ low) | (i32[(entry + 2) | 0] ^ high)) === 0) return row;
-    }
-  }
-
-  private findTwo(a: number, b: number): number {
-    this.tenancy.check();
-    const { i32, mask, seedA, seedB } = this;
-    NUMBERS[0] = a;
-    NUMBERS[1] = b;
-    const w0 = WORDS[0];
-    const w1 = WORDS[1];
-    const w2 = WORDS[2];
-    const w3 = WORDS[3];
-    const half = mix(mix(seedA, w0, seedA, seedB), w1, seedA, seedB);
-    for (let slot = finish(mix(mix(half, w2, seedA, seedB), w3, seedA, seedB), 0, seedA); ; slot++) {
-      slot &= mask;
-      const entry = (this.slots + Math.imul(slot, 5)) | 0;
-      const row = (i32[entry] - 1) | 0;
-      if (row < 0 || row >= this.size) return -1;
-      if (((i32[(entry + 1) | 0] ^ w0) | (i32[(entry + 2) | 0] ^ w1) | (i32[(entry + 3) | 0] ^ w2) | (i32[(entry + 4) | 0] ^ w3)) === 0) return row;
-    }
-  }
-
-  private rowOfAny(adds: boolean, a: unknown, b: unknown, c: unknown, d: unknown, e: unknown): number {
-    const { words } = this;
-    this.tenancy.check();
-    if (typeof a !== 'number') throw wrongKey(this.parts, [a, b, c, d, e]);
-    putNumber(0, a);
-    if (words > 2 || b !== undefined || c !== undefined || d !== undefined || e !== undefined)
-      this.putOthers(a, b, c, d, e);
-    const row = this.lookUp(WORDS, 0);
-    return row >= 0 || !adds ? row : this.add();
-  }
-
-  private putOthers(a: unknown, b: unknown, c: unknown, d: unknown, e: unknown): void {
-    const { words } = this;
-    if (
-      typeof b !== 'number' ||
-      words === 2 ||
-      (words > 4 ? typeof c !== 'number' : c !== undefined) ||
-      (words > 6 ? typeof d !== 'number' : d !== undefined) ||
-      e !== undefined
-    )
-      throw wrongKey(this.parts, [a, b, c, d, e]);
-    putNumber(1, b);
-    if (words > 4) putNumber(2, c as number);
-    if (words > 6) putNumber(3, d as number);
-  }
-
   private hash(key: Int32Array, at: number): number {
     const { seedA, seedB } = this;
     let hash = seedA;
     for (let i = 0; i < this.words; i++) hash = mix(hash, key[at + i], seedA, seedB);
-    return finish(hash, 0, seedA);
+    return hash;
   }
 
-  private lookUp(key: Int32Array, at: number): number {
+  private lookUp(key: Int32Array, at: number, hash: number): number {
     const { i32, mask, words, stride } = this;
-    for (let slot = this.hash(key, at) & mask; ; slot = (slot + 1) & mask) {
+    for (let slot = hash >>> this.shift; ; slot = (slot + 1) & mask) {
       const entry = this.slots + slot * stride;
       const row = i32[entry] - 1;
       // A visitor stops at a key that was added after it left, since no older key lies behind that one.
@@ -153,19 +113,64 @@ export class NumberKeys extends Keys implements RowKeys {
     }
   }
 
-  private add(): number {
-    const pool = this.tenancy.ownPool();
-    const row = this.size;
-    const left = row === this.capacity ? this.grow(pool, { rows: row + 1, bytes: 0 }) : undefined;
-    this.append(WORDS, 0);
-    if (left !== undefined) this.leave(pool, left);
-    return row;
-  }
-
-  private append(key: Int32Array, at: number): void {
+  private append(key: Int32Array, at: number, hash: number): void {
     const { i32, words, size: row } = this;
-    const slot = this.emptySlot(this.hash(key, at));
+    const slot = this.emptySlot(hash);
     for (let i = 0; i < words; i++) i32[slot + 1 + i] = i32[this.first + row * words + i] = key[at + i];
     i32[slot] = this.size = row + 1;
+  }
+}
+
+/** This and the next find a key that is there with no loop over its words. All else, -0 too, they leave to their parent. */
+export class OneNumberKeys extends NumberKeys {
+  override rowOf(adds: boolean, a: unknown, b: unknown, c: unknown, d: unknown, e: unknown): number {
+    if (typeof a === 'number' && b === undefined && c === undefined && d === undefined && e === undefined) {
+      const { i32, seedA, seedB } = this;
+      NUMBERS[0] = a;
+      const low = WORDS[0];
+      const high = WORDS[1];
+      for (let slot = mix(mix(seedA, low, seedA, seedB), high, seedA, seedB) >>> this.shift; ; slot++) {
+        const at = (this.slots + (slot & this.mask) * 3) | 0;
+        const row = (i32[at] - 1) | 0;
+        if (row < 0 || this.tenure.isSure !== true) break;
+        if (i32[(at + 1) | 0] === low && i32[(at + 2) | 0] === high) return row;
+      }
+    }
+    return super.rowOf(adds, a, b, c, d, e) | 0;
+  }
+}
+
+export class TwoNumberKeys extends NumberKeys {
+  override rowOf(adds: boolean, a: unknown, b: unknown, c: unknown, d: unknown, e: unknown): number {
+    if (
+      typeof a === 'number' &&
+      typeof b === 'number' &&
+      c === undefined &&
+      d === undefined &&
+      e === undefined
+    ) {
+      const { i32, seedA, seedB } = this;
+      NUMBERS[0] = a;
+      NUMBERS[1] = b;
+      const w0 = WORDS[0];
+      const w1 = WORDS[1];
+      const w2 = WORDS[2];
+      const w3 = WORDS[3];
+      const half = mix(mix(seedA, w0, seedA, seedB), w1, seedA, seedB);
+      for (let slot = mix(mix(half, w2, seedA, seedB), w3, seedA, seedB) >>> this.shift; ; slot++) {
+        const at = (this.slots + (slot & this.mask) * 5) | 0;
+        const row = (i32[at] - 1) | 0;
+        if (row < 0 || this.tenure.isSure !== true) break;
+        if (
+          ((i32[(at + 1) | 0] ^ w0) |
+            (i32[(at + 2) | 0] ^ w1) |
+            (i32[(at + 3) | 0] ^ w2) |
+            (i32[(at + 4) | 0] ^ w3)) ===
+          0
+        )
+          return row;
+      }
+    }
+    return super.rowOf(adds, a, b, c, d, e) | 0;
   }
 }

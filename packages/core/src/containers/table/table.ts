@@ -8,7 +8,7 @@ import { defineProperty } from '../../properties.js';
 import { addManners, CONTENTS, showContents } from '../manners.js';
 import { type Column, checkRow, TableColumn } from './column.js';
 import { type Contents, merge } from './merge.js';
-import { NumberKeys } from './number-keys.js';
+import { NumberKeys, OneNumberKeys, TwoNumberKeys } from './number-keys.js';
 import { type RowKeys, readShape, type Shape } from './shape.js';
 import { TextKeys } from './text-keys.js';
 
@@ -41,7 +41,9 @@ export class Table<const Key extends KeyType = KeyType, Columns extends ColumnTy
     const tenancy = Tenancy.of('Table', pool);
     const { parts, columns, capacity } = readShape(options);
     const types = columns.map(([, type]) => typeNamed(type));
-    const Keys = parts.includes('string') ? TextKeys : NumberKeys;
+    const Keys = parts.includes('string')
+      ? TextKeys
+      : ([OneNumberKeys, TwoNumberKeys][parts.length - 1] ?? NumberKeys);
     this.#shape = { parts, columns };
     this.#keys = new Keys(tenancy, parts, types).open(tenancy.room ?? { rows: capacity, bytes: 0 });
     for (const [i, [name]] of columns.entries())

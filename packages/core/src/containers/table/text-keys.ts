@@ -40,7 +40,7 @@ export class TextKeys extends ByteKeys implements RowKeys {
     const row = this.find(a, start, end);
     if (row >= 0 && (start === end || a[start] !== IN_UTF16)) return row;
     checkUtf8(a, start, end);
-    return adds ? this.add(a, start, end) : -1;
+    return adds ? this.add(start, end) : -1;
   }
 
   keyOf(row: number): Key {
@@ -72,7 +72,7 @@ export class TextKeys extends ByteKeys implements RowKeys {
     scratchView = USUAL_VIEW;
     if (end < 0) throw wrongKey(parts, [a, b, c, d, e]);
     const row = this.find(bytes, 0, end);
-    return row >= 0 || !adds ? row : this.add(bytes, 0, end);
+    return row >= 0 || !adds ? row : this.add(0, end);
   }
 }
 
