@@ -213,6 +213,34 @@ test.each(['reset', 'destroy'])('after a %s of its pool, all its members throw',
   expect(inspect([table, delay])).toMatch(/Table that is gone.*Table that is gone/s);
 });
 
+test.each([
+  ['number', [7]],
+  [
+    ['number', 'number'],
+    [7, 8],
+  ],
+])('a key of type %j that is there is still checked, and so is its pool', (key, parts) => {
+  const pool = newPool();
+  const table = new Table(pool, { key });
+  table.add(...parts);
+  expectCode(() => table.add(...parts, 9), 'ERR_INVALID_ARGUMENT', /must be \(number/);
+  expectCode(() => table.add('7', ...parts.slice(1)), 'ERR_INVALID_ARGUMENT', /must be \(number/);
+  pool.reset();
+  expectCode(() => table.find(...parts), 'ERR_POOL_DESTROYED', /reset/);
+});
+
+test('keys of any length are told apart by any one byte, and are copied whole', () => {
+  const keys = [0, 1, 2, 3, 4, 5, 7, 8, 9, 255, 256, 257].flatMap((length) =>
+    Array.from({ length: length + 1 }, (_, at) => `${'a'.repeat(at)}b`.padEnd(length, 'a').slice(0, length)),
+  );
+  const pool = newPool();
+  const table = new Table(pool, { key: 'string' });
+  for (const key of keys) table.add(Buffer.from(`<${key}>`), 1, key.length + 1);
+  const copy = pool.from(table);
+  expect([...copy].map(([key]) => key)).toEqual(keys);
+  expect(keys.map((key) => copy.find(key))).toEqual([...keys.keys()]);
+});
+
 test('a log that throws, or that reads it, finds it whole', () => {
   let table;
   const log = () => {

@@ -6,6 +6,11 @@ export function mix(hash: number, word: number, seedA: number, seedB: number): n
   return Math.imul(hash ^ (hash >>> 15) ^ spread ^ (spread >>> 16), seedB);
 }
 
+/** Without it, some seeds would crowd keys that differ only at their end. */
+export function finish(hash: number, seedB: number): number {
+  return Math.imul(hash ^ (hash >>> 15), seedB);
+}
+
 /** Fewer than four bytes. */
 export function shortWord(view: DataView, at: number, length: number): number {
   let word = 0;
@@ -19,6 +24,5 @@ export function hashBytes(view: DataView, start: number, end: number, seedA: num
   let hash = Math.imul(seedA ^ length, seedB);
   for (let at = start; at < end - 4; at += 4) hash = mix(hash, view.getInt32(at, true), seedA, seedB);
   hash = mix(hash, length < 4 ? shortWord(view, start, length) : view.getInt32(end - 4, true), seedA, seedB);
-  // Without a further round, some seeds would crowd keys that differ only in their last two bytes.
-  return mix(hash, 0, seedA, seedB);
+  return finish(hash, seedB);
 }

@@ -3,7 +3,7 @@
 
 import type { TypedArray, TypedArrayType } from '../../bytes.js';
 import type { Room, Tenancy } from '../../crossing/tenancy.js';
-import { mix } from '../hash.js';
+import { finish, mix } from '../hash.js';
 import { Keys } from '../keys.js';
 import { type Key, type RowKeys, wrongKey } from './shape.js';
 
@@ -97,7 +97,7 @@ export class NumberKeys extends Keys implements RowKeys {
     const { seedA, seedB } = this;
     let hash = seedA;
     for (let i = 0; i < this.words; i++) hash = mix(hash, key[at + i], seedA, seedB);
-    return hash;
+    return finish(hash, seedB);
   }
 
   private lookUp(key: Int32Array, at: number, hash: number): number {
@@ -121,7 +121,10 @@ export class NumberKeys extends Keys implements RowKeys {
   }
 }
 
-/** This and the next find a key that is there with no loop over its words. All else, -0 too, they leave to their parent. */
+/**
+ * This and the next find a key that is there with no loop over its words. All else, -0 and a visitor's
+ * searches too, they leave to their parent.
+ */
 export class OneNumberKeys extends NumberKeys {
   override rowOf(adds: boolean, a: unknown, b: unknown, c: unknown, d: unknown, e: unknown): number {
     if (typeof a === 'number' && b === undefined && c === undefined && d === undefined && e === undefined) {
@@ -129,7 +132,8 @@ export class OneNumberKeys extends NumberKeys {
       NUMBERS[0] = a;
       const low = WORDS[0];
       const high = WORDS[1];
-      for (let slot = mix(mix(seedA, low, seedA, seedB), high, seedA, seedB) >>> this.shift; ; slot++) {
+      const hash = finish(mix(mix(seedA, low, seedA, seedB), high, seedA, seedB), seedB);
+      for (let slot = hash >>> this.shift; ; slot++) {
         const at = (this.slots + (slot & this.mask) * 3) | 0;
         const row = (i32[at] - 1) | 0;
         if (row < 0 || this.tenure.isSure !== true) break;
@@ -157,7 +161,8 @@ export class TwoNumberKeys extends NumberKeys {
       const w2 = WORDS[2];
       const w3 = WORDS[3];
       const half = mix(mix(seedA, w0, seedA, seedB), w1, seedA, seedB);
-      for (let slot = mix(mix(half, w2, seedA, seedB), w3, seedA, seedB) >>> this.shift; ; slot++) {
+      const hash = finish(mix(mix(half, w2, seedA, seedB), w3, seedA, seedB), seedB);
+      for (let slot = hash >>> this.shift; ; slot++) {
         const at = (this.slots + (slot & this.mask) * 5) | 0;
         const row = (i32[at] - 1) | 0;
         if (row < 0 || this.tenure.isSure !== true) break;
