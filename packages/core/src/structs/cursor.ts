@@ -2,10 +2,10 @@
 // ways to write a pointer pass it by at no cost.
 
 import { CROSSING } from '../crossing/passport.js';
+import type { Tenure } from '../crossing/tenure.js';
 import { CyclepoolError } from '../errors.js';
 import type { Ptr } from '../heap/layout.js';
 import { PRINT } from '../print.js';
-import type { Tenure } from '../crossing/tenure.js';
 import { type Handle, type Position, SHAPE, type Shape } from './handle.js';
 
 /** The codec passes this on as the mistake that it is, and not as a value that cannot be cloned. */
