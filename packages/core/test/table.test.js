@@ -115,6 +115,7 @@ test.each([
   [(table) => table.merge(other({ key: ['number', 'string'] })), /the columns \{\}\.$/],
   [(table, more) => table.merge(more, { dealy: Math.max }), /one of flights, delay, but is "dealy"/],
   [(table, more) => table.merge(more, { delay: 'max' }), /rule for column "delay" must be a function/],
+  [(table, more) => table.merge(more, more), /takes one Table/],
   [(table, more) => table.merge(more, Math.max), /the rules must be an object/],
   [
     (table, more) => table.merge(more, { delay() {} }),

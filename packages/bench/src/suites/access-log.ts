@@ -6,6 +6,7 @@ import type accessLog from '@cyclepool/examples/access-log/module.js';
 import { writeSample } from '@cyclepool/examples/access-log/sample.js';
 import { type Slice, sliceFile } from '@cyclepool/examples/access-log/slices.js';
 import { type Summary, summarise } from '@cyclepool/examples/access-log/summary.js';
+import { peakRss } from '../peak-rss.js';
 import { startPiscina } from '../pools.js';
 import type { Comparison, Settings, Trial } from '../suite.js';
 import countStrings, { type StringTable } from '../tasks/log-strings.js';
@@ -104,12 +105,6 @@ function comparison({ folder }: Settings, lines: number, distinct: number, faste
       { name: 'Piscina, private typed arrays', prepare: onPiscina('log-bytes', mergeViews) },
     ],
   };
-}
-
-/** On Linux `maxRSS` starts at the size of the parent that forked, so it is the last resort. */
-function peakRss(): number {
-  const status = process.platform === 'linux' ? readFileSync('/proc/self/status', 'utf8') : '';
-  return Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) * 1024;
 }
 
 export default (settings: Settings): Comparison[] =>

@@ -2,6 +2,7 @@ import { invalidArgument } from '../../arguments.js';
 import { type TypedArray, type TypedArrayType, typeNamed } from '../../bytes.js';
 import { COPY, CROSSING, type Passport } from '../../crossing/passport.js';
 import { Tenancy } from '../../crossing/tenancy.js';
+import { CyclepoolError } from '../../errors.js';
 import type { Pool } from '../../heap-and-pool.js';
 import { PRINT } from '../../print.js';
 import { defineProperty } from '../../properties.js';
@@ -102,6 +103,11 @@ export class Table<const Key extends KeyType = KeyType, Columns extends ColumnTy
   ): void {
     const theirs = (other as unknown as Record<symbol, Contents> | undefined)?.[INSIDE];
     if (theirs === undefined) throw invalidArgument('The argument of merge', 'a Table', other);
+    if (rules instanceof Table)
+      throw new CyclepoolError(
+        'ERR_INVALID_ARGUMENT',
+        'merge takes one Table, but has got more. Call it once for each.',
+      );
     merge({ keys: this.#keys, shape: this.#shape }, theirs, rules);
   }
 
