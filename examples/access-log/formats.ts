@@ -23,6 +23,11 @@ const PACKED: Record<string, RegExp> = {
 export const RECORD = /\[\d[\w/:.,+ -]{10,40}\] "/;
 /** Envoy and Cloud Foundry's router log this time, and other numbers between the status and the size. */
 export const PROXY_TIME = /\[\d{4}-\d\d-\d\dT[\d:]+\.\d+(Z|[+-][\d:]+)\] "/;
+/**
+ * ANSI colours and styles, with what grep and tput write beside them. Other codes stay, to be shown as escapes.
+ * Node's stripVTControlCharacters would take those too, and the byte 0x9b out of UTF-8.
+ */
+export const COLOUR = /\x1b\[[\d;:]*[mK]\x0f?|\x1b\(B/g;
 
 /** For a line that is not plain text. */
 export function refusePacked(line: string): void {

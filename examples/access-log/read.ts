@@ -1,16 +1,17 @@
 import { read, readSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { decode } from './decode.js';
-import { RECORD } from './formats.js';
+import { COLOUR, RECORD } from './formats.js';
 import { PADDING } from './search.js';
 import type { Slice } from './slices.js';
 
 const LF = 0x0a;
+const ESC = 0x1b;
 const CHUNK_SIZE = 2 ** 18;
 
 /**
  * Reads a slice into `buffer`, a piece at a time, and calls `onLines` whenever the buffer starts with
- * whole lines. `onProgress` is told of the file's bytes as they are read.
+ * whole lines, which have lost their colour codes. `onProgress` is told of the file's bytes as they are read.
  */
 export async function readLines(
   fd: number,
@@ -28,7 +29,8 @@ export async function readLines(
       filled = buffer.write(shorten(buffer.toString('latin1', 0, filled)), 'latin1');
     const end = buffer.subarray(0, filled).lastIndexOf(LF) + 1;
     if (end === 0) return;
-    onLines(end);
+    const isColoured = buffer.subarray(0, end).includes(ESC);
+    onLines(isColoured ? buffer.write(buffer.toString('latin1', 0, end).replace(COLOUR, ''), 'latin1') : end);
     filled = buffer.copy(buffer, 0, end, filled);
   };
 
@@ -55,7 +57,7 @@ export async function readLines(
 
 /** Makes room in a buffer that one line fills, and loses no record of it. */
 function shorten(whole: string): string {
-  const line = whole.replace(/\0{64,}/g, '\0');
+  const line = whole.replace(COLOUR, '').replace(/\0{64,}/g, '\0');
   const half = whole.length >> 1;
   if (line.length < half + 64) return line;
   const last = [...line.matchAll(new RegExp(RECORD, 'g'))].at(-1)?.index ?? 0;

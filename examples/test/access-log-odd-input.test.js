@@ -147,6 +147,67 @@ test.each([0, 1, 2, 3, 7, 10])('the top %i of tied paths go by their bytes, in U
   );
 });
 
+describe('colour codes change nothing', () => {
+  const lines = [
+    record(),
+    record('POST /Ûm/é?q=1 HTTP/1.1', '404 512'),
+    record('GET /a[0m\\x1B[31m HTTP/2', '304 -'),
+    record('-', '400 0'),
+    record() + second,
+    '[03/Mar/2025 10:15:10] "GET /django HTTP/1.1" 500 145',
+    '[2026-01-01T12:00:00.000Z] "GET /envoy HTTP/1.1" 200 0 512 "-"',
+    'Press CTRL+C to quit',
+    '',
+  ];
+  const clean = `${lines.join('\n')}\n`;
+  const everywhere = (text, code) => [...text].map((char) => code + char).join('');
+  const summaryOf = (times) => ({
+    requests: 7 * times,
+    malformed: 2 * times,
+    bytes: 687 * times,
+    status: { 200: 3 * times, 304: times, 400: times, 404: times, 500: times },
+    top: [
+      ['/a', 2, 20],
+      ['-', 1, 0],
+      ['/a[0m\\x1B[31m', 1, 0],
+      ['/b', 1, 10],
+      ['/django', 1, 145],
+      ['/Ûm/é', 1, 512],
+    ].map(([path, requests, bytes]) => ({ path, requests: requests * times, bytes: bytes * times })),
+  });
+
+  test.each([
+    ['nowhere', clean],
+    ['inside the quotes, as Flask has them', clean.replace(/\] "(.*?)"/g, '] "\x1b[35m\x1b[1m$1\x1b[0m"')],
+    ['behind the time, as Django has them', clean.replace(/\] (".*)/g, '] \x1b[31;1m$1\x1b[0m')],
+    [
+      'around the status and the size',
+      clean.replace(/" (\d+) (\S+)/g, '" \x1b[32m$1\x1b[39m \x1b[2m$2\x1b[m'),
+    ],
+    ['around each line, with the reset on the next', clean.replace(/.*\n/g, '\x1b[33m$&\x1b[0m')],
+    ['as true colours', everywhere(clean, '\x1b[38;2;255;128;0m\x1b[48:5:17m')],
+    ['as grep writes them', everywhere(clean, '\x1b[01;31m\x1b[K')],
+    ['as tput writes them', everywhere(clean, '\x1b(B\x1b[m\x1b[m\x0f')],
+  ])('%s', async (_, content) => {
+    expect(await summarise(content)).toEqual(summaryOf(1));
+  });
+
+  const coloured = everywhere(clean, '\x1b[1;32m');
+  const long = coloured.repeat(200) + clean.repeat(600) + coloured.repeat(200);
+  test.each([
+    ['plain', () => long],
+    ['gzipped', () => gzipSync(long)],
+    ['UTF-16', () => Buffer.from(long, 'utf16le')],
+  ])('in a %s log whose buffers end amid codes', async (_, content) => {
+    expect(await summarise(content())).toEqual(summaryOf(1000));
+  });
+
+  test('in a line of several buffers', async () => {
+    const content = everywhere(record(), '\x1b[32m').repeat(5000);
+    expect(await summarise(content)).toMatchObject({ requests: 5000, malformed: 0, bytes: 50_000 });
+  });
+});
+
 describe('refuses', () => {
   const tar = (format) =>
     execFileSync('tar', ['-cf', '-', `--format=${format}`, '-C', join(fileOf(LOG), '..'), 'access.log']);
