@@ -1,6 +1,7 @@
 // Every JavaScript and TypeScript sample in the docs is compiled and run. Those of kernels are run in system/.
 
-import { readFileSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { declared, membersOf } from './declarations.js';
 import { inRepository, launchNode } from './helpers.js';
@@ -15,6 +16,7 @@ test.each(pages.filter((page) => page !== KERNELS_PAGE && samplesIn(read(page)).
   'the samples of %s print what they say',
   async (page) => {
     const folder = createProject();
+    symlinkSync(inRepository('node_modules/piscina'), join(folder, 'node_modules/piscina'));
     await expectSamplesToPrint(folder, read(page));
     const commands = [...read(page).matchAll(/^npx cyclepool (\w+ \w+\.mjs[^#\n]*)/gm)].map(([, line]) =>
       line.trim().split(' '),
