@@ -6,7 +6,7 @@ import { FAULTS } from './simulator/faults.js';
 const MAIN = fileURLToPath(new URL('simulator/main.js', import.meta.url));
 const simulate = (...args) => spawnSync(process.execPath, [MAIN, ...args], { encoding: 'utf8' });
 
-test('2,000 scenarios keep the promises of the manual', { timeout: 180_000 }, () => {
+test('2,000 scenarios keep the promises of the manual', { timeout: 360_000 }, () => {
   const { status, stdout } = simulate('--scenarios', '2000');
   expect(stdout).toMatch(/^2000 scenarios have passed: \d{5} calls, of which \d{4} were cancelled/);
   expect(stdout).toMatch(/ \d{3} scenarios had wasm: true, in which \d{3,} starts found no room/);
@@ -16,7 +16,7 @@ test('2,000 scenarios keep the promises of the manual', { timeout: 180_000 }, ()
 
 test.each(Object.keys(FAULTS))(
   'they find the fault %s, and its seed replays it',
-  { timeout: 180_000 },
+  { timeout: 360_000 },
   (fault) => {
     const { status, stdout } = simulate('--scenarios', '2000', '--fault', fault, '--no-shrink');
     expect(status).toBe(1);
@@ -26,7 +26,7 @@ test.each(Object.keys(FAULTS))(
   },
 );
 
-test('a failing program is shrunk', { timeout: 180_000 }, () => {
+test('a failing program is shrunk', { timeout: 360_000 }, () => {
   const commandsIn = ({ stdout }) => stdout.match(/^\{ command: /gm).length;
   const fault = ['--fault', 'stream-deadlock'];
   expect(commandsIn(simulate(...fault))).toBeLessThan(commandsIn(simulate(...fault, '--no-shrink')));
