@@ -14,11 +14,29 @@ async function main([command, ...args]: string[]): Promise<void> {
   throw new Error(command === undefined ? USAGE : `There is no command "${command}".\n\n${USAGE}`);
 }
 
+/** Output to a pipe has to be taken before the process exits. */
+async function flush(stream: NodeJS.WriteStream): Promise<void> {
+  // Even an empty write fails if the reader has gone.
+  if (stream.writableLength > 0) await new Promise((resolve) => stream.write('', resolve));
+  await new Promise(setImmediate);
+}
+
+// Results go to standard output, so to lose that is a failure. Standard error has only remarks.
+let lostOutput: Error | undefined;
+process.stdout.on('error', (error) => {
+  lostOutput ??= error;
+});
+process.stderr.on('error', () => {});
+
 await main(process.argv.slice(2)).catch((error) => {
   console.error(error.message);
   process.exitCode = 1;
 });
-// A preload from NODE_OPTIONS may have left something running. Output to a pipe has to be taken first.
-for (const stream of [process.stdout, process.stderr])
-  await new Promise((resolve) => stream.write('', resolve));
+await flush(process.stdout);
+if (lostOutput !== undefined) {
+  console.error(`Standard output could not be written: ${lostOutput.message}`);
+  process.exitCode ||= 1;
+}
+await flush(process.stderr);
+// A preload from NODE_OPTIONS may have left something running.
 process.exit();

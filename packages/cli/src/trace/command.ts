@@ -1,20 +1,16 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { fstatSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
-import { createInterface } from 'node:readline';
-import type { Readable } from 'node:stream';
-import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { checkInput, checkOutput } from '../files.js';
 import { renderPage } from './html.js';
 import type { Trace } from './model.js';
 import { toPerfetto } from './perfetto.js';
-import { DESCRIPTOR, joinFrames } from './pipe.js';
+import { joinFrames } from './pipe.js';
+import { runProgram } from './program.js';
 import { Recording } from './recording.js';
-import { passSignalsTo } from './signals.js';
+import { raise } from './signals.js';
 
 const DEFAULT_PAGE = 'cyclepool-trace.html';
 const USAGE = `Usage: cyclepool trace [OPTION...] SCRIPT [ARGUMENT...]
@@ -32,7 +28,6 @@ const OPTIONS = {
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
-const PROBE = fileURLToPath(new URL('./probe.cjs', import.meta.url));
 const NO_MASTER =
   'The program started no master, so the page is empty. Masters in its child processes are not traced.';
 
@@ -47,18 +42,22 @@ function findScript(given: string): string {
   }
 }
 
-async function record(program: ChildProcess, command: string, origin: number): Promise<Trace> {
-  const recording = new Recording(origin);
-  createInterface(program.stdio[DESCRIPTOR] as Readable).on(
-    'line',
-    joinFrames((entry, thread) => recording.add(entry, thread)),
-  );
-  const [code, signal] = await once(program, 'close');
-  return recording.finish(
-    command,
-    signal === null ? `exited with status ${code}` : `was killed by ${signal}`,
-    now(),
-  );
+/** Output that is lost is a failure, but does not keep the rest from being written. Returns what to say of it. */
+function write(what: string, file: string | number, render: () => string): string[] {
+  try {
+    writeFileSync(file, render());
+    return [];
+  } catch (error) {
+    return [`${what} could not be written: ${(error as Error).message}`];
+  }
+}
+
+function printSummary(summary: object): string[] {
+  const text = `${JSON.stringify(summary, null, 1)}\n`;
+  // The stream would not notice that only a part fits into a file.
+  if (fstatSync(1).isFile()) return write('The summary', 1, () => text);
+  process.stdout.write(text);
+  return [];
 }
 
 function summaryOf({ duration, lanes, omittedLanes }: Trace): object {
@@ -78,27 +77,32 @@ export async function trace(args: string[]): Promise<void> {
       ? undefined
       : checkOutput('The trace for Perfetto', values.perfetto, [script, page]);
 
-  const origin = now();
-  const program = spawn(
-    process.execPath,
-    [...process.execArgv, `--require=${PROBE}`, '--', ...args.slice(at)],
-    {
-      stdio: ['inherit', values.json ? 2 : 'inherit', 'inherit', 'pipe'],
-    },
-  );
-  const releaseSignals = passSignalsTo(program);
-  try {
-    const result = await record(program, args.slice(at).join(' '), origin);
-    const { exitCode, signalCode: signal } = program;
-    if (values.json)
-      console.log(JSON.stringify({ page, perfetto, exitCode, signal, ...summaryOf(result) }, null, 1));
-    writeFileSync(page, renderPage(result));
-    if (perfetto !== undefined) writeFileSync(perfetto, JSON.stringify(toPerfetto(result)));
-    console.error(`${result.lanes.length === 0 ? `${NO_MASTER}\n` : ''}Trace: ${page}`);
-    process.exitCode = signal === null ? (exitCode as number) : 128 + constants.signals[signal];
-    // A shell stops its script only if the command itself dies of the signal. By then all output has gone.
-    if (signal !== null) process.once('exit', () => process.kill(process.pid, signal));
-  } finally {
-    releaseSignals();
-  }
+  const recording = new Recording(now());
+  const {
+    exitCode,
+    signalCode: signal,
+    releaseSignals,
+  } = await runProgram({
+    args: args.slice(at),
+    keepsStdout: values.json === true,
+    outputs: perfetto === undefined ? [page] : [page, perfetto],
+    onLine: joinFrames((entry, thread) => recording.add(entry, thread)),
+  });
+  const outcome = signal === null ? `exited with status ${exitCode}` : `was killed by ${signal}`;
+  const result = recording.finish(args.slice(at).join(' '), outcome, now());
+  const failures = write(`The page ${page}`, page, () => renderPage(result));
+  const remarks =
+    failures.length > 0 ? [] : [...(result.lanes.length === 0 ? [NO_MASTER] : []), `Trace: ${page}`];
+  if (perfetto !== undefined)
+    failures.push(
+      ...write(`The trace for Perfetto ${perfetto}`, perfetto, () => JSON.stringify(toPerfetto(result))),
+    );
+  releaseSignals();
+  if (values.json) failures.push(...printSummary({ page, perfetto, exitCode, signal, ...summaryOf(result) }));
+  console.error([...remarks, ...failures].join('\n'));
+
+  process.exitCode =
+    signal === null ? exitCode || (failures.length > 0 ? 1 : 0) : 128 + constants.signals[signal];
+  // A shell stops its script only if the command itself dies of the signal. By then all output has gone.
+  if (signal !== null) process.once('exit', () => raise(signal));
 }

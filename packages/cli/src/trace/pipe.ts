@@ -1,10 +1,15 @@
 // How the probe in the traced program talks to the command. All its threads write to one pipe, so each record is cut
 // into frames that are written whole: a line with the thread's id, "+" if more follows or else ".", and ASCII text.
+// The command writes only a greeting, when it is ready to pass signals on and to take the program with it if it dies.
 
+import { readSync } from 'node:fs';
+import { deserialize, serialize } from 'node:v8';
 import type { TraceMessage } from '@cyclepool/workers/events';
+import type { EarlyMessage } from './early-messages.js';
 import type { ActivitySample, HeapPicture } from './model.js';
 
-export const DESCRIPTOR = 3;
+/** The variable of the environment that tells the probe the pipe's descriptor. */
+export const DESCRIPTOR_KEY = 'CYCLEPOOL_TRACE_DESCRIPTOR';
 /** Within POSIX's PIPE_BUF on Linux. */
 const FRAME_LENGTH = 4000;
 
@@ -17,6 +22,29 @@ export type Entry =
   | WithoutError<Exclude<TraceMessage, { type: 'heap' | 'activity' }>>
   | (Envelope & { type: 'heap'; sample: Omit<HeapPicture, 'time'> })
   | (Envelope & { type: 'activity'; sample: Untimed<ActivitySample> });
+
+export function greetingOf(early: EarlyMessage[]): Buffer {
+  const greeting = Buffer.concat([Buffer.alloc(4), serialize(early)]);
+  greeting.writeUInt32BE(greeting.length - 4);
+  return greeting;
+}
+
+function readBytes(descriptor: number, length: number): Buffer | undefined {
+  const bytes = Buffer.alloc(length);
+  for (let at = 0; at < length; ) {
+    const count = readSync(descriptor, bytes, at, length - at, null);
+    if (count === 0) return undefined;
+    at += count;
+  }
+  return bytes;
+}
+
+/** Waits for it. Undefined if the command has gone. */
+export function readGreeting(descriptor: number): EarlyMessage[] | undefined {
+  const head = readBytes(descriptor, 4);
+  const body = head && readBytes(descriptor, head.readUInt32BE());
+  return body && deserialize(body);
+}
 
 export function framesOf(entry: Entry, thread: number): string[] {
   const text = JSON.stringify(entry).replace(

@@ -1,66 +1,144 @@
 // The traced program must get each signal once. One that is sent to the process group, as by Ctrl-C, reaches it by
 // itself. One that is sent to this process alone has to be passed on. Node does not say which it was, so a shell in the
-// same group is the witness: if it still answers, the signal was not for the group.
+// same group is the witness: if it did not get the signal, that was not for the group.
 
-import { type ChildProcess, spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { constants } from 'node:os';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { startWaker, startWitness } from './shells.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'] as const;
+type Signal = NodeJS.Signals;
+
+const STOPS: Signal[] = ['SIGTSTP', 'SIGTTIN', 'SIGTTOU'];
+/** Node ignores these, but would no longer once a listener has come and gone. */
+const IGNORED: Signal[] = ['SIGPIPE', 'SIGXFSZ'];
 /** npx gets the group's signal too, and repeats it within this time. */
 const REPEAT_MILLISECONDS = 200;
+/** For so long after a stop has ended, SIGCHLD is taken to be about this process's own children. */
+const SETTLE_MILLISECONDS = 500;
 
-interface Witness {
-  /** Resolves with false if a signal has ended it. */
-  answers(): Promise<boolean>;
-  dismiss(): void;
+const ignore = (): void => {};
+
+function signalsToPass(): Signal[] {
+  // SIGIOT and SIGPOLL are second names.
+  const left = ['SIGKILL', 'SIGSTOP', 'SIGIOT', 'SIGPOLL'];
+  // A command that cannot see whether the program has stopped must stop by itself.
+  if (!existsSync('/proc/self/stat')) left.push(...STOPS, 'SIGCHLD');
+  // V8's profiler takes its samples with it.
+  if (/--(cpu[-_])?prof\b/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`)) left.push('SIGPROF');
+  return Object.keys(constants.signals).filter((name) => !left.includes(name)) as Signal[];
 }
 
-function startWitness(): Witness {
-  // The trap keeps SIGQUIT from dumping core.
-  const shell = spawn('/bin/sh', ['-c', 'trap exit QUIT; while read line; do echo; done'], {
-    stdio: ['pipe', 'pipe', 'ignore'],
-  });
-  const ended = new Promise<boolean>((resolve) =>
-    shell.on('error', () => resolve(true)).on('exit', () => resolve(false)),
-  );
-  shell.stdin.on('error', () => {});
-  return {
-    answers() {
-      shell.stdin.write('\n');
-      return Promise.race([
-        ended,
-        new Promise<boolean>((resolve) => shell.stdout.once('data', () => resolve(true))),
-      ]);
-    },
-    dismiss: () => void shell.stdin.end(),
+/** The fields of /proc/PID/stat that follow the name, so from the third on. */
+function statusOf(pid: number | undefined): string[] {
+  try {
+    const text = readFileSync(`/proc/${pid}/stat`, 'utf8');
+    return text.slice(text.lastIndexOf(')') + 2).split(' ');
+  } catch {
+    return [];
+  }
+}
+
+const isStopped = (pid: number | undefined): boolean => statusOf(pid)[0] === 'T';
+
+/** Undefined for SIGSTOP. The 52nd field is what `waitpid` would say. */
+const causeOfStop = (pid: number | undefined): Signal | undefined =>
+  STOPS.find((signal) => constants.signals[signal] === Number(statusOf(pid)[49]));
+
+/** If so, whatever started this process does not get the group's signals, and so cannot repeat them. */
+function leadsGroup(): boolean {
+  try {
+    return process.kill(-process.pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+/** As in the kernel, a stop and SIGCONT each cancel the other while it waits. */
+const cancels = (later: Signal, signal: Signal): boolean =>
+  signal === 'SIGCONT' ? STOPS.includes(later) : later === 'SIGCONT' && STOPS.includes(signal);
+
+function listen(signals: Signal[], listener: (signal: Signal) => void): () => void {
+  for (const signal of signals) process.on(signal, listener);
+  return () => {
+    for (const signal of signals) if (!IGNORED.includes(signal)) process.off(signal, listener);
   };
 }
 
-/** Until the returned function is called, those signals do not end this process. */
-export function passSignalsTo(program: ChildProcess): () => void {
-  // On Windows they come from the console, and so reach both.
-  let witness = process.platform === 'win32' ? undefined : startWitness();
-  let queue = Promise.resolve();
-  const lastForGroup = new Map<NodeJS.Signals, number>();
+/** Ends this process as the program has ended. */
+export function raise(signal: Signal): void {
+  // The removal of the last listener restores the system's default.
+  if (signal !== 'SIGKILL') process.on(signal, ignore).removeAllListeners(signal);
+  process.kill(process.pid, signal);
+}
 
-  async function pass(signal: NodeJS.Signals, time: number): Promise<void> {
-    if (witness === undefined) return;
-    if (await witness.answers()) {
-      if (time - (lastForGroup.get(signal) ?? Number.NEGATIVE_INFINITY) > REPEAT_MILLISECONDS)
-        program.kill(signal);
-    } else {
-      lastForGroup.set(signal, time);
-      witness &&= startWitness();
-    }
+/** Until the returned function is called, no signal that can be caught ends this process. It is stopped while the program is. */
+export async function passSignalsTo(program: ChildProcess): Promise<() => void> {
+  // On Windows they come from the console, and so reach both.
+  if (process.platform === 'win32') return listen(['SIGINT', 'SIGBREAK', 'SIGHUP'], ignore);
+
+  const signals = signalsToPass();
+  const numberOf = (signal: Signal): number => constants.signals[signal];
+  const repeatTime = leadsGroup() ? 0 : REPEAT_MILLISECONDS;
+  /** The signals that are not dealt with yet, and the numbers of those that the program has had by itself. */
+  const waiting: { signal: Signal; time: number }[] = [];
+  const delivered = new Set<number>();
+  const lastForGroup = new Map<Signal, number>();
+  let settledAt = 0;
+  const witness = startWitness(signals.map(numberOf), (number) => delivered.add(number));
+
+  /** A shell takes the terminal back only when the command itself has stopped. This returns when it runs again. */
+  function stopWithProgram(): void {
+    const dismissWaker = startWaker(program.pid as number);
+    const signal = causeOfStop(program.pid);
+    if (signal !== undefined) process.off(signal, onSignal);
+    process.kill(process.pid, signal ?? 'SIGSTOP');
+    if (signal !== undefined) process.on(signal, onSignal);
+    dismissWaker();
+    delivered.add(numberOf('SIGCONT'));
+    if (isStopped(program.pid)) program.kill('SIGCONT');
   }
 
-  const onSignal = (signal: NodeJS.Signals): void => {
+  async function pass(): Promise<void> {
+    // Two signals of a kind may reach the witness as one, so all that come meanwhile are judged together.
+    for (let count = 0; count < waiting.length; ) {
+      count = waiting.length;
+      await witness.catchUp();
+      await nextTurn();
+    }
+    const batch = waiting.splice(0);
+    const mustStop = batch.some(({ signal }) => signal === 'SIGCHLD') && isStopped(program.pid);
+    const isContinued = batch.some(({ signal }) => signal === 'SIGCONT');
+    for (const [at, { signal, time }] of batch.entries()) {
+      if (signal === 'SIGCHLD' && (mustStop || time < settledAt)) continue;
+      if (delivered.has(numberOf(signal))) lastForGroup.set(signal, time);
+      else if (
+        time - (lastForGroup.get(signal) ?? Number.NEGATIVE_INFINITY) > repeatTime &&
+        !batch.slice(at + 1).some((later) => cancels(later.signal, signal))
+      )
+        program.kill(signal);
+    }
+    for (const { signal } of batch) delivered.delete(numberOf(signal));
+    if (mustStop && (!isContinued || isStopped(program.pid))) stopWithProgram();
+  }
+
+  function onSignal(signal: Signal): void {
+    if (program.exitCode !== null || program.signalCode !== null) return;
     const time = performance.now();
-    queue = queue.then(() => pass(signal, time));
-  };
-  for (const signal of SIGNALS) process.on(signal, onSignal);
+    if (signal === 'SIGCONT') {
+      settledAt = time + SETTLE_MILLISECONDS;
+      // The whole group was stopped, and only this process continued.
+      if (isStopped(witness.pid))
+        for (const pid of [program.pid, witness.pid]) process.kill(pid as number, signal);
+    }
+    if (waiting.push({ signal, time }) === 1) void pass();
+  }
+
+  await witness.catchUp();
+  const stopListening = listen(signals, onSignal);
   return () => {
-    for (const signal of SIGNALS) process.off(signal, onSignal);
-    witness?.dismiss();
-    witness = undefined;
+    stopListening();
+    witness.dismiss();
   };
 }

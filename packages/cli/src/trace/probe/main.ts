@@ -2,27 +2,48 @@
 // It writes each message at once, so nothing has to happen at the program's end, however that comes.
 
 import { subscribe } from 'node:diagnostics_channel';
-import { writeSync } from 'node:fs';
-import { threadId } from 'node:worker_threads';
+import { fstatSync, writeSync } from 'node:fs';
+import { getEnvironmentData, isMainThread, setEnvironmentData, threadId } from 'node:worker_threads';
 import type { TraceMessage } from '@cyclepool/workers/events';
-import { DESCRIPTOR, type Entry, framesOf } from '../pipe.js';
+import { putBack } from '../early-messages.js';
+import { DESCRIPTOR_KEY, type Entry, framesOf, readGreeting } from '../pipe.js';
 import { abridge } from './abridge.js';
 
 // A child process would inherit the flag, but not the pipe.
 const flag = process.execArgv.indexOf(`--require=${__filename}`);
 if (flag >= 0) process.execArgv.splice(flag, 1);
 
+const descriptor = Number(process.env[DESCRIPTOR_KEY] ?? getEnvironmentData(DESCRIPTOR_KEY));
+delete process.env[DESCRIPTOR_KEY];
+setEnvironmentData(DESCRIPTOR_KEY, descriptor);
+
+/** A process that an earlier preload has forked comes here too. */
+function hasPipe(): boolean {
+  try {
+    const stats = fstatSync(descriptor);
+    return stats.isSocket() || process.platform === 'win32';
+  } catch {
+    return false;
+  }
+}
+
+let isOpen = hasPipe();
+if (isOpen && isMainThread) {
+  const early = readGreeting(descriptor);
+  if (early === undefined) process.kill(process.pid, 'SIGKILL');
+  else putBack(early);
+}
+
 /** The last sample of each kind and subject, and its last repetition, which was not written. */
 const samples = new Map<string, { text: string; repetition?: Entry }>();
 /** The peak of each worker's heap, as far as the page knows of it. */
 const peaks = new Map<string, number>();
-let isOpen = true;
 
 function write(entry: Entry): void {
   try {
-    for (const frame of framesOf(entry, threadId)) writeSync(DESCRIPTOR, frame);
+    for (const frame of framesOf(entry, threadId)) writeSync(descriptor, frame);
   } catch {
-    // The command has gone, and the program goes on without it.
+    // The command has gone, or the program has closed the pipe.
     isOpen = false;
   }
 }
