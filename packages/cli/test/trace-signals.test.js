@@ -82,14 +82,21 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
   });
 
   test('a launcher in the same group, such as npx, may repeat a signal', async () => {
-    const { child, command, expectOnly } = await startJob(['listen', 'SIGINT', MARK], 'trap : INT; "$@"; :');
-    // Stopped, it takes both at once, however slow the machine is.
-    process.kill(command, 'SIGSTOP');
-    await untilStates([command], /T/);
-    process.kill(-child.pid, 'SIGINT');
-    process.kill(command, 'SIGINT');
-    process.kill(command, 'SIGCONT');
-    await expectOnly('SIGINT');
+    const { child, command, next, expectOnly } = await startJob(
+      ['listen', 'SIGINT', MARK],
+      'trap : INT; "$@"; :',
+    );
+    // A repetition counts as such for 200 ms, so a round that took longer shows nothing.
+    for (;;) {
+      const begun = performance.now();
+      process.kill(-child.pid, 'SIGINT');
+      await expectOnly('SIGINT');
+      process.kill(command, 'SIGINT');
+      process.kill(command, MARK);
+      const line = await next();
+      if (performance.now() - begun < 200) return expect(line).toBe(MARK);
+      if (line !== MARK) await next();
+    }
   });
 
   // The system discards SIGTSTP unless a shell in the same session could continue the job.

@@ -1,6 +1,7 @@
 // Messages that the command has read from its IPC channel before it could hand that to the program.
 
 import { createSocket, Socket as DatagramSocket } from 'node:dgram';
+import type { EventEmitter } from 'node:events';
 import { Server, Socket } from 'node:net';
 
 /** A message that came before the program ran. Its handle is a descriptor, which the program inherits. */
@@ -38,8 +39,20 @@ function reopen({ kind, fd, unread }: NonNullable<EarlyMessage['handle']>): unkn
   return socket;
 }
 
-/** In the program. Node keeps them until there is a listener, ahead of all that it reads itself. */
+/** In the program. They wait for a listener, and come ahead of all that Node reads itself. */
 export function putBack(early: EarlyMessage[]): void {
-  const pending = process.channel && hidden<unknown[]>(process.channel, 'kPendingMessages');
-  for (const { message, handle } of early) pending?.push(['message', message, handle && reopen(handle)]);
+  const waiting = early.map(({ message, handle }) => [message, handle && reopen(handle)]);
+  const events: EventEmitter = process;
+  function deliver(): void {
+    while (waiting.length > 0 && events.listenerCount('message') > 0)
+      events.emit('message', ...(waiting.shift() ?? []));
+    if (waiting.length === 0) events.off('newListener', onListener);
+  }
+  function onListener(name: string | symbol): void {
+    if (name === 'message') process.nextTick(deliver);
+  }
+  if (waiting.length === 0) return;
+  events.prependListener('newListener', onListener);
+  // An earlier preload may be listening already.
+  process.nextTick(deliver);
 }

@@ -1,4 +1,4 @@
-// Node loads this before the traced program, in each of its threads. It adds no listener and no handle to the process.
+// Node loads this before the traced program, in each of its threads. It adds nothing that keeps the process alive.
 // It writes each message at once, so nothing has to happen at the program's end, however that comes.
 
 import { subscribe } from 'node:diagnostics_channel';
