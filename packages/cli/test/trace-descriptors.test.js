@@ -166,11 +166,12 @@ describe('the IPC channel', () => {
 
     test('is closed by a program that runs on', async () => {
       const job = startEcho();
+      const output = text(job.child.stdout);
       await wait(job);
       job.child.send('leave');
       await once(job.child, 'disconnect');
       job.child.stdin.end();
-      expect(await job.status).toBe(0);
+      expect([await output, await job.status]).toEqual(['ready\ndisconnected\n', 0]);
     });
   });
 
