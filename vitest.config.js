@@ -9,7 +9,7 @@ const LONG = [
   'packages/workers/test/team-{arrays,output-matches-serial}.test.js',
   'packages/workers/test/zones-{bounded,interrupted,match-a-map,reload,threads}.test.js',
   'packages/bench/test/*.test.js',
-  'packages/cli/test/{bench,recording}.test.js',
+  'packages/cli/test/{bench,bench-*,recording,trace-*}.test.js',
   'examples/test/{edges,heat,http-server,kd-tree}.test.js',
   'test/{docs,types}.test.js',
 ];
