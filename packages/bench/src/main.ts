@@ -8,7 +8,7 @@ import { readWorkerCounts } from '@cyclepool/cli/bench/worker-counts.js';
 import { checkOutput } from '@cyclepool/cli/files.js';
 import { describeMachine, versionOf } from '@cyclepool/cli/report/machine.js';
 import { Progress } from '@cyclepool/cli/report/progress.js';
-import { publish } from '@cyclepool/cli/report/publish.js';
+import { print, publish } from '@cyclepool/cli/report/publish.js';
 import { groupsOf, measure, type Result, roundsFor } from './measure.js';
 import { renderHtml } from './report/html.js';
 import { renderText } from './report/text.js';
@@ -51,9 +51,9 @@ async function main(args: string[]): Promise<void> {
       targets: { type: 'boolean', default: false },
     },
   });
-  if (values.help) return console.log(USAGE);
-  const { module, task, input, setup, parallel, baseline, quick, targets } = values;
-  if ((module ?? task ?? input ?? setup ?? parallel) !== undefined) {
+  if (values.help) return print('The help', USAGE);
+  const { module, task, input, setup, parallel, timeout, baseline, quick, targets } = values;
+  if ((module ?? task ?? input ?? setup ?? parallel ?? timeout) !== undefined) {
     if (positionals.length > 0 || baseline !== undefined)
       throw new Error(
         `--module goes with no suite and no --baseline, but there is "${positionals[0] ?? baseline}".`,
@@ -73,7 +73,7 @@ async function main(args: string[]): Promise<void> {
     PEERS.map((name) => `${name} ${versionOf(name, import.meta.url)}`),
   );
   const [text, html] = [renderText, renderHtml].map((render) => render(machine, results, targets));
-  publish({ json: { machine, results }, text, html }, out, values.json);
+  await publish({ json: { machine, results }, text, html }, out, values.json);
 }
 
 async function runSuites(

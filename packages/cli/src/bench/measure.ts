@@ -2,71 +2,87 @@
 
 import { plural } from '../report/format.js';
 import { Progress } from '../report/progress.js';
-import type { Answer, Assignment, Figures } from './child.js';
-import { askChild } from './fork.js';
-import { median } from './statistics.js';
+import type { Figures } from './child.js';
+import { type Load, LoadMeter } from './load.js';
 import type { Subject } from './subject.js';
-import type { Timing } from './timing.js';
+import { measureInChild, TimeoutError } from './supervise.js';
 
-export interface Point extends Figures {
-  workers: number;
-  /** Its throughput over that of one worker. */
-  speedup: number;
-  /** Its speed-up over its workers. */
-  efficiency: number;
+export interface Plan {
+  counts: number[];
+  quick: boolean;
+  timeout: number;
+  signal: AbortSignal;
 }
 
+/** One measurement, in one process. With 0 workers, it had no threads. */
+export type Run = Figures & { workers: number };
+
 export interface Results {
-  points: Point[];
-  /** Or why the task cannot run without threads. */
-  noThreads: Timing | Error;
+  runs: Run[];
+  load: Load;
+  warnings: string[];
+  /** Why the task cannot run without threads. */
+  needsThreads?: Error;
+  /** The interruption or timeout that cut the runs short. */
+  stoppedBy?: Error;
 }
 
 const ROUNDS = 3;
 const [MILLISECONDS, QUICK_MILLISECONDS] = [600, 50];
-const CHILD = new URL('./child.js', import.meta.url);
 
-function mediansOf(rounds: Figures[]): Figures {
-  const of = (key: keyof Figures): number => median(rounds.map((figures) => figures[key]));
-  return { throughput: of('throughput'), p50: of('p50'), p99: of('p99'), arenaPeak: of('arenaPeak') };
+export function nameOfCount(workers: number): string {
+  return workers === 0 ? 'with no threads' : `on ${plural(workers, 'worker')}`;
 }
 
-/** One worker is measured in any case, as the base. The counts take turns, and each figure is a median. */
-export async function measure(subject: Subject, given: number[], quick: boolean): Promise<Results> {
-  const counts = [...new Set([1, ...given])];
+/** One worker is measured in any case, as the base. The counts take turns. */
+export async function measure(
+  subject: Subject,
+  { counts: given, quick, timeout, signal }: Plan,
+): Promise<Results> {
+  const counts = [...new Set([1, ...given]), 0];
   const rounds = quick ? 1 : ROUNDS;
-  const progress = new Progress(rounds * (counts.length + 1));
-  const ask = async (workers: number): Promise<Figures> => {
-    const label = `Task "${subject.task}" ${workers === 0 ? 'with no threads' : `on ${plural(workers, 'worker')}`}`;
-    const assignment: Assignment = {
-      ...subject,
-      mostWorkers: Math.max(...counts),
-      workers,
-      milliseconds: quick ? QUICK_MILLISECONDS : MILLISECONDS,
-    };
-    progress.start(label);
-    const answer = await askChild<Answer>(CHILD, assignment, label).finally(() => progress.clear());
-    if ('error' in answer) throw new Error(answer.error);
-    return answer;
+  const progress = new Progress(rounds * counts.length);
+  const meter = new LoadMeter();
+  const results: Omit<Results, 'load'> = { runs: [], warnings: [] };
+  const onWarning = (warning: string): void => {
+    if (results.warnings.includes(warning)) return;
+    results.warnings.push(warning);
+    progress.note(warning);
   };
 
-  const answers: Figures[][] = counts.map(() => []);
-  const withoutThreads: Figures[] = [];
-  let failure: Error | undefined;
+  const run = async (workers: number, round: number): Promise<Run> => {
+    const label = `Task "${subject.task}" ${nameOfCount(workers)}`;
+    progress.start(label);
+    await meter.sample();
+    const figures = await measureInChild(
+      {
+        ...subject,
+        mostWorkers: Math.max(...counts),
+        workers,
+        milliseconds: quick ? QUICK_MILLISECONDS : MILLISECONDS,
+        checksInput: round === 0 && workers > 0,
+      },
+      { label, timeout, signal, onWarning, onWait: (notice) => progress.note(notice) },
+    ).finally(() => progress.clear());
+    return { workers, ...figures };
+  };
+
   for (let round = 0; round < rounds; round++) {
-    for (const [i, workers] of counts.entries()) answers[i].push(await ask(workers));
-    try {
-      withoutThreads.push(await ask(0));
-    } catch (error) {
-      // A task may need its thread, as for `workerData`.
-      failure = error as Error;
+    for (const workers of counts) {
+      if (workers === 0 && results.needsThreads !== undefined) {
+        progress.skip();
+        continue;
+      }
+      try {
+        results.runs.push(await run(workers, round));
+      } catch (error) {
+        if (error === signal.reason || error instanceof TimeoutError)
+          return { ...results, load: meter.read(), stoppedBy: error as Error };
+        if (workers > 0) throw error;
+        // A task may need its thread, as for `workerData`.
+        results.needsThreads = error as Error;
+      }
     }
   }
-  const figures = answers.map(mediansOf);
-  const points = counts.map((workers, i): Point => {
-    const speedup = figures[i].throughput / figures[0].throughput;
-    return { workers, ...figures[i], speedup, efficiency: speedup / workers };
-  });
-  const { throughput, p50, p99 } = mediansOf(withoutThreads);
-  return { points, noThreads: failure ?? { throughput, p50, p99 } };
+  return { ...results, load: meter.read() };
 }

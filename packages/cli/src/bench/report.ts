@@ -1,17 +1,16 @@
-import { availableParallelism } from 'node:os';
 import { lineChart, type Series } from '../report/chart.js';
 import { digits, formatTime, plural } from '../report/format.js';
 import { escapeHtml, htmlPage, htmlRow } from '../report/html.js';
 import { type Machine, remarksOn } from '../report/machine.js';
 import type { Report } from '../report/publish.js';
 import { textTable } from '../report/table.js';
-import type { Point, Results } from './measure.js';
+import type { Results } from './measure.js';
 import type { Subject } from './subject.js';
+import { type Point, type Summary, summarize } from './summary.js';
 import type { Timing } from './timing.js';
+import { verdictOn } from './verdict.js';
 
 const HEADINGS = ['Workers', 'Calls a second', 'Speed-up', 'Efficiency', 'p50', 'p99', 'Arena peak'];
-/** A smaller gain than this is within the noise. */
-const MIN_GAIN = 1.1;
 
 const formatRate = (rate: number): string =>
   Number(digits(rate)).toLocaleString('en-US', { maximumFractionDigits: 6 });
@@ -28,51 +27,49 @@ function cellsOf({ workers, throughput, speedup, efficiency, p50, p99, arenaPeak
   ];
 }
 
-function warningsOf({ points, noThreads }: Results): string[] {
-  const cores = availableParallelism();
+function warningsOf(
+  { load, warnings: given, needsThreads, stoppedBy, runs }: Results,
+  points: Point[],
+): string[] {
+  const cores = load.available;
   const crowded = points.filter(({ workers }) => workers > cores).map(({ workers }) => workers);
-  const warnings: string[] = [];
+  const warnings = [...given];
   if (crowded.length > 0)
     warnings.push(
       `With ${crowded.join(', ')} there are more workers than cores (${cores}), so only a task that waits can gain from them.`,
     );
-  if (noThreads instanceof Error)
-    warnings.push(`It could not be measured with no threads. ${noThreads.message}`);
+  if (needsThreads !== undefined)
+    warnings.push(`It could not be measured with no threads. ${needsThreads.message}`);
+  if (stoppedBy !== undefined)
+    warnings.push(`${stoppedBy.message} These figures are of the ${plural(runs.length, 'run')} before that.`);
   return warnings;
 }
 
-/** Whether workers pay at all. */
-function verdictOn(points: Point[], { throughput, p50 }: Timing): string[] {
-  const best = points.reduce((a, b) => (b.throughput > a.throughput ? b : a));
-  const gain = best.throughput / throughput;
-  const figure = `the best count, ${plural(best.workers, 'worker')}, gives ${digits(gain)}× that`;
-  return [
-    `With no threads a call takes ${formatTime(p50 * 1e6)}, and there are ${formatRate(throughput)} a second.`,
-    gain >= MIN_GAIN
-      ? `Workers pay: ${figure}.`
-      : `Workers do not make it faster: ${figure}. They only keep the main thread free.`,
-  ];
+function describeNoThreads({ throughput, p50, inFlight }: Timing): string {
+  const overlap = inFlight > 1 ? `, with ${inFlight} awaiting at once` : '';
+  return `With no threads a call takes ${formatTime(p50 * 1e6)}, and there are ${formatRate(throughput)} a second${overlap}.`;
 }
 
-function chartOf(points: Point[], noThreads: Timing | undefined): string {
+function chartOf({ points, noThreads }: Summary): string {
   const line = (name: string, yOf: (point: Point) => number, isDashed: boolean): Series => ({
     name,
     points: points.map((point) => [point.workers, yOf(point)]),
-    isDashed,
+    // A dashed line has no dots, so one of a single point would not be seen.
+    isDashed: isDashed && points.length > 1,
   });
   const series = [
     line('measured', ({ speedup }) => speedup, false),
     line('ideal', ({ workers }) => workers, true),
   ];
   const level = (noThreads?.throughput ?? 0) / points[0].throughput;
+  if (noThreads !== undefined) series.push(line('no threads', () => level, true));
   // Far above the others, it would squash them flat.
-  if (level > 0 && level <= 2 * points[points.length - 1].workers)
-    series.push(line('no threads', () => level, true));
+  const isLogarithmic = level > 2 * points[points.length - 1].workers;
   return lineChart(
     'Speed-up over one worker (higher is better)',
     series,
     { name: 'Workers', format: String },
-    { format: (value) => `${value}×` },
+    { format: (value) => `${Number(value.toPrecision(12))}×`, isLogarithmic },
   );
 }
 
@@ -81,14 +78,20 @@ export function renderReport(
   { module, task, isParallel }: Subject,
   results: Results,
 ): Report {
-  const { points } = results;
-  const noThreads = results.noThreads instanceof Error ? undefined : results.noThreads;
+  const summary = summarize(results);
+  const { points, noThreads } = summary;
+  const verdict = verdictOn(results, { isParallel, quick: machine.quick });
   const title = `Task "${task}"${isParallel ? ', by master.parallel' : ''}`;
-  const warnings = warningsOf(results);
-  const findings = [...(noThreads === undefined ? [] : verdictOn(points, noThreads)), ...warnings];
-  const method = isParallel
-    ? 'Calls are made one at a time.'
-    : 'Calls a second are with a full queue, and latencies with one call for each worker.';
+  const warnings = warningsOf(results, points);
+  const findings = [
+    ...(noThreads === undefined ? [] : [describeNoThreads(noThreads)]),
+    verdict.text,
+    ...warnings,
+  ];
+  const method =
+    isParallel || results.runs[0].hasBeforeEach
+      ? 'Calls are made one at a time.'
+      : 'Calls a second are with a full queue, and latencies with one call for each worker.';
   const remarks = [`${method} The peak is that of one worker's heap.`, ...remarksOn(machine)];
   const rows = points.map(cellsOf);
   return {
@@ -97,6 +100,7 @@ export function renderReport(
       module,
       task,
       parallel: isParallel,
+      verdict,
       warnings,
       results: points,
       noThreads: noThreads ?? null,
@@ -106,7 +110,7 @@ export function renderReport(
       [
         `<h2>${escapeHtml(title)}</h2>`,
         ...findings.map((finding) => `<p>${escapeHtml(finding)}</p>`),
-        chartOf(points, noThreads),
+        chartOf(summary),
         `<table>${htmlRow('th', HEADINGS)}${rows.map((cells) => htmlRow('td', cells)).join('')}</table>`,
       ],
       remarks,

@@ -1,5 +1,5 @@
 import type { Module, Pool } from 'cyclepool';
-import { ascending, quantile } from './statistics.js';
+import { Tally } from './tally.js';
 import type { Timing } from './timing.js';
 
 /**
@@ -10,16 +10,13 @@ export class Stopwatch {
   /** It has one task, which runs the user's. */
   readonly module: Module;
   readonly task = 'cyclepool bench';
-  #times: number[] = [];
-  /** The time in which any call was under way. */
-  #busyTime = 0;
-  #running = 0;
+  #tally = new Tally();
 
   constructor(module: Module, name: string) {
     const { tasks = {} } = module;
     const run: (typeof tasks)[string] = (input, task, team) => {
       const { pool } = task;
-      const began = this.#start();
+      const began = this.#tally.start();
       // As in a worker, a task that declares two parameters gets no team.
       const result = tasks[name](input, task, tasks[name].length === 2 ? undefined : team);
       const isAsync = typeof (result as PromiseLike<unknown> | undefined)?.then === 'function';
@@ -32,17 +29,9 @@ export class Stopwatch {
 
   /** For the calls since the last reading, which must all have ended. */
   read(): Timing {
-    const times = ascending(this.#times);
-    const throughput = (1000 * times.length) / this.#busyTime;
-    this.#times = [];
-    this.#busyTime = 0;
-    return { throughput, p50: quantile(times, 0.5), p99: quantile(times, 0.99) };
-  }
-
-  #start(): number {
-    const now = performance.now();
-    if (this.#running++ === 0) this.#busyTime -= now;
-    return now;
+    const timing = this.#tally.read();
+    this.#tally = new Tally();
+    return timing;
   }
 
   /** The task's cleanups are part of its time. */
@@ -51,14 +40,8 @@ export class Stopwatch {
       pool.destroy();
     } catch (error) {
       if ((error as { code?: string }).code !== 'ERR_ASYNC_CLEANUP') throw error;
-      return pool.destroyAsync().then(() => this.#stop(began));
+      return pool.destroyAsync().then(() => this.#tally.stop(began));
     }
-    return void this.#stop(began);
-  }
-
-  #stop(began: number): void {
-    const now = performance.now();
-    this.#times.push(now - began);
-    if (--this.#running === 0) this.#busyTime += now;
+    return void this.#tally.stop(began);
   }
 }

@@ -16,6 +16,7 @@ export interface Subject {
 export interface Setup {
   options: Partial<MasterOptions>;
   input(master: Master): unknown;
+  beforeEach: ((input: unknown) => unknown) | undefined;
 }
 
 type Exports = Record<string, unknown>;
@@ -27,7 +28,10 @@ const OWN_OPTIONS = {
   threads: 'the command',
 };
 
+const SETUP_EXPORTS = ['options', 'input', 'beforeEach'];
+
 const isObject = (value: unknown): value is Exports => typeof value === 'object' && value !== null;
+const isModule = (each: unknown): each is Module => isObject(each) && 'name' in each && isObject(each.tasks);
 
 /** A CommonJS file's exports arrive as its default export, and one that was compiled from ESM has another inside. */
 async function importAll(path: string): Promise<Exports> {
@@ -49,8 +53,6 @@ export async function loadModule({
   task,
 }: Subject): Promise<{ module: Module; source: string | Module }> {
   const { default: main, ...named } = await importAll(path);
-  const isModule = (each: unknown): each is Module =>
-    isObject(each) && 'name' in each && isObject(each.tasks);
   const modules = [main, ...Object.values(named)].filter(isModule);
   // If none has the task, a call to the first one says which tasks there are.
   const found = modules.find(({ tasks = {} }) => Object.hasOwn(tasks, task)) ?? modules[0];
@@ -58,12 +60,30 @@ export async function loadModule({
   return { module: found, source: found.url === undefined ? { ...found, url: path } : found };
 }
 
-export async function loadSetup({ setup: path, input: json }: Subject): Promise<Setup> {
+/** One file may be both the module and the setup. */
+function unknownExportsOf(exports: Exports): string[] {
+  const { default: main, __esModule, 'module.exports': whole, ...named } = exports;
+  const ofModule = isModule(main) ? Object.keys(main) : [];
+  const names = Object.keys(named).filter((name) => !isModule(named[name]) && !ofModule.includes(name));
+  // The members of a default object are among the named exports.
+  if (main !== undefined && !isObject(main)) names.push('default');
+  return names.filter((name) => !SETUP_EXPORTS.includes(name));
+}
+
+export async function loadSetup(
+  { setup: path, input: json }: Subject,
+  warn: (warning: string) => void,
+): Promise<Setup> {
   const fromFlag = (): unknown => (json === undefined ? undefined : JSON.parse(json));
-  if (path === undefined) return { options: {}, input: fromFlag };
-  const { options, input } = await importAll(path);
-  if (options === undefined && input === undefined)
-    throw new Error('It must export "options" or "input", and has neither.');
+  if (path === undefined) return { options: {}, input: fromFlag, beforeEach: undefined };
+  const exports = await importAll(path);
+  const { options, input, beforeEach } = exports;
+  for (const name of unknownExportsOf(exports))
+    warn(
+      `The setup file exports "${name}", which is unknown and ignored. It may export options, input and beforeEach.`,
+    );
+  if (SETUP_EXPORTS.every((name) => exports[name] === undefined))
+    throw new Error('It must export "options" or "input" or "beforeEach", and has none of them.');
   if (options !== undefined && (!isObject(options) || Array.isArray(options)))
     throw new Error('Its "options" must be an object, as startMaster takes it.');
   for (const [name, owner] of Object.entries(OWN_OPTIONS))
@@ -72,5 +92,7 @@ export async function loadSetup({ setup: path, input: json }: Subject): Promise<
   if (input !== undefined && typeof input !== 'function')
     throw new Error('Its "input" must be a function, which gets the master and returns the input.');
   if (input !== undefined && json !== undefined) throw new Error('It exports "input", so leave out --input.');
-  return { options: options ?? {}, input: (input as Setup['input'] | undefined) ?? fromFlag };
+  if (beforeEach !== undefined && typeof beforeEach !== 'function')
+    throw new Error('Its "beforeEach" must be a function, which gets the input before each call.');
+  return { options: options ?? {}, input: input ?? fromFlag, beforeEach } as Setup;
 }
