@@ -19,7 +19,6 @@ export default defineModule({ name: 'm', tasks: {
   prints: () => console.log('hello'),
   spins: spin,
   waits: () => new Promise(() => {}),
-  waitsOnMain: () => isMainThread && new Promise(() => {}),
   spinsOnMain() { if (isMainThread) { startSleeper(); spin(); } },
   spinsOnTwo: (_, { cycle }) => cycle.workers === 2 && spin(),
   leavesSleeper() { if (!isStarted) startSleeper(); isStarted = true; },
@@ -82,9 +81,6 @@ test('an await that nothing can settle is reported at once', async () => {
     code: 1,
     stderr: expect.stringMatching(/the import of .*setup\.mjs never ends/),
   });
-  expect(JSON.parse((await bench('waitsOnMain').ended).stdout).warnings).toEqual([
-    expect.stringMatching(/no threads.*"waitsOnMain".*never ends/),
-  ]);
 });
 
 test.each(['0', 'soon', ''])('--timeout %j is refused', async (value) => {

@@ -72,7 +72,7 @@ test('beforeEach is outside the timing, and goes with --input', async () => {
 });
 
 const inputOf = (expression) => `import { defineStruct, PoolArray, Table } from 'cyclepool';
-const Node = defineStruct('Node', { value: 'f64', label: 'string', next: () => Node });
+const Node = defineStruct('Node', { value: 'f64', label: 'string', next: 'self' });
 export function input(master) {
   const pool = master.createPool();
   const values = pool.array(Float64Array, 3);
@@ -82,7 +82,7 @@ export function input(master) {
   node.next.next = node;
   const array = new PoolArray(pool, Int32Array);
   array.push(1);
-  const table = new Table(pool, { key: 'u32', columns: { count: Float64Array } });
+  const table = new Table(pool, { key: 'number', columns: { count: Float64Array } });
   table.add(1);
   const all = { node, rows: Node.array(pool, 3), array, table, deep: [new Map([['values', values]])] };
   all.self = all;

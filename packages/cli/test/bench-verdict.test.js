@@ -1,8 +1,9 @@
 // On given figures, so that nothing depends on the machine's speed or load.
 
 import { expect, test } from 'vitest';
+import { LoadMeter } from '../dist/bench/load.js';
 import { leanestOf } from '../dist/bench/methods.js';
-import { renderReport } from '../dist/bench/report.js';
+import { linesOf, renderReport } from '../dist/bench/report.js';
 
 const IDLE = { cores: 8, available: 8, used: 0.1 };
 const steady = (rate) => [rate, rate, rate];
@@ -88,17 +89,24 @@ test('and of one stretch of calls, with more in flight only if that gains', () =
 });
 
 test.each([0.001, 0.5, 3, 50, 1e5])('the chart has a line for no threads at %d times one worker', (level) => {
-  const { html } = report({ 0: 100 * level, 1: 100, 2: 200 });
+  const { html, json } = report({ 0: 100 * level, 1: 100, 2: 200 });
   expect(html).toMatch(/>measured<.*>ideal<.*>no threads</s);
-  const heights = [...html.matchAll(/<path[^>]* d="M\d+,(\d+)L\d+,(\d+)/g)].map((match) =>
-    match.slice(1).map(Number),
-  );
-  const [measured, , [noThreads]] = heights;
-  expect(measured[0] - measured[1]).toBeGreaterThan(10);
-  // Higher up is less.
-  expect(noThreads < measured[1]).toBe(level > 2);
+  expect(html).not.toMatch(/NaN|Infinity/);
+  const { series, isLogarithmic } = linesOf({ points: json.results, noThreads: json.noThreads });
+  expect(series[2].points.flat()).toEqual([1, level, 2, level]);
+  expect([isLogarithmic, json.verdict.kind]).toEqual([level > 4, level > 2 ? 'does-not-pay' : 'pays']);
 });
 
 test('with one count of workers, no threads is drawn as a dot', () => {
   expect(report({ 0: 150, 1: 100 }).html.match(/<circle/g)).toHaveLength(3);
+});
+
+test('a core that is at work counts as load', async () => {
+  const meter = new LoadMeter();
+  const sampled = meter.sample();
+  for (const end = performance.now() + 300; performance.now() < end; );
+  await sampled;
+  const { used, cores } = meter.read();
+  expect(used).toBeGreaterThan(0.3);
+  expect(used).toBeLessThanOrEqual(cores);
 });

@@ -50,7 +50,8 @@ function describeNoThreads({ throughput, p50, inFlight }: Timing): string {
   return `With no threads a call takes ${formatTime(p50 * 1e6)}, and there are ${formatRate(throughput)} a second${overlap}.`;
 }
 
-function chartOf({ points, noThreads }: Summary): string {
+/** What the chart draws. */
+export function linesOf({ points, noThreads }: Summary): { series: Series[]; isLogarithmic: boolean } {
   const line = (name: string, yOf: (point: Point) => number, isDashed: boolean): Series => ({
     name,
     points: points.map((point) => [point.workers, yOf(point)]),
@@ -64,7 +65,11 @@ function chartOf({ points, noThreads }: Summary): string {
   const level = (noThreads?.throughput ?? 0) / points[0].throughput;
   if (noThreads !== undefined) series.push(line('no threads', () => level, true));
   // Far above the others, it would squash them flat.
-  const isLogarithmic = level > 2 * points[points.length - 1].workers;
+  return { series, isLogarithmic: level > 2 * points[points.length - 1].workers };
+}
+
+function chartOf(summary: Summary): string {
+  const { series, isLogarithmic } = linesOf(summary);
   return lineChart(
     'Speed-up over one worker (higher is better)',
     series,
