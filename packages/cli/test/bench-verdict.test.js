@@ -70,6 +70,7 @@ test('a verdict gives the figures that it rests on', () => {
   expect(textOf({ 0: 100, 1: 90, 2: 105 })).toMatch(/1\.05× that, which is within the noise/);
   expect(textOf({ ...SCALES, 2: [120, 200, 220] })).toMatch(/disagree.*on 2 workers differ by 50%/);
   expect(textOf(SCALES, busy(2, 2, 1.5))).toMatch(/busy.*1\.5 of its 2 cores/);
+  expect(textOf(SCALES, { ...busy(2, 2, 1.5), hasBeforeEach: true })).toMatch(/beforeEach.*busy/);
 });
 
 test('with no threads, all figures are of one run', () => {

@@ -9,6 +9,7 @@ const MAX_TEXT = 2 ** 16;
 /** Core marks the handles of structs, and of arrays of them, with this. */
 const SHAPE = Symbol.for('cyclepool.shape');
 type Handle = Record<string, unknown> & { $address: number };
+const isHandle = (value: object): value is Handle => SHAPE in value;
 
 interface StructClass {
   fields: string[];
@@ -71,7 +72,7 @@ export function fingerprintOf(input: unknown): string {
   };
 
   for (let value = pending.pop(); value !== undefined; value = pending.pop()) {
-    if (SHAPE in value) readStructs(value as Handle);
+    if (isHandle(value)) readStructs(value);
     else if (!seen.has(value)) {
       seen.add(value);
       if (!ArrayBuffer.isView(value)) for (const member of membersOf(value)) reach(member);

@@ -21,6 +21,9 @@ const MIN_GAIN = 1.1;
 /** The machine is busy if it lacks both so many of the cores that the measurement needs, and such a share of them. */
 const [MAX_MISSING_CORES, MAX_MISSING_SHARE] = [0.5, 0.15];
 
+const ONE_AT_A_TIME =
+  'With beforeEach one call is in flight, so only one worker is at work. These figures show what a call costs, but not how it scales. For that, have the task work on a copy in task.pool, and leave out beforeEach.';
+
 const withheld = (kind: Verdict['kind'], text: string): Verdict => ({ kind, workers: null, text });
 
 /** From the slowest run to the fastest, as a share of the median. */
@@ -59,33 +62,35 @@ function compare(results: Results, { points, noThreads }: Summary): Verdict {
     : { kind: 'pays', workers, text: `Workers pay: use ${use}, for ${gainOf(throughput)}.${more}` };
 }
 
-export function verdictOn(results: Results, mode: { isParallel: boolean; quick: boolean }): Verdict {
-  const summary = summarize(results);
-  if (results.stoppedBy !== undefined)
-    return withheld('incomplete', 'The measurement is incomplete, so there is no verdict.');
-  if (results.runs[0].hasBeforeEach && !mode.isParallel)
-    return withheld(
-      'one-at-a-time',
-      'With beforeEach one call is in flight, so only one worker is at work. These figures show what a call costs, and give no verdict on more workers. For that, have the task work on a copy in task.pool, and leave out beforeEach.',
-    );
-  if (isBusy(results, summary)) {
-    const { used, cores } = results.load;
-    // A quick run is there to show that all works, and is never evidence.
-    const sample = mode.quick
-      ? ` This quick run, which proves nothing, read: ${compare(results, summary).text}`
-      : '';
+/** Why the figures cannot be trusted, if so. */
+function doubtOn(results: Results, summary: Summary): Verdict | undefined {
+  const { used, cores } = results.load;
+  if (isBusy(results, summary))
     return withheld(
       'busy',
-      `The machine is busy, so there is no verdict: other programs used ${used.toFixed(1)} of its ${plural(cores, 'core')}. Close them, and measure again.${sample}`,
+      `The machine is busy, so there is no verdict: other programs used ${used.toFixed(1)} of its ${plural(cores, 'core')}. Close them, and measure again.`,
     );
-  }
   const counts = [...summary.points.map(({ workers }) => workers), ...(summary.noThreads ? [0] : [])];
   const worst = counts.reduce((a, b) => (spreadOn(results, b) > spreadOn(results, a) ? b : a));
   const spread = spreadOn(results, worst);
-  if (spread > MAX_SPREAD)
-    return withheld(
-      'noisy',
-      `The runs disagree, so there is no verdict: those ${nameOfCount(worst)} differ by ${Math.round(100 * spread)}%. Close other programs, and measure again.`,
-    );
-  return compare(results, summary);
+  if (spread <= MAX_SPREAD) return undefined;
+  return withheld(
+    'noisy',
+    `The runs disagree, so there is no verdict: those ${nameOfCount(worst)} differ by ${Math.round(100 * spread)}%. Close other programs, and measure again.`,
+  );
+}
+
+export function verdictOn(results: Results, mode: { isParallel: boolean; quick: boolean }): Verdict {
+  if (results.stoppedBy !== undefined)
+    return withheld('incomplete', 'The measurement is incomplete, so there is no verdict.');
+  const summary = summarize(results);
+  const doubt = doubtOn(results, summary);
+  if (results.runs[0].hasBeforeEach && !mode.isParallel)
+    return withheld('one-at-a-time', doubt === undefined ? ONE_AT_A_TIME : `${ONE_AT_A_TIME} ${doubt.text}`);
+  const verdict = compare(results, summary);
+  if (doubt === undefined) return verdict;
+  // A quick run is there to show that all works, and is never evidence.
+  return mode.quick
+    ? { ...doubt, text: `${doubt.text} This quick run, which proves nothing, read: ${verdict.text}` }
+    : doubt;
 }
