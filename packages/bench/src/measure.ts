@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { askChild } from '@cyclepool/cli/bench/fork.js';
 import { ascending, median, quantile } from '@cyclepool/cli/bench/statistics.js';
 import type { Assignment, Measurement } from './child.js';
+import { askChild } from './fork.js';
 import type { Comparison, Contender, Settings } from './suite.js';
 
 export interface Row {

@@ -1,4 +1,5 @@
 import { versionOf } from './report/machine.js';
+import { print, tolerateErrors } from './report/publish.js';
 
 const USAGE = `Usage: cyclepool bench MODULE TASK [OPTION...]       measure how a task scales over workers
        cyclepool trace [OPTION...] SCRIPT [ARGUMENT...]  run a program, and draw its workers and pools
@@ -9,8 +10,8 @@ const USAGE = `Usage: cyclepool bench MODULE TASK [OPTION...]       measure how 
 async function main([command, ...args]: string[]): Promise<void> {
   if (command === 'bench') return (await import('./bench/command.js')).bench(args);
   if (command === 'trace') return (await import('./trace/command.js')).trace(args);
-  if (command === '--help' || command === '-h') return console.log(USAGE);
-  if (command === '--version' || command === '-v') return console.log(versionOf('cyclepool'));
+  if (command === '--help' || command === '-h') return print('The help', USAGE);
+  if (command === '--version' || command === '-v') return print('The version', versionOf('cyclepool'));
   throw new Error(command === undefined ? USAGE : `There is no command "${command}".\n\n${USAGE}`);
 }
 
@@ -21,22 +22,11 @@ async function flush(stream: NodeJS.WriteStream): Promise<void> {
   await new Promise(setImmediate);
 }
 
-// Results go to standard output, so to lose that is a failure. Standard error has only remarks.
-let lostOutput: Error | undefined;
-process.stdout.on('error', (error) => {
-  lostOutput ??= error;
-});
-process.stderr.on('error', () => {});
-
+const streams = [process.stdout, process.stderr].map(tolerateErrors);
 await main(process.argv.slice(2)).catch((error) => {
   console.error(error.message);
   process.exitCode = 1;
 });
-await flush(process.stdout);
-if (lostOutput !== undefined) {
-  console.error(`Standard output could not be written: ${lostOutput.message}`);
-  process.exitCode ||= 1;
-}
-await flush(process.stderr);
+for (const stream of streams) await flush(stream);
 // A preload from NODE_OPTIONS may have left something running.
 process.exit();

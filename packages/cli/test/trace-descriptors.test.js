@@ -219,7 +219,7 @@ describe('output that cannot be written', () => {
     [7, 7],
   ])('on a full disk, status %i gives %i', (given, expected) => {
     test.each([
-      [['--json'], /Standard output could not be written: ENOSPC/, 'cyclepool-trace.html'],
+      [['--json'], /The summary could not be written to standard output: ENOSPC/, 'cyclepool-trace.html'],
       [['--out', '/dev/full', '--perfetto', 'p.json'], /The page .* could not be written: ENOSPC/, 'p.json'],
       [['--perfetto', '/dev/full'], /Perfetto .* could not be written: ENOSPC/, 'cyclepool-trace.html'],
     ])('%j', async (options, cause, other) => {

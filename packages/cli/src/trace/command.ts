@@ -1,9 +1,10 @@
-import { fstatSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { checkInput, checkOutput } from '../files.js';
+import { print } from '../report/publish.js';
 import { renderPage } from './html.js';
 import type { Trace } from './model.js';
 import { toPerfetto } from './perfetto.js';
@@ -43,21 +44,13 @@ function findScript(given: string): string {
 }
 
 /** Output that is lost is a failure, but does not keep the rest from being written. Returns what to say of it. */
-function write(what: string, file: string | number, render: () => string): string[] {
+function write(what: string, file: string, render: () => string): string[] {
   try {
     writeFileSync(file, render());
     return [];
   } catch (error) {
     return [`${what} could not be written: ${(error as Error).message}`];
   }
-}
-
-function printSummary(summary: object): string[] {
-  const text = `${JSON.stringify(summary, null, 1)}\n`;
-  // The stream would not notice that only a part fits into a file.
-  if (fstatSync(1).isFile()) return write('The summary', 1, () => text);
-  process.stdout.write(text);
-  return [];
 }
 
 function summaryOf({ duration, lanes, omittedLanes }: Trace): object {
@@ -68,7 +61,7 @@ export async function trace(args: string[]): Promise<void> {
   const { tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
   const at = tokens.find(({ kind }) => kind === 'positional')?.index ?? args.length;
   const { values } = parseArgs({ args: args.slice(0, at), options: OPTIONS });
-  if (values.help) return console.log(USAGE);
+  if (values.help) return print('The help', USAGE);
   if (at === args.length) throw new Error(`trace needs a script to run.\n\n${USAGE}`);
   const script = findScript(args[at]);
   const page = checkOutput('The page', values.out, [script]);
@@ -98,7 +91,10 @@ export async function trace(args: string[]): Promise<void> {
       ...write(`The trace for Perfetto ${perfetto}`, perfetto, () => JSON.stringify(toPerfetto(result))),
     );
   releaseSignals();
-  if (values.json) failures.push(...printSummary({ page, perfetto, exitCode, signal, ...summaryOf(result) }));
+  if (values.json) {
+    const summary = JSON.stringify({ page, perfetto, exitCode, signal, ...summaryOf(result) }, null, 1);
+    await print('The summary', summary).catch(({ message }) => failures.push(message));
+  }
   console.error([...remarks, ...failures].join('\n'));
 
   process.exitCode =
