@@ -145,6 +145,8 @@ test.each([
       [dead, 'crashed'],
       [next, 'quit'],
     ]);
+    const [{ error }] = channel.ofType('worker-exit');
+    expect(channel.ofType('worker-failed')).toMatchObject([{ workerId: dead, reason: 'crashed', error }]);
   },
 );
 

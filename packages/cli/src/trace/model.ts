@@ -30,14 +30,29 @@ export interface Lane {
   reason?: string;
   /** What it died of. */
   error?: string;
+  /** When a worker crashed, failed to start or was terminated. Its exit hooks and its `end` come after that. */
+  failure?: TimedError;
   /** A generation's are those of its master. */
   steps: TimedStep[];
   /** Failures that rejected no call. */
-  errors: { time: number; message: string }[];
+  errors: TimedError[];
   /** How many further steps and errors there were. */
   omitted: number;
   activity: ActivitySample[];
   heaps: HeapPicture[];
+}
+
+/** What was thrown, and the innermost place in the program's own code on its stack. */
+export interface Thrown {
+  type: string;
+  file?: string;
+  line?: number;
+}
+
+export interface TimedError {
+  time: number;
+  message: string;
+  thrown?: Thrown;
 }
 
 export type TimedStep = Step & { start: number; end?: number; failure?: string };
@@ -78,6 +93,10 @@ export interface PoolPicture {
 }
 
 export const isExitStep = ({ kind }: Step): boolean => kind === 'cleanup' || kind.startsWith('exit');
+
+export function describeThrown({ type, file, line }: Thrown): string {
+  return file === undefined ? type : `${type} at ${file}:${line}`;
+}
 
 export function labelOf(step: Step): string {
   return step.kind === 'cleanup' ? `cleanup: ${step.name}` : `${step.kind} ${step.name}`;

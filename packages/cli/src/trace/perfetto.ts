@@ -1,6 +1,6 @@
 // The Chrome trace event format, which Perfetto opens. Each master is a process there, and times are microseconds.
 
-import { type Lane, labelOf, type Trace } from './model.js';
+import { describeThrown, type Lane, labelOf, type Trace } from './model.js';
 
 /** Its events, hooks and cleanups. */
 function eventsOf(
@@ -72,6 +72,12 @@ export function toPerfetto({ lanes, duration }: Trace): { traceEvents: object[] 
       traceEvents.push({ ph: 'M', name: 'process_name', pid, args: { name: `master ${pid}` } });
     for (const { message, ...event } of eventsOf(lane, duration) as { message?: string }[])
       traceEvents.push({ ...event, pid, tid, args: { generation, message } });
+    if (lane.failure !== undefined) {
+      const { time, message, thrown } = lane.failure;
+      const args = { generation, message, thrown: thrown && describeThrown(thrown) };
+      // It marks the whole process, since its consequences are on several tracks.
+      traceEvents.push({ ph: 'i', s: 'p', name: `[${name} failed]`, ts: time * 1000, pid, args });
+    }
     for (const counter of countersOf(lane, `${name} (track ${tid})`)) traceEvents.push({ ...counter, pid });
   }
   return { traceEvents };

@@ -1,5 +1,5 @@
 import { sizeOf } from './embed.js';
-import { isExitStep, type Lane, type TimedStep, type Trace } from './model.js';
+import { isExitStep, type Lane, type Thrown, type TimedStep, type Trace } from './model.js';
 import type { Entry } from './pipe.js';
 import { chooseLanesToOmit, thinSamples } from './thinning.js';
 
@@ -7,6 +7,8 @@ import { chooseLanesToOmit, thinSamples } from './thinning.js';
 const [MAX_BYTES, TRIMMED_BYTES, SAMPLE_BYTES] = [4_500_000, 3_500_000, 2_500_000];
 /** For one lane. */
 const [MAX_STEPS, MAX_ERRORS] = [250, 20];
+
+type EventEntry = Exclude<Entry, { sample: unknown } | { stepId: number }> & { thrown?: Thrown };
 
 /** Turns the probe's entries into lanes, and keeps them small enough for a page, however long the program runs. */
 export class Recording {
@@ -114,8 +116,8 @@ export class Recording {
     this.#openSteps.set(key, step);
   }
 
-  #addEvent(entry: Exclude<Entry, { sample: unknown } | { stepId: number }>, lane: Lane, time: number): void {
-    const { type, error } = entry;
+  #addEvent(entry: EventEntry, lane: Lane, time: number): void {
+    const { type, error, thrown } = entry;
     if ('reason' in entry) lane.reason = entry.reason;
     if (type === 'worker-ready' || type === 'generation-ready') {
       lane.ready = time;
@@ -123,15 +125,22 @@ export class Recording {
       lane.draining ??= time;
     } else if (type === 'worker-exiting') {
       lane.exiting ??= time;
+      // The failure came first, and so caused the exit. After `process.exit` the master learns of it only when the hooks have run.
+      if (lane.failure !== undefined)
+        lane.failure.time = lane.exiting = Math.min(lane.failure.time, lane.exiting);
+    } else if (type === 'worker-failed') {
+      lane.failure = { time, message: String(error), thrown };
     } else if (type === 'generation-draining') {
       for (const each of this.#lanes.values())
         if (each.master === lane.master && each.generation === lane.generation && each.end === undefined)
           each.draining ??= time;
     } else if (type === 'worker-exit' || type === 'generation-exit' || type === 'master-exit') {
       Object.assign(lane, { end: time, error });
+      // The program may have an older copy of the package, which tells of a failure only now.
+      if (error !== undefined) lane.failure ??= { time: lane.exiting ?? time, message: error, thrown };
       if (type === 'generation-exit' && lane.ready === undefined) lane.reason = 'start-failed';
     } else if (type === 'error') {
-      if (lane.errors.length < MAX_ERRORS) lane.errors.push({ time, message: String(error) });
+      if (lane.errors.length < MAX_ERRORS) lane.errors.push({ time, message: String(error), thrown });
       else lane.omitted++;
     }
   }

@@ -37,10 +37,10 @@ export type MasterEvent = EventDetail & {
 };
 
 /** One that drains finishes its calls, and takes no new ones. One that is exiting runs its exit hooks, or is being terminated. */
-type EndingDetail = {
-  type: 'generation-draining' | 'worker-draining' | 'worker-exiting';
-  reason: ExitReason;
-};
+type EndingDetail =
+  | { type: 'generation-draining' | 'worker-draining' | 'worker-exiting'; reason: ExitReason }
+  /** What `worker-exit` will say, as soon as it is known. */
+  | { type: 'worker-failed'; reason: ExitReason; error: Error; time: number };
 
 /** What the diagnostics channel is told. */
 export type TraceMessage = Subject & { time: number; masterId: number } & (

@@ -133,6 +133,6 @@ export type Notice =
   /** For a reply. */
   | { cyclepool: 'parcel'; parcel: Parcel; index: number }
   /** The worker's init failed or it crashed, with this error, and it has begun to exit by itself. If a kernel's stack has overflowed, it has `reached` at least down to that address. */
-  | { cyclepool: 'failing'; parcel: Parcel; reached: number | undefined }
+  | { cyclepool: 'failing'; parcel: Parcel; time: number; reached: number | undefined }
   /** A failure that rejects no call. A finding of debug mode has no `where`, since nobody knows who wrote. */
   | { cyclepool: 'error'; parcel: Parcel; where: string | undefined };

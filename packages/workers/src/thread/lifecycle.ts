@@ -15,7 +15,7 @@ import { collectTasks, loadModule } from '../protocol/load.js';
 import type { Delivery, Setup } from '../protocol/messages.js';
 import { type Module, type ModuleSource, type WorkerCycle, withZones } from '../protocol/module.js';
 import { loading } from '../protocol/own-module.js';
-import { nextTurn } from '../real-time.js';
+import { nextTurn, wallTime } from '../real-time.js';
 import type { Observation } from '../trace/events.js';
 import { HeapWatcher } from '../trace/heap-watcher.js';
 import { runHook, type StepTracer, traceSteps, UNTRACED } from '../trace/step-tracer.js';
@@ -191,8 +191,9 @@ export class Lifecycle {
   }
 
   #notifyOfFailure(error: unknown, reached: number | undefined): void {
+    const time = wallTime();
     const { parcel, transfer } = packThrown(error);
-    this.#notifier.notify({ cyclepool: 'failing', parcel, reached }, transfer);
+    this.#notifier.notify({ cyclepool: 'failing', parcel, time, reached }, transfer);
   }
 
   /** After `process.exit` nothing can be awaited, so this only calls what the orderly end has not. */

@@ -2,8 +2,9 @@
 
 import type { TraceMessage } from '@cyclepool/workers/events';
 import type { HeapSnapshot, PoolSnapshot } from 'cyclepool';
-import type { HeapPicture, PoolPicture } from '../model.js';
+import type { HeapPicture, PoolPicture, Thrown } from '../model.js';
 import type { Entry } from '../pipe.js';
+import { thrownIn } from './thrown.js';
 
 const [MAX_NAME, MAX_MESSAGE] = [200, 1000];
 const [MAX_POOLS, MAX_GROUPS, MAX_LARGE, MAX_RUNNING] = [10, 4, 8, 4];
@@ -111,7 +112,18 @@ function summarise(running: string[]): string {
   return [...names.slice(0, MAX_RUNNING), ...(names.length > MAX_RUNNING ? ['…'] : [])].join(', ');
 }
 
-export function abridge(message: TraceMessage): Entry {
+function abridgeThrown(error: unknown): Thrown | undefined {
+  const thrown = thrownIn(error);
+  return (
+    thrown && {
+      ...thrown,
+      type: cut(thrown.type, MAX_NAME),
+      file: thrown.file && cut(thrown.file, MAX_MESSAGE),
+    }
+  );
+}
+
+export function abridge(message: TraceMessage): Entry & { thrown?: Thrown } {
   const { time, masterId, generation, slot, workerId } = message;
   const envelope = { time, masterId, generation, slot, workerId };
   if (message.type === 'heap') return { ...envelope, type: 'heap', sample: pictureHeap(message) };
@@ -130,5 +142,8 @@ export function abridge(message: TraceMessage): Entry {
       typeof text === 'string' ? cut(text, key === 'name' || key === 'pool' ? MAX_NAME : MAX_MESSAGE) : text,
     ];
   });
-  return Object.fromEntries(fields);
+  return {
+    ...Object.fromEntries(fields),
+    thrown: 'error' in message ? abridgeThrown(message.error) : undefined,
+  };
 }

@@ -18,7 +18,7 @@ import {
 import { type Envelope, type Parcel, unpackValue, withoutAttachments } from '../../codec/parcel.js';
 import { listenToProcess } from '../../process-events.js';
 import type { Delivery, Notice, Setup } from '../../protocol/messages.js';
-import { type Cancel, clock } from '../../real-time.js';
+import { type Cancel, clock, wallTime } from '../../real-time.js';
 import * as ms from '../../timing.js';
 import type { ZoneRegistry } from '../../zones/registry.js';
 import type { Call } from '../dispatch/call.js';
@@ -93,6 +93,8 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
   readonly #deadline = new Deadline();
   /** For messages: the last step of its init or exit that it told of. */
   #step = 'the start of its thread';
+  /** When it failed, if it told so itself. A busy master may hear of that after the exit hooks have run. */
+  #failedAt: number | undefined;
 
   /** `transfer` is for the parcels in `setup`. */
   constructor(
@@ -207,6 +209,7 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
       if (notice.where !== undefined) this.report(`${notice.where}, in ${this.#name}`, error);
       else this.#reporter.emit({ type: 'error', slot: this.slot, error }, this.gauge.workerId);
     } else if (notice.cyclepool === 'failing') {
+      this.#failedAt ??= notice.time;
       if (state.name !== 'dying') this.#beginExit(this.#death({ cause: thrownIn(notice.parcel) }));
       if (notice.reached !== undefined) this.#terminateOverwritten(notice.reached);
     } else if (state.name === 'starting') {
@@ -250,6 +253,11 @@ export class Worker implements ThreadListener, LinkHost, LeasesHost {
   #enter(state: State, timeout = Number.POSITIVE_INFINITY, onTimeout = (): void => {}): void {
     if (this.isReady) this.#host.dispatcher.dismiss(this.link);
     const name = publicName(state);
+    if (state.ending?.error !== undefined && this.#state.ending?.error === undefined) {
+      const { reason, error } = state.ending;
+      const time = this.#failedAt ?? wallTime();
+      this.#reporter.trace({ type: 'worker-failed', reason, error, time }, this.gauge);
+    }
     if ((name === 'draining' || name === 'exiting') && name !== this.state)
       this.#reporter.trace({ type: `worker-${name}`, reason: (state.ending as Ending).reason }, this.gauge);
     this.#state = state;
