@@ -1,12 +1,12 @@
 // What one lane was doing at one moment.
 
 import { formatSize, plural } from '../../report/format.js';
-import type { TimedStep } from '../model.js';
+import { describeThrown, type TimedError, type TimedStep } from '../model.js';
 import { button, type Content, element, styled } from './dom.js';
 import {
   describeStep,
-  endOf,
   endOfStep,
+  errorsOf,
   formatDuration,
   formatMoment,
   type Moment,
@@ -59,12 +59,14 @@ function poolsAt(moment: Moment, choose: Choose): HTMLElement {
   const picture = picturesOf(lane).findLast((each) => each.time <= time);
   const step = (direction: 1 | -1, text: string): HTMLElement => {
     const next = neighbourOf(moment, direction);
-    return button(direction === 1 ? '.later' : '.earlier', next && (() => choose(next)), text);
+    const node = button(direction === 1 ? '.later' : '.earlier', next && (() => choose(next)), text);
+    node.dataset.key = text;
+    return node;
   };
   const title = lane.kind === 'worker' ? 'Pools' : "The master's pools";
   return element(
     'section.pools',
-    element('h3', title, element('span.stepper', step(-1, '◂ earlier'), step(1, 'later ▸'))),
+    element('div.stepper', element('h3', title), step(-1, '◂ earlier'), step(1, 'later ▸')),
     element(
       'p.hint',
       picture
@@ -86,6 +88,7 @@ function drawStep(step: TimedStep, { lane, time }: Moment, choose: Choose): HTML
     ' ',
     name,
   );
+  label.dataset.key = `${kind} ${step.start}`;
   return element(
     `li.${tense}`,
     styled(label, {}, step.name),
@@ -95,15 +98,21 @@ function drawStep(step: TimedStep, { lane, time }: Moment, choose: Choose): HTML
   );
 }
 
+function drawError({ time, message, thrown }: TimedError): HTMLElement {
+  return element(
+    'p.error',
+    `At ${formatMoment(time)}: ${message}`,
+    thrown !== undefined && element('code.thrown', describeThrown(thrown)),
+  );
+}
+
 export function drawDetail(moment: Moment, choose: Choose): Content[] {
   const { lane, time } = moment;
-  const { steps, errors, error, omitted } = lane;
-  const others = errors.filter(({ message }) => message !== error);
+  const { steps, omitted } = lane;
   return [
     element('h2', nameOf(lane), element('small', `at ${formatMoment(time)}`)),
     factsAt(moment),
-    error !== undefined && element('p.error', `At ${formatMoment(endOf(lane))}: ${error}`),
-    ...others.map(({ time, message }) => element('p.error', `At ${formatMoment(time)}: ${message}`)),
+    ...errorsOf(lane).map(drawError),
     poolsAt(moment, choose),
     steps.length > 0 &&
       element(

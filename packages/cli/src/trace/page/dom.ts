@@ -15,11 +15,36 @@ export function styled(node: HTMLElement, style: Partial<CSSStyleDeclaration>, t
   return node;
 }
 
+/** With no action it is disabled, but can keep the focus. */
 export function button(spec: string, action: (() => void) | undefined, ...content: Content[]): HTMLElement {
   const node = element(`button${spec}`, ...content);
-  if (action === undefined) node.setAttribute('disabled', '');
+  if (action === undefined) node.setAttribute('aria-disabled', 'true');
   else node.addEventListener('click', action);
   return node;
+}
+
+/** The `data-key` of a node and of those around it, which say what it stands for. */
+function pathOf(node: HTMLElement | null): string {
+  return node === null ? '' : `${pathOf(node.parentElement)}/${node.dataset.key ?? ''}`;
+}
+
+/** Replaces what is in the container. The focus goes to the button that stands for the same, or else to the container. */
+export function redraw(container: HTMLElement, content: HTMLElement): void {
+  const focused = document.activeElement as HTMLElement | null;
+  const path = container.contains(focused) ? pathOf(focused) : undefined;
+  container.replaceChildren(content);
+  if (path === undefined) return;
+  const same = [...container.querySelectorAll('button')].find((node) => pathOf(node) === path);
+  (same ?? container).focus({ preventScroll: true });
+}
+
+export const SMALL_FONT = '11px system-ui, sans-serif';
+const canvas = document.createElement('canvas').getContext('2d') as CanvasRenderingContext2D;
+
+/** In pixels, in the small font. */
+export function widthOf(text: string, weight: 'normal' | 'bold' = 'normal'): number {
+  canvas.font = `${weight} ${SMALL_FONT}`;
+  return canvas.measureText(text).width;
 }
 
 export const percent = (share: number): string => `${(Math.min(Math.max(share, 0), 1) * 100).toFixed(3)}%`;

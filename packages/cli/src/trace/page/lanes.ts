@@ -1,7 +1,7 @@
 // What follows from the recorded lanes: their names, their phases, and what held at a moment.
 
 import { formatTime } from '../../report/format.js';
-import type { HeapPicture, Lane, TimedStep, Trace } from '../model.js';
+import type { HeapPicture, Lane, TimedError, TimedStep, Trace } from '../model.js';
 
 export const trace: Trace = JSON.parse(document.getElementById('trace')?.textContent as string);
 const hasSeveralMasters = trace.lanes.some(({ master }) => master > 1);
@@ -40,9 +40,11 @@ export function nameOf(lane: Lane): string {
   return shortNameOf(lane) + generation + master;
 }
 
+export const baseName = (file: string): string => file.replace(/.*[/\\]/, '');
+
 export function describeStep(step: TimedStep): [kind: string, name: string] {
   if (step.kind === 'cleanup') return [`cleanup ${step.number}`, step.name];
-  return [step.kind, step.kind === 'load' ? step.name.slice(step.name.lastIndexOf('/') + 1) : step.name];
+  return [step.kind, step.kind === 'load' ? baseName(step.name) : step.name];
 }
 
 const keyOf = ({ master, generation }: Lane): string => `${master} ${generation}`;
@@ -70,6 +72,24 @@ export function phasesOf(lane: Lane): Phase[] {
     to = from;
   }
   return phases;
+}
+
+/** The cause of its end. A start that a worker has failed is reported only after that worker's exit, and is dated back. */
+export function failureOf(lane: Lane): TimedError | undefined {
+  if (lane.kind !== 'generation') return lane.failure;
+  const error = lane.errors.find(({ message }) => message.startsWith('Error in the start:'));
+  if (error === undefined) return undefined;
+  const times = trace.lanes
+    .filter((each) => keyOf(each) === keyOf(lane))
+    .map(({ failure }) => failure?.time ?? error.time);
+  return { ...error, time: Math.min(error.time, ...times) };
+}
+
+/** In the order of time. The `error` event that repeats its failure is left out. */
+export function errorsOf(lane: Lane): TimedError[] {
+  const failure = failureOf(lane);
+  const others = lane.errors.filter(({ message }) => message !== failure?.message);
+  return failure === undefined ? others : [failure, ...others].sort((a, b) => a.time - b.time);
 }
 
 const places = new Map(trace.lanes.map((lane, i) => [lane, i]));

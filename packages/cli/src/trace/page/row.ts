@@ -1,29 +1,30 @@
 // One lane of the timeline.
 
-import { isExitStep, type Lane, type TimedStep } from '../model.js';
+import type { Lane } from '../model.js';
 import { area, button, element, percent, styled } from './dom.js';
+import { drawFlags } from './flags.js';
 import {
-  describeStep,
   endOf,
   endOfStep,
-  formatDuration,
+  errorsOf,
   hasFailed,
   heapUseOf,
   type Moment,
+  nameOf,
   phasesOf,
   predecessorOf,
   type Range,
   shortNameOf,
 } from './lanes.js';
 
-const MAX_CHIPS = 4;
-
 export interface RowOptions {
   range: Range;
+  /** Of its track, in pixels. */
+  width: number;
   /** The bytes at the top of its heap's strip. */
   heapScale: number;
   /** Whether its steps are named below it. */
-  hasChips: boolean;
+  hasFlags: boolean;
   choose(moment: Moment): void;
 }
 
@@ -55,7 +56,7 @@ function drawBar(lane: Lane, toX: (time: number) => number): HTMLElement {
     ),
     area('busy', busy),
     ...lane.steps.map((step) => span(`div.tick.${step.kind}`, step.start, endOfStep(step, lane))),
-    ...lane.errors.map(({ time }) => span('div.tick.failed', time, time)),
+    ...errorsOf(lane).map(({ time }) => span('div.tick.failed', time, time)),
     end >= 0 &&
       end <= 1 &&
       styled(element(`div.reason${isBad ? '.bad' : ''}`, `${isBad ? '✕ ' : ''}${reason ?? ''}`), {
@@ -72,88 +73,22 @@ function drawHeap(lane: Lane, toX: (time: number) => number, scale: number): SVG
   );
 }
 
-/** Hooks of one kind in a row share a chip. */
-function joinHooks(steps: TimedStep[]): TimedStep[][] {
-  const runs: TimedStep[][] = [];
-  for (const step of steps) {
-    if (step.kind !== 'cleanup' && runs.at(-1)?.[0].kind === step.kind) runs.at(-1)?.push(step);
-    else runs.push([step]);
-  }
-  return runs;
-}
-
-/** Most steps are too short to see on the bar, so these name them in their order, near where they ran. */
-function drawChips(
-  lane: Lane,
-  toX: (time: number) => number,
-  choose: RowOptions['choose'],
-): HTMLElement | undefined {
-  const chip = (steps: TimedStep[]): HTMLElement => {
-    const [first] = steps;
-    const [kind] = describeStep(first);
-    const names = steps.map((step) => describeStep(step)[1]).join(', ');
-    const isGood = steps.every(({ failure, end }) => failure === undefined && end !== undefined);
-    const node = button(
-      `.chip.${first.kind}${isGood ? '' : '.failed'}`,
-      () => choose({ lane, time: first.start }),
-      element('b', kind),
-      ' ',
-      names,
-    );
-    return styled(
-      node,
-      {},
-      `${kind} ${names}: ${formatDuration(endOfStep(steps[steps.length - 1], lane) - first.start)}`,
-    );
-  };
-  const group = (steps: TimedStep[]): HTMLElement => {
-    const runs = joinHooks(steps);
-    const rest = runs.splice(MAX_CHIPS);
-    return element(
-      'div.group',
-      ...runs.map(chip),
-      rest.length > 0 && element('span.more', `+${rest.length}`),
-    );
-  };
-  const shown = lane.steps.filter(
-    (step) =>
-      toX(endOfStep(step, lane)) >= 0 &&
-      toX(step.start) <= 1 &&
-      (step.kind !== 'load' || step.failure !== undefined),
-  );
-  if (shown.length === 0) return undefined;
-  const [from, to] = [Math.max(toX(lane.start), 0), Math.min(toX(endOf(lane)), 1)];
-  const gap = (share: number): HTMLElement => styled(element('div.gap'), { flexBasis: percent(share) });
-  return element(
-    'div.chips',
-    gap(from),
-    group(shown.filter((step) => !isExitStep(step))),
-    element('div.gap.middle'),
-    group(shown.filter(isExitStep)),
-    gap(1 - to),
-  );
-}
-
-export function drawRow(
-  lane: Lane,
-  { range: [from, to], heapScale, hasChips, choose }: RowOptions,
-): HTMLElement {
+export function drawRow(lane: Lane, { range, width, heapScale, hasFlags, choose }: RowOptions): HTMLElement {
+  const [from, to] = range;
   const toX = (time: number): number => (time - from) / (to - from);
-  const chips = hasChips && drawChips(lane, toX, choose);
   const name = `${shortNameOf(lane)}${predecessorOf(lane) === undefined ? '' : ', new'}`;
-  return element(
+  const time = Math.min(Math.max(lane.ready ?? lane.start, from), to);
+  const label = button('.label', () => choose({ lane, time }), name);
+  const row = element(
     `div.row.${lane.kind}`,
-    button(
-      '.label',
-      () => choose({ lane, time: Math.max(lane.ready ?? lane.start, from) }),
-      name,
-      chips && element('small', lane.kind === 'worker' ? 'runs in order:' : 'master runs:'),
-    ),
+    styled(label, {}, nameOf(lane)),
     element(
       'div.track',
       lane.kind !== 'master' && drawBar(lane, toX),
       lane.kind !== 'generation' && drawHeap(lane, toX, heapScale),
-      chips,
+      hasFlags && drawFlags(lane, toX, width, choose),
     ),
   );
+  row.dataset.key = `${nameOf(lane)} ${lane.start}`;
+  return row;
 }

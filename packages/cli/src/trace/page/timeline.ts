@@ -3,16 +3,19 @@
 import { formatSize } from '../../report/format.js';
 import { ticksBetween } from '../../report/ticks.js';
 import type { Lane } from '../model.js';
-import { element, percent, styled } from './dom.js';
+import { element, percent, styled, widthOf } from './dom.js';
 import { endOf, hasFailed, heapUseOf, type Moment, type Range, trace } from './lanes.js';
 import { drawRow } from './row.js';
 
 /** With more workers than this in view, rows are thin, and only a few name their steps. */
 const MAX_ROOMY = 10;
-const MIN_DRAG_PIXELS = 6;
+const MAX_TICKS = 10;
+const [MIN_DRAG_PIXELS, TICK_PADDING] = [6, 10];
 
 export interface Timeline {
   readonly node: HTMLElement;
+  /** Of the lanes in view, from the top. */
+  readonly rows: ReadonlyMap<Lane, HTMLElement>;
   mark(moment: Moment): void;
 }
 
@@ -39,13 +42,25 @@ function drawLegend(workerPeak: number, masterPeak: number): HTMLElement {
   );
 }
 
-function drawAxis([from, to]: Range): HTMLElement {
-  const isLong = to >= 10_000;
-  const ticks = ticksBetween(from, to, 9).map((time) =>
-    styled(element('span', isLong ? `${Number((time / 1000).toPrecision(10))} s` : `${time} ms`), {
-      left: percent((time - from) / (to - from)),
-    }),
-  );
+/** It has as many ticks as there is room for. */
+function drawAxis([from, to]: Range, width: number): HTMLElement {
+  const textOf = (time: number): string =>
+    to >= 10_000 ? `${Number((time / 1000).toPrecision(12))} s` : `${time} ms`;
+  const shareOf = (time: number): number => (time - from) / (to - from);
+  const endsBefore = (time: number, limit: number): boolean =>
+    widthOf(textOf(time)) + TICK_PADDING <= (shareOf(limit) - shareOf(time)) * width;
+  let times: number[] = [];
+  for (let count = MAX_TICKS; count > 0; count--) {
+    times = ticksBetween(from, to, count);
+    if (times.every((time, i) => i === 0 || endsBefore(times[i - 1], time))) break;
+  }
+  const ticks = times.map((time, i) => {
+    const tick = (spec: string): HTMLElement =>
+      styled(element(spec, textOf(time)), { left: percent(shareOf(time)) });
+    if (endsBefore(time, to)) return tick('span');
+    // The last may stand to the left of its mark, if half of the gap is enough for each label.
+    return i > 0 && endsBefore(times[i - 1], (times[i - 1] + time) / 2) && tick('span.left');
+  });
   return element('div.row.axis', element('div.label'), element('div.track', ...ticks));
 }
 
@@ -76,7 +91,8 @@ function listen(row: HTMLElement, lane: Lane, [from, to]: Range, band: HTMLEleme
   };
 }
 
-export function drawTimeline(range: Range, actions: Actions): Timeline {
+/** `width` is that of a lane's track, in pixels. */
+export function drawTimeline(range: Range, width: number, actions: Actions): Timeline {
   const [from, to] = range;
   const lanes = trace.lanes.filter((lane) => lane.start <= to && endOf(lane) >= from);
   const [workers, masters] = ['worker', 'master'].map((kind) => lanes.filter((lane) => lane.kind === kind));
@@ -85,21 +101,28 @@ export function drawTimeline(range: Range, actions: Actions): Timeline {
   const [cursor, band] = [element('div.cursor'), element('div.band')];
   const rows = new Map<Lane, HTMLElement>();
   for (const [i, lane] of lanes.entries()) {
-    const hasChips =
+    const hasFlags =
       isRoomy || lane.kind === 'generation' || lanes[i - 1]?.kind === 'generation' || hasFailed(lane);
     const heapScale = lane.kind === 'master' ? masterPeak : workerPeak;
-    const row = drawRow(lane, { range, heapScale, hasChips, choose: actions.choose });
+    const row = drawRow(lane, {
+      range,
+      width,
+      heapScale,
+      hasFlags,
+      choose: (moment) => actions.choose(moment),
+    });
     listen(row, lane, range, band, actions);
     rows.set(lane, row);
   }
   const body = element(
     `div.rows${isRoomy ? '' : '.thin'}`,
-    drawAxis(range),
+    drawAxis(range, width),
     ...rows.values(),
     element('div.overlay', band, cursor),
   );
   return {
     node: element('div', drawLegend(workerPeak, masterPeak), body),
+    rows,
     mark({ lane, time }) {
       body.querySelector('.chosen')?.classList.remove('chosen');
       rows.get(lane)?.classList.add('chosen');
