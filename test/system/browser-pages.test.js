@@ -1,38 +1,12 @@
 // The pages that the command writes, in Chromium, against what their programs did.
 
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { createProject, fixture } from '../../packages/cli/test/helpers.js';
-import { launchChromium } from './chromium.js';
-
-const NAME = `</script><!--<img src=x onerror="document.title='broken'"><b id=injected>&amp; $& 😀`;
-const env = { ...process.env, NAME };
-let browser;
-
-beforeAll(async () => {
-  browser = await launchChromium();
-});
-afterAll(() => browser?.close());
-
-/** The test fails if the page throws, asks for any other file, or has made markup of a name. */
-async function open(path) {
-  const page = await browser.newPage({ viewport: { width: 1400, height: 900 } });
-  const mishaps = [];
-  page.on('pageerror', (error) => mishaps.push(error));
-  page.on('request', (request) => request.isNavigationRequest() || mishaps.push(request.url()));
-  onTestFinished(async () =>
-    expect([mishaps, await page.locator('img, #injected').count()]).toEqual([[], 0]),
-  );
-  await page.goto(pathToFileURL(path).href);
-  return { page, texts: (selector) => page.locator(selector).allTextContents() };
-}
+import { expect, test } from 'vitest';
+import { createProject } from '../../packages/cli/test/helpers.js';
+import { env, NAME, open, story } from './pages.js';
 
 async function openStory() {
-  const project = createProject();
-  const { code, stdout, stderr } = await project.launch(['trace', fixture('story.js')], { env }).ended;
-  expect(code, stderr).toBe(0);
-  return { ...(await open(join(project.cwd, 'cyclepool-trace.html'))), pool: JSON.parse(stdout) };
+  const { html, stdout } = await story();
+  return { ...(await open(html)), pool: JSON.parse(stdout) };
 }
 
 test("the trace shows a pool as its task saw it, and steps back through that pool's growth", async () => {
@@ -110,7 +84,7 @@ test('the trace shows the old generation draining while the new one serves, and 
 test('the trace of a program with no master says so', async () => {
   const project = createProject({ 'main.cjs': '' });
   await project.run('trace', 'main.cjs', NAME);
-  const { texts } = await open(join(project.cwd, 'cyclepool-trace.html'));
+  const { texts } = await open(project.read('cyclepool-trace.html'));
   expect(await texts('code, .empty')).toEqual([
     `main.cjs ${NAME}`,
     expect.stringMatching(/started no master/),
@@ -125,7 +99,7 @@ test("the benchmark's page has the figures that were printed", async () => {
   const { stdout } = await project.launch(['bench', 'tasks.cjs', NAME, '--quick', '--workers', '2,3'], {
     env,
   }).ended;
-  const { page, texts } = await open(join(project.cwd, 'bench-report.html'));
+  const { page, texts } = await open(project.read('bench-report.html'));
   const [title, ...lines] = stdout.split('\n');
   expect([title, await texts('h2')]).toEqual([`Task "${NAME}"`, [title]]);
   expect(await texts('th, td')).toEqual(lines.slice(0, 4).flatMap((line) => line.trim().split(/ {2,}/)));
