@@ -93,9 +93,9 @@ test.each([0.001, 0.5, 3, 50, 1e5])('the chart has a line for no threads at %d t
   const { html, json } = report({ 0: 100 * level, 1: 100, 2: 200 });
   expect(html).toMatch(/>measured<.*>ideal<.*>no threads</s);
   expect(html).not.toMatch(/NaN|Infinity/);
-  const { series, isLogarithmic } = linesOf({ points: json.results, noThreads: json.noThreads });
+  const series = linesOf({ points: json.results, noThreads: json.noThreads });
   expect(series[2].points.flat()).toEqual([1, level, 2, level]);
-  expect([isLogarithmic, json.verdict.kind]).toEqual([level > 4, level > 2 ? 'does-not-pay' : 'pays']);
+  expect(json.verdict.kind).toBe(level > 2 ? 'does-not-pay' : 'pays');
 });
 
 test('with one count of workers, no threads is drawn as a dot', () => {

@@ -51,7 +51,7 @@ function describeNoThreads({ throughput, p50, inFlight }: Timing): string {
 }
 
 /** What the chart draws. */
-export function linesOf({ points, noThreads }: Summary): { series: Series[]; isLogarithmic: boolean } {
+export function linesOf({ points, noThreads }: Summary): Series[] {
   const line = (name: string, yOf: (point: Point) => number, isDashed: boolean): Series => ({
     name,
     points: points.map((point) => [point.workers, yOf(point)]),
@@ -64,17 +64,15 @@ export function linesOf({ points, noThreads }: Summary): { series: Series[]; isL
   ];
   const level = (noThreads?.throughput ?? 0) / points[0].throughput;
   if (noThreads !== undefined) series.push(line('no threads', () => level, true));
-  // Far above the others, it would squash them flat.
-  return { series, isLogarithmic: level > 2 * points[points.length - 1].workers };
+  return series;
 }
 
 function chartOf(summary: Summary): string {
-  const { series, isLogarithmic } = linesOf(summary);
   return lineChart(
     'Speed-up over one worker (higher is better)',
-    series,
+    linesOf(summary),
     { name: 'Workers', format: String },
-    { format: (value) => `${Number(value.toPrecision(12))}×`, isLogarithmic },
+    { format: (value) => `${Number(value.toPrecision(12))}×` },
   );
 }
 
