@@ -73,6 +73,15 @@ test('a verdict gives the figures that it rests on', () => {
   expect(textOf(SCALES, { ...busy(2, 2, 1.5), hasBeforeEach: true })).toMatch(/beforeEach.*busy/);
 });
 
+test('a median that stalls have left far from the rate comes with the mean', () => {
+  const run = (workers, p50) => ({ workers, throughput: 100, p50, p99: 50, inFlight: 1, arenaPeak: 0 });
+  const textWith = (p50) => report({}, { runs: [run(1, 10), run(0, p50)] }).text;
+  expect(textWith(2)).toMatch(
+    /takes 2(\.0+)? ms at the median but 10(\.0)? ms on average, and there are 100/,
+  );
+  expect(textWith(10)).toMatch(/takes 10(\.0)? ms, and there are 100/);
+});
+
 test('with no threads, all figures are of one run', () => {
   expect(report({ 0: [100, 110, 90], 1: 100 }).json.noThreads).toEqual({
     throughput: 100,

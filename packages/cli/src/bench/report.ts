@@ -47,7 +47,10 @@ function warningsOf(
 
 function describeNoThreads({ throughput, p50, inFlight }: Timing): string {
   const overlap = inFlight > 1 ? `, with ${inFlight} awaiting at once` : '';
-  return `With no threads a call takes ${formatTime(p50 * 1e6)}, and there are ${formatRate(throughput)} a second${overlap}.`;
+  // Stalls lower the rate but not the median, and the two would seem to contradict each other.
+  const mean = 1000 / throughput;
+  const stalls = mean > 1.25 * p50 ? ` at the median but ${formatTime(mean * 1e6)} on average` : '';
+  return `With no threads a call takes ${formatTime(p50 * 1e6)}${stalls}, and there are ${formatRate(throughput)} a second${overlap}.`;
 }
 
 /** What the chart draws. */
