@@ -68,9 +68,10 @@ test('core allocates in a page, and a Web Worker inspects it', async () => {
       Object.assign(worker, { onmessage: resolve, onerror: reject }),
     );
     const own = pool.inspect();
+    const sizes = [chain.length, interner.size];
     await pool[Symbol.asyncDispose]();
     heap.check();
-    return { ...data, own, figures: [zeroed, chain.length, interner.size, heap.stats().used] };
+    return { ...data, own, figures: [zeroed, ...sizes, heap.stats().used] };
   });
   expect(result.pools).toEqual([result.own]);
   expect(result).toMatchObject({
