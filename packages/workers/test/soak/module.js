@@ -175,6 +175,7 @@ export default defineModule({
       begin(task.pool, task.cycle.config, n, false);
       const overflow = await prepareOverflow(task);
       hasOverflowed = true;
+      excuseWrites(task.cycle.config);
       overflow();
     },
     /** It sets `began`, so that the abort finds it running. */

@@ -52,7 +52,7 @@ export function writeStale(cycle) {
   }
 }
 
-/** For a thread that is about to be terminated. */
+/** For a thread that is about to be terminated, or whose heap is about to be damaged. */
 export function excuseWrites({ staleWrites }) {
   for (const number of written) atomics.or(staleWrites, number, EXCUSED);
 }
