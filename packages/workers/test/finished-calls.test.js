@@ -2,7 +2,7 @@
 
 import { expect, test } from 'vitest';
 import { blockUntil } from './fixtures/journal.js';
-import { code, range, start } from './helpers.js';
+import { code, range, rejection, start } from './helpers.js';
 
 const block = code((_, { blockUntil }) => blockUntil('open'));
 
@@ -51,4 +51,41 @@ test('nor do those whose replies wait for room', async () => {
   expect(await Promise.all(calls)).toHaveLength(COUNT);
   note('open');
   await later;
+});
+
+test('a broadcast does not overtake a call while both wait for the output of an earlier one', async () => {
+  const { master, evaluate, journal, note, lines } = await start({ concurrency: 3 });
+  const first = evaluate((_, { note, noted, afterTurns }) => {
+    for (const piece of [' ', '\n']) process.stdout.write(piece);
+    afterTurns(() => note('ended'));
+    void noted('made').then(() => afterTurns(() => note('seen')));
+  });
+  blockUntil(journal, 'ended');
+  const begin = (_, { note }, name) => note(`${name} began`);
+  const later = ['run', 'broadcast'].map((method) => master[method]('evaluate', code(begin, method)));
+  note('made');
+  blockUntil(journal, 'seen');
+  await Promise.all([first, ...later]);
+  expect(lines(/began$/)).toEqual(['run began', 'broadcast began']);
+});
+
+test('an aborted borrow whose output is held up keeps no lease once it has rejected', async () => {
+  const { master, journal, note } = await start({ abortTimeout: 20 });
+  const printAndBlock = ({ pool }, { note, blockUntil }) => {
+    for (const piece of [' ', '\n']) process.stdout.write(piece);
+    setImmediate(() => {
+      note('blocked');
+      blockUntil('open');
+    });
+    return pool.copy('a');
+  };
+  const controller = new AbortController();
+  const call = rejection(master.borrow('evaluate', code(printAndBlock), { signal: controller.signal }));
+  blockUntil(journal, 'blocked');
+  controller.abort('enough');
+  expect(await call).toBe('enough');
+  const [{ leases }] = master.stats();
+  note('open');
+  expect(leases).toBe(0);
+  expect(await master.run('echo', 1)).toBe(1);
 });

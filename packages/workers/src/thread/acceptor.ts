@@ -190,9 +190,10 @@ export class Acceptor implements Poller, RunnerListener {
   }
 
   #followClaimFirst(): Outcome {
-    if (this.#claimFirst === undefined) return 'nothing';
-    const { answered, tail } = this.#claimFirst;
     const admission = this.#admission;
+    // While no work may begin, the calls keep their place ahead of a broadcast, which has to wait too.
+    if (this.#claimFirst === undefined || !admission.mayBegin('own')) return 'nothing';
+    const { answered, tail } = this.#claimFirst;
     const hadRoom = ((admission.claims - answered) | 0) < admission.allowance;
     const outcome = hadRoom && admission.mayBegin('call') ? this.#claim(tail) : 'nothing';
     if (outcome === 'nothing') this.#claimFirst = undefined;

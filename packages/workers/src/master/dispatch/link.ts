@@ -278,6 +278,7 @@ export class Link implements CallHolder, Fetching, Watched {
     if (this.#queue.tickets.hasEnded(call.ticket)) {
       // Something else is blocking the worker, which is no reason to terminate it, or to wait for ever.
       this.poll(Infinity);
+      this.replies.dropHeldOutcome(call);
       this.#queue.backlog.withdraw(call);
     } else {
       this.host.onStuck(call);

@@ -11,7 +11,7 @@ import type { Leases } from '../memory/leases.js';
 import type { Meter } from '../metrics/meter.js';
 import type { Batch } from '../results/batch.js';
 import { Failure } from '../results/failure.js';
-import type { Call } from './call.js';
+import { type Call, dropOutcome } from './call.js';
 import type { CallQueue } from './call-queue.js';
 
 export interface ReplyHost {
@@ -59,6 +59,13 @@ export class ReplyReader {
     } else {
       this.#readInterim(call, reply);
     }
+  }
+
+  /** For a call that fails before its output has come. Its result would pin memory until then. */
+  dropHeldOutcome(call: Call): void {
+    if (!this.printing.has(call)) return;
+    dropOutcome(this.printing.get(call));
+    this.printing.set(call, undefined);
   }
 
   #conclude(call: Call, outcome: unknown): void {
