@@ -29,6 +29,8 @@ export function isUsingLent(call) {
 }
 
 export const unsettledIn = ({ requests }) => requests.filter((request) => !isSettled(request));
+export const firstWaitingIn = (generation) =>
+  unsettledIn(generation).find((request) => isQueued(request) && !hasBegun(request));
 export const heldBy = (thread) => thread.claims.filter((request) => holderOf(request) === thread);
 export const livingIn = ({ threads }) => threads.filter(({ isGone }) => !isGone);
 

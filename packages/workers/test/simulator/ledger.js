@@ -264,6 +264,7 @@ export class Ledger {
     this.check(run.request !== undefined, `A task of call ${call.id} has begun without its claim.`);
     if (run.request === undefined) thread.die();
     this.noteAnswers(thread);
+    thread.generation.begunAt = this.#now;
     if (first !== undefined) checkNothingHeldUp(this.#world, run);
     const isWithinLimit = call.isForAll || thread.runs.length < thread.setup.maxTasks;
     this.check(isWithinLimit, 'A worker has passed its limit of tasks.');
@@ -370,7 +371,7 @@ export class Ledger {
     const length = this.#world.sizes[number - 1];
     this.check(length !== undefined, 'A reload has begun, though its workers do not fit.');
     const slots = Array.from({ length }, (_, index) => createSlot(index));
-    const times = { grownAt: 0, drainedAt: Infinity, stoppedAt: Infinity };
+    const times = { grownAt: 0, begunAt: 0, drainedAt: Infinity, stoppedAt: Infinity };
     this.generations.push({ number, reporter, slots, threads: [], requests: [], isReady: false, ...times });
   }
 

@@ -16,6 +16,8 @@ import { SECOND_LOOK, SIGN_OF_LIFE } from '../manual.js';
 import { isCalledOff } from '../requests.js';
 import { patienceFor } from './waits.js';
 
+const idleSince = ({ readyAt, activeAt }) => Math.max(readyAt, activeAt);
+
 export function checkExitOrder({ ledger, options, scheduler: { now } }, thread) {
   const { generation, name } = thread;
   if (thread.readyAt === Infinity) {
@@ -26,7 +28,7 @@ export function checkExitOrder({ ledger, options, scheduler: { now } }, thread) 
   }
   ledger.check(!thread.runs.some(isRunning), `${name} is told to exit before its calls have ended.`);
   const isSpare = thread.setup.slot >= options.minWorkers;
-  thread.wasIdle = isSpare && now >= Math.max(thread.readyAt, thread.activeAt) + options.idleTimeout - 0.1;
+  thread.wasIdle = isSpare && now >= idleSince(thread) + options.idleTimeout - 0.1;
   ledger.check(
     thread.wasIdle || mayHaveRetired(thread) || isEnding(generation),
     `${name} should have stayed.`,
@@ -118,13 +120,18 @@ export function checkDeadlines(world, generation) {
       const isNeeded = isWanted || waiting.some((request) => !isQueued(request));
       if (hasRetired(thread) || (isEnding(generation) && !isNeeded))
         world.ledger.fault(`${name} has done its work, and stays.`);
-      else if (!isNeeded && thread.setup.slot >= options.minWorkers)
-        duties.demand(`${name} outlasts idleTimeout.`, {
-          within: Math.max(options.idleTimeout, SECOND_LOOK),
-          state: thread.changedAt,
-        });
+      else if (!isNeeded && thread.setup.slot >= options.minWorkers) checkIdleTimeout(world, thread);
     }
   }
+}
+
+function checkIdleTimeout({ duties, options: { idleTimeout } }, thread) {
+  // A call that began only after the worker's time was up may have been waiting when the master looked.
+  const hasStayed = thread.generation.begunAt >= idleSince(thread) + idleTimeout;
+  duties.demand(`${thread.name} outlasts idleTimeout.`, {
+    within: Math.max(idleTimeout, SECOND_LOOK) + (hasStayed ? SECOND_LOOK : 0),
+    state: thread.changedAt,
+  });
 }
 
 function checkAbortTimeout({ duties, options, scheduler }, run) {

@@ -55,7 +55,10 @@ function mayPin(call, thread) {
   const [first] = call.requests;
   const hasDied =
     first.claimer === thread && (first.isLost || first.runs.some(({ isAnswered }) => !isAnswered));
-  return hasDied || runs.some(mayLend);
+  // A member whose input was lost has failed without a task, and lends its pool all the same.
+  const hasFailed =
+    thread.lostPosts > 0 && call.lends && call.requests.some(({ claimer }) => claimer === thread);
+  return hasDied || hasFailed || runs.some(mayLend);
 }
 
 /** `thread` is the one that has the place, if any. */

@@ -1,6 +1,6 @@
 // When the worker of member 0 frees a team's array. For the heap of one that has died, see places.js.
 
-import { hasLease, isUsingLent, usesArray } from '../facts.js';
+import { firstWaitingIn, hasLease, isUsingLent, usesArray } from '../facts.js';
 import { isSettled } from '../requests.js';
 import { patienceFor } from './waits.js';
 
@@ -28,10 +28,12 @@ export function checkArraysLeft({ ledger, duties }) {
     const thread = call.array?.thread;
     if (thread === undefined || call.array.isFreed || call.isPending) continue;
     if (thread.isDead || thread.isBlocked || thread.isClosing) continue;
-    if (!isPinned(ledger, call))
-      duties.demand(`Nothing needs the array of team ${call.id}, and it stays.`, {
-        within: patienceFor(thread.generation, thread),
-      });
+    if (isPinned(ledger, call)) continue;
+    // The release waits behind the calls that its worker has room for, and each of those may be left to another.
+    duties.demand(`Nothing needs the array of team ${call.id}, and it stays.`, {
+      within: patienceFor(thread.generation, thread),
+      state: firstWaitingIn(thread.generation),
+    });
   }
 }
 

@@ -2,6 +2,7 @@
 
 import {
   abortTimeOf,
+  firstWaitingIn,
   hasBegun,
   hasMovedTo,
   hasTurn,
@@ -90,7 +91,7 @@ function checkBegun({ ledger, duties, options }, request) {
 /** A worker may leave a call to another for a while, if that one is blocked or has just gone out of service. */
 export function patienceFor(generation, taker) {
   const { threads } = generation;
-  const first = unsettledIn(generation).find((request) => isQueued(request) && !hasBegun(request));
+  const first = firstWaitingIn(generation);
   const isAway = (thread) => {
     const { scheduler, changedAt, goneAt = 0 } = thread;
     if ((thread.isBlocked || thread.isClosing) && !thread.isDead) return true;
