@@ -74,11 +74,14 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
 
   test('quick signals to the group are not multiplied', async () => {
     const { command, expectOnly, next } = await startJob(['listen', 'SIGINT', MARK]);
-    for (let i = 0; i < 200; i++) {
-      process.kill(-command, 'SIGINT');
-      expect(await next()).toBe('SIGINT');
+    // A signal too many can merge with a later one, and is then not seen. So the bursts are short.
+    for (let burst = 0; burst < 1000; burst++) {
+      for (let i = 0; i < 20; i++) {
+        process.kill(-command, 'SIGINT');
+        expect(await next()).toBe('SIGINT');
+      }
+      await expectOnly();
     }
-    await expectOnly();
   });
 
   test('a launcher in the same group, such as npx, may repeat a signal', async () => {

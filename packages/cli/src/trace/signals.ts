@@ -13,7 +13,7 @@ type Signal = NodeJS.Signals;
 const STOPS: Signal[] = ['SIGTSTP', 'SIGTTIN', 'SIGTTOU'];
 /** Node ignores these, but would no longer once a listener has come and gone. */
 const IGNORED: Signal[] = ['SIGPIPE', 'SIGXFSZ'];
-/** npx gets the group's signal too, and repeats it within this time. */
+/** For so long, a signal that the witness did not get can still stem from one to the group. */
 const REPEAT_MILLISECONDS = 200;
 /** For so long after a stop has ended, SIGCHLD is taken to be about this process's own children. */
 const SETTLE_MILLISECONDS = 500;
@@ -80,13 +80,25 @@ export async function passSignalsTo(program: ChildProcess): Promise<() => void> 
 
   const signals = signalsToPass();
   const numberOf = (signal: Signal): number => constants.signals[signal];
-  const repeatTime = leadsGroup() ? 0 : REPEAT_MILLISECONDS;
+  // npx gets the group's signal too, and repeats it.
+  const mayBeRepeated = !leadsGroup();
   /** The signals that are not dealt with yet, and the numbers of those that the program has had by itself. */
   const waiting: { signal: Signal; time: number }[] = [];
   const delivered = new Set<number>();
-  const lastForGroup = new Map<Signal, number>();
+  /** How often this process and the witness have heard each signal that is not dealt with yet, together. */
+  const heard = new Map<number, number>();
+  let isQuiet = true;
+  const droppedUntil = new Map<Signal, number>();
   let settledAt = 0;
-  const witness = startWitness(signals.map(numberOf), (number) => delivered.add(number));
+  const witness = startWitness(signals.map(numberOf), (number) => {
+    delivered.add(number);
+    hear(number);
+  });
+
+  function hear(number: number): void {
+    heard.set(number, (heard.get(number) ?? 0) + 1);
+    isQuiet = false;
+  }
 
   /** A shell takes the terminal back only when the command itself has stopped. This returns when it runs again. */
   function stopWithProgram(): void {
@@ -101,26 +113,33 @@ export async function passSignalsTo(program: ChildProcess): Promise<() => void> 
   }
 
   async function pass(): Promise<void> {
-    // Two signals of a kind may reach the witness as one, so all that come meanwhile are judged together.
-    for (let count = 0; count < waiting.length; ) {
-      count = waiting.length;
+    // Two signals of a kind may reach the witness as one, and either process may hear one first. So all are judged
+    // together, once neither has heard more.
+    while (!isQuiet) {
+      isQuiet = true;
       await witness.catchUp();
       await nextTurn();
     }
     const batch = waiting.splice(0);
-    const mustStop = batch.some(({ signal }) => signal === 'SIGCHLD') && isStopped(program.pid);
-    const isContinued = batch.some(({ signal }) => signal === 'SIGCONT');
+    const lastAt = new Map(batch.map(({ signal }, at) => [signal, at]));
+    const mustStop = lastAt.has('SIGCHLD') && isStopped(program.pid);
     for (const [at, { signal, time }] of batch.entries()) {
       if (signal === 'SIGCHLD' && (mustStop || time < settledAt)) continue;
-      if (delivered.has(numberOf(signal))) lastForGroup.set(signal, time);
-      else if (
-        time - (lastForGroup.get(signal) ?? Number.NEGATIVE_INFINITY) > repeatTime &&
-        !batch.slice(at + 1).some((later) => cancels(later.signal, signal))
+      if (delivered.has(numberOf(signal))) {
+        // The last of a burst may have reached the witness, and still be on its way here.
+        const isBurst = (heard.get(numberOf(signal)) as number) > 2;
+        if (mayBeRepeated || isBurst) droppedUntil.set(signal, time + REPEAT_MILLISECONDS);
+      } else if (
+        time > (droppedUntil.get(signal) ?? 0) &&
+        ![...lastAt].some(([later, laterAt]) => laterAt > at && cancels(later, signal))
       )
         program.kill(signal);
     }
-    for (const { signal } of batch) delivered.delete(numberOf(signal));
-    if (mustStop && (!isContinued || isStopped(program.pid))) stopWithProgram();
+    for (const signal of lastAt.keys()) {
+      delivered.delete(numberOf(signal));
+      heard.delete(numberOf(signal));
+    }
+    if (mustStop && (!lastAt.has('SIGCONT') || isStopped(program.pid))) stopWithProgram();
   }
 
   function onSignal(signal: Signal): void {
@@ -132,6 +151,7 @@ export async function passSignalsTo(program: ChildProcess): Promise<() => void> 
       if (isStopped(witness.pid))
         for (const pid of [program.pid, witness.pid]) process.kill(pid as number, signal);
     }
+    hear(numberOf(signal));
     if (waiting.push({ signal, time }) === 1) void pass();
   }
 
