@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { blockUntil } from './fixtures/journal.js';
 import { inspectHeap } from './fixtures/mode.js';
 import { code, coded, collect, fixture, MiB, range, rejection, start } from './helpers.js';
 
@@ -207,6 +208,32 @@ test('a burst of borrows does not outrun their releases', async () => {
     }),
   );
   expect(bytes).toEqual(range(200));
+});
+
+test.each(range(6))('nor does it if the worker stalls, at atomic load %i after a reply', async (loads) => {
+  const { master, journal, note } = await start();
+  const lend = code(({ pool }, { note, blockUntil }, loads) => {
+    const { load } = Atomics;
+    const stalling = (...place) => {
+      const value = load(...place);
+      if (loads-- > 0) return value;
+      Atomics.load = load;
+      note('stalled');
+      blockUntil('second is read');
+      return value;
+    };
+    if (loads !== undefined) queueMicrotask(() => Object.assign(Atomics, { load: stalling }));
+    return pool.array(Uint8Array, 3 * 2 ** 20);
+  });
+  const [first, second, third] = [undefined, loads, undefined].map((input) =>
+    master.borrow('evaluate', { ...lend, input }),
+  );
+  const lease = await first;
+  blockUntil(journal, 'stalled');
+  lease.release();
+  await second;
+  note('second is read');
+  expect((await third).value).toHaveLength(3 * MiB);
 });
 
 test('small leases, taken singly and in pairs, can fill all heaps', async () => {

@@ -117,9 +117,12 @@ export class Acceptor implements Poller, RunnerListener {
     for (;;) {
       // Before the orders, so that no call is claimed ahead of an order that was given before it.
       const tail = queue.knownTail;
+      const wasAhead = runner.replies.isAhead;
       const obeyed = this.#obey();
       if (obeyed !== 'nothing') return obeyed === 'ran';
       if (isInFlood || !this.#admission.mayBegin('call')) return false;
+      // The master may have caught up only after that look at the orders, and released leases on its way.
+      if (wasAhead) continue;
       const outcome = this.#claim(tail);
       if (outcome === 'ran') return true;
       // If it said so once more, it could undo the master's waking it, and be woken for a second call too.

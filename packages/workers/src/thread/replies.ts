@@ -35,6 +35,11 @@ export class Replies {
     return this.#ring.isBackedUp;
   }
 
+  /** Whether they held too much when it last looked at what the master has read. */
+  get isAhead(): boolean {
+    return this.#unread >= 1;
+  }
+
   /** From here on it survives the thread's death. Returns its share of the allowance. */
   write(kind: number, ticket: number, argument: number, message: Message): number {
     const size = message.weight / MAX_UNREAD_BYTES;
@@ -84,7 +89,7 @@ export class Replies {
 
   /** Whether the master has read enough of them. If not, it will ring when that changes. */
   allowsMore(): boolean {
-    if (this.#unread < 1) return !this.#ring.isBackedUp;
+    if (!this.isAhead) return !this.#ring.isBackedUp;
     if (!this.#ring.isReadOrAsk()) return false;
     this.#unread = 0;
     return true;
