@@ -253,7 +253,8 @@ test('a worker does not begin to exit while a stopped call waits for its output'
     note('began');
     await new Promise((resolve) => signal.addEventListener('abort', resolve));
     process.stdout.write('\n');
-    setImmediate(() => blockUntil('open'));
+    // After the reply, and before any message. By an immediate, the master may have taken the output.
+    process.nextTick(() => blockUntil('open'));
   };
   const exitsAtRejection = evaluate(printAndBlock).catch(() => eventsOf('worker-exit').length);
   await noted('began');
