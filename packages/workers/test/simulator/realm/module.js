@@ -21,6 +21,20 @@ export function createModule(thread) {
     }
   }
 
+  /** A member whose team has failed throws before it enters an operation, and then has held nobody up. */
+  function operate(run, action) {
+    const words = new Int32Array(thread.setup.link);
+    const { TEAM_STEPS } = thread.realm.exports.layout;
+    const steps = words[TEAM_STEPS];
+    run.metAt = world.scheduler.now;
+    try {
+      return action();
+    } catch (error) {
+      if (error?.name === 'AbortError' && words[TEAM_STEPS] === steps) run.metAt = undefined;
+      throw error;
+    }
+  }
+
   function begin(input, task) {
     const { id, item, bytes, port } = input;
     const call = ledger.calls[id];
@@ -152,8 +166,7 @@ export function createModule(thread) {
     };
     allocate(run, () => task.pool.addCleanup(checkArray));
     if (team.rank === 0) {
-      run.metAt = world.scheduler.now;
-      const array = allocate(run, () => team.array(Uint8Array, size));
+      const array = allocate(run, () => operate(run, () => team.array(Uint8Array, size)));
       if (!thread.isDead) ledger.noteArray(run, marked(array, key));
     }
     return afterMeeting(run, team, () => {
