@@ -60,6 +60,12 @@ export function holderOf({ record, generation: { queue }, claimer }) {
   return queue.tickets.claimer(record.ticket) === 0 ? undefined : claimer;
 }
 
+/** Whether a worker could claim it from the queue. */
+export function isOpen({ record, generation: { queue } }, { realm }) {
+  if (queue.callWith(record.ticket) !== record) return false;
+  return queue.tickets.isOpen(record.ticket, realm.exports.openInQueue(queue.numberOf(record)));
+}
+
 /** Its worker says so a few operations before the task is called. */
 export const isMarkedBegun = (request) =>
   holderOf(request) !== undefined && request.generation.queue.tickets.hasBegun(request.record.ticket);

@@ -1,14 +1,15 @@
 // In which order calls begin.
 
 import { hasBegun, isMember, isQueued } from '../facts.js';
-import { holderOf, isCalledOff, isSettled } from '../requests.js';
+import { holderOf, isCalledOff, isOpen, isSettled } from '../requests.js';
 
 /** For a request that a worker has just claimed. */
 export function checkOrder({ ledger, master }, request, thread) {
   for (const other of request.earlier) {
     if (isSettled(other) || isCalledOff(other) || hasBegun(other) || holderOf(other) !== undefined) continue;
     // The master is in the midst of taking it back, from a worker or for a stop.
-    if ((other.claimer !== undefined || other.call.isStopped) && master.isStepping) continue;
+    const isWithdrawn = other.call.isStopped && isQueued(other) && !isOpen(other, thread);
+    if ((other.claimer !== undefined || isWithdrawn) && master.isStepping) continue;
     const isPassed = isQueued(other) && !isQueued(request) && !hadRoom(other, thread);
     // A team that had to wait for its turn keeps its place only among the teams.
     const hasYielded = other.teamsAhead.length > 0 && !isMember(request);

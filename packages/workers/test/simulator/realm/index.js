@@ -13,7 +13,7 @@ export { ARRAY } from '../../../src/teams/operations.ts';
 export { BELL, TeamWords } from '../../../src/teams/words.ts';
 export { Lifecycle } from '../../../src/thread/lifecycle.ts';
 export * as layout from '../../../src/transport/layout.ts';
-export { Tickets } from '../../../src/transport/tickets.ts';
+export { openInQueue, Tickets } from '../../../src/transport/tickets.ts';
 export { createModule } from './module.js';
 export { User } from './user.js';
 
